@@ -119,6 +119,13 @@ def planners_network(seed, capacities=None, n_nodes=4, n_links=6, n_demands=3, *
     return network.with_paths(Paths.of([0] * len(listed), listed, rng.integers(0, 4, len(listed))))
 
 
+def with_mixed_links(network, seed):
+    """Some links become one-way, and some cannot fail. Listed paths are dropped, since they may now be barred."""
+    rng, n_links = np.random.default_rng([seed, 2]), len(network.links)
+    links = replace(network.links, one_way=rng.random(n_links) < 0.25, can_fail=rng.random(n_links) < 0.7)
+    return replace(network, links=links, paths=Paths.none())
+
+
 def rescaled(network, flow, money):
     """The same problem in other units."""
     links, prices, demands, rate = network.links, network.prices, network.demands, money / flow

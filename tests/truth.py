@@ -19,7 +19,7 @@ def allowed_paths(network, demand):
             yield route, links.unit_cost[route].sum()
         elif len(route) < network.demands.max_hops[demand]:
             for link, pair in enumerate(zip(links.source, links.target, strict=True)):
-                for tail, head in [pair] if network.directed else [pair, pair[::-1]]:
+                for tail, head in [pair] if network.directed or links.one_way[link] else [pair, pair[::-1]]:
                     if tail == nodes[-1] and head not in nodes:
                         yield from extend([*nodes, head], [*route, link])
 
@@ -31,6 +31,7 @@ def equipments(network, link):
     prices, existing = network.prices, network.links.existing_capacity[link]
     own = [] if prices.fractional else np.flatnonzero(prices.modules.link == link)
     total = 2 * network.demands.amount.sum() if len(network.paths) else network.demands.amount.sum()
+    total *= 1 if network.links.can_fail[link] else 2
     counts = [range(min(math.ceil(total / prices.modules.capacity[m]), prices.max_modules[link]) + 1) for m in own]
     choices = [] if prices.required[link] else [(existing, 0.0, False)]
     for mix in itertools.product(*counts):
@@ -96,7 +97,7 @@ def routing_cost_function(network):
         if variant.protection == "dedicated" and demands.protected[demand]:
             paths = [
                 ((one, other), first + second + demands.unit_cost[demand])
-                for (one, first), (other, second) in itertools.combinations(paths, 2)
+                for (one, first), (other, second) in itertools.combinations_with_replacement(paths, 2)
                 if not any(failures[at][0] & set(one) and failures[at][0] & set(other) for at in survived)
             ]
         else:
@@ -141,7 +142,9 @@ def _failures(network):
     if network.variant.protection == "none":
         return []
     links = network.links
-    failures = [({link}, None) for link in range(len(links))] + [(set(risk.links), None) for risk in network.risks]
+    failures = [({link}, None) for link in range(len(links)) if links.can_fail[link]]
+    failures += [(set(risk.links), None) for risk in network.risks]
     for node in range(len(network.nodes)) if network.variant.failures == "nodes" else ():
-        failures.append((set(np.flatnonzero((links.source == node) | (links.target == node)).tolist()), node))
+        if node not in network.safe_nodes:
+            failures.append((set(np.flatnonzero((links.source == node) | (links.target == node)).tolist()), node))
     return failures

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import pytest
 from helpers import in_process
-from networks import brute_force, planners_network, rescaled
+from networks import brute_force, planners_network, rescaled, with_mixed_links
 from searches_here import SOLVERS, solve_here
 
 from gdsearch.methods.hybrid.search import PARTS, search
@@ -48,6 +48,14 @@ def exact_cost(network, form=None):
 def test_the_mip_is_exact_in_every_form(case):
     network, optimum = solved(case)
     assert exact_cost(network, ("weak", "strong", "compact")[case % 3]) == pytest.approx(optimum, abs=1e-4)
+    assert not find_obstacles(network) or optimum == math.inf
+
+
+@pytest.mark.parametrize("case", range(0, len(CASES), 3))
+def test_the_mip_is_exact_with_one_way_links_and_links_that_cannot_fail(case):
+    network = with_mixed_links(solved(case)[0], case)
+    optimum = brute_force(network)
+    assert exact_cost(network, ("weak", "strong", "compact")[case // 3 % 3]) == pytest.approx(optimum, abs=1e-4)
     assert not find_obstacles(network) or optimum == math.inf
 
 

@@ -1,7 +1,7 @@
 """What every method returns."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
@@ -117,7 +117,7 @@ class Result:
     @property
     def variant(self) -> dict[str, str]:
         """The sharing, routing, protection and failures that a network was designed under."""
-        return asdict(self.problem.variant) if isinstance(self.problem, Network) else {}
+        return self.problem.variant.as_stored() if isinstance(self.problem, Network) else {}
 
     @property
     def routes(self) -> list[dict[str, Any]]:

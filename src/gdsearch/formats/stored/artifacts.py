@@ -5,7 +5,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +77,7 @@ def load_arrays(path: Path, kind: str) -> dict[str, Any]:
 
 def save_network(path: Path, network: Network) -> None:
     prices = network.prices
-    record: dict[str, object] = {"name": network.name, "variant": asdict(network.variant), "nodes": network.nodes}
+    record: dict[str, object] = {"name": network.name, "variant": network.variant.as_stored(), "nodes": network.nodes}
     record |= {"link_ids": network.links.ids, "demand_ids": network.demands.ids, "module_names": prices.modules.name}
     record |= {"fractional": prices.fractional, "risks": [(risk.id, risk.links) for risk in network.risks]}
     record |= {"existing_cost": network.existing_cost, "sndlib": network.sndlib, "geographic": network.geographic}

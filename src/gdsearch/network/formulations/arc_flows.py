@@ -149,7 +149,7 @@ def _commodities(network: Network, chosen: Ints, kind: Floats) -> tuple[Ints, Bo
     source, target, amount = demands.source[chosen], demands.target[chosen], demands.amount[chosen]
     partners = np.bincount(np.append(source[~alone], target[~alone]), minlength=len(network.nodes))
     rank = partners * len(partners) - np.arange(len(partners))
-    flipped = ~alone & (rank[target] > rank[source]) & (not network.directed)
+    flipped = ~alone & (rank[target] > rank[source]) & (not network.one_way.any())
     size = np.floor(np.log(amount.max(initial=0.0) / amount) / np.log(SIZE_CLASS) + 1e-9)
     keys = np.column_stack([np.where(alone, -1 - chosen, np.where(flipped, target, source)), size, np.nan_to_num(kind)])
     _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)

@@ -83,7 +83,7 @@ def with_staying_paths_listed(network: Network) -> Network:
     ends = len(np.unique(network.demands.source[free]))
     layers = np.where(network.demands.max_hops < len(network.nodes) - 1, network.demands.max_hops, 0)[free]
     flows = np.maximum(layers, 1).sum() if variant.routing == "single" else layers.sum() + ends
-    each_state = flows * len(network.links) * (2 - network.directed) + len(network.paths)
+    each_state = flows * int((2 - network.one_way).sum()) + len(network.paths)
     size = each_state * (1 + variant.has_backups + len(network.failed_node) * variant.has_states)
     if size > MAX_STATE_VARIABLES:
         raise _too_large(network, f"about {size:,} variables, and the limit is {MAX_STATE_VARIABLES:,}")
@@ -107,11 +107,15 @@ def _telling_failures(network: Network) -> Iterator[int]:
 
 
 def _add_disjointness(assembly: Assembly, network: Network, normal: StateFlows, backup: StateFlows) -> None:
-    """No link has both routes of a demand. Of a failure of several links, a variable says which route it may cut."""
+    """No link that can fail has both routes of a demand.
+
+    Of a failure of several links, a variable says which route it may cut.
+    """
     n_links = len(network.links)
     (own_pairs, own), (backup_pairs, other) = normal.crossings(n_links), backup.crossings(n_links)
     _, first, second = np.intersect1d(own_pairs, backup_pairs, return_indices=True)
-    assembly.add_rows([(normal.first, own[first]), (backup.first, other[second])], upper=1.0)
+    can_fail = network.links.can_fail[own_pairs[first] % n_links]
+    assembly.add_rows([(normal.first, own[first[can_fail]]), (backup.first, other[second[can_fail]])], upper=1.0)
     for failure in range(n_links, len(network.failed_node)):
         lost, wanted = network.lost_links(failure), network.surviving(failure)
         choice, position = assembly.add_columns(np.zeros(wanted.sum()), 1.0), np.cumsum(wanted) - 1

@@ -27,8 +27,8 @@ def arcs_of(network: Network, usable: Bools | None = None, backwards: bool = Fal
     tail, head = links.source[link], links.target[link]
     if backwards:
         tail, head = head, tail
-    if not network.directed:
-        tail, head, link = np.append(tail, head), np.append(head, tail), np.append(link, link)
+    both = ~network.one_way[link]
+    tail, head, link = np.append(tail, head[both]), np.append(head, tail[both]), np.append(link, link[both])
     order = np.lexsort((link, tail))
     start = np.searchsorted(tail[order], np.arange(len(network.nodes) + 1))
     return Arcs(start, tail[order], head[order], link[order])

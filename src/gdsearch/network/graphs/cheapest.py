@@ -15,15 +15,15 @@ def cheapest_paths(finder: Finder, link_price: Floats) -> tuple[Paths, Floats]:
 
 
 def with_backups(finder: Finder, link_price: Floats, protected: Bools) -> tuple[Paths, Floats]:
-    """As above, but a protected demand gets the links, in no order, of two paths that share none.
+    """As above, but a protected demand gets the links, in no order, of two paths that share none that can fail.
 
     They are the cheapest such two, whatever its hop limit and its listed paths.
     """
     n_demands, n_nodes = len(protected), len(finder.arcs.start) - 1
     routes = np.empty((n_demands + int(protected.sum())) * len(finder.route), dtype=np.int64)
     hops, found = np.zeros(n_demands, dtype=np.int64), np.full((2, n_demands), np.inf)
-    scratch = (np.empty(n_nodes, dtype=np.int64), np.zeros(len(finder.arcs.link), dtype=bool))
-    _price(finder, link_price.astype(np.float64), protected.copy(), *scratch, routes, hops, found)
+    via, taken = np.empty(n_nodes, dtype=np.int64), np.zeros(len(finder.arcs.link), dtype=np.int64)
+    _price(finder, link_price.astype(np.float64), protected.copy(), via, taken, routes, hops, found)
     start = starts_of(hops)
     return Paths(np.arange(n_demands), start, routes[: start[-1]].copy(), found[1]), found[0]
 
@@ -34,7 +34,7 @@ def _price(
     link_price: Floats,
     protected: Bools,
     via: Ints,
-    taken: Bools,
+    taken: Ints,
     routes: Ints,
     hops: Ints,
     found: Floats,
@@ -42,17 +42,19 @@ def _price(
     finder, end = by_reference(whole_finder), 0
     for demand in range(len(hops)):
         if protected[demand]:
-            whole = _augment(finder, link_price, demand, via, taken) and _augment(
-                finder, link_price, demand, via, taken
-            )
+            has_route = _augment(finder, link_price, demand, via, taken)
+            has_both = has_route and _augment(finder, link_price, demand, via, taken)
             price = cost = 0.0
             for arc in range(len(taken)):
-                if taken[arc] and whole:
-                    link = routes[end + hops[demand]] = finder.arcs.link[arc]
-                    price, cost = price + link_price[link], cost + finder.unit_cost[link]
-                    hops[demand] += 1
-                taken[arc] = False
-            if whole:
+                if has_both:
+                    link = finder.arcs.link[arc]
+                    for _ in range(taken[arc]):
+                        routes[end + hops[demand]] = link
+                        hops[demand] += 1
+                        price += link_price[link]
+                        cost += finder.unit_cost[link]
+                taken[arc] = 0
+            if has_both:
                 found[0, demand], found[1, demand] = price + cost, cost
         else:
             hops[demand] = cheapest_path(finder, link_price, demand)
@@ -64,7 +66,7 @@ def _price(
 
 
 @inner
-def _augment(finder: Finder, link_price: Floats, demand: int, via: Ints, taken: Bools) -> bool:
+def _augment(finder: Finder, link_price: Floats, demand: int, via: Ints, taken: Ints) -> bool:
     """Send one more unit the cheapest way, by Bellman-Ford. It may undo arcs that are taken (Bhandari, 1999)."""
     arcs, distance, noise = finder.arcs, finder.distance, 0.0
     for node in range(len(via)):
@@ -76,16 +78,18 @@ def _augment(finder: Finder, link_price: Floats, demand: int, via: Ints, taken: 
     while changed:
         changed = False
         for arc in range(len(taken)):
-            tail, head = arcs.tail[arc], arcs.head[arc]
-            length = link_price[arcs.link[arc]] + finder.unit_cost[arcs.link[arc]]
-            if taken[arc]:
-                tail, head, length = head, tail, noise - length
-            if distance[tail] + length < distance[head]:
+            tail, head, link = arcs.tail[arc], arcs.head[arc], arcs.link[arc]
+            length = link_price[link] + finder.unit_cost[link]
+            has_room = not taken[arc] or not finder.can_fail[link]
+            if has_room and distance[tail] + length < distance[head]:
                 distance[head], via[head], changed = distance[tail] + length, arc, True
+            if taken[arc] and distance[head] + (noise - length) < distance[tail]:
+                distance[tail], via[tail], changed = distance[head] + (noise - length), arc, True
     node = finder.target[demand]
     if distance[node] == np.inf:
         return False
     while node != finder.source[demand]:
         arc = via[node]
-        node, taken[arc] = arcs.tail[arc] + arcs.head[arc] - node, not taken[arc]
+        taken[arc] += 1 if node == arcs.head[arc] else -1
+        node = arcs.tail[arc] + arcs.head[arc] - node
     return True

@@ -68,8 +68,8 @@ def _graphs(network: Network, capacity: Floats, wanted: Bools) -> Iterator[tuple
     for width in np.unique(needed):
         link = np.flatnonzero(capacity >= widths[width])
         tail, head = links.source[link], links.target[link]
-        if not network.directed:
-            tail, head, link = np.append(tail, head), np.append(head, tail), np.append(link, link)
+        both = ~network.one_way[link]
+        tail, head, link = np.append(tail, head[both]), np.append(head, tail[both]), np.append(link, link[both])
         one = np.unique(tail * n_nodes + head, return_index=True)[1]
         ends = (tail[one].astype(np.int32), head[one].astype(np.int32))
         yield free[needed == width], sparse.csr_array((link[one] + 1.0, ends), shape=(n_nodes, n_nodes))

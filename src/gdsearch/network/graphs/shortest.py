@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiled import inner
 from gdsearch.network.graphs.arcs import Arcs, arcs_of, distances
 from gdsearch.network.problem.network import Network
@@ -21,6 +21,7 @@ class Finder(NamedTuple):
 
     arcs: Arcs
     unit_cost: Floats
+    can_fail: Bools
     source: Ints
     target: Ints
     max_hops: Ints
@@ -52,6 +53,7 @@ def make_finder(network: Network) -> Finder:
     return Finder(
         arcs,
         unit_cost,
+        network.links.can_fail,
         demands.source,
         demands.target,
         demands.max_hops,

@@ -81,7 +81,7 @@ def _failures(network: Network) -> Iterator[tuple[str, set[int], int | None]]:
     """Each failure's words, the links that it takes down, and its node if it is the loss of one."""
     links = network.links
     for link, name in enumerate(links.ids):
-        yield f"link {name}", {link}, None
+        yield f"link {name}", {link} if links.can_fail[link] else set(), None
     for risk in network.risks:
         yield f"risk {risk.id}", set(risk.links), None
     if network.variant.failures == "nodes":
@@ -90,7 +90,7 @@ def _failures(network: Network) -> Iterator[tuple[str, set[int], int | None]]:
             for end in ends:
                 touching[end].add(link)
         for node, name in enumerate(network.nodes):
-            yield f"node {name}", touching[node], node
+            yield f"node {name}", set() if node in network.safe_nodes else touching[node], node
 
 
 def _users(routing: dict[int, list[Route]]) -> dict[int, set[int]]:

@@ -25,11 +25,13 @@ class RouteCheck:
 
     def __init__(self, network: Network, faults: list[str]) -> None:
         self.faults, self._variant, demands, links = faults, network.variant, network.demands, network.links
+        sharing = network.variant.sharing
         self._ids, self._amount, self._unit = demands.ids, demands.amount.tolist(), demands.routing_unit.tolist()
         self._ends = list(zip(demands.source.tolist(), demands.target.tolist(), strict=True))
         self._max_hops, self._unit_cost = demands.max_hops.tolist(), demands.unit_cost.tolist()
         self._protected = demands.protected.tolist()
         self._link_ends = list(zip(links.source.tolist(), links.target.tolist(), strict=True))
+        self._one_way = [sharing == "directed" or own for own in links.one_way.tolist()]
         self._link_cost = links.unit_cost.tolist()
         self._listed_links, self._listed_start = network.paths.links.tolist(), network.paths.start.tolist()
         self._listed_cost = network.paths.cost
@@ -96,7 +98,7 @@ class RouteCheck:
         for link in route:
             tail, head = self._link_ends[link]
             backward = nodes[-1] != tail
-            unbroken &= not backward or (nodes[-1] == head and sharing != "directed")
+            unbroken &= not backward or (nodes[-1] == head and not self._one_way[link])
             nodes.append(tail if backward else head)
             channels.append((link, backward and sharing == "bidirected"))
         if not unbroken or nodes[-1] != target:

@@ -50,6 +50,7 @@ class Design:
     routes: Paths  # Of the normal state.
     flow: Floats  # One a route.
     backups: Backups = field(default_factory=Backups.none)
+    open_sites: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))  # For each site: whether it is paid for.
 
     @property
     def built(self) -> Bools:
@@ -85,7 +86,13 @@ class Design:
         return sparse.csr_array(coming @ after - leaving @ before)
 
     def fixed_cost(self, network: Network) -> float:
-        return float(network.prices.cost(self.equipment).sum())
+        """Of all that is built, sites included."""
+        return float(network.prices.cost(self.equipment).sum() + network.sites.fixed_cost @ self.open_sites)
+
+    def site_load(self, network: Network) -> Floats:
+        """What each site sends and receives in the normal state, without dedicated backups."""
+        served = self.routes.site >= 0
+        return np.bincount(self.routes.site[served], self.flow[served], len(network.sites)).astype(np.float64)
 
     def routing_cost(self, network: Network) -> float:
         routes, flow = self._paying()

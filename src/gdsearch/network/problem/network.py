@@ -8,8 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.problem.account import ReadAs, Units
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED, Equipment, PriceList
+from gdsearch.network.problem.shapes import Shapes
+from gdsearch.network.problem.sites import NO_SITE, Sites
 from gdsearch.network.problem.variant import Variant
 
 NO_HOP_LIMIT = NO_LIMIT
@@ -22,14 +25,31 @@ class Links:
     target: Ints
     unit_cost: Floats  # Paid by all flow of the normal state, and by dedicated backups.
     existing_capacity: Floats  # Free to use, whatever is built.
+    # Whether it carries flow from its source to its target only. Unless given, no link is one-way.
+    one_way: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
+    # Unless given, every link can. One that cannot is lost only with one of its ends.
+    can_fail: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
+
+    def __post_init__(self) -> None:
+        if not len(self.one_way):
+            object.__setattr__(self, "one_way", np.zeros(len(self.ids), dtype=bool))
+        if not len(self.can_fail):
+            object.__setattr__(self, "can_fail", np.ones(len(self.ids), dtype=bool))
 
     def __len__(self) -> int:
         return len(self.ids)
 
+    def where(self, kept: Bools) -> "Links":
+        columns = {name: column[kept] for name, column in vars(self).items() if name != "ids"}
+        return Links(tuple(compress(self.ids, kept)), **columns)
+
 
 @dataclass(frozen=True, eq=False)
 class Demands:
-    """Each has two different ends. Its amount may be zero."""
+    """Each has two different ends. Its amount may be zero.
+
+    An end is a node, or is negative where it is left open: ANY_SITE or a `group_end`. At most one end is open.
+    """
 
     ids: tuple[str, ...]
     source: Ints
@@ -73,6 +93,9 @@ class Network:
     c % links; the backward ones come second.
 
     Under protection the failures are, in this order: each link, each risk, and each node if nodes may fail.
+    The failure of a link that cannot fail, or of a safe node, takes nothing down.
+
+    Only a network as the user stated it has sites. Methods, formulations and bounds get its core, from `presolve`.
     """
 
     nodes: tuple[str, ...]
@@ -87,6 +110,11 @@ class Network:
     existing_cost: float = 0.0  # The same for every design, and no part of the objective.
     sndlib: bool = False  # Whether it was read from an SNDlib file.
     geographic: bool = False  # Whether the coordinates are longitude and latitude.
+    sites: Sites = field(default_factory=Sites.none)
+    safe_nodes: tuple[int, ...] = ()  # They never fail.
+    shapes: Shapes | None = None
+    read_as: tuple[ReadAs, ...] = ()
+    units: Units = field(default_factory=Units)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
@@ -95,6 +123,15 @@ class Network:
     @property
     def directed(self) -> bool:
         return self.variant.sharing == "directed"
+
+    @cached_property
+    def one_way(self) -> Bools:
+        """For each link, whether flow may cross it from its source to its target only."""
+        return self.links.one_way | self.directed
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return self.sites.groups
 
     @property
     def ways(self) -> int:
@@ -137,7 +174,9 @@ class Network:
     @property
     def most_load(self) -> float:
         """No link needs more capacity than this."""
-        return float(self.demands.amount @ self.most_crossings)
+        once = float(self.demands.amount @ self.most_crossings)
+        # A route and its dedicated backup may share a link that cannot fail.
+        return 2 * once if self.variant.has_backups and not self.links.can_fail.all() else once
 
     @cached_property
     def failed_node(self) -> Ints:
@@ -154,7 +193,10 @@ class Network:
         risk = np.repeat(np.arange(len(links), first_node), [len(risk.links) for risk in self.risks])
         at_risk = np.array([link for risk in self.risks for link in risk.links], dtype=np.int64)
         rows = np.concatenate([each, risk, first_node + links.source, first_node + links.target])
-        entries = (np.ones(len(rows)), (rows, np.concatenate([each, at_risk, each, each])))
+        columns = np.concatenate([each, at_risk, each, each])
+        harmless = np.append(each[~links.can_fail], first_node + np.array(self.safe_nodes, dtype=np.int64))
+        possible = ~np.isin(rows, harmless)
+        entries = (np.ones(possible.sum()), (rows[possible], columns[possible]))
         every = sparse.csr_array(entries, shape=(first_node + len(self.nodes), len(links)))
         return every[: len(self.failed_node)].sign()
 
@@ -182,11 +224,17 @@ class Network:
         backward = self.tails(paths) != self.links.source[paths.links]
         return replace(paths, links=paths.links + len(self.links) * backward)
 
+    def path_ends(self, paths: Paths) -> tuple[Ints, Ints]:
+        """The first and the last node of each path. Its site's node takes the place of an open end."""
+        source, target = self.demands.source[paths.demand], self.demands.target[paths.demand]
+        at_site = np.append(self.sites.node, NO_SITE)[paths.site]
+        return np.where(source < 0, at_site, source), np.where(target < 0, at_site, target)
+
     def tails(self, paths: Paths) -> Ints:
         """For each entry of the paths' links, the node from which it is crossed."""
         # Crossing a link turns one of its ends into the other, as the exclusive or of the two does.
         turns = np.append(0, np.bitwise_xor.accumulate(self.links.source[paths.links] ^ self.links.target[paths.links]))
-        tails: Ints = turns[:-1] ^ np.repeat(turns[paths.start[:-1]] ^ self.demands.source[paths.demand], paths.hops)
+        tails: Ints = turns[:-1] ^ np.repeat(turns[paths.start[:-1]] ^ self.path_ends(paths)[0], paths.hops)
         return tails
 
     def to_links(self, paths: Paths) -> Paths:
@@ -195,6 +243,7 @@ class Network:
     def priced(self, paths: Paths) -> Paths:
         """The same paths, at what they cost a unit in this network."""
         cost = self.links.unit_cost @ paths.incidence(len(self.links))
+        cost = cost + np.append(self.sites.unit_cost, 0.0)[paths.site]
         if not len(self.paths):
             return replace(paths, cost=cost)
         listed = dict(zip(self.paths.keys(), self.paths.cost.tolist(), strict=True))
@@ -207,11 +256,11 @@ class Network:
         links, n = self.links, self.n_channels
         capacity = self.greatest_capacity if capacity is None else capacity
         ends = (np.append(links.source, links.target)[:n], np.append(links.target, links.source)[:n])
+        capacity = np.append(capacity, np.where(links.one_way, 0.0, capacity))[:n]
+        unit_cost, one_way, can_fail = (np.tile(c, self.ways) for c in (links.unit_cost, links.one_way, links.can_fail))
         return replace(
             self,
-            links=Links(
-                links.ids * self.ways, *ends, np.tile(links.unit_cost, self.ways), np.tile(capacity, self.ways)
-            ),
+            links=Links(links.ids * self.ways, *ends, unit_cost, capacity, one_way, can_fail),
             prices=PriceList.of_setups(np.zeros(n), np.zeros(n)),
             variant=Variant("directed" if self.ways == 2 else self.variant.sharing),
             paths=self.to_channels(self.paths),
@@ -253,11 +302,11 @@ class Network:
     def restricted(self, kept: Bools) -> "Network":
         """With only these links, renumbered. They must leave a path to each demand that has listed paths."""
         links, paths, position = self.links, self.paths.within(kept), np.cumsum(kept) - 1
-        columns = (links.source[kept], links.target[kept], links.unit_cost[kept], links.existing_capacity[kept])
         return replace(
             self,
-            links=Links(tuple(compress(links.ids, kept)), *columns),
+            links=links.where(kept),
             prices=self.prices.restricted(kept),
             paths=replace(paths, links=position[paths.links]),
             risks=tuple(Risk(r.id, tuple(int(position[e]) for e in r.links if kept[e])) for r in self.risks),
+            shapes=None,
         )

@@ -1,13 +1,14 @@
 """A list of paths, stored as one ragged array."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.network.problem.sites import NO_SITE
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,12 +16,18 @@ class Paths:
     """Path p serves demand[p] over links[start[p]:start[p + 1]], in order from the demand's source.
 
     `cost` is the path's own cost a unit. The demand's unit cost comes on top of it.
+    Where the demand leaves an end open, the path begins or ends at its `site`, and may have no links at all.
     """
 
     demand: Ints
     start: Ints
     links: Ints
     cost: Floats
+    site: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # NO_SITE for every path, unless given.
+
+    def __post_init__(self) -> None:
+        if not len(self.site):
+            object.__setattr__(self, "site", np.full(len(self.demand), NO_SITE))
 
     @classmethod
     def of(cls, demand: Sequence[int], links: Sequence[Sequence[int]], cost: Sequence[float]) -> "Paths":
@@ -43,6 +50,7 @@ class Paths:
             starts_of(np.concatenate([part.hops for part in parts])),
             np.concatenate([part.links for part in parts]),
             np.concatenate([part.cost for part in parts]),
+            np.concatenate([part.site for part in parts]),
         )
 
     def __len__(self) -> int:
@@ -58,7 +66,7 @@ class Paths:
     def take(self, chosen: Ints) -> "Paths":
         hops = self.start[chosen + 1] - self.start[chosen]
         links = self.links[ranges(self.start[chosen], hops)]
-        return Paths(self.demand[chosen], starts_of(hops), links, self.cost[chosen])
+        return Paths(self.demand[chosen], starts_of(hops), links, self.cost[chosen], self.site[chosen])
 
     def avoiding(self, barred: Bools) -> Ints:
         """The positions of the paths that have none of the barred entries of `links`."""
@@ -73,12 +81,13 @@ class Paths:
         return np.bincount(self.links, np.repeat(flow, self.hops), n_links).astype(np.float64)
 
     def fingerprints(self) -> Ints:
-        """A 64-bit hash of each path's links in their order."""
+        """A 64-bit hash of each path's site, and its links in their order."""
         position = np.arange(len(self.links)) - np.repeat(self.start[:-1], self.hops)
         word = (self.links + 1 + (position << 32)).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
         word = (word ^ (word >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
         before = np.append(np.uint64(0), np.cumsum(word ^ (word >> np.uint64(29))))
-        return (before[self.start[1:]] - before[self.start[:-1]]).view(np.int64)
+        of_site = (self.site - NO_SITE).astype(np.uint64) * np.uint64(0x94D049BB133111EB)
+        return (before[self.start[1:]] - before[self.start[:-1]] + of_site).view(np.int64)
 
     def keys(self) -> list[tuple[int, int]]:
         """Equal for the same path of the same demand."""

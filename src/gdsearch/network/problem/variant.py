@@ -1,6 +1,6 @@
 """The rules that a network is designed under. The defaults are those of the paper's problem."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from gdsearch.errors import InputError, unknown_name
 
@@ -9,6 +9,7 @@ CHOICES = {
     "routing": ("split", "integer", "single"),
     "protection": ("none", "dedicated", "shared", "reroute"),
     "failures": ("links", "nodes"),
+    "topology": ("any", "radial"),
 }
 
 
@@ -18,6 +19,7 @@ class Variant:
     routing: str = "split"
     protection: str = "none"
     failures: str = "links"  # "nodes" adds the loss of each node to that of each link and risk.
+    topology: str = "any"  # Under "radial" the links that carry flow form no loop, and each tree has one site at most.
 
     def __post_init__(self) -> None:
         for name, known in CHOICES.items():
@@ -27,6 +29,19 @@ class Variant:
             raise InputError(
                 "Dedicated protection gives each demand one path and one backup. Use it with the routing single."
             )
+        if self.radial and self.protects:
+            raise InputError(
+                "A radial network has no loop, so nothing in it can be protected. "
+                "Leave out --topology radial or --protection."
+            )
+        if self.radial and self.routing != "single":
+            raise InputError(
+                f"In a radial network each demand has one path, so --routing {self.routing} cannot hold. Leave it out."
+            )
+
+    @property
+    def radial(self) -> bool:
+        return self.topology == "radial"
 
     @property
     def protects(self) -> bool:
@@ -51,3 +66,7 @@ class Variant:
     def plain(self) -> bool:
         """Whether every rule but the sharing is the default."""
         return self == Variant(self.sharing)
+
+    def as_stored(self) -> dict[str, str]:
+        """For results and files. The topology is named only where it restricts the design."""
+        return {name: value for name, value in asdict(self).items() if name != "topology" or self.radial}

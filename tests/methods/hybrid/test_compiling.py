@@ -6,14 +6,15 @@ import subprocess
 import psutil
 from helpers import GDSEARCH, VALLEY
 
-from gdsearch import code_cache
+from gdsearch.compiler import folders
+from gdsearch.compiler.internals import code_cache
 from gdsearch.methods.hybrid.warm_up import warm_up
 
 
 def test_the_warm_up_reaches_every_compiled_function_of_hybrid():
     warm_up()
-    stems = [function._cache._stem() for function in code_cache._dispatchers if ".hybrid." in function.__module__]
-    files = [file.name for folder in code_cache.folders() for file in folder.glob("*.nbc")]
+    stems = [function._cache._stem for function in code_cache._dispatchers if ".hybrid." in function.__module__]
+    files = [file.name for folder in folders.folders() for file in folder.glob("*.nbc")]
     assert stems and [stem for stem in stems if not any(name.startswith(stem) for name in files)] == []
 
 

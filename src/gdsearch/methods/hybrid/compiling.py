@@ -3,8 +3,8 @@
 import os
 from functools import cache, partial
 
-from gdsearch.code_cache import writable_folder
-from gdsearch.compiled import on_compiling
+from gdsearch.compiler.folders import writable_folder
+from gdsearch.compiler.store import on_compiling
 from gdsearch.runtime.background import start_unless_running
 from gdsearch.runtime.channel import Channel
 

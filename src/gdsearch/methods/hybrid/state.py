@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats
-from gdsearch.compiled import RandomState
+from gdsearch.compiler import RandomState
 from gdsearch.methods.hybrid.local_search.annealing import Scale, scale_of
 from gdsearch.methods.hybrid.local_search.pieces import Pieces
 from gdsearch.methods.hybrid.local_search.rounding import round_flows

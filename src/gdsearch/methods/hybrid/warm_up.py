@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdsearch.code_cache import fill_once
+from gdsearch.compiler.store import fill_once
 from gdsearch.methods.hybrid.search import PARTS, search
 from gdsearch.methods.settings import Settings
 from gdsearch.network.generator import ProblemSize, generate

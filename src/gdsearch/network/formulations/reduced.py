@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.compiled import compiled, inner
+from gdsearch.compiler import compiled, inner
 from gdsearch.network.formulations.elastic import levels_of, optimum
 from gdsearch.network.problem.network import Network
 from gdsearch.solvers.model import LinearModel

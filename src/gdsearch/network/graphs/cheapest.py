@@ -3,10 +3,9 @@
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
-from gdsearch.compiled import compiled, inner
+from gdsearch.compiler import by_reference, compiled, inner
 from gdsearch.network.graphs.shortest import Finder, cheapest_path
 from gdsearch.network.problem.paths import Paths
-from gdsearch.references import by_reference
 
 
 def cheapest_paths(finder: Finder, link_price: Floats) -> tuple[Paths, Floats]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.compiled import inner
+from gdsearch.compiler import inner
 from gdsearch.network.graphs.arcs import Arcs, arcs_of, distances
 from gdsearch.network.problem.network import Network
 

@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints, ranges, starts_of
-from gdsearch.compiled import compiled, inner
+from gdsearch.compiler import by_reference, compiled, inner
 from gdsearch.network.bounds.metric import Cut
 from gdsearch.network.graphs.shortest import Finder, cheapest_path, make_finder
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
-from gdsearch.references import by_reference
 
 PATHS_PER_DEMAND = 4
 ROUNDS, SWEEPS_PER_ROUND = 20, 12  # More refute narrower shortages, and delay the LP where there is none.

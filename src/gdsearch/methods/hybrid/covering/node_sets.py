@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.compiled import RandomState, below, inner
+from gdsearch.compiler import RandomState, below, inner
 from gdsearch.methods.hybrid.covering.pool import Pool
 from gdsearch.network.graphs.arcs import Arcs, arcs_of
 from gdsearch.network.problem.network import Network

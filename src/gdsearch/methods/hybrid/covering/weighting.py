@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.compiled import RandomState, below, compiled, inner, uniform
+from gdsearch.compiler import RandomState, below, by_reference, compiled, inner, uniform
 from gdsearch.methods.hybrid.covering.node_sets import NodeSets, find_short_sets
 from gdsearch.methods.hybrid.covering.pool import Pool
 from gdsearch.methods.hybrid.local_search.steps import Steps
-from gdsearch.references import by_reference
 
 SETS_PER_TRY = 300  # Node sets to look at before capacities go on to the slower tests.
 # A link stays as it is for up to this many moves, and its score is blurred by this share. Both keep the search from

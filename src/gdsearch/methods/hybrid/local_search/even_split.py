@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.compiled import compiled, inner
+from gdsearch.compiler import compiled, inner
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.compiled import RandomState
+from gdsearch.compiler import RandomState
 from gdsearch.methods.hybrid.local_search.steps import Steps
 from gdsearch.network.graphs.shortest import Finder, make_finder
 from gdsearch.network.problem.network import Network

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.compiled import below, compiled, inner, uniform, whole
+from gdsearch.compiler import below, by_reference, compiled, inner, uniform, whole
 from gdsearch.methods.hybrid.local_search.flows import (
     CAPPED,
     CEILING,
@@ -26,7 +26,6 @@ from gdsearch.methods.hybrid.local_search.loads import (
     update,
 )
 from gdsearch.network.graphs.shortest import cheapest_path
-from gdsearch.references import by_reference
 
 PAIR_ATTEMPTS = 4  # A first path can block every backup. More tries find more pairs, and waste more on hopeless ones.
 

@@ -7,7 +7,7 @@ the LP would judge it. A link's last step is always soft, so that every routing 
 
 import numpy as np
 
-from gdsearch.compiled import inner, whole
+from gdsearch.compiler import inner, whole
 from gdsearch.methods.hybrid.local_search.flows import (
     HARD,
     N_DIRTY,

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.compiled import below, compiled, inner, uniform, whole
+from gdsearch.compiler import below, by_reference, compiled, inner, uniform, whole
 from gdsearch.methods.hybrid.local_search.flows import HARD, N_JOURNAL, WORK, Flows
 from gdsearch.methods.hybrid.local_search.loads import adapt_penalties, conclude, keep_record, touch, update
 from gdsearch.methods.hybrid.local_search.shifting import Batch, attract, empty, reconsider, relieve, ruin, shuffle
 from gdsearch.methods.hybrid.local_search.styles import Style
 from gdsearch.network.graphs.arcs import Arcs
-from gdsearch.references import by_reference
 
 ABANDON_BEYOND = 0.6  # In step costs. A move that gets this much too dear is given up halfway.
 OFFERING = 0.5  # How often lowering a link comes with a free step on one nearby.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.compiled import below, inner, uniform, whole
+from gdsearch.compiler import below, inner, uniform, whole
 from gdsearch.methods.hybrid.local_search.flows import CAPPED, CEILING, N_SLOTS, Flows
 from gdsearch.methods.hybrid.local_search.inserting import insert, reroute, survives
 from gdsearch.methods.hybrid.local_search.loads import lift, update

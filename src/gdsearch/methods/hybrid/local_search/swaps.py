@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Ints
-from gdsearch.compiled import RandomState, below, compiled, inner, truth, uniform, whole
+from gdsearch.compiler import RandomState, below, compiled, inner, uniform, whole
 from gdsearch.methods.hybrid.local_search.even_split import FIXED_COST, OVERLOAD, UNSERVED, EvenSplit, flip
 from gdsearch.network.graphs.arcs import Arcs
 
@@ -55,15 +55,15 @@ def anneal_swaps(exchange: Exchange, moves: int, temperature: float, budget: flo
 def _propose(exchange: Exchange, budget: float) -> int:
     """Write the links to flip, those to open first, and return their number."""
     split, arcs, move, random = exchange.split, exchange.arcs, exchange.move, exchange.random
-    leaving = _random_arc(exchange, whole(0), len(arcs.link), truth(True))
+    leaving = _random_arc(exchange, whole(0), len(arcs.link), np.bool_(True))
     if split.terms[FIXED_COST] > budget and leaving >= 0:
         move[0] = arcs.link[leaving]
         return 1
     kind, node = uniform(random), arcs.tail[leaving]
     if kind < ANYWHERE or leaving < 0:
-        entering = _random_arc(exchange, whole(0), len(arcs.link), truth(False))
+        entering = _random_arc(exchange, whole(0), len(arcs.link), np.bool_(False))
     else:
-        entering = _random_arc(exchange, arcs.start[node], arcs.start[node + 1], truth(False))
+        entering = _random_arc(exchange, arcs.start[node], arcs.start[node + 1], np.bool_(False))
     if entering < 0:
         return 0
     move[0], move[1] = arcs.link[entering], arcs.link[leaving]
@@ -73,7 +73,7 @@ def _propose(exchange: Exchange, budget: float) -> int:
         return 2
     # a-b and c-d become a-c and b-d, which leaves every node's degree as it was.
     b, c = arcs.head[leaving], arcs.head[entering]
-    second = _random_arc(exchange, arcs.start[c], arcs.start[c + 1], truth(True))
+    second = _random_arc(exchange, arcs.start[c], arcs.start[c + 1], np.bool_(True))
     for arc in range(arcs.start[b], arcs.start[b + 1] if second >= 0 else 0):
         if (
             arcs.head[arc] == arcs.head[second]

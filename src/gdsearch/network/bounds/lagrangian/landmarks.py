@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.compiled import inner
+from gdsearch.compiler import inner
 from gdsearch.network.graphs.arcs import Arcs, arcs_of, distances
 from gdsearch.network.graphs.shortest import Finder, make_finder, settle
 from gdsearch.network.problem.network import Network

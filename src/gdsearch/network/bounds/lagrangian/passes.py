@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.compiled import compiled
+from gdsearch.compiler import by_reference, compiled
 from gdsearch.network.bounds.lagrangian.landmarks import Landmarks, estimate, survey
 from gdsearch.network.graphs.shortest import Finder, cheapest_path
-from gdsearch.references import by_reference
 
 FORGOTTEN = 1e-3  # A row without a price is dropped when its demand's mean use of the channel falls below this.
 

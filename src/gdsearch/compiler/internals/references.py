@@ -3,16 +3,13 @@
 Numba passes a tuple as all of its words, which for dozens of arrays makes both the calls and the compiling slow.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
-from gdsearch.code_cache import digest
-
-Fields = TypeVar("Fields")
+from gdsearch.compiler.internals.code_cache import digest
 
 
 class Reference(types.Type):  # type: ignore[misc]
@@ -47,6 +44,4 @@ def _address(_: Any, fields: Any) -> Any:
 
 
 lower_getattr_generic(Reference)(_field)
-_by_reference = intrinsic(_address)
-# Its fields read as the tuple's do. It is valid until the compiled function that made it returns.
-by_reference = cast(Callable[[Fields], Fields], _by_reference)
+address_of = intrinsic(_address)

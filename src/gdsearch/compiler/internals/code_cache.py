@@ -10,10 +10,8 @@ import inspect
 import os
 import pickle
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -22,38 +20,17 @@ import numba
 import numpy as np
 from numba.core import caching, compiler, registry, serialize
 
-from gdsearch.linking import Compiler
+from gdsearch.compiler.folders import folders, writable_folder
+from gdsearch.compiler.internals.linking import Compiler
 
-PACKAGE = Path(__file__).resolve().parent
 COMPLETE = "complete-"
 _dispatchers: list[Any] = []
-
-
-def folders() -> list[Path]:
-    """Where code is looked for. The first may have been filled by whoever installed the package."""
-    installation = digest(str(PACKAGE))
-    if chosen := numba.config.CACHE_DIR:
-        return [Path(chosen, f"gdsearch-{installation}").absolute()]
-    found = [PACKAGE / "__pycache__" / "compiled"]
-    with contextlib.suppress(RuntimeError):  # A container's user may have no home.
-        found.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "gdsearch", installation))
-    return found
-
-
-@cache
-def writable_folder() -> Path | None:
-    for folder in folders():
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
 
 
 def fill_once(fill: Callable[[], None]) -> None:
     """Have `fill` compile everything, unless it has done so for the compiled functions as they are now."""
     functions = sorted(_dispatchers, key=lambda dispatcher: (dispatcher.__module__, dispatcher.__qualname__))
-    name = f"{COMPLETE}{digest((Compiler, functions))}-{_variant((), registry.cpu_target.target_context.codegen())}"
+    name = f"{COMPLETE}{digest((Compiler, functions))}-{_tools(registry.cpu_target.target_context.codegen())}"
     if any(os.access(folder / name, os.R_OK) for folder in folders()):
         return
     fill()
@@ -70,8 +47,13 @@ class CodeCache(caching.NullCache):  # type: ignore[misc]
         _dispatchers.append(dispatcher)
         self._name = f"{dispatcher.__module__}.{dispatcher.__qualname__}".replace("<locals>.", "")
 
+    def is_on_disk(self) -> bool:
+        """Whether there is code for the function as it is now, for any types of arguments."""
+        pattern = f"{self._stem}{_tools(self._dispatcher.targetctx.codegen())}-*.nbc"
+        return any(any(folder.glob(pattern)) for folder in folders() if os.access(folder, os.R_OK))
+
     def load_overload(self, signature: Any, context: Any) -> Any:
-        name = self._stem() + _variant(signature, context.codegen())
+        name = self._file_name(signature, context.codegen())
         for folder in folders():
             try:
                 symbols, code = pickle.loads((folder / name).read_bytes())
@@ -84,13 +66,13 @@ class CodeCache(caching.NullCache):  # type: ignore[misc]
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        folder, stem = writable_folder(), self._stem()
+        folder, stem = writable_folder(), self._stem
         if folder is None or result.library.has_dynamic_globals:
             return
         module = result.library._final_module
         needed = [value.name for value in (*module.functions, *module.global_variables) if value.is_declaration]
         entry = serialize.dumps(([name for name in needed if not name.startswith("llvm.")], result._reduce()))
-        file = folder / (stem + _variant(signature, result.codegen))
+        file = folder / self._file_name(signature, result.codegen)
         partial = file.with_suffix(f".{os.urandom(8).hex()}.part")
         with contextlib.suppress(OSError):  # A full disk only costs the next run time.
             for outdated in folder.glob(f"{self._name}-*"):
@@ -100,6 +82,10 @@ class CodeCache(caching.NullCache):  # type: ignore[misc]
             partial.write_bytes(entry)
             partial.replace(file)
 
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        return f"{self._stem}{_tools(codegen)}-{digest(tuple(signature))}.nbc"
+
+    @cached_property
     def _stem(self) -> str:
         return f"{self._name}-{digest((Compiler, self._dispatcher))}-"
 
@@ -108,9 +94,8 @@ def digest(value: object) -> str:
     return hashlib.sha256("\0".join(_ingredients(value, set())).encode(errors="replace")).hexdigest()[:16]
 
 
-def _variant(signature: Any, codegen: Any) -> str:
-    tools = (numba.__version__, np.__version__, numba.config.BOUNDSCHECK, codegen.magic_tuple())
-    return f"{digest((tuple(signature), tools))}.nbc"
+def _tools(codegen: Any) -> str:
+    return digest((numba.__version__, np.__version__, numba.config.BOUNDSCHECK, codegen.magic_tuple()))
 
 
 def _ingredients(value: Any, seen: set[int]) -> Iterator[str]:

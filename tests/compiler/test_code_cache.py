@@ -7,7 +7,8 @@ import numba
 import pytest
 from numba.core import event
 
-from gdsearch import code_cache
+from gdsearch.compiler import folders
+from gdsearch.compiler.internals import code_cache
 
 FILES = {
     "cached_data": """
@@ -18,7 +19,7 @@ class Pair(NamedTuple):
 """,
     "cached_callee": """
 from cached_data import FACTOR
-from gdsearch.compiled import inner
+from gdsearch.compiler import inner
 @inner
 def callee(x):
     if x < 0:
@@ -27,7 +28,7 @@ def callee(x):
 """,
     "cached_caller": """
 from cached_callee import callee
-from gdsearch.compiled import compiled
+from gdsearch.compiler import compiled
 @compiled
 def caller(pair):
     return callee(pair.left)
@@ -41,11 +42,11 @@ def run(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    monkeypatch.setattr(code_cache, "PACKAGE", tmp_path / "package")
+    monkeypatch.setattr(folders, "PACKAGE", tmp_path / "package")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
 
     def run(old="", new=""):
-        code_cache.writable_folder.cache_clear()
+        folders.writable_folder.cache_clear()
         for name, text in FILES.items():
             (tmp_path / f"{name}.py").write_text(text.replace(old, new))
             sys.modules.pop(name, None)
@@ -55,7 +56,7 @@ def run(tmp_path, monkeypatch):
             return importlib.import_module("cached_caller").caller(pair), bool(recorder.buffer)
 
     yield run
-    code_cache.writable_folder.cache_clear()
+    folders.writable_folder.cache_clear()
 
 
 @pytest.mark.parametrize(
@@ -103,4 +104,4 @@ def test_it_works_with_no_folder_at_all(run, tmp_path):
     (tmp_path / "package").touch()
     (tmp_path / "user").touch()
     assert [run(), run()] == [(21, True), (21, True)]
-    assert code_cache.writable_folder() is None
+    assert folders.writable_folder() is None

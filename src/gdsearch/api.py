@@ -50,10 +50,27 @@ def read(
     model: PathLike | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    topology: str | None = None,
+    snap: float | None = None,
+    candidates: str | None = None,
+    crs: str | None = None,
 ) -> Problem:
     """Read a file or a folder; or a data frame of links, or a NetworkX graph, together with its demands."""
     named = os.fspath(model) if model else None
-    options = ReadOptions(directed, bidirected, routing, protection, failures, named, encoding, decimal)
+    options = ReadOptions(
+        directed,
+        bidirected,
+        routing,
+        protection,
+        failures,
+        named,
+        encoding,
+        decimal,
+        topology,
+        snap=snap,
+        candidates=candidates,
+        crs=crs,
+    )
     tables = {"demands": demands, "nodes": nodes, "paths": paths, "modules": modules, "risks": risks}
     tables = {kind: table for kind, table in tables.items() if table is not None}
     if isinstance(source, str | os.PathLike):

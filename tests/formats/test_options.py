@@ -18,9 +18,13 @@ LP = "min\n x\nst\n c: x >= 1\nend\n"
 @pytest.mark.parametrize(
     ("flags", "variant"),
     [
-        ({"bidirected": True, "routing": "single"}, ("bidirected", "single", "none", "links")),
-        ({"directed": True, "protection": "dedicated"}, ("directed", "single", "dedicated", "links")),
-        ({"directed": True, "protection": "reroute", "failures": "nodes"}, ("directed", "split", "reroute", "nodes")),
+        ({"bidirected": True, "routing": "single"}, ("bidirected", "single", "none", "links", "any")),
+        ({"directed": True, "protection": "dedicated"}, ("directed", "single", "dedicated", "links", "any")),
+        (
+            {"directed": True, "protection": "reroute", "failures": "nodes"},
+            ("directed", "split", "reroute", "nodes", "any"),
+        ),
+        ({"directed": True, "topology": "radial"}, ("directed", "single", "none", "links", "radial")),
     ],
 )
 def test_flags_give_the_variant(sample, flags, variant, tmp_path):
@@ -31,7 +35,7 @@ def test_flags_give_the_variant(sample, flags, variant, tmp_path):
 def test_a_flag_overrides_a_model_or_a_directed_graph(tmp_path):
     (tmp_path / "network").write_text(NATIVE)
     network, _ = noted(tmp_path / "network", model="D-B-M-N-S-A-N-P", protection="shared", directed=True)
-    assert astuple(network.variant) == ("directed", "single", "shared", "links")
+    assert astuple(network.variant) == ("directed", "single", "shared", "links", "any")
     with pytest.raises(gdsearch.InputError, match="--routing split cannot hold"):
         noted(tmp_path / "network", model="D-B-M-N-S-A-N-P", routing="split")
     graph = nx.DiGraph([("A", "B", {"capacity": 1, "fixed_cost": 1})])
@@ -44,6 +48,8 @@ def test_a_flag_overrides_a_model_or_a_directed_graph(tmp_path):
         (DOW, {"directed": True, "bidirected": True}, "either --directed or --bidirected"),
         (DOW, {"protection": "dedicated", "routing": "integer"}, "--routing integer cannot hold"),
         (DOW, {"failures": "nodes"}, "there is no protection"),
+        (DOW, {"topology": "radial", "protection": "shared"}, "nothing in it can be protected"),
+        (DOW, {"topology": "radial", "routing": "split"}, "--routing split cannot hold"),
         (DOW, {"routing": "singel"}, "Did you mean 'single'"),
         (DOW, {"protection": ""}, "Choose from: none, dedicated"),
         (DOW, {"model": "U-U-M-N-C-A-N-N"}, "no SNDlib network"),

@@ -1,8 +1,7 @@
-"""The flags that say how to read INPUT, which solve, effects and check share."""
+"""The flags that say how to read INPUT, which solve, effects, check and convert share."""
 
 import inspect
 from collections.abc import Callable
-from dataclasses import fields
 from functools import wraps
 from typing import Annotated, Any
 
@@ -19,6 +18,10 @@ def _choice(name: str, values: str, text: str) -> Any:
     return Annotated[str | None, Option(f"--{name}", metavar=values, help=text)]
 
 
+def _repeated(name: str, form: str, text: str) -> Any:
+    return Annotated[list[str] | None, Option(f"--{name}", metavar=form, help=f"{text} Repeat for more.")]
+
+
 FLAGS = {
     "directed": _switch("directed", "Links carry flow from source to target only."),
     "bidirected": _switch("bidirected", "Each direction has the link's full capacity."),
@@ -27,10 +30,27 @@ FLAGS = {
         "protection", "none|dedicated|shared|reroute", "How demands survive a failure.  [default: none]"
     ),
     "failures": _choice("failures", "links|nodes", "nodes adds the loss of each node.  [default: links]"),
+    "topology": _choice("topology", "any|radial", "radial allows only trees, one site in each.  [default: any]"),
     "model": _choice("model", "FILE|NAME", "The model of an SNDlib network, such as U-U-M-N-C-A-N-N."),
     "encoding": _choice("encoding", "NAME", "The code page of files that are not Unicode, such as cp1250."),
     "decimal": _choice("decimal", "point|comma", "The decimal mark, where the tables do not show it."),
+    "table": _repeated("table", "ROLE=FILE[:SHEET]", "Which file, sheet or layer a table is."),
+    "column": _repeated("column", "TABLE.ROLE=HEADING", "Which heading a column has."),
+    "set": _repeated("set", "TABLE.ROLE=VALUE", "A value for the rows that have none."),
+    "ignore": _repeated("ignore", "TABLE[.HEADING]", "A table or column to leave out."),
+    "snap": Annotated[
+        float | None,
+        Option("--snap", metavar="METRES", help="Street ends this near to another street join it.  [default: 0.5]"),
+    ],
+    "candidates": _choice(
+        "candidates", "delaunay|nearest:K|all", "Make links for nodes that have places but no links."
+    ),
+    "crs": _choice("crs", "CODE", "The coordinate system of map layers that state none, such as EPSG:25832."),
 }
+
+
+def _default(name: str) -> bool | None:
+    return False if getattr(ReadOptions, name) is False else None
 
 
 def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -43,8 +63,8 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "reading"]
     flags = [
-        inspect.Parameter(flag.name, inspect.Parameter.KEYWORD_ONLY, default=flag.default, annotation=FLAGS[flag.name])
-        for flag in fields(ReadOptions)
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=_default(name), annotation=annotation)
+        for name, annotation in FLAGS.items()
     ]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
     run.__dict__["__signature__"] = inspect.Signature([*own, *flags])

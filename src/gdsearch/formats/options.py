@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from gdsearch.errors import InputError, bad_input, notify
+from gdsearch.formats.instructions import FORMS, Instructions, as_statements
 from gdsearch.network.problem.variant import CHOICES, Variant
 
-RULES = ("directed", "bidirected", "routing", "protection", "failures")
+RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology")
 
 
 @dataclass(frozen=True)
@@ -22,18 +24,35 @@ class ReadOptions:
     model: str | Path | None = None  # An SNDlib model's file or name.
     encoding: str | None = None
     decimal: str | None = None
+    topology: str | None = None
+    # Each holds statements as the flag of its name takes them.
+    table: tuple[str, ...] = ()
+    column: tuple[str, ...] = ()
+    set: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    snap: float | None = None
+    candidates: str | None = None
+    crs: str | None = None
 
     def __post_init__(self) -> None:
+        for flag in FORMS:
+            object.__setattr__(self, flag, as_statements(flag, getattr(self, flag)))
+        _ = self.instructions  # A statement that cannot be read is refused before any file is.
         if self.directed and self.bidirected:
             raise InputError("Links are either --directed or --bidirected. Leave out one of the two.")
         # Whether a model protects anything is known only once it is read.
-        self.variant(Variant(protection="shared" if self.model else "none"))
+        self.variant(Variant(protection="shared" if self.model and self.topology != "radial" else "none"))
+
+    @cached_property
+    def instructions(self) -> Instructions:
+        return Instructions.parse(self.table, self.column, self.set, self.ignore)
 
     def variant(self, given: Variant) -> Variant:
         """The variant that the format or the model gives, with these options laid over it."""
         sharing = "directed" if self.directed else "bidirected" if self.bidirected else given.sharing
         protection = given.protection if self.protection is None else self.protection
-        routing = "single" if protection == "dedicated" else given.routing
+        topology = given.topology if self.topology is None else self.topology
+        routing = "single" if protection == "dedicated" or topology == "radial" else given.routing
         if protection == "dedicated" and self.routing in ("split", "integer"):
             raise InputError(
                 f"Dedicated protection gives each demand one path and one backup, so --routing {self.routing} cannot "
@@ -45,6 +64,7 @@ class ReadOptions:
             routing=routing if self.routing is None else self.routing,
             protection=protection,
             failures=given.failures if self.failures is None else self.failures,
+            topology=topology,
         )
         if self.failures == "nodes" and not variant.protects:
             raise InputError(
@@ -65,6 +85,21 @@ class ReadOptions:
                 "Leave out --model; --bidirected, --routing and --protection set the rules of any network",
             )
 
+    def refuse_instructions(self, where: object) -> None:
+        """For a file that holds no tables."""
+        if flags := [flag for flag in (*FORMS, "candidates") if getattr(self, flag)]:
+            raise bad_input(
+                where,
+                f"it holds no tables, so --{flags[0]} does not apply",
+                "Leave it out, or first make tables of the network with gdsearch convert",
+            )
+
+    def note_map_flags(self, where: object) -> None:
+        """For input that is no map."""
+        for flag in ("snap", "crs"):
+            if getattr(self, flag) is not None:
+                notify(f"{where} has no map layers, so --{flag} changes nothing.")
+
     def refuse_rules(self, where: object) -> None:
         """For an MPS or LP model."""
         if flags := [flag for flag in self.rule_flags() if flag != "--directed"]:
@@ -78,6 +113,7 @@ AS_WRITTEN = ReadOptions()
 
 def differing_flags(made: Mapping[str, object], now: Variant) -> str:
     """How a solution's variant differs from the problem's, in words; empty if it does not."""
+    made = {"topology": "any", **made}  # Stored only where it is radial.
     differences = [
         (_as_flag(name, str(made[name])), _as_flag(name, value))
         for name, value in asdict(now).items()
@@ -85,6 +121,12 @@ def differing_flags(made: Mapping[str, object], now: Variant) -> str:
     ]
     then, here = (", ".join(pair[side] for pair in differences) for side in (0, 1))
     return f"it was made with {then}, but the network is read with {here}" if differences else ""
+
+
+def flags_of(variant: Variant) -> list[str]:
+    """The flags that give tables these rules."""
+    usual = asdict(Variant(routing="single" if variant.has_backups or variant.radial else "split"))
+    return [_as_flag(name, value) for name, value in asdict(variant).items() if value != usual[name]]
 
 
 def _as_flag(name: str, value: str) -> str:

@@ -1,37 +1,69 @@
 """A design as GeoJSON (RFC 7946), for a GIS or a web map."""
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from gdsearch.network.problem.network import Network
-from gdsearch.report.tables import Table
+import numpy as np
+
+from gdsearch.arrays import Floats
 
 Position = list[float]  # Longitude and latitude.
 
 
-def feature_collection(network: Network, links: Table) -> dict[str, Any]:
-    """A line for each row of the table of links, and a point for each node. Unknown places have no geometry."""
-    points = [] if network.coordinates is None else network.coordinates.tolist()
-    place = {node: point for node, point in zip(network.nodes, points, strict=True) if math.isfinite(sum(point))}
-    features = []
-    for row in links[1:]:
-        link = dict(zip(links[0], row, strict=True))
-        start, end = place.get(str(link["source"])), place.get(str(link["target"]))
-        features.append(_feature(_line(start, end) if start and end else None, {"kind": "link", **link}))
-    for node in network.nodes:
-        point = {"type": "Point", "coordinates": place[node]} if node in place else None
-        features.append(_feature(point, {"kind": "node", "id": node}))
+@dataclass(frozen=True)
+class Features:
+    """Things of one kind on a map."""
+
+    kind: str
+    columns: Mapping[str, Sequence[Any]]
+    points: Sequence[Floats]  # For each, those of its line, or its one point; none if its place is unknown.
+
+
+def collection_of(layers: Sequence[Features]) -> dict[str, Any]:
+    features = [
+        {
+            "type": "Feature",
+            "geometry": _geometry(points.tolist()),
+            "properties": {"kind": layer.kind, **dict(zip(layer.columns, cells, strict=True))},
+        }
+        for layer in layers
+        for points, *cells in zip(layer.points, *layer.columns.values(), strict=True)
+    ]
     return {"type": "FeatureCollection", "features": features}
 
 
-def _feature(geometry: dict[str, Any] | None, properties: dict[Any, Any]) -> dict[str, Any]:
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
+def _geometry(points: list[Position]) -> dict[str, Any] | None:
+    if not points:
+        return None
+    if len(points) == 1:
+        return {"type": "Point", "coordinates": points[0]}
+    parts = _cut_at_the_date_line(points)
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": points}
+    return {"type": "MultiLineString", "coordinates": parts}
 
 
-def _line(start: Position, end: Position) -> dict[str, Any]:
-    """One that crosses the date line is cut there, or maps would draw it the long way round."""
-    if not 180 < abs(end[0] - start[0]) < 360:
-        return {"type": "LineString", "coordinates": [start, end]}
-    edge = math.copysign(180, start[0])
-    latitude = start[1] + (end[1] - start[1]) * (edge - start[0]) / (end[0] + 2 * edge - start[0])
-    return {"type": "MultiLineString", "coordinates": [[start, [edge, latitude]], [[-edge, latitude], end]]}
+def _cut_at_the_date_line(points: list[Position]) -> list[list[Position]]:
+    """Uncut, maps would draw the line the long way round."""
+    parts = [[points[0]]]
+    for start, end in pairwise(points):
+        if 180 < abs(end[0] - start[0]) < 360:
+            edge = math.copysign(180, start[0])
+            latitude = start[1] + (end[1] - start[1]) * (edge - start[0]) / (end[0] + 2 * edge - start[0])
+            parts[-1].append([edge, latitude])
+            parts.append([[-edge, latitude]])
+        parts[-1].append(end)
+    return parts
+
+
+def feature_collection(network: Any, links: Sequence[Sequence[Any]]) -> dict[str, Any]:
+    """A straight line for each row of the table of links, and a point for each node."""
+    known = zip(network.nodes, network.coordinates, strict=True)
+    place = {node: point[None][: int(math.isfinite(point.sum()))] for node, point in known}
+    columns = {heading: [row[at] for row in links[1:]] for at, heading in enumerate(links[0])}
+    ends = zip(columns["source"], columns["target"], strict=True)
+    lines = [np.vstack([place[a], place[b]])[: 2 * len(place[a]) * len(place[b])] for a, b in ends]
+    return collection_of([Features("link", columns, lines), Features("node", {"id": list(place)}, [*place.values()])])

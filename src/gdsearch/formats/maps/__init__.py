@@ -1,0 +1,1 @@
+"""Networks from map layers and graph files. docs/maps.md describes them."""

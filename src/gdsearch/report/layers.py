@@ -1,0 +1,101 @@
+"""A design as map layers: design.geojson, and design.gpkg for a network with shapes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gdsearch.arrays import Floats, Ints
+from gdsearch.formats.stored.artifacts import write_json
+from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.network.problem.shapes import Shapes
+from gdsearch.report.geojson import Features, collection_of
+
+Columns = Mapping[str, Sequence[Any]]
+DECIMALS = 9  # Of a degree. That is a tenth of a millimetre.
+
+
+def write_layers(network: Network, design: Design, tables: Mapping[str, Columns], folder: Path) -> None:
+    """`tables["links"]` has the columns of design_links.csv."""
+    shapes = network.shapes
+    if not network.geographic and shapes is None:
+        return
+    layers = [_links(network, design, tables["links"])]
+    if shapes is not None and len(network.sites):
+        layers += [_buildings(network, design, shapes), _sources(network, design)]
+    else:
+        layers.append(Features("node", {"id": network.nodes}, _places(network, np.arange(len(network.nodes)))))
+    if network.geographic:
+        write_json(folder / "design.geojson", collection_of(layers))
+    if shapes is not None:
+        from gdsearch.formats.maps.geopackage import write_geopackage  # GDAL is slow to import.
+
+        named = {f"{layer.kind}s": (layer.columns, layer.points) for layer in layers}
+        write_geopackage(folder / "design.gpkg", named, network.geographic, shapes.crs)
+
+
+def _links(network: Network, design: Design, columns: Columns) -> Features:
+    position = {name: link for link, name in enumerate(network.links.ids)}
+    links = np.array([position[name] for name in columns["id"]], dtype=np.int64)
+    shapes = network.shapes
+    if shapes is None:
+        ends = zip(*(_places(network, end[links]) for end in (network.links.source, network.links.target)), strict=True)
+        return Features("link", columns, [np.vstack(pair) if all(map(len, pair)) else pair[0][:0] for pair in ends])
+    flow = design.steady_load(network).reshape(network.ways, -1).sum(axis=0)
+    cost = network.prices.cost(design.equipment) + network.links.unit_cost * flow
+    more: dict[str, list[Any]] = {
+        "cost": cost[links].tolist(),
+        "length": _known(shapes.length[links]),
+        "feature": [shapes.feature[link] for link in links],
+        "service_line": ["yes" if is_service else "no" for is_service in shapes.is_service[links]],
+    }
+    return Features("link", {**columns, **more}, [shapes.course(link).round(DECIMALS) for link in links])
+
+
+def _buildings(network: Network, design: Design, shapes: Shapes) -> Features:
+    """A point for each demand, at the end that is not left open."""
+    demands, routes = network.demands, design.routes
+    node = np.where(demands.target >= 0, demands.target, demands.source)
+    route_length = shapes.length @ routes.incidence(len(network.links))
+    longest = np.full(len(demands), np.nan)
+    np.fmax.at(longest, routes.demand, route_length)
+    served_by: list[dict[str, None]] = [{} for _ in demands.ids]
+    for demand, site in zip(routes.demand.tolist(), routes.site.tolist(), strict=True):
+        if site >= 0:
+            served_by[demand][network.sites.ids[site]] = None
+    columns: Columns = {
+        "id": demands.ids,
+        "node": [network.nodes[at] for at in node],
+        "amount": demands.amount.tolist(),
+        "served_by": ["; ".join(sites) for sites in served_by],
+        "route_length": _known(longest),
+    }
+    return Features("building", columns, _places(network, node))
+
+
+def _sources(network: Network, design: Design) -> Features:
+    sites, load = network.sites, design.site_load(network)
+    columns: Columns = {
+        "id": sites.ids,
+        "node": [network.nodes[at] for at in sites.node],
+        "open": ["yes" if is_open else "no" for is_open in design.open_sites],
+        "capacity": ["unlimited" if capacity >= UNLIMITED else capacity for capacity in sites.capacity.tolist()],
+        "load": load.tolist(),
+        "cost": (sites.fixed_cost * design.open_sites + sites.unit_cost * load).tolist(),
+    }
+    return Features("source", columns, _places(network, sites.node))
+
+
+def _places(network: Network, nodes: Ints) -> list[Floats]:
+    """For each node, a row with its place, or no row if that is unknown."""
+    assert network.coordinates is not None
+    points = network.coordinates[nodes].round(DECIMALS)
+    return [point[None] if np.isfinite(point).all() else np.empty((0, 2)) for point in points]
+
+
+def _known(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]

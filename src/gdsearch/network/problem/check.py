@@ -1,10 +1,15 @@
 """The independent check of a design. It reads the problem's data and shares no code with the solvers."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 
-from gdsearch.network.problem.check_routes import Route, RouteCheck
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.problem.check_demands import require_whole, serving_in
+from gdsearch.network.problem.check_failures import Failures
+from gdsearch.network.problem.check_routes import NORMAL, Routes
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT
@@ -13,148 +18,116 @@ from gdsearch.verdict import TOLERANCE, Verdict
 # An overload within the tolerance must still not hide a small demand beside large ones.
 HIDDEN_SHARE, ROUNDING = 1e-3, 1e-12
 
-Loads = dict[tuple[int, bool], float]  # By link, and whether it is the backward direction of a bidirected one.
-
 
 def check_design(network: Network, design: Design) -> Verdict:
     """Recompute the design's cost from the network, replay every failure, and list every rule that it breaks."""
     faults: list[str] = []
-    capacity, costs = _equipment(network, design, faults)
-    rules, demands, protection = RouteCheck(network, faults), network.demands, network.variant.protection
-    normal = rules.read(design.routes, design.flow, [ALWAYS] * len(design.flow)).get(ALWAYS, {})
-    for demand in range(len(demands)):
-        rules.require_whole(demand, normal.get(demand, []), "")
-    backups = rules.read(design.backups.routes, design.backups.flow, design.backups.failure.tolist())
-    dedicated = backups.pop(ALWAYS, {})
-    if dedicated and protection != "dedicated":
+    capacity, fixed_cost = _equipment(network, design, faults)
+    routes, protection = Routes(network, design, faults), network.variant.protection
+    every_demand = routes.case_of(NORMAL, np.arange(len(network.demands)))
+    require_whole(routes, every_demand, serving_in(routes, NORMAL), lambda _: "")
+    if (routes.state == ALWAYS).any() and protection != "dedicated":
         faults.append(f"it has dedicated backup routes, but the protection is {protection}")
-    if backups and protection not in ("shared", "reroute"):
+    if (routes.state >= 0).any() and protection not in ("shared", "reroute"):
         faults.append(f"it has routes for single failures, but the protection is {protection}")
 
-    steady = [route for routes in (*normal.values(), *dedicated.values()) for route in routes]
-    costs += [route.flow * route.unit_cost for route in steady]
-    load = _add(defaultdict(float), steady, 1.0)
-    peak = dict.fromkeys(range(len(capacity)), (0.0, ""))
-    _raise_peaks(peak, load, "")
-    if protection == "dedicated":
-        _check_pairs(network, normal, dedicated, rules)
-    elif protection != "none":
-        for when, change in _replay(network, normal, backups, rules):
-            _raise_peaks(peak, {key: load.get(key, 0.0) + more for key, more in change.items()}, when)
-
-    smallest = min((amount for amount in demands.amount.tolist() if amount), default=0.0)
-    for link, (limit, price) in enumerate(zip(capacity, network.prices.load_cost.tolist(), strict=True)):
-        carried, when = peak[link]
-        costs.append(price * carried)
-        if carried - limit > min(TOLERANCE * limit, max(HIDDEN_SHARE * smallest, ROUNDING * limit)):
-            reason = f"its capacity is {limit:.12g}" if limit else "it is not built"
-            faults.append(f"link {network.links.ids[link]} carries {carried:.12g}{when} but {reason}")
-    return Verdict(math.fsum(costs), tuple(faults))
+    steady = np.where(routes.state < 0, routes.flow, 0.0)
+    peak = _peak_loads(routes, steady @ routes.loading, capacity)
+    if network.variant.radial:
+        _require_radial(network, peak > 0, faults)
+    on_peaks = network.prices.load_cost * peak[: len(network.links)]
+    return Verdict(fixed_cost + _total(steady * routes.unit_cost) + _total(on_peaks), tuple(faults))
 
 
-def _equipment(network: Network, design: Design, faults: list[str]) -> tuple[list[float], list[float]]:
-    """Each link's capacity, and the costs of all that is bought."""
-    prices, ids, built = network.prices, network.links.ids, design.equipment.built.tolist()
-    capacity, costs, bought = network.links.existing_capacity.tolist(), [], defaultdict[int, float](float)
-    for module, count in enumerate(design.equipment.counts.tolist()):
-        if not count:
-            continue
-        link = int(prices.modules.link[module])
-        if not 0 < count < math.inf or (count != int(count) and not prices.fractional):
-            faults.append(f"link {ids[link]} has {count:.10g} of a module, which cannot be bought")
-            continue
-        bought[link] += count
-        capacity[link] += count * float(prices.modules.capacity[module])
-        costs.append(count * float(prices.modules.cost[module]))
-    for link, (required, limit) in enumerate(zip(prices.required.tolist(), prices.max_modules.tolist(), strict=True)):
-        if built[link]:
-            capacity[link] += float(prices.setup_capacity[link])
-            costs.append(float(prices.setup_cost[link]))
-        elif required or link in bought:
-            faults.append(f"link {ids[link]} {'is required' if required else 'has modules'} but is not built")
-        if limit != NO_LIMIT and bought.get(link, 0.0) > limit * (1 + TOLERANCE * prices.fractional):
-            faults.append(f"link {ids[link]} has {bought[link]:.10g} modules but may have {limit}")
-    return capacity, costs
+def _total(costs: Floats) -> float:
+    return math.fsum(costs[costs != 0].tolist())
 
 
-def _failures(network: Network) -> Iterator[tuple[str, set[int], int | None]]:
-    """Each failure's words, the links that it takes down, and its node if it is the loss of one."""
-    links = network.links
-    for link, name in enumerate(links.ids):
-        yield f"link {name}", {link} if links.can_fail[link] else set(), None
-    for risk in network.risks:
-        yield f"risk {risk.id}", set(risk.links), None
-    if network.variant.failures == "nodes":
-        touching: list[set[int]] = [set() for _ in network.nodes]
-        for link, ends in enumerate(zip(links.source.tolist(), links.target.tolist(), strict=True)):
-            for end in ends:
-                touching[end].add(link)
-        for node, name in enumerate(network.nodes):
-            yield f"node {name}", set() if node in network.safe_nodes else touching[node], node
+def _equipment(network: Network, design: Design, faults: list[str]) -> tuple[Floats, float]:
+    """The capacity of each link and then of each site, and the cost of all that is bought."""
+    prices, ids, built = network.prices, network.links.ids, design.equipment.built
+    modules, counts = prices.modules, design.equipment.counts
+    on_sale = (counts >= 0) & (counts < math.inf) & ((counts == np.floor(counts)) | prices.fractional)
+    for module in np.flatnonzero(~on_sale).tolist():
+        faults.append(f"link {ids[modules.link[module]]} has {counts[module]:.10g} of a module, which cannot be bought")
+    counts = np.where(on_sale, counts, 0.0)
+    bought = np.bincount(modules.link, counts, len(ids))
+    for link in np.flatnonzero(~built & (prices.required | (bought > 0))).tolist():
+        faults.append(f"link {ids[link]} {'is required' if prices.required[link] else 'has modules'} but is not built")
+    limit = prices.max_modules
+    for link in np.flatnonzero((limit != NO_LIMIT) & (bought > limit * (1 + TOLERANCE * prices.fractional))).tolist():
+        faults.append(f"link {ids[link]} has {bought[link]:.10g} modules but may have {limit[link]}")
+
+    in_modules = np.bincount(modules.link, counts * modules.capacity, len(ids))
+    capacity = network.links.existing_capacity + prices.setup_capacity * built + in_modules
+    sites, opened = network.sites, design.open_sites
+    costs = np.concatenate([prices.setup_cost[built], counts * modules.cost, sites.fixed_cost[opened]])
+    return np.append(capacity, sites.capacity * opened), _total(costs)
 
 
-def _users(routing: dict[int, list[Route]]) -> dict[int, set[int]]:
-    """For each link, the demands that cross it."""
-    users = defaultdict(set)
-    for demand, routes in routing.items():
-        for route in routes:
-            for link in route.links:
-                users[link].add(demand)
-    return users
+def _peak_loads(routes: Routes, steady: Floats, capacity: Floats) -> Floats:
+    """Of each link and site, over all states. Each must be within its capacity."""
+    network, load = routes.network, steady
+    failures = Failures(routes) if network.variant.protection != "none" else None
+    changes = None
+    if failures and network.variant.protection == "dedicated":
+        failures.check_pairs()
+    elif failures:
+        changes = failures.replay().tocsc()
+        load = steady + np.maximum(changes.max(axis=0).toarray().ravel(), 0.0)
+    if not len(capacity):
+        return capacity
+    heaviest = load.reshape(-1, len(capacity)).argmax(axis=0) * len(capacity) + np.arange(len(capacity))
+    peak = load[heaviest]
 
-
-def _check_pairs(
-    network: Network, normal: dict[int, list[Route]], backups: dict[int, list[Route]], rules: RouteCheck
-) -> None:
-    for demand in range(len(network.demands)):
-        if network.demands.protected[demand] or demand in backups:
-            rules.require_whole(demand, backups.get(demand, []), " as a backup")
-    working, spare = _users(normal), _users(backups)
-    for name, lost, node in _failures(network):
-        cut = [set[int]().union(*(users.get(link, ()) for link in lost)) for users in (working, spare)]
-        for demand in sorted(cut[0] & cut[1]):
-            if rules.must_survive(demand, node):
-                rules.fault(demand, f"loses both its route and its backup when {name} fails")
-
-
-def _replay(
-    network: Network, normal: dict[int, list[Route]], backups: dict[int, dict[int, list[Route]]], rules: RouteCheck
-) -> Iterator[tuple[str, Loads]]:
-    """For each failure, its words and how it changes the loads."""
-    users = _users(normal)
-    for failure, (name, lost, node) in enumerate(_failures(network)):
-        when, moved, change = (
-            f" when {name} fails",
-            backups.pop(failure, {}),
-            defaultdict[tuple[int, bool], float](float),
+    amount = network.demands.amount
+    smallest = amount[amount > 0].min(initial=network.least_amount)
+    allowed = np.minimum(TOLERANCE * capacity, np.maximum(HIDDEN_SHARE * smallest, ROUNDING * capacity))
+    for asset in np.flatnonzero(peak - capacity > allowed).tolist():
+        when = ""
+        if failures and changes is not None and peak[asset] > steady[heaviest[asset]]:
+            when = failures.when(int(changes[:, [heaviest[asset]]].toarray().argmax()))
+        is_link = asset < len(network.links)
+        name = (
+            f"link {network.links.ids[asset]}" if is_link else f"site {network.sites.ids[asset - len(network.links)]}"
         )
-        for demand in sorted(set(moved).union(*(users.get(link, ()) for link in lost))):
-            before = normal.get(demand, [])
-            spared = [route for route in before if lost.isdisjoint(route.links)]
-            after = moved.get(demand, spared)
-            if any(not lost.isdisjoint(route.links) for route in after):
-                rules.fault(demand, f"uses a link that is down{when}")
-            if rules.must_survive(demand, node):
-                rules.require_whole(demand, after, when)
-                if network.variant.protection == "shared":
-                    rules.require_kept(demand, spared, after, when)
-            elif demand in moved:  # An unprotected demand keeps what is left of its routes, and no more.
-                rules.require_kept(demand, spared, after, when)
-                rules.require_kept(demand, after, spared, when)
-            _add(_add(change, before, -1.0), after, 1.0)
-        yield when, change
-    if backups:
-        rules.faults.append("it has routes for a failure that this network cannot have")
+        closed = "it is not built" if is_link else "it is not open"
+        reason = f"its capacity is {capacity[asset]:.12g}" if capacity[asset] else closed
+        routes.faults.append(f"{name} carries {peak[asset]:.12g}{when} but {reason}")
+    return peak
 
 
-def _add(loads: Loads, routes: Iterable[Route], sign: float) -> Loads:
-    for route in routes:
-        for channel in route.channels:
-            loads[channel] += sign * route.flow
-    return loads
+def _require_radial(network: Network, carrying: Bools, faults: list[str]) -> None:
+    """The links that carry flow form no loop, and no tree has two sites that do. All hubs count as one node."""
+    links, n_nodes = network.links, len(network.nodes)
+    node = np.arange(n_nodes)
+    node[list(network.safe_nodes)] = min(network.safe_nodes, default=0)
+    among_hubs = np.isin(links.source, network.safe_nodes) & np.isin(links.target, network.safe_nodes)
+    used = np.flatnonzero(carrying[: len(links)] & ~among_hubs)
+    source, target = node[links.source[used]], node[links.target[used]]
+    graph = sparse.csr_array((np.ones(len(used)), (source, target)), shape=(n_nodes, n_nodes))
+    n_trees, tree = csgraph.connected_components(graph, directed=False)
+    if len(used) > n_nodes - n_trees:
+        closing = used[_first_to_close_a_loop(source, target, n_nodes)]
+        faults.append(f"link {links.ids[closing]} closes a loop, but the topology is radial")
+    first_site: dict[int, str] = {}
+    for site in np.flatnonzero(carrying[len(links) :]).tolist():
+        name = network.sites.ids[site]
+        if (other := first_site.setdefault(tree[network.sites.node[site]], name)) != name:
+            faults.append(f"sites {other} and {name} are in one tree, but the topology is radial")
 
 
-def _raise_peaks(peak: dict[int, tuple[float, str]], loads: Loads, when: str) -> None:
-    for (link, _), load in loads.items():
-        if load > peak[link][0]:
-            peak[link] = (load, when)
+def _first_to_close_a_loop(source: Ints, target: Ints, n_nodes: int) -> int:
+    leader = list(range(n_nodes))
+
+    def find(node: int) -> int:
+        while leader[node] != node:
+            leader[node] = leader[leader[node]]
+            node = leader[node]
+        return node
+
+    for position, (one, other) in enumerate(zip(source.tolist(), target.tolist(), strict=True)):
+        if find(one) == find(other):
+            return position
+        leader[find(one)] = find(other)
+    raise AssertionError("these links have no loop")

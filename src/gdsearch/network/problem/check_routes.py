@@ -1,127 +1,172 @@
-"""The part of the independent check that concerns one demand's routes in one state."""
+"""The part of the independent check that reads the routes: where each leads, and what it costs, loads and carries."""
 
-import math
-from collections import defaultdict
-from typing import NamedTuple
+from functools import cached_property
+from itertools import pairwise
 
-from gdsearch.arrays import Floats
+import numpy as np
+from scipy import sparse
+
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.verdict import TOLERANCE
 
 TRICKLE = 1e-9  # Of a demand. Solvers leave such noise on links that they have not built.
+NORMAL = ALWAYS - 1  # The state in which nothing has failed.
 
 
-class Route(NamedTuple):
-    links: tuple[int, ...]
-    channels: tuple[tuple[int, bool], ...]  # What it loads.
-    flow: float
-    unit_cost: float
+class Routes:
+    """All routes of a design, backups included. What is wrong with them is added to `faults`.
 
+    A case is a demand in one state: NORMAL, ALWAYS or a failure. An asset is a link, or after the links a site.
+    """
 
-class RouteCheck:
-    """Adds what it finds to `faults`."""
+    def __init__(self, network: Network, design: Design, faults: list[str]) -> None:
+        self.network, self.faults = network, faults
+        normal, backup = design.routes, design.backups.routes
+        self.state = np.append(np.full(len(normal.demand), NORMAL), design.backups.failure)
+        self.demand = np.append(normal.demand, backup.demand)
+        self.site = np.append(normal.site, backup.site)
+        self.links = np.append(normal.links, backup.links)
+        self.start = np.append(normal.start[:-1], backup.start + len(normal.links))
+        self.hops = np.diff(self.start)
+        self.case = self.case_of(self.state, self.demand)
+        self.flow = self._carried(np.append(design.flow, design.backups.flow))
+        self._backward = self._follow()
+        self.unit_cost = self._unit_costs()
 
-    def __init__(self, network: Network, faults: list[str]) -> None:
-        self.faults, self._variant, demands, links = faults, network.variant, network.demands, network.links
-        sharing = network.variant.sharing
-        self._ids, self._amount, self._unit = demands.ids, demands.amount.tolist(), demands.routing_unit.tolist()
-        self._ends = list(zip(demands.source.tolist(), demands.target.tolist(), strict=True))
-        self._max_hops, self._unit_cost = demands.max_hops.tolist(), demands.unit_cost.tolist()
-        self._protected = demands.protected.tolist()
-        self._link_ends = list(zip(links.source.tolist(), links.target.tolist(), strict=True))
-        self._one_way = [sharing == "directed" or own for own in links.one_way.tolist()]
-        self._link_cost = links.unit_cost.tolist()
-        self._listed_links, self._listed_start = network.paths.links.tolist(), network.paths.start.tolist()
-        self._listed_cost = network.paths.cost
-        self._listed: dict[int, list[int]] = defaultdict(list)
-        for path, demand in enumerate(network.paths.demand.tolist()):
-            self._listed[demand].append(path)
+    def case_of(self, state: Ints | int, demand: Ints) -> Ints:
+        return (state - NORMAL) * len(self.network.demands) + demand
+
+    def state_and_demand(self, case: Ints) -> tuple[Ints, Ints]:
+        state, demand = np.divmod(case, max(len(self.network.demands), 1))
+        return state + NORMAL, demand
 
     def fault(self, demand: int, what: str) -> None:
-        self.faults.append(f"demand {self._ids[demand]} {what}")
+        self.faults.append(f"demand {self.network.demands.ids[demand]} {what}")
 
-    def must_survive(self, demand: int, failed_node: int | None) -> bool:
-        return self._protected[demand] and failed_node not in self._ends[demand]
+    def route_fault(self, route: int, what: str) -> None:
+        self.faults.append(f"a route of demand {self.network.demands.ids[self.demand[route]]} {what}")
 
-    def read(self, paths: Paths, flow: Floats, state: list[int]) -> dict[int, dict[int, list[Route]]]:
-        """The routes that carry flow, by state and demand."""
-        routing: dict[int, dict[int, list[Route]]] = {}
-        links, start = paths.links.tolist(), paths.start.tolist()
-        known: dict[tuple[int, tuple[int, ...]], tuple[tuple[tuple[int, bool], ...], float]] = {}
-        for at, (demand, carried) in enumerate(zip(paths.demand.tolist(), flow.tolist(), strict=True)):
-            routes, route = (
-                routing.setdefault(state[at], {}).setdefault(demand, []),
-                tuple(links[start[at] : start[at + 1]]),
-            )
-            if not 0 <= carried < UNLIMITED:
-                self._route_fault(demand, f"has the flow {carried}")
-                continue
-            if (demand, route) not in known:
-                known[demand, route] = (self._follow(demand, route), self._price(demand, route))
-            if carried > (TRICKLE * self._amount[demand] if self._variant.routing == "split" else 0.0):
-                channels, unit_cost = known[demand, route]
-                routes.append(Route(route, channels, carried, unit_cost))
-        for by_demand in routing.values() if self._variant.routing != "integer" else ():
-            for demand, routes in by_demand.items():
-                by_demand[demand] = _made_up(routes, self._amount[demand])
-        return routing
+    @cached_property
+    def path(self) -> Ints:
+        """A number for each route, which is the same for those with the same links and site."""
+        numbers: dict[tuple[int, bytes], int] = {}
+        keys = zip(self.site.tolist(), _as_bytes(self.links, self.start), strict=True)
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
 
-    def require_whole(self, demand: int, routes: list[Route], when: str) -> None:
-        """The routes carry all of the demand, divided as the routing rule allows."""
-        amount, total = self._amount[demand], sum(route.flow for route in routes)
-        unit = self._unit[demand] if self._variant.routing == "integer" else math.inf
-        if abs(total - amount) > min(TOLERANCE * amount, unit / 2):
-            self.fault(demand, f"needs {amount:.10g}{when} but its routes carry {total:.10g}")
-        if self._variant.routing == "single" and len(paths := {route.links for route in routes}) > 1:
-            self.fault(demand, f"must take a single path{when} but takes {len(paths)}")
-        for route in routes if unit < math.inf else ():
-            if abs(math.remainder(route.flow, unit)) > 1e-9 * unit + 1e-14 * route.flow:
-                self._route_fault(demand, f"carries {route.flow:.12g}{when}, which is no multiple of {unit:.10g}")
+    @cached_property
+    def loading(self) -> sparse.csr_array:
+        """Routes by loads: how often a route adds to each. Load number l is on asset l % assets.
 
-    def require_kept(self, demand: int, before: list[Route], after: list[Route], when: str) -> None:
-        """No path carries less than it did."""
-        gain: dict[tuple[int, ...], float] = defaultdict(float)
-        for sign, routes in ((-1.0, before), (1.0, after)):
-            for route in routes:
-                gain[route.links] += sign * route.flow
-        if min(gain.values(), default=0.0) < -TOLERANCE * self._amount[demand]:
-            self.fault(demand, f"moves flow that must stay as it is{when}")
+        An asset has a load for each direction if links are bidirected, and otherwise one for both.
+        """
+        network, n_routes = self.network, len(self.demand)
+        n_assets = len(network.links) + len(network.sites)
+        second = n_assets if network.variant.sharing == "bidirected" else 0
+        shape = (n_routes, n_assets + second)
+        entries = (np.ones(len(self.links)), self.links + second * self._backward, self.start)
+        at_site = np.flatnonzero(self.site >= 0)
+        receives = network.demands.target[self.demand[at_site]] < 0
+        columns = len(network.links) + self.site[at_site] + second * receives
+        on_links = sparse.csr_array(entries, shape=shape)
+        return on_links + sparse.csr_array((np.ones(len(at_site)), (at_site, columns)), shape=shape)
 
-    def _route_fault(self, demand: int, what: str) -> None:
-        self.faults.append(f"a route of demand {self._ids[demand]} {what}")
+    def _carried(self, flow: Floats) -> Floats:
+        """What each route carries, with no trickles."""
+        amount, routing = self.network.demands.amount[self.demand], self.network.variant.routing
+        sane = (flow >= 0) & (flow < UNLIMITED)
+        for route in np.flatnonzero(~sane).tolist():
+            self.route_fault(route, f"has the flow {flow[route]}")
+        least = TRICKLE * amount if routing == "split" else 0.0
+        flow = np.where(sane & (flow > least), flow, 0.0)
+        if routing == "integer":
+            return flow
+        # What rounding leaves unsent needs capacity too, or a small demand could hide in a large one's tolerance.
+        case = np.unique(self.case, return_inverse=True)[1]
+        total = np.bincount(case, flow)[case]
+        rounded_down = (amount - total > 1e-14 * amount) & (amount - total <= TOLERANCE * amount)
+        flow[rounded_down] *= amount[rounded_down] / total[rounded_down]
+        return flow
 
-    def _follow(self, demand: int, route: tuple[int, ...]) -> tuple[tuple[int, bool], ...]:
-        (source, target), sharing = self._ends[demand], self._variant.sharing
-        nodes, channels, unbroken = [source], [], True
-        for link in route:
-            tail, head = self._link_ends[link]
-            backward = nodes[-1] != tail
-            unbroken &= not backward or (nodes[-1] == head and not self._one_way[link])
-            nodes.append(tail if backward else head)
-            channels.append((link, backward and sharing == "bidirected"))
-        if not unbroken or nodes[-1] != target:
-            self._route_fault(demand, "does not lead from its source to its target")
-        elif self._variant.has_states and demand not in self._listed and len(set(nodes)) < len(nodes):
-            # A needless loop would let more failures cut the route, and so free it to move.
-            self._route_fault(demand, "visits a node twice")
-        if len(route) > self._max_hops[demand]:
-            self._route_fault(demand, f"has {len(route)} hops but the limit is {self._max_hops[demand]}")
-        return tuple(channels)
+    def _ends(self) -> tuple[Ints, Ints]:
+        """The nodes at which each route must begin and end."""
+        demands, sites = self.network.demands, self.network.sites
+        source, target = demands.source[self.demand], demands.target[self.demand]
+        open_end = np.minimum(source, target)
+        for route in np.flatnonzero((open_end < 0) != (self.site >= 0)).tolist():
+            self.route_fault(route, "names no site" if open_end[route] < 0 else "names a site, but its ends are given")
+        for end in np.unique(open_end[open_end < 0]).tolist():
+            group = sites.group_name(end)
+            outside = [site for site, own in enumerate(sites.group) if group and own != group]
+            for route in np.flatnonzero((open_end == end) & np.isin(self.site, outside)).tolist():
+                self.route_fault(route, f"uses site {sites.ids[self.site[route]]}, which is not in the group {group}")
+        node = np.append(sites.node, 0)[self.site]
+        return np.where(source < 0, node, source), np.where(target < 0, node, target)
 
-    def _price(self, demand: int, route: tuple[int, ...]) -> float:
-        links, start, wanted = self._listed_links, self._listed_start, list(route)
-        matches = [path for path in self._listed.get(demand, ()) if links[start[path] : start[path + 1]] == wanted]
-        if demand in self._listed and not matches:
-            self._route_fault(demand, "is not one of the paths listed for it")
-        own = min(self._listed_cost[matches]) if matches else sum(self._link_cost[link] for link in route)
-        return float(own + self._unit_cost[demand])
+    def _follow(self) -> Bools:
+        """Walk along every route. Returns, for each link on the way, whether it is crossed from its target."""
+        network, (first, last) = self.network, self._ends()
+        source, target = network.links.source[self.links], network.links.target[self.links]
+        # From either end of a link, the exclusive or with both ends gives the other end.
+        turned = np.append(0, np.bitwise_xor.accumulate(source ^ target))
+        offset = first ^ turned[self.start[:-1]]
+        here = turned[:-1] ^ np.repeat(offset, self.hops)
+        backward: Bools = here != source
+        one_way = network.links.one_way[self.links] | (network.variant.sharing == "directed")
+        broken = offset ^ turned[self.start[1:]] != last
+        broken[self._route_at(np.flatnonzero(backward & (one_way | (here != target))))] = True
+        for route in np.flatnonzero(broken).tolist():
+            self.route_fault(route, "does not lead from its source to its target")
+        if network.variant.has_states:
+            self._refuse_loops(here, last, ~broken & ~np.isin(self.demand, network.paths.demand))
+        limit = network.demands.max_hops[self.demand]
+        for route in np.flatnonzero(self.hops > limit).tolist():
+            self.route_fault(route, f"has {self.hops[route]} hops but the limit is {limit[route]}")
+        return backward
+
+    def _route_at(self, position: Ints) -> Ints:
+        return np.searchsorted(self.start, position, side="right") - 1
+
+    def _refuse_loops(self, here: Ints, last: Ints, judged: Bools) -> None:
+        """A needless loop would let more failures cut the route, and so free it to move."""
+        each, stride = np.arange(len(last)), 2 * len(self.network.nodes)  # A broken walk's nodes may be any number.
+        visits = np.sort(np.append(np.repeat(each, self.hops) * stride + here, each * stride + last))
+        looping = np.unique(visits[1:][np.diff(visits) == 0] // stride)
+        for route in looping[judged[looping]].tolist():
+            self.route_fault(route, "visits a node twice")
+
+    def _unit_costs(self) -> Floats:
+        network = self.network
+        route = np.repeat(np.arange(len(self.hops)), self.hops)
+        cost = np.bincount(route, network.links.unit_cost[self.links], len(self.hops)).astype(np.float64)
+        confined = np.flatnonzero(np.isin(self.demand, network.paths.demand))
+        listed = self._listed_costs() if len(confined) else {}
+        for at in confined.tolist():
+            key = (int(self.demand[at]), self.links[self.start[at] : self.start[at + 1]].tobytes())
+            if key in listed:
+                cost[at] = listed[key]
+            else:
+                self.route_fault(at, "is not one of the paths listed for it")
+        return cost + network.demands.unit_cost[self.demand] + np.append(network.sites.unit_cost, 0.0)[self.site]
+
+    def _listed_costs(self) -> dict[tuple[int, bytes], float]:
+        """By demand and links. Of the listed paths, which may be millions, only those that resemble a route."""
+        paths, costs = self.network.paths, dict[tuple[int, bytes], float]()
+        similar = np.isin(_sketch(paths.demand, paths.start, paths.links), _sketch(self.demand, self.start, self.links))
+        for at in np.flatnonzero(similar).tolist():
+            key = (int(paths.demand[at]), paths.links[paths.start[at] : paths.start[at + 1]].astype(np.int64).tobytes())
+            costs[key] = min(float(paths.cost[at]), costs.get(key, np.inf))
+        return costs
 
 
-def _made_up(routes: list[Route], amount: float) -> list[Route]:
-    """What rounding leaves unsent needs capacity too, or a small demand could hide in a large one's tolerance."""
-    total = sum(route.flow for route in routes)
-    if not 1e-14 * amount < amount - total <= TOLERANCE * amount:
-        return routes
-    return [route._replace(flow=route.flow * amount / total) for route in routes]
+def _sketch(demand: Ints, start: Ints, links: Ints) -> Ints:
+    """Equal for equal paths of one demand, and seldom otherwise."""
+    before = np.append(0, np.cumsum(links * links))
+    return demand * 1_000_003_000_007 + before[start[1:]] - before[start[:-1]]
+
+
+def _as_bytes(links: Ints, start: Ints) -> list[bytes]:
+    whole = links.tobytes()
+    return [whole[first:end] for first, end in pairwise((start * links.itemsize).tolist())]

@@ -114,7 +114,9 @@ class Design:
 def tolerated_overload(network: Network, load: Floats) -> Floats:
     """Solvers meet a capacity only to within rounding. This stays below what the check allows."""
     amount = network.demands.amount
-    smallest = amount[amount > 0].min(initial=1.0 if network.sndlib else np.inf)  # SNDlib's validator allows 0.001.
+    smallest = amount[amount > 0].min(initial=network.least_amount)
+    if network.sndlib:
+        smallest = min(smallest, 1.0)  # SNDlib's validator allows 0.001.
     return np.asarray(np.clip(5e-4 * smallest, 1e-13 * load, 5e-7 * load))
 
 
@@ -134,7 +136,8 @@ def design_from_flows(
     normal = _cleaned(network, Backups.of(ALWAYS, paths, flow))
     nothing = network.prices.cheapest(np.zeros(len(network.links)))
     backups = _changes(network, normal, _cleaned(network, backups)) if backups else Backups.none()
-    design = Design(nothing, normal.routes, normal.flow, backups)
+    open_sites = np.isin(np.arange(len(network.sites)), np.append(normal.routes.site, backups.routes.site))
+    design = Design(nothing, normal.routes, normal.flow, backups, open_sites)
     load, prices = design.peak_load(network), network.prices
     equipment = cheapest_equipment(network, load)
     if proposed is not None:

@@ -1,5 +1,6 @@
 """The network design problem. Nodes, links, modules, demands and failures are referred to by position."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -111,7 +112,8 @@ class Network:
     sndlib: bool = False  # Whether it was read from an SNDlib file.
     geographic: bool = False  # Whether the coordinates are longitude and latitude.
     sites: Sites = field(default_factory=Sites.none)
-    safe_nodes: tuple[int, ...] = ()  # They never fail.
+    safe_nodes: tuple[int, ...] = ()  # The hubs that stand for open ends. They never fail, and no loop may join them.
+    least_amount: float = math.inf  # The smallest demand as stated, if presolve has hidden it. Tolerances follow it.
     shapes: Shapes | None = None
     read_as: tuple[ReadAs, ...] = ()
     units: Units = field(default_factory=Units)

@@ -7,7 +7,8 @@ from truth import allowed_paths, brute_force
 
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
-from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
+from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED, Modules, PriceList
+from gdsearch.network.problem.sites import ANY_SITE, Sites, group_end
 from gdsearch.network.problem.variant import Variant
 
 __all__ = ["brute_force"]
@@ -124,6 +125,19 @@ def with_mixed_links(network, seed):
     rng, n_links = np.random.default_rng([seed, 2]), len(network.links)
     links = replace(network.links, one_way=rng.random(n_links) < 0.25, can_fail=rng.random(n_links) < 0.7)
     return replace(network, links=links, paths=Paths.none())
+
+
+def with_sites(network, seed):
+    """Three sites, some in groups, and demands that leave one end or the other to them."""
+    rng, demands = np.random.default_rng([seed, 3]), network.demands
+    groups = [("", "", ""), ("a", "a", "b"), ("a", "", "a")][rng.integers(3)]
+    capacity = np.where(rng.random(3) < 0.4, UNLIMITED, rng.integers(3, 16, 3))
+    prices = (rng.integers(0, 3, 3) * 6.0, rng.integers(0, 3, 3) * 1.0)
+    sites = Sites(("1", "p", "q"), rng.integers(len(network.nodes), size=3), groups, capacity, *prices)
+    ends = rng.choice([ANY_SITE, *map(group_end, range(len(sites.groups)))], len(demands))
+    side = rng.choice(["source", "target", "neither"], len(demands), p=[[1, 0, 0], [0.5, 0.3, 0.2]][rng.integers(2)])
+    source, target = np.where(side == "source", ends, demands.source), np.where(side == "target", ends, demands.target)
+    return replace(network, sites=sites, demands=replace(demands, source=source, target=target), paths=Paths.none())
 
 
 def rescaled(network, flow, money):

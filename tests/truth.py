@@ -4,26 +4,49 @@ import itertools
 import math
 from collections import defaultdict
 
+import networkx as nx
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 
 def allowed_paths(network, demand):
-    """Every (links, cost a unit) that the demand may use."""
+    """Every (links, cost a unit) that the demand may use. A site counts as a link, numbered after them."""
     paths, links = network.paths, network.links
     if demand in paths.demand:
         return [(paths.links_of(p).tolist(), paths.cost[p]) for p in np.flatnonzero(paths.demand == demand)]
 
-    def extend(nodes, route):
-        if nodes[-1] == network.demands.target[demand]:
+    def extend(nodes, route, target):
+        if nodes[-1] == target:
             yield route, links.unit_cost[route].sum()
         elif len(route) < network.demands.max_hops[demand]:
             for link, pair in enumerate(zip(links.source, links.target, strict=True)):
                 for tail, head in [pair] if network.directed or links.one_way[link] else [pair, pair[::-1]]:
                     if tail == nodes[-1] and head not in nodes:
-                        yield from extend([*nodes, head], [*route, link])
+                        yield from extend([*nodes, head], [*route, link], target)
 
-    return list(extend([network.demands.source[demand]], []))
+    source, target, sites = network.demands.source[demand], network.demands.target[demand], network.sites
+    if source >= 0 and target >= 0:
+        return list(extend([source], [], target))
+    found = []
+    for site in np.flatnonzero(sites.serving(min(source, target))).tolist():
+        node = sites.node[site]
+        for route, cost in extend([node], [], target) if source < 0 else extend([source], [], node):
+            at_site = [len(links) + site]
+            found.append((at_site + route if source < 0 else route + at_site, cost + sites.unit_cost[site]))
+    return found
+
+
+def crossings(network, demand, route):
+    """Each (link or site, direction) on which the route counts."""
+    links, source, bidirected = network.links, network.demands.source[demand], network.variant.sharing == "bidirected"
+    node = source
+    for link in route:
+        if link >= len(links):
+            node = network.sites.node[link - len(links)]
+            yield link, source < 0 or not bidirected
+        else:
+            yield link, node == links.source[link] or not bidirected
+            node = links.source[link] + links.target[link] - node
 
 
 def equipments(network, link):
@@ -49,6 +72,8 @@ def equipments(network, link):
 
 def brute_force(network):
     """The least cost over every choice of equipment; infinite if the network is infeasible."""
+    if network.variant.radial:
+        return _cheapest_forest(network)
     routing, best = routing_cost_function(network), math.inf
     choices = [equipments(network, link) for link in range(len(network.links))]
     greatest = [max(own, key=lambda choice: (choice[0], choice[2])) for own in choices]
@@ -70,10 +95,33 @@ def brute_force(network):
     return best
 
 
+def _cheapest_forest(network):
+    """Over every choice of one path a demand. It knows no fractions of modules."""
+    links, sites, demands, best = network.links, network.sites, network.demands, math.inf
+    choices = [equipments(network, link) for link in range(len(links))]
+    choices += [[(0, 0, False), (*terms, True)] for terms in zip(sites.capacity, sites.fixed_cost, strict=True)]
+    ends = [*zip(links.source, links.target, strict=True), *(("sites", node) for node in sites.node)]
+    load_cost, wanted = [*network.prices.load_cost, *[0] * len(sites)], np.flatnonzero(demands.amount)
+    for paths in itertools.product(*(allowed_paths(network, demand) for demand in wanted)):
+        loads, cost = defaultdict(float), 0.0
+        for demand, (route, own) in zip(wanted, paths, strict=True):
+            cost += demands.amount[demand] * (own + demands.unit_cost[demand])
+            for crossing in crossings(network, demand, route):
+                loads[crossing] += demands.amount[demand]
+        for link, own in enumerate(choices):
+            peak = max(loads.get((link, True), 0), loads.get((link, False), 0))
+            cost += load_cost[link] * peak + min((price for size, price, _ in own if size >= peak), default=math.inf)
+        if cost < best and (not loads or nx.is_forest(nx.MultiGraph([ends[e] for e in {link for link, _ in loads}]))):
+            best = cost
+    return best
+
+
 def routing_cost_function(network):
     """From each link's equipment to the least cost of all else, by a model with a variable for every path."""
     demands, prices, variant, n_links = network.demands, network.prices, network.variant, len(network.links)
-    cost, integer, rows = list(prices.load_cost), [False] * n_links, []  # The first variables are the peak loads.
+    sites = network.sites
+    cost = [*prices.load_cost, *[0.0] * len(sites)]  # The first variables are the peak loads.
+    integer, rows = [False] * len(cost), []
     loads = defaultdict(lambda: defaultdict(float))
 
     def variable(price, whole):
@@ -82,11 +130,8 @@ def routing_cost_function(network):
         return len(cost) - 1
 
     def load(state, demand, route, column, amount):
-        node = demands.source[demand]
-        for link in route:
-            forward = node == network.links.source[link] or variant.sharing != "bidirected"
+        for link, forward in crossings(network, demand, route):
             loads[state, link, forward][column] += amount
-            node = network.links.source[link] + network.links.target[link] - node
 
     failures = _failures(network)
     for demand in np.flatnonzero(demands.amount):
@@ -117,6 +162,9 @@ def routing_cost_function(network):
             if at in survived:
                 rows.append((dict.fromkeys(carrying, grain), amount, amount))
     rows += [(terms | {link: -1.0}, -np.inf, 0.0) for (_, link, _), terms in loads.items()]
+    for site in range(len(sites)):
+        opened, size = variable(sites.fixed_cost[site], True), min(sites.capacity[site], 2 * demands.amount.sum())
+        rows += [({n_links + site: 1.0, opened: -size}, -np.inf, 0.0), ({opened: 1.0}, 0.0, 1.0)]
     parts = [variable(price, False) for price in prices.modules.cost] if prices.fractional else []
     for link in range(n_links):
         own = [(column, m) for m, column in enumerate(parts) if prices.modules.link[m] == link]
@@ -146,5 +194,6 @@ def _failures(network):
     failures += [(set(risk.links), None) for risk in network.risks]
     for node in range(len(network.nodes)) if network.variant.failures == "nodes" else ():
         if node not in network.safe_nodes:
-            failures.append((set(np.flatnonzero((links.source == node) | (links.target == node)).tolist()), node))
+            touching = np.append((links.source == node) | (links.target == node), network.sites.node == node)
+            failures.append((set(np.flatnonzero(touching).tolist()), node))
     return failures

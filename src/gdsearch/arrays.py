@@ -9,7 +9,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 
-def starts_of(lengths: Ints) -> Ints:
+def starts_of(lengths: Ints | Bools) -> Ints:
     """Where each of several consecutive runs starts, followed by where the last one ends."""
     return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
 

@@ -3,18 +3,19 @@
 import math
 import time
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.binary.units import minimising, working_units
+from gdsearch.methods.presolving import on_core
 from gdsearch.methods.problem import Problem, Solution, check_solution, factors_of, maximizes
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
 from gdsearch.methods.supervisor import Progress, supervise
 from gdsearch.network.formulations.mip import Form, formulate
+from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.runtime.channel import Channel
@@ -31,7 +32,12 @@ def solve_mip(
     progress: Progress | None = None,
     form: Form | None = None,
 ) -> Result:
-    return supervise("mip", [partial(_search, problem, settings, form)], problem, settings, start, progress)
+    return supervise("mip", [on_core(_search, problem, settings, form)], problem, settings, start, progress)
+
+
+def exported_model(problem: Problem) -> LinearModel:
+    """The model that `mip` solves, with names that any solver's files take."""
+    return formulate(core_of(problem)).named_model() if isinstance(problem, Network) else problem
 
 
 def _search(problem: Problem, settings: Settings, form: Form | None, channel: Channel) -> None:

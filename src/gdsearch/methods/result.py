@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from itertools import compress, pairwise
+from typing import Literal, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.network.problem.sites import NO_SITE
 
 OPTIMALITY_GAP = 1e-6
 BOUND_OVERSHOOT = 1e-5
@@ -22,6 +23,33 @@ Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 class Point(NamedTuple):
     seconds: float
     value: float
+
+
+class Route(TypedDict):
+    """One path of a demand, in the user's ids."""
+
+    demand: str
+    links: list[str]  # In order from the source.
+    flow: float
+    site: NotRequired[str]  # Where the demand leaves an end open.
+
+
+class Failure(TypedDict):
+    """One failure, with all the routes of the demands that it moves."""
+
+    links: list[str]  # Those that are lost.
+    routes: list[Route]
+    node: NotRequired[str]
+    risk: NotRequired[str]
+
+
+class Purchase(TypedDict):
+    """One kind of module on one link."""
+
+    capacity: float
+    cost: float  # Of one.
+    count: float
+    name: NotRequired[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,18 +123,26 @@ class Result:
         return [name for name, built in zip(self.problem.links.ids, self.solution.built, strict=True) if built]
 
     @property
-    def modules(self) -> dict[str, list[dict[str, Any]]]:
+    def open_sites(self) -> list[str]:
+        """The ids of the sites that are used."""
+        if not isinstance(self.problem, Network) or not isinstance(self.solution, Design):
+            return []
+        return list(compress(self.problem.sites.ids, self.solution.open_sites))
+
+    @property
+    def modules(self) -> dict[str, list[Purchase]]:
         """By link id, each kind of module that is bought: its capacity, the cost of one, the count, and any name."""
         if not isinstance(self.problem, Network) or not isinstance(self.solution, Design):
             return {}
         offered, counts = self.problem.prices.modules, self.solution.equipment.counts
-        bought: dict[str, list[dict[str, Any]]] = {}
+        bought: dict[str, list[Purchase]] = {}
         for at in np.flatnonzero(counts).tolist():
             count = float(counts[at]) if self.problem.prices.fractional else round(counts[at])
             capacity = float(offered.capacity[at]) if offered.capacity[at] < UNLIMITED else math.inf
-            entry = {"capacity": capacity, "cost": float(offered.cost[at]), "count": count}
-            name = {"name": offered.name[at]} if offered.name[at] else {}
-            bought.setdefault(self.problem.links.ids[offered.link[at]], []).append({**entry, **name})
+            entry = Purchase(capacity=capacity, cost=float(offered.cost[at]), count=count)
+            if offered.name[at]:
+                entry["name"] = offered.name[at]
+            bought.setdefault(self.problem.links.ids[offered.link[at]], []).append(entry)
         return bought
 
     @property
@@ -120,14 +156,14 @@ class Result:
         return self.problem.variant.as_stored() if isinstance(self.problem, Network) else {}
 
     @property
-    def routes(self) -> list[dict[str, Any]]:
+    def routes(self) -> list[Route]:
         """For each route of the normal state: its demand's id, its links' ids in order from the source, its flow."""
         if not isinstance(self.problem, Network) or not isinstance(self.solution, Design):
             return []
         return _named_routes(self.problem, self.solution.routes, self.solution.flow)
 
     @property
-    def backup_routes(self) -> list[dict[str, Any]]:
+    def backup_routes(self) -> list[Route]:
         """The dedicated backups, in the form of `routes`."""
         if not isinstance(self.problem, Network) or not isinstance(self.solution, Design):
             return []
@@ -135,7 +171,7 @@ class Result:
         return _named_routes(self.problem, dedicated.routes, dedicated.flow)
 
     @property
-    def failures(self) -> list[dict[str, Any]]:
+    def failures(self) -> list[Failure]:
         """For each failure that moves something: the ids of the lost links, and all routes of the demands that move.
 
         The loss of a node or a risk also has the key `node` or `risk`.
@@ -146,7 +182,7 @@ class Result:
         routes = _named_routes(self.problem, backups.routes, backups.flow)
         failures, first = np.unique(backups.failure, return_index=True)
         return [
-            {**_named_failure(self.problem, failure), "routes": routes[start:end]}
+            _named_failure(self.problem, failure, routes[start:end])
             for failure, (start, end) in zip(failures.tolist(), pairwise([*first, len(routes)]), strict=True)
             if failure != ALWAYS
         ]
@@ -175,17 +211,20 @@ def relative_gap(objective: float, bound: float) -> float:
     return abs(objective - bound) / abs(objective or bound or 1.0)
 
 
-def _named_routes(network: Network, routes: Paths, flows: Floats) -> list[dict[str, Any]]:
+def _named_routes(network: Network, routes: Paths, flows: Floats) -> list[Route]:
     links = np.array(network.links.ids, dtype=object)[routes.links].tolist()
     columns = (routes.demand.tolist(), pairwise(routes.start.tolist()), flows.tolist())
-    return [
-        {"demand": network.demands.ids[demand], "links": links[start:end], "flow": flow}
+    named = [
+        Route(demand=network.demands.ids[demand], links=links[start:end], flow=flow)
         for demand, (start, end), flow in zip(*columns, strict=True)
     ]
+    for at in np.flatnonzero(routes.site != NO_SITE).tolist():
+        named[at]["site"] = network.sites.ids[routes.site[at]]
+    return named
 
 
-def _named_failure(network: Network, failure: int) -> dict[str, Any]:
-    entry: dict[str, Any] = {"links": [network.links.ids[link] for link in network.lost_links(failure)]}
+def _named_failure(network: Network, failure: int, routes: list[Route]) -> Failure:
+    entry = Failure(links=[network.links.ids[link] for link in network.lost_links(failure)], routes=routes)
     if (node := network.failed_node[failure]) >= 0:
         entry["node"] = network.nodes[node]
     elif failure >= len(network.links):

@@ -9,8 +9,10 @@ from scipy import sparse
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.formulations.pairs import disjoint_pair
 from gdsearch.network.graphs.reach import fewest_hop_paths, reachable
+from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
+from gdsearch.network.problem.sites import ANY_SITE
 from gdsearch.solvers.highs import Highs
 
 MAX_NAMED = 5
@@ -27,8 +29,10 @@ class Obstacle:
 
 def find_obstacles(network: Network) -> list[str]:
     """Each sentence is proof that the network has no design."""
+    if shortages := list(_too_little_supply(network)):
+        return shortages
     found: dict[int, str] = {}
-    for obstacle in _obstacles(network):
+    for obstacle in _obstacles(core_of(network)):
         if len(found) == MAX_NAMED and obstacle.demand not in found:
             return [*found.values(), "Further demands have such a fault too."]
         found.setdefault(obstacle.demand, obstacle.sentence)
@@ -43,15 +47,35 @@ def failure_name(network: Network, failure: int) -> str:
     return f"node {network.nodes[node]}" if node >= 0 else f"risk {network.risks[failure - n_links].id}"
 
 
+def _too_little_supply(network: Network) -> Iterator[str]:
+    """Any site can serve a demand that names no group, so those that do compete with it."""
+    sites, demands = network.sites, network.demands
+    open_end, receives = np.minimum(demands.source, demands.target), demands.target < 0
+    roles = [receives, ~receives] if network.ways == 2 else [np.ones(len(demands), dtype=bool)]
+    for end in np.unique(open_end[open_end < 0]).tolist():
+        asking, group = open_end < 0 if end == ANY_SITE else open_end == end, sites.group_name(end)
+        amount = demands.amount * (1 + network.protected * network.variant.has_backups)
+        needed, offered = max(amount[asking & role].sum() for role in roles), sites.capacity[sites.serving(end)]
+        if needed > offered.sum() * SLACK:
+            which = f"the group {group}" if group else "the sites"
+            backups = ", backups included" * bool(network.variant.has_backups)
+            yield (
+                f"There is too little supply: the demands need {needed:.10g} from {which}{backups}, but "
+                f"{len(offered)} site{'s have' if len(offered) != 1 else ' has'} a capacity of {offered.sum():.10g}. "
+                f"Add {needed - offered.sum():.10g} of capacity, or lower the demands by as much."
+            )
+
+
 def _obstacles(network: Network) -> Iterator[Obstacle]:
     if network.variant.plain:
         return  # The routing LP explains these networks more fully.
     capacity, wanted = network.greatest_capacity * SLACK, network.demands.amount > 0
-    routed, paths = fewest_hop_paths(network, capacity, wanted)
+    routed = reachable(network, capacity, wanted)
     for demand in np.flatnonzero(wanted & ~routed).tolist():
         yield Obstacle(demand, f"{_demand(network, demand)} {_why(network, capacity, demand)}")
     if not network.variant.protects or (wanted & ~routed).any():
         return
+    paths = fewest_hop_paths(network, capacity, wanted)[1]
     hits, cut_off = network.hits(paths), False
     failures = np.flatnonzero(np.diff(hits.indptr))
     for first in range(MAX_GROUPS):

@@ -17,9 +17,10 @@ from gdsearch.formats.atomic import write_bytes, write_text
 from gdsearch.network.problem.network import Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
+from gdsearch.network.problem.sites import Sites
 from gdsearch.network.problem.variant import Variant
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 REMAKE = "Delete it and run the study again, which remakes it"
 
 
@@ -81,8 +82,9 @@ def save_network(path: Path, network: Network) -> None:
     record |= {"link_ids": network.links.ids, "demand_ids": network.demands.ids, "module_names": prices.modules.name}
     record |= {"fractional": prices.fractional, "risks": [(risk.id, risk.links) for risk in network.risks]}
     record |= {"existing_cost": network.existing_cost, "sndlib": network.sndlib, "geographic": network.geographic}
+    record |= {"site_ids": network.sites.ids, "site_groups": network.sites.group, "safe_nodes": network.safe_nodes}
     arrays = {} if network.coordinates is None else {"coordinates": network.coordinates}
-    tables = {"links": network.links, "prices": prices, "modules": prices.modules}
+    tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
     for part, table in (tables | {"demands": network.demands, "paths": network.paths}).items():
         columns = {field.name: getattr(table, field.name) for field in fields(table)}  # type: ignore[arg-type]
         arrays |= {f"{part}_{name}": column for name, column in columns.items() if isinstance(column, np.ndarray)}
@@ -107,6 +109,9 @@ def load_network(path: Path) -> Network:
         rest = {name: stored[name] for name in ("existing_cost", "sndlib", "geographic")}
         rest["variant"] = Variant(**stored["variant"])
         rest["risks"] = tuple(Risk(name, tuple(members)) for name, members in stored["risks"])
+    if stored["format_version"] >= 3:
+        rest["sites"] = Sites(tuple(stored["site_ids"]), group=tuple(stored["site_groups"]), **columns("sites"))
+        rest["safe_nodes"] = tuple(stored["safe_nodes"])
     rest |= {"paths": Paths(**columns("paths")), "coordinates": stored.get("coordinates"), "name": stored["name"]}
     return Network(tuple(stored["nodes"]), links, prices, demands, **rest)
 

@@ -1,7 +1,7 @@
 """What a solution file says is built: its fields open_links, modules and options."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,12 +16,11 @@ from gdsearch.network.problem.prices import UNLIMITED, Equipment
 from gdsearch.verdict import TOLERANCE
 
 NO_LIMIT_WORD = "unlimited"  # JSON has no infinity.
-Bought = Mapping[str, list[dict[str, Any]]]
 
 
-def modules_field(bought: Bought) -> Bought:
+def modules_field(bought: Mapping[str, Sequence[Mapping[str, Any]]]) -> dict[str, list[Mapping[str, Any]]]:
     return {
-        link: [entry | {"capacity": NO_LIMIT_WORD} if entry["capacity"] == math.inf else entry for entry in entries]
+        link: [{**entry, "capacity": NO_LIMIT_WORD} if entry["capacity"] == math.inf else entry for entry in entries]
         for link, entries in bought.items()
     }
 
@@ -61,6 +60,16 @@ def equipment_from(network: Network, document: Mapping[str, Any], routed: Design
         for link in np.flatnonzero(~np.isclose(one, other, atol=0, equal_nan=True))[:1].tolist():
             raise MismatchError(f"the fields modules and options disagree on link {network.links.ids[link]}")
     return Equipment(built, counts)
+
+
+def open_sites_from(network: Network, document: Mapping[str, Any], routed: Design) -> Bools:
+    """Where the file does not say which sites are open, those that its routes use are meant."""
+    if document.get("open_sites") is None:
+        opened = np.append(routed.routes.site, routed.backups.routes.site).tolist()
+    else:
+        find = Finder("site", network.sites.ids)
+        opened = [find(name) for name in listed(document["open_sites"])]
+    return np.isin(np.arange(len(network.sites)), opened)
 
 
 def _takes_one(network: Network) -> Bools:

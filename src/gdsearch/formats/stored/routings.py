@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from gdsearch.network.problem.design import ALWAYS, Backups
 from gdsearch.network.problem.failure_states import switched_over
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
+from gdsearch.network.problem.sites import NO_SITE
 
 
 def routes_from(network: Network, entries: object) -> tuple[Paths, Floats]:
@@ -20,7 +22,11 @@ def routes_from(network: Network, entries: object) -> tuple[Paths, Floats]:
     owners = [demand(entry["demand"]) for entry in entries]
     links = [[link(name) for name in listed(entry["links"])] for entry in entries]
     flow = np.array([numeric(entry["flow"]) for entry in entries], dtype=np.float64)
-    return network.priced(Paths.of(owners, links, [0.0] * len(owners))), flow
+    site = Finder("site", network.sites.ids)
+    sites = np.array(
+        [NO_SITE if entry.get("site") is None else site(entry["site"]) for entry in entries], dtype=np.int64
+    )
+    return network.priced(replace(Paths.of(owners, links, [0.0] * len(owners)), site=sites)), flow
 
 
 def backups_from(network: Network, document: Mapping[str, Any], normal: Paths) -> Backups:

@@ -10,7 +10,7 @@ from gdsearch.arrays import Floats
 from gdsearch.errors import bad_input, shown
 from gdsearch.formats.sndlib.solution import SndlibSolution
 from gdsearch.formats.stored.artifacts import FORMAT_VERSION
-from gdsearch.formats.stored.equipment import equipment_from, modules_field, options_field
+from gdsearch.formats.stored.equipment import equipment_from, modules_field, open_sites_from, options_field
 from gdsearch.formats.stored.fields import Finder, MismatchError
 from gdsearch.formats.stored.from_sndlib import fields_of
 from gdsearch.formats.stored.routings import backups_from, routes_from
@@ -31,7 +31,7 @@ RESULT_FIELDS = (
 SNDLIB_FIELD = "sndlib"  # The only one of a document that was read from a solution.txt.
 NETWORK_FORM = (
     "open_links: [id] and routes: [{demand, links, flow}], and may have modules: {id: [{capacity, count}]}, "
-    "backup_routes like routes, and failures: [{links, routes}]"
+    "backup_routes like routes, failures: [{links, routes}], open_sites: [id], and a site in a route"
 )
 
 
@@ -47,6 +47,7 @@ def solution_document(result: Result) -> Document:
         "split_bound": result.split_bound,
         "existing_cost": result.existing_cost,
         "open_links": result.open_links,
+        "open_sites": result.open_sites,
         "options": options_field(result.problem, design.equipment) if isinstance(design, Design) else {},
         "modules": modules_field(result.modules),
         "routes": result.routes,
@@ -92,7 +93,8 @@ def _design(network: Network, document: Mapping[str, Any]) -> Design:
     routes, flow = routes_from(network, document["routes"])
     nothing = network.prices.cheapest(np.zeros(len(network.links)))
     routed = Design(nothing, routes, flow, backups_from(network, document, routes))
-    return Design(equipment_from(network, document, routed), routes, flow, routed.backups)
+    equipment, open_sites = equipment_from(network, document, routed), open_sites_from(network, document, routed)
+    return Design(equipment, routes, flow, routed.backups, open_sites)
 
 
 def _values(model: LinearModel, document: Mapping[str, Any]) -> Floats:

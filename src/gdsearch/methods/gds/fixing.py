@@ -1,12 +1,11 @@
 """The last step of `gds` and `gds-exact`, for effects that are known already."""
 
-from functools import partial
-
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError
 from gdsearch.methods.mip import Mip
+from gdsearch.methods.presolving import on_core
 from gdsearch.methods.problem import Problem, Solution
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
@@ -18,14 +17,14 @@ from gdsearch.solvers.protocol import Solver
 def solve_fixed(
     problem: Problem, settings: Settings, start: Solution | None, progress: Progress | None, levels: Ints
 ) -> Result:
-    return supervise("gds", [partial(_fixed, problem, settings, levels)], problem, settings, start, progress)
+    return supervise("gds", [on_core(_fixed, problem, settings, levels)], problem, settings, start, progress)
 
 
 def solve_ranked(
     problem: Problem, settings: Settings, start: Solution | None, progress: Progress | None, z: Floats
 ) -> Result:
     require_priorities(settings.solver)
-    return supervise("gds-exact", [partial(_ranked, problem, settings, z)], problem, settings, start, progress)
+    return supervise("gds-exact", [on_core(_ranked, problem, settings, z)], problem, settings, start, progress)
 
 
 def branch_by_effects(mip: Mip, z: Floats, channel: Channel) -> None:

@@ -15,6 +15,9 @@ from gdsearch.methods.gds.focusing import find_centre
 from gdsearch.methods.gds.sampling import Sampling, make_experiment
 from gdsearch.methods.problem import Problem, Solution, maximizes
 from gdsearch.methods.settings import Settings
+from gdsearch.network.presolve.core import presolve
+from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.network import Network
 
 DESIGNS = ("foldover", "full", "focused")
 BACKGROUND_PAIRS = 2
@@ -64,6 +67,9 @@ def rank(
     on_run: Callable[[int, int], None] | None = None,
 ) -> Ranking:
     """`on_run` hears how many runs of the present design are done, and of how many."""
+    if isinstance(problem, Network):
+        presolved = presolve(problem)
+        problem, around = presolved.core, presolved.in_core(around) if isinstance(around, Design) else None
     if plan.design == "focused":
         problem, centre, undecided = find_centre(problem, settings.solver, sampling, around)
     elif around is not None or plan.vary:

@@ -87,6 +87,7 @@ def make_experiment(problem: Problem, sampling: Sampling, solver: Solver, fit_pe
 def _simplifications(variant: Variant) -> tuple[str, ...]:
     kept_out = [
         *[f"with split flows, though the routing is {variant.routing}"] * (variant.routing != "split"),
+        *["with loops allowed, though the topology is radial"] * variant.radial,
         *[f"in the normal state only, though the protection is {variant.protection}"] * variant.protects,
     ]
     return (f"The effects were sampled {', and '.join(kept_out)}.",) if kept_out else ()

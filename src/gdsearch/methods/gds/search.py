@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from gdsearch.errors import GdsearchError
 from gdsearch.methods.gds.fixing import branch_by_effects, require_priorities
 from gdsearch.methods.gds.sampling import Sampling, make_experiment
 from gdsearch.methods.mip import Mip
+from gdsearch.methods.presolving import on_core
 from gdsearch.methods.problem import Problem, Solution
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
@@ -44,8 +44,7 @@ def solve_gds(
     """Sample, and fix by the rule; or with no rule, branch by the effects. `go_on` then releases the fixings."""
     if rule is None:
         require_priorities(settings.solver)
-    given = (problem, settings, sampling)
-    search = partial(_search_on, *given, rule) if go_on and rule else partial(_search, *given, rule)
+    search = on_core(_search_on if go_on and rule else _search, problem, settings, sampling, rule)
     return supervise("gds" if rule else "gds-exact", [search], problem, settings, start, progress)
 
 

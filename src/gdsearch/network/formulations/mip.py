@@ -11,6 +11,7 @@ from gdsearch.arrays import Floats, Ints, indicator
 from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.formulations.protection import Protection, with_staying_paths_listed
 from gdsearch.network.formulations.purchases import Purchases, purchases_of
+from gdsearch.network.formulations.radial import add_radial_rows
 from gdsearch.network.formulations.state_flows import StateFlows
 from gdsearch.network.graphs.enumeration import with_short_paths_listed
 from gdsearch.network.problem.design import Design, design_from_flows
@@ -55,6 +56,8 @@ class Formulation:
         values[: len(self.purchases)] = self.purchases.values(design.equipment)
         if not normal.integer.any():
             return values
+        if self.network.variant.radial:
+            return None
         if self.protection.flows or (flows := normal.values(design.routes, design.flow)) is None:
             return None
         values[normal.first : normal.first + len(normal)] = flows
@@ -93,6 +96,8 @@ def formulate(network: Network, form: Form | None = None, background: Floats | N
     normal.add_demand_rows(assembly)
     for flows in (normal, *protection.flows.values()):
         _add_linking_rows(assembly, purchases, flows, unit, background, form == "strong" and flows is normal)
+    if network.variant.radial:
+        add_radial_rows(assembly, network, normal)
     offset = purchases.required_cost + sum(flows.constant_cost for flows in (normal, *protection.flows.values()))
     return Formulation(network, assembly.model(offset, network.name), purchases, normal, protection, unit)
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 
@@ -34,24 +34,27 @@ def fewest_hop_paths(network: Network, capacity: Floats, wanted: Bools) -> tuple
     demands, listed = network.demands, _wide_listed(network, capacity, wanted)
     parts = [listed.take(np.unique(listed.demand, return_index=True)[1])]
     for group, graph in _graphs(network, capacity, wanted):
-        owners, steps = [], []
         for source in np.unique(demands.source[group]).tolist():
-            before = csgraph.breadth_first_order(graph, source)[1]
-            for demand in group[demands.source[group] == source].tolist():
-                nodes = [int(demands.target[demand])]
-                while before[nodes[-1]] >= 0:
-                    nodes.append(int(before[nodes[-1]]))
-                if 1 < len(nodes) <= demands.max_hops[demand] + 1:
-                    owners.append(demand)
-                    steps.append(
-                        [tail * graph.shape[0] + head for tail, head in zip(nodes[:0:-1], nodes[-2::-1], strict=True)]
-                    )
-        found = Paths.of(owners, steps, [0.0] * len(owners))
-        if len(found):
-            links = np.asarray(graph[np.divmod(found.links, graph.shape[0])], dtype=np.int64) - 1
-            parts.append(Paths(found.demand, found.start, links, found.cost))
+            own = group[demands.source[group] == source]
+            hops, before = csgraph.dijkstra(graph, indices=source, unweighted=True, return_predecessors=True)
+            own = own[hops[demands.target[own]] <= demands.max_hops[own]]
+            if len(own):
+                parts.append(_traced(graph, before, own, demands.target[own], hops))
     paths = Paths.joined(parts)
     return np.bincount(paths.demand, minlength=len(wanted)) > 0, paths
+
+
+def _traced(graph: sparse.csr_array, before: Ints, demand: Ints, target: Ints, hops: Floats) -> Paths:
+    """The paths to these targets, traced back from each node to the one before it."""
+    reached, link_to = np.flatnonzero(before >= 0), np.zeros(len(before), dtype=np.int64)
+    link_to[reached] = graph[before[reached], reached] - 1
+    start = starts_of(hops[target].astype(np.int64))
+    links, node, position = np.empty(start[-1], dtype=np.int64), target, start[1:] - 1
+    while len(node):
+        links[position] = link_to[node]
+        going_on = hops[node] > 1
+        node, position = before[node[going_on]], position[going_on] - 1
+    return Paths(demand, start, links, np.zeros(len(demand)))
 
 
 def _wide_listed(network: Network, capacity: Floats, wanted: Bools) -> Paths:

@@ -78,7 +78,7 @@ def _peak_loads(routes: Routes, steady: Floats, capacity: Floats) -> Floats:
     if not len(capacity):
         return capacity
     heaviest = load.reshape(-1, len(capacity)).argmax(axis=0) * len(capacity) + np.arange(len(capacity))
-    peak = load[heaviest]
+    peak: Floats = load[heaviest]
 
     amount = network.demands.amount
     smallest = amount[amount > 0].min(initial=network.least_amount)

@@ -149,7 +149,8 @@ class Routes:
                 cost[at] = listed[key]
             else:
                 self.route_fault(at, "is not one of the paths listed for it")
-        return cost + network.demands.unit_cost[self.demand] + np.append(network.sites.unit_cost, 0.0)[self.site]
+        cost += network.demands.unit_cost[self.demand] + np.append(network.sites.unit_cost, 0.0)[self.site]
+        return cost
 
     def _listed_costs(self) -> dict[tuple[int, bytes], float]:
         """By demand and links. Of the listed paths, which may be millions, only those that resemble a route."""
@@ -164,7 +165,7 @@ class Routes:
 def _sketch(demand: Ints, start: Ints, links: Ints) -> Ints:
     """Equal for equal paths of one demand, and seldom otherwise."""
     before = np.append(0, np.cumsum(links * links))
-    return demand * 1_000_003_000_007 + before[start[1:]] - before[start[:-1]]
+    return np.asarray(demand * 1_000_003_000_007 + before[start[1:]] - before[start[:-1]])
 
 
 def _as_bytes(links: Ints, start: Ints) -> list[bytes]:

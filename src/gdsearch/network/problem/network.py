@@ -259,7 +259,8 @@ class Network:
         capacity = self.greatest_capacity if capacity is None else capacity
         ends = (np.append(links.source, links.target)[:n], np.append(links.target, links.source)[:n])
         capacity = np.append(capacity, np.where(links.one_way, 0.0, capacity))[:n]
-        unit_cost, one_way, can_fail = (np.tile(c, self.ways) for c in (links.unit_cost, links.one_way, links.can_fail))
+        unit_cost = np.tile(links.unit_cost, self.ways)
+        one_way, can_fail = np.tile(links.one_way, self.ways), np.tile(links.can_fail, self.ways)
         return replace(
             self,
             links=Links(links.ids * self.ways, *ends, unit_cost, capacity, one_way, can_fail),

@@ -68,6 +68,10 @@ class Paths:
         links = self.links[ranges(self.start[chosen], hops)]
         return Paths(self.demand[chosen], starts_of(hops), links, self.cost[chosen], self.site[chosen])
 
+    def keeping(self, kept: Bools) -> "Paths":
+        """The same paths, with only these entries of `links`."""
+        return Paths(self.demand, starts_of(kept)[self.start], self.links[kept], self.cost, self.site)
+
     def avoiding(self, barred: Bools) -> Ints:
         """The positions of the paths that have none of the barred entries of `links`."""
         before = np.append(0, np.cumsum(barred))
@@ -87,7 +91,7 @@ class Paths:
         word = (word ^ (word >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
         before = np.append(np.uint64(0), np.cumsum(word ^ (word >> np.uint64(29))))
         of_site = (self.site - NO_SITE).astype(np.uint64) * np.uint64(0x94D049BB133111EB)
-        return (before[self.start[1:]] - before[self.start[:-1]] + of_site).view(np.int64)
+        return np.asarray(before[self.start[1:]] - before[self.start[:-1]] + of_site).view(np.int64)
 
     def keys(self) -> list[tuple[int, int]]:
         """Equal for the same path of the same demand."""

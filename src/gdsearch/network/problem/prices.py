@@ -119,6 +119,16 @@ class PriceList:
             counts[own] = mix(tuple(capacity[own]), tuple(cost[own]), limit, float(rest[link]) * (1 - 1e-14))
         return Equipment(built, counts)
 
+    def finds_cheapest(self, need: Floats) -> Bools:
+        """For each link, whether its mixes of modules are so few that `cheapest` tries them all."""
+        link = self.modules.link
+        counts = np.minimum(np.ceil(np.maximum(need[link], 0.0) / self.modules.capacity), self.max_modules[link])
+        # Of the last module it takes just enough, whichever that is.
+        fewest = np.full(len(need), np.inf)
+        np.minimum.at(fewest, link, counts)
+        mixes = self._by_link(np.log1p(counts)) - np.log1p(fewest)
+        return np.asarray((mixes <= math.log(MAX_MIXES / 4)) | self.fractional)
+
     def restricted(self, kept: Bools) -> "PriceList":
         """For only these links, renumbered."""
         modules = self.modules.where(kept[self.modules.link])

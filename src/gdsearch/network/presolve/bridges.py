@@ -1,0 +1,97 @@
+"""A bridge carries just the demands that it separates, so its cost is known and its two ends become one node.
+
+The link to a leaf is a bridge too.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.network.graphs.forest import Forest, bridges, components
+from gdsearch.network.presolve.shrinking import GONE, Shrinking
+from gdsearch.network.problem.design import ALWAYS, Backups, cheapest_equipment, tolerated_overload
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.paths import Paths
+
+
+def fold_bridges(network: Network) -> "FoldedBridges | None":
+    if network.variant.radial and len(network.safe_nodes) > 1:
+        return None  # Folding two hubs into one node would hide that they share a tree.
+    links = network.links
+    is_bridge = bridges(len(network.nodes), links.source, links.target)
+    if not is_bridge.any() or (loads := _bridge_loads(network, is_bridge)) is None:
+        return None
+    forward, backward = loads
+    peak = np.maximum(forward, backward) if network.ways == 2 else forward + backward
+    # A bridge that cannot do its job stays, for the methods to prove that there is no design.
+    holds = peak <= network.greatest_capacity + tolerated_overload(network, peak)
+    exact = network.prices.finds_cheapest(peak - links.existing_capacity)
+    folded = is_bridge & holds & exact & ~(network.one_way & (backward > 0))
+    if not folded.any():
+        return None
+    building = network.prices.cost(cheapest_equipment(network, peak * folded))
+    cost = building + links.unit_cost * (forward + backward) + network.prices.load_cost * peak
+    return FoldedBridges(network, folded, float(cost[folded].sum()))
+
+
+def _bridge_loads(network: Network, is_bridge: Bools) -> tuple[Floats, Floats] | None:
+    """For each link, from its source and from its target; zero unless it is a bridge. None if a demand has no path."""
+    links, demands, bridge = network.links, network.demands, np.flatnonzero(is_bridge)
+    block = components(len(network.nodes), links.source[~is_bridge], links.target[~is_bridge])
+    tree = Forest(int(block.max()) + 1, block[links.source[bridge]], block[links.target[bridge]])
+    wanted = demands.amount > 0
+    first, last = block[demands.source[wanted]], block[demands.target[wanted]]
+    if (tree.tree[first] != tree.tree[last]).any():
+        return None
+    start, crossed, tails = tree.paths(first, last)
+    link, amount = bridge[crossed], np.repeat(demands.amount[wanted], np.diff(start))
+    forward = tails == block[links.source[link]]
+    one_way, other_way = (np.bincount(link, amount * way, len(links)) for way in (forward, ~forward))
+    return one_way.astype(np.float64), other_way.astype(np.float64)
+
+
+class FoldedBridges(Shrinking):
+    def __init__(self, network: Network, folded: Bools, cost: float) -> None:
+        links, demands = network.links, network.demands
+        self._given, self._bridge = network, np.flatnonzero(folded)
+        self._forest = Forest(len(network.nodes), links.source[folded], links.target[folded])
+        root = np.unique(self._forest.tree, return_index=True)[1]
+        super().__init__(network, ~folded, root[self._forest.tree])
+        self._settled = np.flatnonzero((self.new_demand == GONE) & (demands.amount > 0))
+        self.constant = cost + float(demands.unit_cost[self._settled] @ demands.amount[self._settled])
+
+    def back(self, flows: Backups) -> Backups:
+        """Before each link of a route, and after its last, come the bridges that lead there."""
+        links, demands, settled = self._given.links, self._given.demands, self._settled
+        forward = self.network.tails(flows.routes) == self.network.links.source[flows.routes.links]
+        no_links = Paths(settled, np.zeros(len(settled) + 1, dtype=np.int64), settled[:0], np.zeros(len(settled)))
+        flows = Backups.joined([super().back(flows), Backups.of(ALWAYS, no_links, demands.amount[settled])])
+        routes = flows.routes
+        source, target = links.source[routes.links], links.target[routes.links]
+        tail, head = np.where(forward, source, target), np.where(forward, target, source)
+
+        gap_start = routes.start + np.arange(len(routes) + 1)  # A route has one gap more than links.
+        before_link = ranges(gap_start[:-1], routes.hops)
+        first, last = np.empty((2, gap_start[-1]), dtype=np.int64)
+        first[gap_start[:-1]], first[before_link + 1] = demands.source[routes.demand], head
+        last[gap_start[1:] - 1], last[before_link] = demands.target[routes.demand], tail
+        gaps = np.flatnonzero(first != last)
+        filling, lengths = self._fill(first[gaps], last[gaps])
+
+        size = np.zeros(len(first), dtype=np.int64)
+        size[gaps] = lengths
+        size[before_link] += 1
+        start = starts_of(size)
+        whole = np.empty(start[-1], dtype=np.int64)
+        whole[ranges(start[gaps], lengths)] = filling
+        whole[start[before_link + 1] - 1] = routes.links
+        return replace(flows, routes=replace(routes, start=start[gap_start], links=whole))
+
+    def _fill(self, first: Ints, last: Ints) -> tuple[Ints, Ints]:
+        """The bridges from each first node to the last, and their number. Many routes have the same gap."""
+        n_nodes = len(self._given.nodes)
+        pairs, pair_of = np.unique(first * n_nodes + last, return_inverse=True)
+        start, edges, _ = self._forest.paths(*np.divmod(pairs, n_nodes))
+        lengths = np.diff(start)[pair_of]
+        return self._bridge[edges][ranges(start[pair_of], lengths)], lengths

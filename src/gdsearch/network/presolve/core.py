@@ -1,0 +1,96 @@
+"""The steps of presolve in their order, and the way of a design through them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gdsearch.network.presolve.bridges import fold_bridges
+from gdsearch.network.presolve.chains import merge_chains
+from gdsearch.network.presolve.dead_ends import drop_dead_ends
+from gdsearch.network.presolve.sites import SitesAsLinks
+from gdsearch.network.presolve.step import Step
+from gdsearch.network.presolve.twins import merge_twins
+from gdsearch.network.problem.design import ALWAYS, Backups, Design, design_from_flows
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.prices import Equipment
+
+REDUCTIONS = (drop_dead_ends, fold_bridges, merge_twins, merge_chains)
+WORTH_ANOTHER_ROUND = 0.02  # The share of the links that the last round took away.
+
+
+@dataclass(frozen=True, eq=False)
+class Presolved:
+    stated: Network
+    steps: tuple[Step, ...]
+    reduced: bool = False  # If not, the stated links keep their positions in the core.
+
+    @property
+    def core(self) -> Network:
+        return self.steps[-1].network if self.steps else self.stated
+
+    @property
+    def constant(self) -> float:
+        """What every design costs more in the stated network than in the core."""
+        return sum(step.constant for step in self.steps)
+
+    def postsolve(self, design: Design) -> Design:
+        """The stated network's design for one of the core."""
+        if not self.steps:
+            return design
+        normal, backups = _flows(design), design.backups
+        for step in reversed(self.steps):
+            normal = step.back(normal)
+            backups = step.back(backups) if len(backups) else backups
+        built, counts = design.equipment.built[: len(self.stated.links)], design.equipment.counts
+        return _design(self.stated, normal, backups, None if self.reduced else Equipment(built, counts))
+
+    def in_core(self, design: Design) -> Design:
+        """The core's design for one of the stated network. One with needless detours may come out broken."""
+        if not self.steps:
+            return design
+        normal, backups = _flows(design), design.backups
+        for step in self.steps:
+            normal = step.forth(normal)
+            backups = step.forth(backups) if len(backups) else backups
+        if self.reduced:
+            return _design(self.core, normal, backups, None)
+        extra = np.zeros(len(self.core.links) - len(self.stated.links), dtype=bool)
+        return _design(self.core, normal, backups, replace(design.equipment, built=np.append(design.built, extra)))
+
+
+def presolve(network: Network, reduce: bool = False) -> Presolved:
+    """Reductions keep the optimum but not the links, so they are for methods that need not treat each link apart."""
+    steps: list[Step] = [SitesAsLinks(network)] if len(network.sites) else []
+    reductions = _reductions(steps[-1].network if steps else network) if reduce else []
+    return Presolved(network, (*steps, *reductions), bool(reductions))
+
+
+def core_of(network: Network) -> Network:
+    """Without reductions: the stated nodes, links and demands keep their positions, and any others follow."""
+    return presolve(network).core
+
+
+def _reductions(network: Network) -> list[Step]:
+    """Failures and listed paths name single links, and hop limits count them."""
+    if network.variant.protects or len(network.paths):
+        return []
+    counts_hops = (network.demands.max_hops < len(network.nodes) - 1).any()
+    steps: list[Step] = []
+    while network.demands.amount.any():
+        n_links = len(network.links)
+        for reduction in (drop_dead_ends,) if counts_hops else REDUCTIONS:
+            if len(network.links) and (step := reduction(network)):
+                steps.append(step)
+                network = step.network
+        if len(network.links) >= (1 - WORTH_ANOTHER_ROUND) * n_links:
+            break
+    return steps
+
+
+def _flows(design: Design) -> Backups:
+    return Backups.of(ALWAYS, design.routes, design.flow)
+
+
+def _design(network: Network, normal: Backups, backups: Backups, proposed: Equipment | None) -> Design:
+    backups = replace(backups, routes=network.priced(backups.routes))
+    return design_from_flows(network, network.priced(normal.routes), normal.flow, backups, proposed)

@@ -1,0 +1,52 @@
+"""Links that no demand can use are left out."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from gdsearch.arrays import Bools, Ints
+from gdsearch.network.graphs.arcs import Arcs, arcs_of
+from gdsearch.network.graphs.forest import Forest, bridges, components
+from gdsearch.network.presolve.shrinking import Shrinking
+from gdsearch.network.problem.network import Network
+
+
+def drop_dead_ends(network: Network) -> Shrinking | None:
+    """Loops on one node, links without capacity, and all that lies between no demand's source and target."""
+    links, demands = network.links, network.demands
+    source, target = demands.source[demands.amount > 0], demands.target[demands.amount > 0]
+    arcs = arcs_of(network)
+    on_the_way = _reached(arcs.tail, arcs.head, source, arcs)[arcs.tail]
+    on_the_way &= _reached(arcs.head, arcs.tail, target, arcs)[arcs.head]
+    useful = np.isin(np.arange(len(links)), arcs.link[on_the_way])
+    useful[useful] = ~_behind_idle_bridges(network, useful, source, target)
+    if useful.all():
+        return None
+    step = Shrinking(network, useful)
+    step.constant = float(network.prices.setup_cost[network.prices.required & ~useful].sum())
+    return step
+
+
+def _reached(tail: Ints, head: Ints, origins: Ints, arcs: Arcs) -> Bools:
+    n_nodes = len(arcs.start) - 1
+    ends = (np.append(tail, np.full(len(origins), n_nodes)), np.append(head, origins))
+    graph = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(n_nodes + 1, n_nodes + 1))
+    return np.isin(np.arange(n_nodes), csgraph.breadth_first_order(graph, n_nodes, return_predecessors=False))
+
+
+def _behind_idle_bridges(network: Network, usable: Bools, origin: Ints, destination: Ints) -> Bools:
+    """Of the usable links. Those between the same two nodes count as one, so two one-way links can be a bridge."""
+    n_nodes, links = len(network.nodes), network.links
+    ends = np.sort([links.source[usable], links.target[usable]], axis=0)
+    pairs, pair_of = np.unique(ends[0] * n_nodes + ends[1], return_inverse=True)
+    one, other = np.divmod(pairs, n_nodes)
+    is_bridge = bridges(n_nodes, one, other)
+    block = components(n_nodes, one[~is_bridge], other[~is_bridge])
+    tree = Forest(int(block.max()) + 1, block[one[is_bridge]], block[other[is_bridge]])
+    joined = tree.tree[block[origin]] == tree.tree[block[destination]]
+    crossed = tree.paths(block[origin[joined]], block[destination[joined]])[1]
+    idle = is_bridge.copy()
+    idle[np.flatnonzero(is_bridge)[crossed]] = False
+    part = components(n_nodes, one[~idle], other[~idle])
+    without_demand = ~np.isin(part[one], part[np.append(origin, destination)])
+    return np.asarray((idle | without_demand)[pair_of])

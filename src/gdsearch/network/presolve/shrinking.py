@@ -1,0 +1,52 @@
+"""What the reductions share: a network with fewer links, nodes and demands, and flows carried over to it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gdsearch.arrays import Bools, Ints
+from gdsearch.network.problem.design import Backups
+from gdsearch.network.problem.network import Network
+
+GONE = -1
+
+
+class Shrinking:
+    """Keeps these links, and moves every node to the one that `merged` names. Demands whose ends meet are gone."""
+
+    constant = 0.0
+
+    def __init__(self, network: Network, kept: Bools, merged: Ints | None = None) -> None:
+        merged = np.arange(len(network.nodes)) if merged is None else merged
+        demands = network.demands
+        self._kept = kept
+        self.old_link = np.flatnonzero(kept)
+        self.old_demand = np.flatnonzero((merged[demands.source] != merged[demands.target]) & (demands.amount > 0))
+        self.new_demand = np.full(len(demands), GONE)
+        self.new_demand[self.old_demand] = np.arange(len(self.old_demand))
+
+        smaller, left = network.restricted(kept), demands.take(self.old_demand)
+        ends = [merged[end] for end in (smaller.links.source, smaller.links.target, left.source, left.target)]
+        old_node = np.unique(np.concatenate(ends))
+        source, target, origin, destination = (np.searchsorted(old_node, end) for end in ends)
+        hubs = np.flatnonzero(np.isin(old_node, merged[list(network.safe_nodes)]))
+        self.network = replace(
+            smaller,
+            nodes=tuple(network.nodes[node] for node in old_node.tolist()),
+            links=replace(smaller.links, source=source, target=target),
+            demands=replace(left, source=origin, target=destination),
+            coordinates=None if network.coordinates is None else network.coordinates[old_node],
+            safe_nodes=tuple(hubs.tolist()),
+            least_amount=float(demands.amount[demands.amount > 0].min(initial=network.least_amount)),
+        )
+
+    def back(self, flows: Backups) -> Backups:
+        routes = flows.routes
+        routes = replace(routes, demand=self.old_demand[routes.demand], links=self.old_link[routes.links])
+        return replace(flows, routes=routes)
+
+    def forth(self, flows: Backups) -> Backups:
+        flows = flows.take(np.flatnonzero(self.new_demand[flows.routes.demand] != GONE))
+        routes = flows.routes.keeping(self._kept[flows.routes.links])
+        links = (np.cumsum(self._kept) - 1)[routes.links]
+        return replace(flows, routes=replace(routes, demand=self.new_demand[routes.demand], links=links))

@@ -1,0 +1,69 @@
+"""What every step of presolve offers, and how a step adds links."""
+
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.problem.design import Backups
+from gdsearch.network.problem.network import Links, Network
+from gdsearch.network.problem.prices import NO_LIMIT
+
+
+class Step(Protocol):
+    """Turns a network into a plainer or smaller one, whose optimum is less by `constant`.
+
+    Only flows go back and forth, since what to build follows from them. Those of the normal state come as ALWAYS.
+    """
+
+    network: Network
+    constant: float
+
+    def back(self, flows: Backups) -> Backups:
+        """From this step's network to the one that it was given."""
+
+    def forth(self, flows: Backups) -> Backups: ...
+
+
+def with_extra_links(
+    network: Network,
+    ids: list[str],
+    ends: Ints,
+    capacity: Floats,
+    fixed_cost: Floats,
+    unit_cost: Floats,
+    one_way: Bools,
+) -> Network:
+    """They come last, and cannot fail. `ends` has a row for each. One without a fixed cost exists already."""
+    links, prices, count, priced = network.links, network.prices, len(ids), fixed_cost > 0
+    links = Links(
+        (*links.ids, *ids),
+        np.append(links.source, ends[:, 0]),
+        np.append(links.target, ends[:, 1]),
+        np.append(links.unit_cost, unit_cost),
+        np.append(links.existing_capacity, np.where(priced, 0.0, capacity)),
+        np.append(network.one_way, one_way),
+        np.append(links.can_fail, np.zeros(count, dtype=bool)),
+    )
+    prices = replace(
+        prices,
+        setup_cost=np.append(prices.setup_cost, fixed_cost),
+        setup_capacity=np.append(prices.setup_capacity, np.where(priced, capacity, 0.0)),
+        required=np.append(prices.required, np.zeros(count, dtype=bool)),
+        max_modules=np.append(prices.max_modules, np.full(count, NO_LIMIT)),
+        load_cost=np.append(prices.load_cost, np.zeros(count)),
+    )
+    variant = network.variant
+    if variant.sharing == "directed" and not one_way.all():
+        variant = replace(variant, sharing="undirected")
+    return replace(network, links=links, prices=prices, variant=variant, shapes=None)
+
+
+def in_failures_of(network: Network, flows: Backups, given_for: Network) -> Backups:
+    """Renumber the failures, between two networks of which one has extra links and nodes that cannot fail."""
+    failure, n_links = flows.failure, len(network.links)
+    renumbered = np.where(failure < len(given_for.links), failure, failure + n_links - len(given_for.links))
+    of_extra_link = (failure >= n_links) & (failure < len(given_for.links))
+    kept = np.flatnonzero(~of_extra_link & (renumbered < len(network.failed_node)))
+    return replace(flows, failure=renumbered).take(kept)

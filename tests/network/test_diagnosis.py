@@ -1,15 +1,23 @@
+import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from networks import make_network
 
-from gdsearch.network.diagnosis import find_losses, find_shortfall
+from gdsearch.network.diagnosis import find_shortfall, plain_losses, rerouted_losses
 from gdsearch.network.formulations.routing import least_unmet, route_fully
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.paths import Paths
 from gdsearch.report.infeasibility import explanation
 from gdsearch.solvers.highs import Highs
+
+
+def find_losses(network, design, solver, time_limit=math.inf):
+    losses, others = plain_losses(network, design)
+    for link, extra_cost, unserved in rerouted_losses(network, design, others, solver, time_limit):
+        losses.extra_cost[link], losses.unserved[link] = extra_cost, unserved
+    return losses
 
 
 def test_a_shortfall_names_the_demands_the_links_and_the_cut():

@@ -29,14 +29,14 @@ PAIR = [(0, 1, 6, 1, 0), (0, 1, 6, 1, 0)]
 )
 def test_the_cause_is_named(links, amounts, variant, words, tmp_path):
     result = solve_here(make_network(links, [(0, 1, amount) for amount in amounts], **variant))
-    assert result.status == "infeasible" and words in " ".join(write_result(result, tmp_path))
+    assert result.status == "infeasible" and words in " ".join(write_result(result, tmp_path).reasons)
     assert words in (tmp_path / "report.html").read_text()
 
 
 def test_an_obstacle_is_told_once(tmp_path):
     network = make_network(PAIR, [(0, 1, 7)], routing="single")
     result = Result(network, "mip", "highs", proven_infeasible=True, notes=tuple(find_obstacles(network)))
-    assert write_result(result, tmp_path) == []
+    assert write_result(result, tmp_path).reasons == []
     assert (tmp_path / "report.html").read_text().count("fits on no path") == 1
 
 

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from gdsearch.verdict import Verdict
 
 if TYPE_CHECKING:
     from gdsearch.methods.gds.ranking import Ranking
+    from gdsearch.report.solution_files import Written
 
 MOST_SHOWN = 10
 REDRAW_S = 0.25  # A livelier bar takes time from the work.
@@ -23,7 +24,10 @@ REDRAW_S = 0.25  # A livelier bar takes time from the work.
 
 @contextmanager
 def bar(title: str) -> Iterator[Callable[..., None]]:
-    """Yields update(done, total, text). It draws nothing unless standard error is a terminal."""
+    """Yields update(done, total, text). It draws nothing unless standard error is a terminal.
+
+    The terminal may be closed at any time, which must not end the work with an error.
+    """
     if not sys.stderr.isatty():
         yield lambda *_: None
         return
@@ -32,16 +36,24 @@ def bar(title: str) -> Iterator[Callable[..., None]]:
 
     columns = (BarColumn(bar_width=20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     # Refreshing by itself, the bar would start a thread, and a process with threads cannot fork its workers.
-    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as progress:
-        task, due = progress.add_task(title, total=None), 0.0
+    progress = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False)
+    task = progress.add_task(title, total=None)
+    due = 0.0
 
-        def update(done: float, total: float | None, text: str = title) -> None:
-            nonlocal due
-            if time.monotonic() >= due:
-                due = time.monotonic() + REDRAW_S
+    def update(done: float, total: float | None, text: str = title) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + REDRAW_S
+            with suppress(OSError):
                 progress.update(task, completed=done, total=total, description=text, refresh=True)
 
+    try:
+        with suppress(OSError):
+            progress.start()
         yield update
+    finally:
+        with suppress(OSError):
+            progress.stop()
 
 
 def progress_text(result: Result, activity: str) -> str:
@@ -49,14 +61,21 @@ def progress_text(result: Result, activity: str) -> str:
     return f"best {number(result.objective)}  bound {number(result.bound)}  gap {gap}  {activity}"
 
 
-def print_result(result: Result, reasons: list[str], out: Path) -> None:
+def print_result(result: Result, written: "Written | None", out: Path) -> None:
+    """`written` is None if the writing failed or was stopped."""
     for note in result.notes:
         notify(note)
-    for label, text in summary(result):
-        typer.echo(f"{label + ':':13}{text}")
-    for line in reasons:
-        typer.echo(line)
-    typer.echo(f"{'Written:':13}{out / 'solution.json'}, {out / 'report.html'}")
+    lines = [_labelled(label, text) for label, text in summary(result)]
+    if written:
+        lines += written.reasons
+        lines.append(_labelled("Written", f"{out / 'solution.json'}, {out / 'report.html'}"))
+        lines += [_labelled("Left out", sentence) for sentence in written.left_out]
+    with suppress(OSError):
+        typer.echo("\n".join(lines))
+
+
+def _labelled(label: str, text: str) -> str:
+    return f"{label + ':':13}{text}"
 
 
 def print_ranking(ranking: "Ranking", labels: Mapping[str, str], out: Path) -> None:

@@ -1,10 +1,10 @@
 """The commands and their arguments. What they need is imported only when they run, so that --help is instant."""
 
 import io
-import signal
 import sys
 import time
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,6 +16,7 @@ from gdsearch.cli import study
 from gdsearch.cli.reading import with_read_flags
 from gdsearch.errors import GdsearchError, InputError, Notice
 from gdsearch.formats.options import AS_WRITTEN, ReadOptions
+from gdsearch.runtime.interrupts import interrupt_on_requests
 
 app = typer.Typer(
     help="Design a network at least cost, rank its links, or run the study of Guided Design Search.",
@@ -198,14 +199,13 @@ def main() -> None:
 
     def show(message: Warning | str, category: type[Warning], *details: Any, **more: Any) -> None:
         if issubclass(category, Notice):
-            typer.echo(f"Note: {message}", err=True)
+            with suppress(OSError):  # A terminal that is gone must not keep the design from being written.
+                typer.echo(f"Note: {message}", err=True)
         else:
             show_other(message, category, *details, **more)
 
     warnings.showwarning = show
-    # A scheduler's or a shell's request to stop is handled like Ctrl-C: the best design so far is written.
-    for request in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(request, signal.default_int_handler)
+    interrupt_on_requests()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -4,10 +4,11 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from gdsearch.cli.display import bar, print_result, progress_text
-from gdsearch.errors import bad_input
+from gdsearch.errors import bad_input, notify
 from gdsearch.formats.atomic import require_writable
 from gdsearch.formats.models.mps import write_model
 from gdsearch.methods.problem import Problem
@@ -16,10 +17,11 @@ from gdsearch.methods.settings import Settings
 from gdsearch.methods.supervisor import Progress
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.network import Network
-from gdsearch.report.solution_files import FILES, write_result
+from gdsearch.report.folder import FILES, Keeper
+from gdsearch.report.losses import LEAST_ANALYSIS_S, MOST_ANALYSIS_S
+from gdsearch.report.solution_files import write_result
 
-REPORT_SHARE = 0.03  # Of the time limit. The report may take as much again beyond it.
-MAX_REPORT_S = 15.0
+REPORT_SHARE = 0.03  # Of the time limit, is kept for the report. The losses may take as much again beyond it.
 
 
 def solve_and_write(
@@ -28,19 +30,31 @@ def solve_and_write(
     """Says whether a solution was found."""
     require_writable(out)
     limit = settings.time_limit
-    reserve = min(REPORT_SHARE * limit, MAX_REPORT_S)
+    reserve = min(REPORT_SHARE * limit, MOST_ANALYSIS_S)
     # However little is left, the search gets long enough to start and find a first design.
     left = max(began + limit - reserve - time.monotonic(), min(limit, 1.0))
+    keeper = Keeper(out)
     with bar("starting") as update:
-        total = left if math.isfinite(left) else None
-        result = search(
-            replace(settings, time_limit=left),
-            lambda now, activity: update(now.total_s, total, progress_text(now, activity)),
-        )
-    spare = 0.5 if result.interrupted else min(began + limit + reserve + 0.5 - time.monotonic(), MAX_REPORT_S)
-    with bar("losing each link in turn") as update:
-        reasons = write_result(result, out, math.inf if all_losses else spare, update)
-    print_result(result, reasons, out)
+
+        def progress(now: Result, activity: str) -> float:
+            keeper.keep(now)
+            update(now.total_s, left if math.isfinite(left) else None, progress_text(now, activity))
+            return max(keeper.writing_s - reserve, 0.0)
+
+        result = search(replace(settings, time_limit=left), progress)
+
+    analysed_by = began + limit + reserve + 0.5 - keeper.writing_s
+    if result.interrupted:
+        analysed_by = time.monotonic() + LEAST_ANALYSIS_S
+    written = None
+    try:
+        with bar("writing") as update:
+            on_link = partial(update, text="losing each link in turn")
+            written = write_result(result, out, all_losses and not result.interrupted, on_link, analysed_by)
+    except KeyboardInterrupt:
+        notify(f"Stopped before all tables and the report were written. {out / 'solution.json'} has the result.")
+    finally:
+        print_result(result, written, out)
     return result.solution is not None
 
 

@@ -3,6 +3,7 @@
 import math
 import queue
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -11,12 +12,15 @@ from gdsearch.methods.problem import Problem, Solution, check_solution, maximize
 from gdsearch.methods.result import Point, Result
 from gdsearch.methods.settings import Settings
 from gdsearch.network.obstacles import find_obstacles
+from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.runtime.channel import Search
+from gdsearch.runtime.interrupts import uninterrupted
 from gdsearch.runtime.worker import Message, Worker
 
 # Gets the result so far and the current activity: after each change, and at least every TICK_S.
-Progress = Callable[[Result, str], None]
+# It may answer with the seconds that it will need after the search, which then ends so much earlier.
+Progress = Callable[[Result, str], float | None]
 TICK_S = 0.25
 LEAST_IMPROVEMENT = 1e-9  # As a share of the objective. Less is the same solution, summed in another order.
 REJECTED = "A solution from the solver failed the independent check and was discarded"
@@ -32,41 +36,71 @@ def supervise(
 ) -> Result:
     """Run each search (which must pickle) in its own process. Ctrl-C returns the best solution so far."""
     began = time.monotonic()
-    deadline = began + settings.time_limit
-    # Solvers hand over their last solution and bound a little after their limit.
-    cutoff = deadline + min(0.5 + 0.03 * settings.time_limit, 60.0)
     record = _Record(Result(problem, method, settings.solver.name), began)
     if start is not None and (faults := record.consider(start, began)):
         raise InputError(f"The starting solution is not feasible: {faults[0]}. Correct it, or leave it out.")
     if isinstance(problem, Network) and start is None and (obstacles := find_obstacles(problem)):
         return replace(record.so_far(), proven_infeasible=True, notes=tuple(obstacles))
+    end = began + settings.time_limit
     inbox: queue.Queue[Message] = queue.Queue()
     workers: list[Worker] = []
     try:
-        for index, search in enumerate(searches):
-            workers.append(Worker(index, search, deadline, start, inbox))
-        while record.finished < len(workers) and time.monotonic() < cutoff:
-            try:
-                message = inbox.get(timeout=TICK_S)
-            except queue.Empty:
-                pass
-            else:
-                # What a worker hears, and when, depends on timing; a reproducible run shares nothing.
-                if record.take(message) and settings.iterations is None:
-                    for worker in workers:
-                        if worker.index != message.worker:
-                            worker.share(message.content)
-            if progress:
-                progress(record.so_far(), record.activity)
-            if record.finished and record.result.status in ("optimal", "infeasible") and not settings.iterations:
-                break
+        try:
+            for index, search in enumerate(searches):
+                workers.append(Worker(index, search, end, start, inbox))
+            _watch(workers, inbox, record, settings, end, progress)
+        finally:
+            _stop(workers, inbox, record)
     except KeyboardInterrupt:
         record.result = replace(record.result, interrupted=True)
-    finally:
+    return record.so_far()
+
+
+def _watch(
+    workers: list[Worker],
+    inbox: "queue.Queue[Message]",
+    record: "_Record",
+    settings: Settings,
+    end: float,
+    progress: Progress | None,
+) -> None:
+    """Until the searches are done, or must stop for their last solution to be checked and used by the end."""
+    deadline = end
+    # Solvers hand over their last solution and bound a little after their limit.
+    grace = min(0.5 + 0.03 * settings.time_limit, 60.0)
+    while record.finished < len(workers) and time.monotonic() < deadline + grace:
+        with uninterrupted():  # A solution that is being checked must not be lost.
+            finder = record.take_all(_waiting(inbox, TICK_S))
+        # What a worker hears, and when, depends on timing; a reproducible run shares nothing.
+        if finder is not None and settings.iterations is None:
+            for worker in workers:
+                if worker.index != finder:
+                    worker.share(record.result.solution)
+        needed = progress(record.so_far(), record.activity) if progress else None
+        due = end - record.check_s - (needed or 0.0)
+        if abs(due - deadline) > TICK_S:
+            deadline = due
+            for worker in workers:
+                worker.move_deadline(deadline)
+        if record.finished and record.result.status in ("optimal", "infeasible") and not settings.iterations:
+            return
+
+
+def _stop(workers: list[Worker], inbox: "queue.Queue[Message]", record: "_Record") -> None:
+    """Stop the workers, and take the solutions and bounds that were still on their way."""
+    with uninterrupted():
         for worker in workers:
             worker.stop()
-    record.drain(inbox)
-    return record.so_far()
+        record.take_all([message for message in _waiting(inbox, 0.0) if message.kind in ("solution", "bound")])
+
+
+def _waiting(inbox: "queue.Queue[Message]", timeout: float) -> list[Message]:
+    """All messages that have arrived, or the first to arrive in time."""
+    try:
+        first = inbox.get(timeout=timeout)
+    except queue.Empty:
+        return []
+    return [first, *(inbox.get() for _ in range(inbox.qsize()))]
 
 
 class _Record:
@@ -74,11 +108,32 @@ class _Record:
         self.result = result
         self.activity = "starting"
         self.finished = 0
+        self.check_s = 0.0  # How long the latest check took.
         self._began = began
+        self._rejected: Solution | None = None  # The latest to fail the check.
         self._sign = -1.0 if maximizes(result.problem) else 1.0
 
     def so_far(self) -> Result:
         return replace(self.result, total_s=time.monotonic() - self._began)
+
+    def take_all(self, messages: Sequence[Message]) -> int | None:
+        """Act on the messages. Returns the worker that brought a new best solution, if any did."""
+        finder = None
+        offers = deque(message for message in messages if message.kind == "solution")
+        while offers and len(offers) * self.check_s <= TICK_S:
+            offer = offers.popleft()
+            if self.take(offer):
+                finder = offer.worker
+        # Checking has fallen behind, so it is kept for the best of the rest.
+        for offer in sorted(offers, key=lambda offer: self._sign * _claimed(self.result.problem, offer.content)):
+            if self.take(offer):
+                finder = offer.worker
+            if offer.content is not self._rejected:
+                break
+        for message in messages:
+            if message.kind != "solution":
+                self.take(message)
+        return finder
 
     def take(self, message: Message) -> bool:
         """Act on a message, and say whether it brought a new best solution."""
@@ -107,16 +162,14 @@ class _Record:
                 self.finished += 1
         return self.result.solution is not before
 
-    def drain(self, inbox: "queue.Queue[Message]") -> None:
-        """Take the best of what was still on its way when the workers were stopped."""
-        messages = [inbox.get() for _ in range(inbox.qsize())]
-        latest = {(m.worker, m.kind): m for m in messages if m.kind in ("solution", "bound")}
-        for message in latest.values():
-            self.take(message)
-
     def consider(self, solution: Solution, found: float) -> tuple[str, ...]:
         """Keep the solution if it passes the check and is the best. Returns its faults."""
-        verdict, best = check_solution(self.result.problem, solution), self.result.objective
+        checking = time.monotonic()
+        verdict = check_solution(self.result.problem, solution)
+        self.check_s = time.monotonic() - checking
+        if verdict.faults:
+            self._rejected = solution
+        best = self.result.objective
         if verdict.passed and (best is None or self._sign * (best - verdict.objective) > LEAST_IMPROVEMENT * abs(best)):
             # Twelve digits keep all that the check vouches for, and drop the noise of summing flows.
             point = Point(found - self._began, float(f"{verdict.objective:.12g}"))
@@ -135,3 +188,10 @@ class _Record:
     def _note(self, sentence: str) -> None:
         if sentence not in self.result.notes:
             self.result = replace(self.result, notes=(*self.result.notes, sentence))
+
+
+def _claimed(problem: Problem, solution: Solution) -> float:
+    """The objective of a solution that is not checked yet, but for a constant."""
+    if isinstance(problem, Network):
+        return solution.cost(problem) if isinstance(solution, Design) else math.inf
+    return math.inf if isinstance(solution, Design) else float(problem.cost @ solution)

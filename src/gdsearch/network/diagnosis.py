@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,8 +20,7 @@ from gdsearch.network.problem.failure_states import FailureStates
 from gdsearch.network.problem.network import Network
 from gdsearch.solvers.protocol import Solver
 
-# Demands times links that one second is enough to route. A round of pricing cannot be interrupted, so with less time
-# than this asks for, no routing LP is begun. More would risk the time limit; less, leave time unused.
+# Demands times links that one second is enough to route. With less time, a routing LP would only keep the user waiting.
 ROUTED_A_SECOND = 2e6
 
 
@@ -42,6 +42,14 @@ class Losses:
 
     extra_cost: Floats  # Of routing, where all demand can still be met.
     unserved: Floats
+
+
+class Loss(NamedTuple):
+    """One link's entries of `Losses`."""
+
+    link: int
+    extra_cost: float
+    unserved: float
 
 
 def find_shortfall(network: Network, solver: Solver, time_limit: float = math.inf) -> Shortfall | None:
@@ -83,55 +91,79 @@ def planned_losses(network: Network, states: FailureStates) -> Losses:
     return Losses(np.where(unserved > 0, np.nan, extra * (extra > 1e-9 * np.abs(extra).max())), unserved)
 
 
-def find_losses(
-    network: Network,
-    design: Design,
-    solver: Solver,
-    time_limit: float = math.inf,
-    on_link: Callable[[int, int], None] | None = None,
-) -> Losses:
-    """Lose each built or loaded link in turn, the busiest first, and reroute all flow, free to split."""
-    deadline, capacity, load = time.monotonic() + time_limit, design.capacity(network), design.peak_load(network)
+def plain_losses(network: Network, design: Design) -> tuple[Losses, Ints]:
+    """The losses that need no LP, and the built or loaded links that do need one, the busiest first."""
+    load = design.peak_load(network)
     losses = Losses(np.full(len(load), np.nan), np.full(len(load), np.nan))
     # A link that nothing can go round takes all its flow with it, unless listed walks cross it and come back.
-    lifeline = _bridges(network, capacity > 0) & (load > 0) & (network.most_crossings.max() == 1)
+    lifeline = _without_a_way_round(network, design) & (load > 0) & (network.most_crossings.max() == 1)
     losses.unserved[lifeline] = design.routes.load(design.flow, len(load))[lifeline]
-    links = np.flatnonzero((design.built | (load > 0)) & ~lifeline)
-    if not len(links) or len(network.demands) * np.count_nonzero(capacity) > ROUTED_A_SECOND * time_limit:
-        return losses
+    others = np.flatnonzero((design.built | (load > 0)) & ~lifeline)
+    return losses, others[np.argsort(-load[others], kind="stable")]
+
+
+def can_route_in(seconds: float, network: Network, capacity: Floats) -> bool:
+    """Whether a routing LP on these capacities is worth beginning."""
+    return bool(len(network.demands) * np.count_nonzero(capacity) <= ROUTED_A_SECOND * seconds)
+
+
+def rerouted_losses(
+    network: Network, design: Design, links: Ints, solver: Solver, time_limit: float = math.inf
+) -> Iterator[Loss]:
+    """Lose each of these links in turn, and reroute all flow, free to split."""
+    if len(network.sites):
+        return
+    capacity, relaxed = design.capacity(network), network.relaxed()
+    # The first search for paths loads or compiles its code, which does not count towards the time limit.
+    cheapest_paths(make_finder(relaxed), np.zeros(len(capacity)))
+    deadline = time.monotonic() + time_limit
 
     def rerouted(without: int) -> tuple[Design, float] | None:
-        left = np.where(np.arange(len(load)) == without, 0.0, capacity)
-        routing = route_fully(network.relaxed(), left, solver, design.routes, deadline - time.monotonic())
+        left = np.where(np.arange(len(capacity)) == without, 0.0, capacity)
+        routing = route_fully(relaxed, left, solver, design.routes, deadline - time.monotonic())
         return (Design(design.equipment, routing.paths, routing.flow), float(routing.unmet.sum())) if routing else None
 
     if (intact := rerouted(-1)) is None:
-        return losses
-    least, idle = intact[0].routing_cost(network), intact[0].peak_load(network)[links] <= 0
-    losses.unserved[links[idle]] = losses.extra_cost[links[idle]] = 0.0
-    links = links[~idle]
-    for done, link in enumerate(links[np.argsort(-load[links], kind="stable")].tolist()):
-        if on_link:
-            on_link(done, len(links))
+        return
+    least = intact[0].routing_cost(network)
+    idle = intact[0].peak_load(network)[links] <= 0
+    for link in links[idle].tolist():
+        yield Loss(link, 0.0, 0.0)
+    for link in links[~idle].tolist():
         if time.monotonic() > deadline:
-            break
-        if lost := rerouted(link):
-            losses.unserved[link], extra = lost[1], lost[0].routing_cost(network) - least
-            losses.extra_cost[link] = np.nan if lost[1] else extra * (extra > 1e-9 * least)
-    return losses
+            return
+        if (outcome := rerouted(link)) is None:
+            continue
+        rest, unserved = outcome
+        extra = rest.routing_cost(network) - least
+        if unserved:
+            yield Loss(link, math.nan, unserved)
+        else:
+            yield Loss(link, extra if extra > 1e-9 * least else 0.0, 0.0)
 
 
-def _bridges(network: Network, usable: Bools) -> Bools:
-    """The usable links that lie on no cycle of usable links, whatever their directions.
+def _without_a_way_round(network: Network, design: Design) -> Bools:
+    """The links with capacity that lie on no cycle, and on no way from one site to another that could take over."""
+    links, sites = network.links, network.sites
+    usable = np.flatnonzero(design.capacity(network) > 0)
+    running = sites.node[design.open_sites | (sites.fixed_cost == 0)]
+    hub = len(network.nodes)
+    source = np.append(links.source[usable], running)
+    target = np.append(links.target[usable], np.full(len(running), hub))
+    found = np.zeros(len(links), dtype=bool)
+    found[usable] = _bridges(source, target, hub + 1)[: len(usable)]
+    return found
+
+
+def _bridges(source: Ints, target: Ints, n_nodes: int) -> Bools:
+    """The links that lie on no cycle, whatever their directions.
 
     Each link outside a spanning forest gets a random label, and each link of the forest the exclusive or of the labels
     of the cycles through it. Only a bridge ends up with zero, but for a chance of one in 2^62.
     """
     from scipy.sparse import csgraph  # Slow to import.
 
-    n_nodes, links = len(network.nodes), np.flatnonzero(usable)
-    source, target = network.links.source[links], network.links.target[links]
-    graph = sparse.coo_array((np.ones(len(links)), (source, target)), shape=(n_nodes + 1, n_nodes + 1))
+    graph = sparse.coo_array((np.ones(len(source)), (source, target)), shape=(n_nodes + 1, n_nodes + 1))
     # One more node joins the components, so that a single search spans them all.
     roots = np.unique(csgraph.connected_components(graph, directed=False)[1][:-1], return_index=True)[1]
     graph += sparse.coo_array((np.ones(len(roots)), (np.full(len(roots), n_nodes), roots)), shape=graph.shape)
@@ -139,9 +171,9 @@ def _bridges(network: Network, usable: Bools) -> Bools:
     child = np.where(parent[source] == target, source, np.where(parent[target] == source, target, -1))
     children, forest = np.unique(child, return_index=True)
     children, forest = children[children >= 0], forest[children >= 0]
-    label, below = np.random.default_rng(0).integers(1, 2**62, len(links)), np.zeros(n_nodes + 1, dtype=np.int64)
+    label, below = np.random.default_rng(0).integers(1, 2**62, len(source)), np.zeros(n_nodes + 1, dtype=np.int64)
     label[forest] = 0
     np.bitwise_xor.at(below, np.append(source, target), np.append(label, label))
     for node in order[:0:-1].tolist():
         below[parent[node]] ^= below[node]
-    return np.isin(np.arange(len(usable)), links[forest[below[children] == 0]])
+    return np.isin(np.arange(len(source)), forest[below[children] == 0])

@@ -1,109 +1,158 @@
-"""A design as tables, each with its header first."""
+"""A design as tables."""
 
-from itertools import pairwise
+import math
 
 import numpy as np
 
 from gdsearch.arrays import Floats
+from gdsearch.formats.spreadsheet import Column, Columns, worded
 from gdsearch.network.diagnosis import Losses
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.bill import bill_of_modules
-from gdsearch.report.tables import Table, known
-from gdsearch.report.usage import Usage
-from gdsearch.report.words import failure_label
+from gdsearch.report.folder import SOLUTION
+from gdsearch.report.route_tables import MOST_HOPS_WHOLE, route_table, shortened
+from gdsearch.report.usage import Usage, served_by_sites, share_of
+from gdsearch.report.words import failure_label, names_at
 
-SETUP = "setup of links"
+SETUP, SITES = "setup of links", "sites"
 NO_FAILURE, ALL_THE_TIME = "no failure", "always"
 
 
-def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -> Table:
+def design_tables(
+    network: Network, design: Design, usage: Usage, losses: Losses
+) -> tuple[dict[str, Columns], list[str]]:
+    """The tables that apply, by name, and a sentence for each thing that they leave out."""
+    tables = {
+        "links": link_table(network, design, usage, losses),
+        "routes": route_table(network, design.routes, design.flow),
+    }
+    if len(network.sites):
+        tables["sites"] = site_table(network, design, usage)
+        tables["served"] = served_table(network, design)
+    if len(network.prices.modules):
+        tables["bill"] = bill_table(network, design)
+        tables["modules"] = module_table(network, design)
+    if network.variant.protects:
+        tables["backups"] = backup_table(network, design)
+    left_out = []
+    if n_long := int(shortened(design.routes).sum() + shortened(design.backups.routes).sum()):
+        left_out.append(
+            f"The tables leave out the middle of the {n_long:,} routes that have over {MOST_HOPS_WHOLE} links. "
+            f"{SOLUTION} has them whole."
+        )
+    return tables, left_out
+
+
+def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -> Columns:
     """The links that are built or carry flow. A price list and protection each add columns."""
     links, listed = network.links, np.flatnonzero(design.built | (usage.peak > 0))
-    nodes, capacity = np.array(network.nodes, dtype=object), usage.capacity[listed]
-
-    def numbers(values: Floats) -> list[float | None]:
-        return [known(value) for value in values[listed].tolist()]
-
-    columns = {
-        "id": [links.ids[link] for link in listed],
-        "source": nodes[links.source[listed]],
-        "target": nodes[links.target[listed]],
+    capacity = _limits(usage.capacity[listed])
+    columns: dict[str, Column] = {
+        "id": names_at(links.ids, listed),
+        "source": names_at(network.nodes, links.source[listed]),
+        "target": names_at(network.nodes, links.target[listed]),
         "built": np.where(design.built[listed], "yes", "existing").tolist(),
-        "capacity": [_limit(value) for value in capacity],
-        "load": numbers(usage.peak),
-        "utilisation": numbers(usage.utilisation),
-        "fixed_cost": numbers(network.prices.cost(design.equipment)),
-        "extra_cost_if_lost": numbers(losses.extra_cost),
-        "unserved_if_lost": numbers(losses.unserved),
+        "capacity": capacity,
+        "load": usage.peak[listed],
+        "utilisation": usage.utilisation[listed],
+        "fixed_cost": network.prices.cost(design.equipment)[listed],
+        "extra_cost_if_lost": losses.extra_cost[listed],
+        "unserved_if_lost": losses.unserved[listed],
     }
     if len(network.prices.modules):
         columns["modules"] = [usage.modules.get(link, "") for link in listed.tolist()]
-        columns["existing_capacity"] = [_limit(value) for value in links.existing_capacity[listed]]
+        columns["existing_capacity"] = _limits(links.existing_capacity[listed])
     if network.variant.protects:
-        columns["working_load"] = numbers(usage.working)
-        columns["spare_capacity"] = [_limit(value) for value in np.maximum(capacity - usage.working[listed], 0.0)]
-        columns["sized_by"] = [
-            failure_label(network, failure) if failure >= 0 else NO_FAILURE
-            for failure in usage.sized_by[listed].tolist()
-        ]
-    return [tuple(columns), *zip(*columns.values(), strict=True)]
+        columns["working_load"] = usage.working[listed]
+        columns["spare_capacity"] = np.maximum(capacity - usage.working[listed], 0.0)
+        columns["sized_by"] = worded(
+            usage.sized_by[listed], lambda failure: failure_label(network, failure) if failure >= 0 else NO_FAILURE
+        )
+    return columns
 
 
-def bill_table(network: Network, design: Design) -> Table:
+def site_table(network: Network, design: Design, usage: Usage) -> Columns:
+    """Every site, open or not."""
+    sites, working = network.sites, design.site_load(network)
+    columns: dict[str, Column] = {
+        "id": list(sites.ids),
+        "node": names_at(network.nodes, sites.node),
+        "group": list(sites.group),
+        "open": np.where(design.open_sites, "yes", "no").tolist(),
+        "capacity": _limits(sites.capacity),
+        "load": usage.site_peak,
+        "utilisation": share_of(usage.site_peak, sites.capacity),
+        "demands": np.bincount(served_by_sites(design).site, minlength=len(sites)),
+        "fixed_cost": sites.fixed_cost * design.open_sites,
+        "running_cost": sites.unit_cost * (usage.site_peak if network.variant.has_backups else working),
+    }
+    if network.variant.protects:
+        columns["working_load"] = working
+    return columns
+
+
+def served_table(network: Network, design: Design) -> Columns:
+    """Whom each site serves in the normal state."""
+    served, demands = served_by_sites(design), network.demands
+    stated_end = np.maximum(demands.source, demands.target)  # The open one is negative.
+    return {
+        "site": names_at(network.sites.ids, served.site),
+        "demand": names_at(demands.ids, served.demand),
+        "node": names_at(network.nodes, stated_end[served.demand]),
+        "amount": served.amount,
+    }
+
+
+def bill_table(network: Network, design: Design) -> Columns:
     """The bill of materials. Its costs add up to the cost of building."""
-    prices, table = network.prices, Table([("item", "capacity", "count", "links", "cost")])
-    for kind in bill_of_modules(network, design):
-        table.append((kind.name or "module", _limit(kind.capacity), kind.count, kind.links, kind.cost))
+    prices = network.prices
+    rows: list[tuple[str, float, float, float, float]] = [
+        (kind.name or "module", kind.capacity, kind.count, kind.links, kind.cost)
+        for kind in bill_of_modules(network, design)
+    ]
     paying = design.built & ((prices.setup_cost > 0) | (prices.setup_capacity > 0))
     if n_paying := int(paying.sum()):
-        table.append((SETUP, None, n_paying, n_paying, float(prices.setup_cost[paying].sum())))
-    return table
-
-
-def module_table(network: Network, design: Design) -> Table:
-    """What to order for each link."""
-    offered, links, counts = network.prices.modules, network.links, design.equipment.counts
-    table: Table = [("link", "source", "target", "name", "capacity", "count", "cost_each", "cost")]
-    for module in np.flatnonzero(counts).tolist():
-        link, count, each = offered.link[module], float(counts[module]), float(offered.cost[module])
-        where = (links.ids[link], network.nodes[links.source[link]], network.nodes[links.target[link]])
-        table.append((*where, offered.name[module], _limit(offered.capacity[module]), count, each, count * each))
-    return table
-
-
-def route_table(network: Network, routes: Paths, flow: Floats) -> Table:
-    demands, links, demand = network.demands, network.links, routes.demand
-    nodes, spans = np.array(network.nodes, dtype=object), list(pairwise(routes.start.tolist()))
-    # Crossing a link turns one of its ends into the other, as the exclusive or of the two does.
-    turns = np.append(0, np.bitwise_xor.accumulate((links.source ^ links.target)[routes.links]))
-    reached = nodes[turns[1:] ^ np.repeat(turns[routes.start[:-1]] ^ demands.source[demand], routes.hops)].tolist()
-    ids, sources = np.array(links.ids, dtype=object)[routes.links].tolist(), nodes[demands.source[demand]].tolist()
-    columns = {
-        "demand": np.array(demands.ids, dtype=object)[demand].tolist(),
-        "source": sources,
-        "target": nodes[demands.target[demand]].tolist(),
-        "flow": flow.tolist(),
-        "hops": routes.hops.tolist(),
-        "cost": (flow * (routes.cost + demands.unit_cost[demand])).tolist(),
-        "nodes": [
-            " > ".join([source, *reached[start:end]]) for source, (start, end) in zip(sources, spans, strict=True)
-        ],
-        "links": ["; ".join(ids[start:end]) for start, end in spans],
+        rows.append((SETUP, math.nan, n_paying, n_paying, float(prices.setup_cost[paying].sum())))
+    site_cost = network.sites.fixed_cost[design.open_sites]
+    if site_cost.any():
+        rows.append((SITES, math.nan, int(np.count_nonzero(site_cost)), math.nan, float(site_cost.sum())))
+    capacity, count, links, cost = np.array([row[1:] for row in rows], dtype=float).reshape(-1, 4).T
+    return {
+        "item": [row[0] for row in rows],
+        "capacity": _limits(capacity),
+        "count": count,
+        "links": links,
+        "cost": cost,
     }
-    return [tuple(columns), *zip(*columns.values(), strict=True)]
 
 
-def backup_table(network: Network, design: Design) -> Table:
+def module_table(network: Network, design: Design) -> Columns:
+    """What to order for each link."""
+    offered, links = network.prices.modules, network.links
+    bought = np.flatnonzero(design.equipment.counts)
+    link, count = offered.link[bought], design.equipment.counts[bought]
+    return {
+        "link": names_at(links.ids, link),
+        "source": names_at(network.nodes, links.source[link]),
+        "target": names_at(network.nodes, links.target[link]),
+        "name": names_at(offered.name, bought),
+        "capacity": _limits(offered.capacity[bought]),
+        "count": count,
+        "cost_each": offered.cost[bought],
+        "cost": count * offered.cost[bought],
+    }
+
+
+def backup_table(network: Network, design: Design) -> Columns:
     """The dedicated backups, or for each failure all routes of the demands that move."""
     backups = design.backups
-    header, *rows = route_table(network, backups.routes, backups.flow)
-    label = {failure: failure_label(network, failure) for failure in set(backups.failure.tolist()) - {ALWAYS}}
-    failures = (label.get(failure, ALL_THE_TIME) for failure in backups.failure.tolist())
-    return [("failure", *header), *((failure, *row) for failure, row in zip(failures, rows, strict=True))]
+    names = worded(
+        backups.failure, lambda failure: ALL_THE_TIME if failure == ALWAYS else failure_label(network, failure)
+    )
+    return {"failure": names, **route_table(network, backups.routes, backups.flow)}
 
 
-def _limit(capacity: float) -> float | str:
-    return "unlimited" if capacity >= UNLIMITED else float(capacity)
+def _limits(capacity: Floats) -> Floats:
+    return np.where(capacity >= UNLIMITED, np.inf, capacity)

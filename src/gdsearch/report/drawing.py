@@ -73,7 +73,7 @@ def draw(network: Network, shown: Bools, usage: Usage, by_capacity: bool = False
     start, control, end = start[: len(drawn)], control[: len(drawn)], end[: len(drawn)]
     widths = _widths((usage.capacity if by_capacity else usage.peak)[drawn])
     colours = np.searchsorted([least for least, _, _ in COLOURS], usage.utilisation[drawn], side="right") - 1
-    arrows = _arrows(start, control, end, widths) if network.directed else [""] * len(drawn)
+    arrows = np.where(network.one_way[drawn], _arrows(start, control, end, widths), "").tolist()
     strokes = [
         Stroke(link, paths[at], _title(network, usage, link), float(widths[at]), COLOURS[colours[at]][1], arrows[at])
         for at, link in enumerate(drawn.tolist())

@@ -47,7 +47,7 @@ def picker_data(network: Network, design: Design, usage: Usage, states: FailureS
             for link in np.flatnonzero(in_service | (usage.peak > 0)).tolist()
         },
         "demands": catalogue.demands,
-        "paths": list(catalogue.paths),
+        "paths": [{"from": path[0], "links": path[1:]} for path in catalogue.paths],
         "failures": entries,
         "leftOut": len(failures) - len(entries),
         "firstNodeFailure": len(links) + len(network.risks) if network.variant.failures == "nodes" else None,
@@ -60,7 +60,7 @@ class _Catalogue:
 
     def __init__(self, network: Network, design: Design) -> None:
         self.demands: dict[int, dict[str, Any]] = {}
-        self.paths: dict[tuple[int, ...], int] = {}
+        self.paths: dict[tuple[int, ...], int] = {}  # Each is its first node, and then its links.
         self.numbers = 0
         self._network, self._design = network, design
         self._order = np.argsort(design.routes.demand, kind="stable")
@@ -71,12 +71,14 @@ class _Catalogue:
             design, demands = self._design, self._network.demands
             own = self._order[self._start[demand] : self._start[demand + 1]].tolist()
             routes = [self.route(design.routes, design.flow, at) for at in own]
-            self.demands[demand] = {"id": demands.ids[demand], "source": int(demands.source[demand]), "routes": routes}
+            self.demands[demand] = {"id": demands.ids[demand], "routes": routes}
 
     def route(self, paths: Paths, flow: Floats, at: int) -> tuple[int, float]:
-        links = tuple(paths.links_of(at).tolist())
-        self.numbers += 2 + len(links) * (links not in self.paths)
-        return self.paths.setdefault(links, len(self.paths)), _short(flow[at])
+        source = self._network.demands.source[paths.demand[at]]
+        first = source if source >= 0 else self._network.sites.node[paths.site[at]]
+        path = (int(first), *paths.links_of(at).tolist())
+        self.numbers += 2 + len(path) * (path not in self.paths)
+        return self.paths.setdefault(path, len(self.paths)), _short(flow[at])
 
 
 def _failure(

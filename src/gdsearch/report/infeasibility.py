@@ -1,17 +1,22 @@
 """Why a network that is proven infeasible has no design, in words."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from gdsearch.errors import GdsearchError
 from gdsearch.formats.sndlib.model import modular_model
 from gdsearch.network.diagnosis import Shortfall, find_shortfall
 from gdsearch.network.formulations.states import NORMAL
 from gdsearch.network.obstacles import failure_name, find_obstacles
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT
-from gdsearch.report.words import ROUTING, link_label, number, size, some
+from gdsearch.report.words import ROUTING, demand_ends, link_label, number, size, some
+from gdsearch.runtime.errand import Errand
+from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import Solver
 
 MOST_DEMANDS = 10
@@ -22,6 +27,20 @@ OUT_OF_TIME = "The search proved that no design exists, but there was no time to
 class Reasons:
     lines: list[str]
     shortfall: Shortfall | None = None
+
+
+def reasons_within(network: Network, seconds: float) -> Reasons:
+    """Found in a process of its own, since a large LP does not keep to its time limit."""
+    with Errand(partial(_one_answer, network, seconds)) as errand:
+        try:
+            return next(errand.results(time.monotonic() + seconds), Reasons([OUT_OF_TIME]))
+        except GdsearchError as error:
+            return Reasons([f"The search proved that no design exists, but its bottleneck was not found. {error}"])
+
+
+def _one_answer(network: Network, seconds: float) -> Iterator[Reasons]:
+    # HiGHS, since this is no part of the search and must not hit the size limit of a solver's licence.
+    yield find_reasons(network, Highs(), seconds)
 
 
 def find_reasons(network: Network, solver: Solver, time_limit: float) -> Reasons:
@@ -46,13 +65,12 @@ def explanation(network: Network, shortfall: Shortfall) -> list[str]:
     when = f" when {failure_name(network, shortfall.failure)} fails" if protecting else ""
     lines = [
         f"Even with every link built, {number(unmet.sum())} of {number(shortfall.wanted.sum())} "
-        f"{'protected ' * protecting}units cannot be routed{when}. At best:"
+        f"{'protected ' * protecting}{network.units.amount or 'units'} cannot be routed{when}. At best:"
     ]
     for demand in short[:MOST_DEMANDS]:
-        ends = f"{network.nodes[demands.source[demand]]} to {network.nodes[demands.target[demand]]}"
         why = ", since it has no permitted path" if shortfall.pathless[demand] else ""
         lines.append(
-            f"- demand {demands.ids[demand]} ({ends}) "
+            f"- demand {demands.ids[demand]} ({demand_ends(network, demand)}) "
             f"lacks {number(unmet[demand])} of {number(demands.amount[demand])}{why}"
         )
     if len(short) > MOST_DEMANDS:
@@ -68,14 +86,17 @@ def explanation(network: Network, shortfall: Shortfall) -> list[str]:
 
 def _by_search_alone(network: Network) -> list[str]:
     variant, rules, remedies = network.variant, [], ["Add capacity"]
-    if variant.routing != "split":
+    if variant.radial:
+        rules.append("a radial topology")
+        remedies.append("leave out --topology radial")
+    elif variant.routing != "split":
         rules.append(ROUTING[variant.routing])
     if variant.protection in ("dedicated", "shared"):
         rules.append(f"{variant.protection} protection")
         remedies.append(f"try --protection {'shared' if variant.has_backups else 'reroute'}")
     if variant.protects and not network.demands.protected.all():
         rules.append("unprotected demands that keep their paths")
-    if variant.routing != "split" and not variant.has_backups:
+    if variant.routing != "split" and not variant.has_backups and not variant.radial:
         remedies.append("try --routing split")
     if not rules:
         return ["The solver found no design to exist, but the demands fit to within rounding. Add a little capacity."]

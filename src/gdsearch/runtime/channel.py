@@ -9,7 +9,7 @@ from typing import Any
 @dataclass
 class Channel:
     send: Callable[[str, Any], None]
-    deadline: float  # On time.monotonic(), which all processes of a machine share.
+    deadline: float  # On time.monotonic(), which all processes of a machine share. The supervisor may move it.
     worker: int = 0
     best: Any = None  # The starting solution, and then the best that other workers have found.
 

@@ -40,7 +40,10 @@ class Worker:
         self._reader.start()
 
     def share(self, solution: object) -> None:
-        self._outbox.put(solution)
+        self._outbox.put(("best", solution))
+
+    def move_deadline(self, deadline: float) -> None:
+        self._outbox.put(("deadline", deadline))
 
     def stop(self) -> None:
         self._process.kill()
@@ -89,7 +92,8 @@ def serve() -> None:
     threading.Thread(target=_search, args=(search, channel)).start()
     try:
         while True:
-            channel.best = pickle.load(orders)
+            field, value = pickle.load(orders)
+            setattr(channel, field, value)
     finally:
         os._exit(1)  # The supervisor is gone, so nobody wants the answer.
 

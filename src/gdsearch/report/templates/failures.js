@@ -22,9 +22,9 @@ function addRow(body, cells, firstNumber = cells.length) {
   return row;
 }
 
-function routeText(demand, [path, flow]) {
-  const nodes = [demand.source];
-  for (const link of data.paths[path]) {
+function routeText([path, flow]) {
+  const nodes = [data.paths[path].from];
+  for (const link of data.paths[path].links) {
     const [one, other] = data.links[link]?.ends ?? [];
     nodes.push(nodes.at(-1) === one ? other : one);
   }
@@ -32,7 +32,7 @@ function routeText(demand, [path, flow]) {
 }
 
 function trace(routes) {
-  const used = new Set(routes.flatMap(([path]) => data.paths[path]));
+  const used = new Set(routes.flatMap(([path]) => data.paths[path].links));
   for (const [link, stroke] of strokes) stroke.classList.toggle("traced", used.has(link));
 }
 
@@ -40,9 +40,9 @@ function listMoves(failure) {
   byId("moves").replaceChildren();
   for (const [at, moved, lost] of failure.moves) {
     const demand = data.demands[at];
-    const spared = demand.routes.filter(([path]) => !data.paths[path].some((link) => failure.down.includes(link)));
+    const spared = demand.routes.filter(([path]) => !data.paths[path].links.some((link) => failure.down.includes(link)));
     const routes = moved.length ? moved : spared;
-    const [before, after] = [demand.routes, routes].map((some) => some.map((route) => routeText(demand, route)));
+    const [before, after] = [demand.routes, routes].map((some) => some.map(routeText));
     const row = addRow(byId("moves"), [demand.id, before.join("\n"), [...after, ...(lost ? [`${number(lost)} lost`] : [])].join("\n")]);
     row.tabIndex = 0;
     row.onmouseenter = row.onfocus = () => trace(routes);

@@ -1,0 +1,73 @@
+"""Routes as a table, with the nodes and the links of each as text."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.formats.spreadsheet import Column, Columns
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.paths import Paths
+from gdsearch.report.words import names_at
+
+# A town's routes have hundreds of links each, and would fill gigabytes. If the routes of a table have more links than
+# this in all, each long one keeps only those at its two ends.
+MOST_HOPS_IN_ALL = 1_000_000
+MOST_HOPS_WHOLE, HOPS_AT_AN_END = 40, 5
+
+
+def shortened(routes: Paths) -> Bools:
+    """The routes whose middle is left out."""
+    return (routes.hops > MOST_HOPS_WHOLE) & (len(routes.links) > MOST_HOPS_IN_ALL)
+
+
+def route_table(network: Network, routes: Paths, flow: Floats) -> Columns:
+    """Where a demand leaves an end open, that end is the node of the route's site."""
+    demands, long = network.demands, shortened(routes)
+    first, last = network.path_ends(routes)
+    kept = np.where(long, HOPS_AT_AN_END, routes.hops)
+    nodes, links = _stretches(network, routes, routes.start[:-1], kept, first)
+
+    if long.any():
+        at, count = np.flatnonzero(long), kept[long]
+        from_here = routes.start[at + 1] - count
+        crossed = routes.links[from_here[:, None] + np.arange(HOPS_AT_AN_END)]
+        origin = last[at] ^ np.bitwise_xor.reduce(_turns(network, crossed), axis=1)
+        ends = _stretches(network, routes, from_here, count, origin)
+        missing = routes.hops[at] - 2 * HOPS_AT_AN_END
+        for route, last_nodes, last_links, n_links in zip(at.tolist(), *ends, missing.tolist(), strict=True):
+            nodes[route] += f" > ({n_links - 1} more) > {last_nodes}"
+            links[route] += f"; ({n_links} more); {last_links}"
+
+    columns: dict[str, Column] = {
+        "demand": names_at(demands.ids, routes.demand),
+        "source": names_at(network.nodes, first),
+        "target": names_at(network.nodes, last),
+        "flow": flow,
+        "hops": routes.hops,
+        "cost": flow * (routes.cost + demands.unit_cost[routes.demand]),
+        "nodes": nodes,
+        "links": links,
+    }
+    if len(network.sites):
+        columns["site"] = names_at((*network.sites.ids, ""), routes.site)
+    return columns
+
+
+def _stretches(network: Network, routes: Paths, first: Ints, hops: Ints, origin: Ints) -> tuple[list[str], list[str]]:
+    """The nodes and the links of each stretch of `routes.links`, which begins at its origin."""
+    crossed, start = routes.links[ranges(first, hops)], starts_of(hops)
+    turned = np.append(0, np.bitwise_xor.accumulate(_turns(network, crossed)))
+    reached = turned[1:] ^ np.repeat(turned[start[:-1]] ^ origin, hops)
+    nodes = names_at(network.nodes, np.insert(reached, start[:-1], origin))
+    links = names_at(network.links.ids, crossed)
+    return (
+        [" > ".join(nodes[begin:end]) for begin, end in pairwise((start + np.arange(len(start))).tolist())],
+        ["; ".join(links[begin:end]) for begin, end in pairwise(start.tolist())],
+    )
+
+
+def _turns(network: Network, links: Ints) -> Ints:
+    """Crossing a link turns one of its ends into the other, as the exclusive or of the two does."""
+    turns: Ints = (network.links.source ^ network.links.target)[links]
+    return turns

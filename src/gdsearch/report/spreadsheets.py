@@ -1,0 +1,39 @@
+"""A design's tables as CSV files and as one workbook."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from gdsearch.formats.spreadsheet import Columns, n_rows, write_columns
+from gdsearch.formats.xlsx import write_workbook
+from gdsearch.network.problem.account import Units
+from gdsearch.report.folder import SHEETS, TABLE_FILES, WORKBOOK
+
+MAX_SHEET_ROWS = 100_000  # With more, a workbook takes minutes to open.
+MONEY = ("cost", "cost_each", "fixed_cost", "running_cost", "extra_cost_if_lost")
+AMOUNTS = (
+    *("amount", "flow", "load", "working_load", "unserved_if_lost"),
+    *("capacity", "existing_capacity", "spare_capacity"),
+)
+
+
+def write_spreadsheets(tables: Mapping[str, Columns], units: Units, left_out: Sequence[str], folder: Path) -> list[str]:
+    """Returns what is left out: of the tables as they are given, and of the workbook."""
+    unit_of = dict.fromkeys(MONEY, units.money) | dict.fromkeys(AMOUNTS, units.amount)
+    headings = dict.fromkeys(heading for table in tables.values() for heading in table)
+    if with_unit := [heading for heading in headings if unit_of.get(heading)]:
+        tables = {**tables, "units": {"column": with_unit, "unit": [unit_of[heading] for heading in with_unit]}}
+
+    sheets: dict[str, Columns] = {}
+    left_out = list(left_out)
+    for name, table in tables.items():
+        write_columns(folder / TABLE_FILES[name], table)
+        sheets[SHEETS[name]] = {heading: column[:MAX_SHEET_ROWS] for heading, column in table.items()}
+        if n_rows(table) > MAX_SHEET_ROWS:
+            left_out.append(
+                f"The sheet '{SHEETS[name]}' of {WORKBOOK} has the first {MAX_SHEET_ROWS:,} rows. "
+                f"{TABLE_FILES[name]} has all {n_rows(table):,}."
+            )
+    if left_out:
+        sheets["left out"] = {"left out": left_out}
+    write_workbook(folder / WORKBOOK, sheets, unit_of)
+    return left_out

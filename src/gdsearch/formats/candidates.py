@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.errors import InputError, notify, shown
 from gdsearch.formats.fields import LIMITS
+from gdsearch.network.graphs.forest import components
 
 
 def candidate_pairs(how: str, points: Floats, degrees: bool, linked: Bools) -> Ints:
@@ -73,18 +74,15 @@ def _between_clusters(points: Floats, pairs: Ints, linked: Bools, how: str) -> I
     """The shortest links that make one network of clusters whose nodes are nearest only to each other."""
     have_links = np.flatnonzero(linked)
     joined = np.concatenate([pairs, np.column_stack([have_links[:-1], have_links[1:]])])
-    n_clusters, cluster = connected_components(_graph(joined, np.ones(len(joined)), len(points)), directed=False)
+    cluster = components(len(points), *joined.T)
+    n_clusters = cluster.max() + 1
     if n_clusters == 1:
         return np.empty((0, 2), dtype=np.int64)
     sides = np.unique(np.sort(np.concatenate([joined, _delaunay(points)]), axis=1), axis=0)
     lengths = np.linalg.norm(points[sides[:, 0]] - points[sides[:, 1]], axis=1)
     # Within a cluster a link must weigh less than any other, but not zero, which stands for no link.
     weights = np.where(cluster[sides[:, 0]] == cluster[sides[:, 1]], 1.0, 2.0 + lengths)
-    tree = np.column_stack(minimum_spanning_tree(_graph(sides, weights, len(points))).nonzero())
+    graph = sparse.csr_array((weights, tuple(sides.astype(np.int32).T)), shape=(len(points), len(points)))
+    tree = np.column_stack(minimum_spanning_tree(graph).nonzero())
     notify(f"--candidates {how} leaves {n_clusters} clusters apart, so the shortest links that join them are added.")
     return np.asarray(tree[cluster[tree[:, 0]] != cluster[tree[:, 1]]], dtype=np.int64)
-
-
-def _graph(pairs: Ints, weights: Floats, n_nodes: int) -> sparse.csr_array:
-    ends = pairs.astype(np.int32).T
-    return sparse.csr_array((weights, (ends[0], ends[1])), shape=(n_nodes, n_nodes))

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from gdsearch.arrays import Floats
 
 Position = list[float]  # Longitude and latitude.
@@ -22,7 +20,7 @@ class Features:
     points: Sequence[Floats]  # For each, those of its line, or its one point; none if its place is unknown.
 
 
-def collection_of(layers: Sequence[Features]) -> dict[str, Any]:
+def feature_collection(layers: Sequence[Features]) -> dict[str, Any]:
     features = [
         {
             "type": "Feature",
@@ -57,13 +55,3 @@ def _cut_at_the_date_line(points: list[Position]) -> list[list[Position]]:
             parts.append([[-edge, latitude]])
         parts[-1].append(end)
     return parts
-
-
-def feature_collection(network: Any, links: Sequence[Sequence[Any]]) -> dict[str, Any]:
-    """A straight line for each row of the table of links, and a point for each node."""
-    known = zip(network.nodes, network.coordinates, strict=True)
-    place = {node: point[None][: int(math.isfinite(point.sum()))] for node, point in known}
-    columns = {heading: [row[at] for row in links[1:]] for at, heading in enumerate(links[0])}
-    ends = zip(columns["source"], columns["target"], strict=True)
-    lines = [np.vstack([place[a], place[b]])[: 2 * len(place[a]) * len(place[b])] for a, b in ends]
-    return collection_of([Features("link", columns, lines), Features("node", {"id": list(place)}, [*place.values()])])

@@ -13,7 +13,7 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.shapes import Shapes
-from gdsearch.report.geojson import Features, collection_of
+from gdsearch.report.geojson import Features, feature_collection
 
 Columns = Mapping[str, Sequence[Any]]
 DECIMALS = 9  # Of a degree. That is a tenth of a millimetre.
@@ -30,7 +30,7 @@ def write_layers(network: Network, design: Design, tables: Mapping[str, Columns]
     else:
         layers.append(Features("node", {"id": network.nodes}, _places(network, np.arange(len(network.nodes)))))
     if network.geographic:
-        write_json(folder / "design.geojson", collection_of(layers))
+        write_json(folder / "design.geojson", feature_collection(layers))
     if shapes is not None:
         from gdsearch.formats.maps.geopackage import write_geopackage  # GDAL is slow to import.
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.formats.maps.gaps import with_gaps_closed
-from gdsearch.formats.maps.lines import TOUCH, Lines, components, cut, meetings, overlaps
+from gdsearch.formats.maps.lines import TOUCH, Lines, cut, meetings, overlaps
+from gdsearch.network.graphs.forest import components
 
 NO_TERMINAL = -1
 

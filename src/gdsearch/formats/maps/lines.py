@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.network.graphs.forest import components
 
 TOUCH = 0.01  # Points this near, in metres, are one. Reprojection and rounding move them by about as much.
 SPACING = 1.0  # On the tape, between two lines.
@@ -161,12 +160,6 @@ def cut(lines: Lines, joined: Floats, more_stops: Floats) -> Pieces:
     placing = ends_first[np.unique(node[ends_first], return_index=True)[1]]
     places = lines.point_at(stops[placing])
     return Pieces(lines, stops[piece], stops[piece + 1], node[piece], node[piece + 1], places, stops, node)
-
-
-def components(n_nodes: int, source: Ints, target: Ints) -> Ints:
-    """For each node, the number of its connected component."""
-    links = sparse.coo_array((np.ones(len(source)), (source, target)), shape=(n_nodes, n_nodes))
-    return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
 
 
 def _on_one_level(lines: Lines, pairs: Floats) -> Bools:

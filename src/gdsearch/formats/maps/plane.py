@@ -44,6 +44,9 @@ class Plane:
     def _projection(self) -> Proj:
         return Proj(proj="aeqd", lon_0=self.centre[0], lat_0=self.centre[1], ellps="WGS84")
 
+    def system_name(self, role: str) -> str:
+        return f"in {self.systems[role].name}" if self.geographic else "in metres, with no coordinate system"
+
     def project(self, role: str, geometry: Any) -> Any:
         if not self.geographic:
             return geometry
@@ -173,6 +176,8 @@ def _parsed(text: str) -> CRS | None:
         crs = CRS.from_user_input(text).to_2d()
     except ProjError:
         return None
+    if crs.equals(LON_LAT, ignore_axis_order=True):
+        return LON_LAT
     is_placeholder = crs.name.startswith("Undefined")  # What a GeoPackage holds for a layer with none.
     return crs if (crs.is_geographic or crs.is_projected) and not is_placeholder else None
 

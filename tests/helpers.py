@@ -42,11 +42,15 @@ def wait_for(condition, seconds=120):
     return value
 
 
+def _plain(column):
+    values = np.asarray(column)
+    return (np.where(np.isnan(values), None, values) if values.dtype.kind == "f" else values).tolist()
+
+
 def contents(network):
     """Everything about a network but its name, as plain values that compare."""
     parts = (network.links, network.prices, network.prices.modules, network.demands, network.paths)
+    parts += (network.sites, network.scenarios)
     coordinates = None if network.coordinates is None else repr(network.coordinates.tolist())
-    tables = [
-        {f.name: np.asarray(getattr(p, f.name)).tolist() for f in fields(p) if f.name != "modules"} for p in parts
-    ]
-    return (network.nodes, network.variant, network.risks, coordinates, tables)
+    tables = [{f.name: _plain(getattr(p, f.name)) for f in fields(p) if f.name != "modules"} for p in parts]
+    return (network.nodes, network.variant, network.risks, network.budget, coordinates, tables)

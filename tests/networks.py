@@ -1,5 +1,6 @@
 """Small networks for tests."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from truth import allowed_paths, brute_force
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED, Modules, PriceList
+from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.sites import ANY_SITE, Sites, group_end
 from gdsearch.network.problem.variant import Variant
 
@@ -138,6 +140,26 @@ def with_sites(network, seed):
     side = rng.choice(["source", "target", "neither"], len(demands), p=[[1, 0, 0], [0.5, 0.3, 0.2]][rng.integers(2)])
     source, target = np.where(side == "source", ends, demands.source), np.where(side == "target", ends, demands.target)
     return replace(network, sites=sites, demands=replace(demands, source=source, target=target), paths=Paths.none())
+
+
+def with_scenarios(network, seed, count=2):
+    """Each demand has another amount in each scenario, and may be missing from some. Listed paths are dropped."""
+    rng, n_demands = np.random.default_rng([seed, 5]), len(network.demands)
+    rows = np.flatnonzero(rng.random(count * n_demands) < 0.9)
+    demands = network.demands.take(rows % n_demands)
+    amount = rng.integers(1, 5, len(rows)) * demands.routing_unit
+    weight = rng.integers(1, 4, count)
+    scenarios = Scenarios(tuple(f"s{at}" for at in range(count)), weight / weight.sum())
+    demands = replace(demands, amount=amount, scenario=rows // n_demands)
+    return replace(network, demands=demands, scenarios=scenarios, paths=Paths.none())
+
+
+def with_revenues(network, seed, budget=math.inf):
+    """Most demands become optional, at about what serving them costs. No node fails."""
+    rng, count = np.random.default_rng([seed, 6]), len(network.demands)
+    revenue = np.where(rng.random(count) < 0.7, rng.integers(0, 60, count), np.nan)[network.first_row]
+    demands, variant = replace(network.demands, revenue=revenue), replace(network.variant, failures="links")
+    return replace(network, demands=demands, variant=variant, budget=budget)
 
 
 def rescaled(network, flow, money):

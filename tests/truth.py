@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -37,15 +38,15 @@ def allowed_paths(network, demand):
 
 
 def crossings(network, demand, route):
-    """Each (link or site, direction) on which the route counts."""
+    """Each (link or site, (scenario, direction)) on which the route counts."""
     links, source, bidirected = network.links, network.demands.source[demand], network.variant.sharing == "bidirected"
-    node = source
+    node, scenario = source, network.demands.scenario[demand]
     for link in route:
         if link >= len(links):
             node = network.sites.node[link - len(links)]
-            yield link, source < 0 or not bidirected
+            yield link, (scenario, source < 0 or not bidirected)
         else:
-            yield link, node == links.source[link] or not bidirected
+            yield link, (scenario, node == links.source[link] or not bidirected)
             node = links.source[link] + links.target[link] - node
 
 
@@ -72,6 +73,12 @@ def equipments(network, link):
 
 def brute_force(network):
     """The least cost over every choice of equipment; infinite if the network is infeasible."""
+    demands = network.demands
+    if len(optional := np.flatnonzero(~np.isnan(demands.revenue))):
+        rows = np.array(demands.ids) == demands.ids[optional[0]]
+        served = replace(network, demands=replace(demands, revenue=np.where(rows, np.nan, demands.revenue)))
+        left_out = served.with_amounts(demands.amount * ~rows)
+        return min(brute_force(served), demands.revenue[optional[0]] + brute_force(left_out))
     if network.variant.radial:
         return _cheapest_forest(network)
     routing, best = routing_cost_function(network), math.inf
@@ -85,14 +92,19 @@ def brute_force(network):
             fixed = sum(cost for _, cost, _ in (*chosen, choice))
             if fixed + least_routing >= best:
                 continue
-            cost = least_routing if choice == greatest[depth] else routing([*chosen, choice, *greatest[depth + 1 :]])
+            known = choice == greatest[depth] and network.budget == math.inf
+            cost = least_routing if known else routing([*chosen, choice, *greatest[depth + 1 :]], fixed)
             if depth + 1 == len(choices):
                 best = min(best, fixed + cost)
             elif fixed + cost < best:
                 branch([*chosen, choice], cost)
 
-    branch([], routing(greatest))
+    branch([], routing(greatest, 0.0))
     return best
+
+
+def _weight(network, demand):
+    return network.scenarios.weight[network.demands.scenario[demand]]
 
 
 def _cheapest_forest(network):
@@ -103,21 +115,23 @@ def _cheapest_forest(network):
     ends = [*zip(links.source, links.target, strict=True), *(("sites", node) for node in sites.node)]
     load_cost, wanted = [*network.prices.load_cost, *[0] * len(sites)], np.flatnonzero(demands.amount)
     for paths in itertools.product(*(allowed_paths(network, demand) for demand in wanted)):
-        loads, cost = defaultdict(float), 0.0
+        loads, cost, spent = defaultdict(float), 0.0, 0.0
         for demand, (route, own) in zip(wanted, paths, strict=True):
-            cost += demands.amount[demand] * (own + demands.unit_cost[demand])
+            cost += demands.amount[demand] * (own + demands.unit_cost[demand]) * _weight(network, demand)
             for crossing in crossings(network, demand, route):
                 loads[crossing] += demands.amount[demand]
         for link, own in enumerate(choices):
-            peak = max(loads.get((link, True), 0), loads.get((link, False), 0))
-            cost += load_cost[link] * peak + min((price for size, price, _ in own if size >= peak), default=math.inf)
+            peak = max((load for (other, _), load in loads.items() if other == link), default=0.0)
+            spent += min((price for size, price, _ in own if size >= peak), default=math.inf)
+            cost += load_cost[link] * peak
+        cost += spent if spent <= network.budget else math.inf
         if cost < best and (not loads or nx.is_forest(nx.MultiGraph([ends[e] for e in {link for link, _ in loads}]))):
             best = cost
     return best
 
 
 def routing_cost_function(network):
-    """From each link's equipment to the least cost of all else, by a model with a variable for every path."""
+    """From each link's equipment, and what is spent on it, to the least cost of all else, by a model of paths."""
     demands, prices, variant, n_links = network.demands, network.prices, network.variant, len(network.links)
     sites = network.sites
     cost = [*prices.load_cost, *[0.0] * len(sites)]  # The first variables are the peak loads.
@@ -147,7 +161,9 @@ def routing_cost_function(network):
             ]
         else:
             paths = [((route,), own) for route, own in paths]
-        normal = [variable((own + demands.unit_cost[demand]) * grain, whole) for _, own in paths]
+        normal = [
+            variable((own + demands.unit_cost[demand]) * grain * _weight(network, demand), whole) for _, own in paths
+        ]
         rows.append((dict.fromkeys(normal, grain), amount, amount))
         for column, (routes, _) in zip(normal, paths, strict=True):
             for route in routes:
@@ -162,10 +178,13 @@ def routing_cost_function(network):
             if at in survived:
                 rows.append((dict.fromkeys(carrying, grain), amount, amount))
     rows += [(terms | {link: -1.0}, -np.inf, 0.0) for (_, link, _), terms in loads.items()]
+    spending = {}
     for site in range(len(sites)):
         opened, size = variable(sites.fixed_cost[site], True), min(sites.capacity[site], 2 * demands.amount.sum())
         rows += [({n_links + site: 1.0, opened: -size}, -np.inf, 0.0), ({opened: 1.0}, 0.0, 1.0)]
+        spending[opened] = sites.fixed_cost[site]
     parts = [variable(price, False) for price in prices.modules.cost] if prices.fractional else []
+    rows.append((spending | {column: cost[column] for column in parts}, -np.inf, np.inf))
     for link in range(n_links):
         own = [(column, m) for m, column in enumerate(parts) if prices.modules.link[m] == link]
         rows.append(({link: 1.0} | {column: -prices.modules.capacity[m] for column, m in own}, -np.inf, 0.0))
@@ -173,7 +192,8 @@ def routing_cost_function(network):
     matrix = np.array([[terms.get(column, 0.0) for column in range(len(cost))] for terms, _, _ in rows])
     lower, upper = np.array([row[1:] for row in rows]).T
 
-    def least(chosen):
+    def least(chosen, fixed):
+        upper[-2 * n_links - 1] = network.budget - fixed
         upper[-2 * n_links :: 2] = [capacity for capacity, _, _ in chosen]
         upper[-2 * n_links + 1 :: 2] = prices.max_modules * [built for _, _, built in chosen]
         rules = LinearConstraint(matrix, lower, upper)

@@ -9,6 +9,7 @@ import numpy as np
 from gdsearch.arrays import Floats, Ints
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.binary.units import minimising, working_units
+from gdsearch.methods.budgeting import affordable_design
 from gdsearch.methods.presolving import on_core
 from gdsearch.methods.problem import Problem, Solution, check_solution, factors_of, maximizes
 from gdsearch.methods.result import Result
@@ -103,6 +104,8 @@ class Mip:
         bound = self._run(channel, self._model, options, self._cost(channel.best))
         if bound == math.inf:
             channel.infeasible()
+            if isinstance(self._problem, Network) and self._problem.budget < math.inf:  # Is the budget to blame?
+                affordable_design(self._problem, lambda core, inner: Mip(core, self._settings).solve(inner), channel)
         else:
             channel.bound(self._sign * bound)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gdsearch.methods.budgeting import affordable_design
 from gdsearch.methods.problem import Problem
 from gdsearch.network.presolve.core import Presolved, presolve
 from gdsearch.network.problem.check import check_design
@@ -29,13 +30,19 @@ def _search_core(
         return
     core, channel = presolved.core, _CoreChannel(channel, presolved)
     if not core.demands.amount.any():
-        nothing = design_from_flows(core, Paths.none(), np.empty(0))
-        channel.offer(nothing)
-        channel.bound(nothing.cost(core))
+        if core.budget == np.inf or affordable_design(core, _build_nothing, channel):
+            _build_nothing(core, channel)
     elif not len(core.links):
         channel.infeasible()
     else:
         search(core, *arguments, channel)
+
+
+def _build_nothing(core: Network, channel: Channel) -> None:
+    """Presolve has settled every demand, so only what is required is left to pay."""
+    nothing = design_from_flows(core, Paths.none(), np.empty(0))
+    channel.offer(nothing)
+    channel.bound(nothing.cost(core))
 
 
 class _CoreChannel(Channel):

@@ -32,6 +32,7 @@ class Route(TypedDict):
     links: list[str]  # In order from the source.
     flow: float
     site: NotRequired[str]  # Where the demand leaves an end open.
+    scenario: NotRequired[str]  # Where there are scenarios.
 
 
 class Failure(TypedDict):
@@ -130,6 +131,20 @@ class Result:
         return list(compress(self.problem.sites.ids, self.solution.open_sites))
 
     @property
+    def unserved(self) -> list[str]:
+        """The ids of the demands with a revenue that are left out."""
+        if not isinstance(self.problem, Network) or not isinstance(self.solution, Design):
+            return []
+        return list(dict.fromkeys(self.problem.demands.ids[demand] for demand in self.solution.unserved.tolist()))
+
+    @property
+    def profit(self) -> float | None:
+        """The revenue of the demands that are served, less all costs; None if no demand has a revenue."""
+        if not isinstance(self.problem, Network) or self.objective is None or not self.problem.optional.any():
+            return None
+        return self.problem.revenue(self.problem.optional) - self.objective
+
+    @property
     def modules(self) -> dict[str, list[Purchase]]:
         """By link id, each kind of module that is bought: its capacity, the cost of one, the count, and any name."""
         if not isinstance(self.problem, Network) or not isinstance(self.solution, Design):
@@ -220,6 +235,9 @@ def _named_routes(network: Network, routes: Paths, flows: Floats) -> list[Route]
     ]
     for at in np.flatnonzero(routes.site != NO_SITE).tolist():
         named[at]["site"] = network.sites.ids[routes.site[at]]
+    if any(network.scenarios.ids):
+        for route, scenario in zip(named, network.demands.scenario[routes.demand].tolist(), strict=True):
+            route["scenario"] = network.scenarios.ids[scenario]
     return named
 
 

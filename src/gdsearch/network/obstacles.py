@@ -51,13 +51,16 @@ def _too_little_supply(network: Network) -> Iterator[str]:
     """Any site can serve a demand that names no group, so those that do compete with it."""
     sites, demands = network.sites, network.demands
     open_end, receives = np.minimum(demands.source, demands.target), demands.target < 0
-    roles = [receives, ~receives] if network.ways == 2 else [np.ones(len(demands), dtype=bool)]
+    roles = [receives, ~receives] if network.directions == 2 else [np.ones(len(demands), dtype=bool)]
     for end in np.unique(open_end[open_end < 0]).tolist():
         asking, group = open_end < 0 if end == ANY_SITE else open_end == end, sites.group_name(end)
-        amount = demands.amount * (1 + network.protected * network.variant.has_backups)
-        needed, offered = max(amount[asking & role].sum() for role in roles), sites.capacity[sites.serving(end)]
+        amount = demands.amount * ~network.optional * (1 + network.protected * network.variant.has_backups)
+        totals = np.max([np.bincount(demands.scenario, amount * (asking & role)) for role in roles], axis=0)
+        needed, offered = totals.max(), sites.capacity[sites.serving(end)]
         if needed > offered.sum() * SLACK:
             which = f"the group {group}" if group else "the sites"
+            if scenario := network.scenarios.ids[totals.argmax()]:
+                which += f" in scenario {scenario}"
             backups = ", backups included" * bool(network.variant.has_backups)
             yield (
                 f"There is too little supply: the demands need {needed:.10g} from {which}{backups}, but "

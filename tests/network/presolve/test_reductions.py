@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from networks import make_network, planners_network, with_modules, with_sites
+from networks import make_network, planners_network, with_modules, with_revenues, with_scenarios, with_sites
 from presolving import exact_design
 
 from gdsearch.network.presolve.core import core_of, presolve
@@ -33,7 +33,10 @@ def sparse_network(seed):
         by_length = prices.modules.cost * rng.integers(1, 4, n_links)[prices.modules.link]
         prices = replace(prices, modules=replace(prices.modules, cost=by_length))
     network = replace(network, prices=prices)
-    return with_sites(network, seed) if seed % 5 < 2 else network
+    network = with_sites(network, seed) if seed % 5 < 2 else network
+    if seed % 7 < 3:
+        network = with_scenarios(network.without_unit_costs() if seed % 7 == 0 else network, seed, 3)
+    return with_revenues(network, seed, [np.inf, 60.0][seed // 11 % 2]) if seed % 11 < 4 else network
 
 
 @pytest.mark.parametrize("seed", range(60))

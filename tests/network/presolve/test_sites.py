@@ -1,29 +1,16 @@
 """Networks with sites and radial networks, as stated, against a brute force that knows nothing of presolve."""
 
-import math
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 from networks import brute_force, make_network, planners_network, with_sites
-from presolving import exact_design
+from presolving import RULES, assert_exact
 
-from gdsearch.formats.stored.artifacts import load_network, save_network
-from gdsearch.formats.stored.solution import check_document, solution_document
-from gdsearch.methods.result import Point, Result
+from gdsearch.formats.stored.solution import check_document
 from gdsearch.network.obstacles import find_obstacles
-from gdsearch.network.presolve.core import presolve
-from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.sites import ANY_SITE, Sites, group_end
-
-RULES = [
-    {},
-    {"protection": "dedicated"},
-    {"protection": "shared"},
-    {"protection": "reroute"},
-    {"topology": "radial", "routing": "single", "capacities": "limited"},
-]
 
 
 @cache
@@ -35,23 +22,7 @@ def case(seed):
 
 @pytest.mark.parametrize("seed", range(45))
 def test_the_core_has_the_optimum_of_the_stated_network(seed, tmp_path):
-    network, optimum = case(seed)
-    save_network(tmp_path / "network.npz", network)
-    presolved = presolve(load_network(tmp_path / "network.npz"), reduce=seed % 2 == 1)
-    found = exact_design(presolved.core)
-    assert (found is None) == (optimum == math.inf)
-    if found is None:
-        return
-    assert not find_obstacles(network)
-    verdict = check_design(network, design := presolved.postsolve(found))
-    assert verdict.faults == ()
-    cost_in_core = found.cost(presolved.core) + presolved.constant
-    assert [verdict.objective, design.cost(network), cost_in_core] == pytest.approx([optimum] * 3, abs=1e-4)
-
-    again = check_design(presolved.core, presolved.in_core(design))
-    assert again.faults == () and again.objective + presolved.constant == pytest.approx(optimum, abs=1e-4)
-    document = solution_document(Result(network, "mip", "highs", design, (Point(0.0, verdict.objective),)))
-    assert check_document(network, document, "it").faults == ()
+    assert_exact(*case(seed), seed % 2 == 1, tmp_path)
 
 
 def two_plants(**variant):

@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,11 @@ import numpy as np
 
 from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError, bad_input
-from gdsearch.formats.atomic import write_bytes, write_text
+from gdsearch.formats.atomic import replacing, write_bytes
 from gdsearch.network.problem.network import Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
+from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.sites import Sites
 from gdsearch.network.problem.variant import Variant
 
@@ -33,16 +34,29 @@ def require_version(version: object, path: Path) -> None:
 
 def write_json(path: Path, document: Mapping[str, Any]) -> None:
     """One line for each field, and for each entry of a list of records or a mapping of lists."""
-    flat = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.writelines(_json_pieces(document))
 
-    def encoded(value: object) -> str:
+
+def _json_pieces(document: Mapping[str, Any]) -> Iterator[str]:
+    """In pieces, since a solution can take hundreds of megabytes."""
+    flat = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
+
+    def block(brackets: str, lines: Iterable[str]) -> Iterator[str]:
+        for number, line in enumerate(lines):
+            yield f"{',' if number else brackets[0]}\n  {line}"
+        yield f"\n {brackets[1]}"
+
+    yield "{"
+    for number, (name, value) in enumerate(document.items()):
+        yield f"{',' if number else ''}\n {flat(name)}: "
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n" + ",\n".join(f"  {flat(entry)}" for entry in value) + "\n ]"
-        if isinstance(value, dict) and value and all(isinstance(entry, list) for entry in value.values()):
-            return "{\n" + ",\n".join(f"  {flat(str(key))}: {flat(entry)}" for key, entry in value.items()) + "\n }"
-        return flat(value)
-
-    write_text(path, "{\n" + ",\n".join(f" {flat(key)}: {encoded(value)}" for key, value in document.items()) + "\n}\n")
+            yield from block("[]", map(flat, value))
+        elif isinstance(value, dict) and value and all(isinstance(entry, list) for entry in value.values()):
+            yield from block("{}", (f"{flat(str(key))}: {flat(entry)}" for key, entry in value.items()))
+        else:
+            yield flat(value)
+    yield "\n}\n"
 
 
 def save_record(path: Path, kind: str, record: Mapping[str, Any]) -> None:
@@ -83,8 +97,10 @@ def save_network(path: Path, network: Network) -> None:
     record |= {"fractional": prices.fractional, "risks": [(risk.id, risk.links) for risk in network.risks]}
     record |= {"existing_cost": network.existing_cost, "sndlib": network.sndlib, "geographic": network.geographic}
     record |= {"site_ids": network.sites.ids, "site_groups": network.sites.group, "safe_nodes": network.safe_nodes}
+    record |= {"scenario_ids": network.scenarios.ids, "budget": network.budget if network.budget < np.inf else None}
     arrays = {} if network.coordinates is None else {"coordinates": network.coordinates}
     tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
+    tables["scenarios"] = network.scenarios
     for part, table in (tables | {"demands": network.demands, "paths": network.paths}).items():
         columns = {field.name: getattr(table, field.name) for field in fields(table)}  # type: ignore[arg-type]
         arrays |= {f"{part}_{name}": column for name, column in columns.items() if isinstance(column, np.ndarray)}
@@ -111,6 +127,8 @@ def load_network(path: Path) -> Network:
         rest["risks"] = tuple(Risk(name, tuple(members)) for name, members in stored["risks"])
     if stored["format_version"] >= 3:
         rest["sites"] = Sites(tuple(stored["site_ids"]), group=tuple(stored["site_groups"]), **columns("sites"))
+        rest["scenarios"] = Scenarios(tuple(stored["scenario_ids"]), **columns("scenarios"))
+        rest["budget"] = np.inf if stored["budget"] is None else stored["budget"]
         rest["safe_nodes"] = tuple(stored["safe_nodes"])
     rest |= {"paths": Paths(**columns("paths")), "coordinates": stored.get("coordinates"), "name": stored["name"]}
     return Network(tuple(stored["nodes"]), links, prices, demands, **rest)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gdsearch.arrays import Floats
+from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import shown
 from gdsearch.formats.stored.fields import Finder, MismatchError, listed, numeric, optional
-from gdsearch.network.problem.design import ALWAYS, Backups
+from gdsearch.network.problem.design import ALWAYS, Backups, left_out
 from gdsearch.network.problem.failure_states import switched_over
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
@@ -18,8 +18,8 @@ from gdsearch.network.problem.sites import NO_SITE
 
 
 def routes_from(network: Network, entries: object) -> tuple[Paths, Floats]:
-    link, demand, entries = Finder("link", network.links.ids), Finder("demand", network.demands.ids), listed(entries)
-    owners = [demand(entry["demand"]) for entry in entries]
+    link, entries = Finder("link", network.links.ids), listed(entries)
+    owners = _owners(network, entries)
     links = [[link(name) for name in listed(entry["links"])] for entry in entries]
     flow = np.array([numeric(entry["flow"]) for entry in entries], dtype=np.float64)
     site = Finder("site", network.sites.ids)
@@ -27,6 +27,30 @@ def routes_from(network: Network, entries: object) -> tuple[Paths, Floats]:
         [NO_SITE if entry.get("site") is None else site(entry["site"]) for entry in entries], dtype=np.int64
     )
     return network.priced(replace(Paths.of(owners, links, [0.0] * len(owners)), site=sites)), flow
+
+
+def _owners(network: Network, entries: list[Any]) -> list[int]:
+    """For each route, its demand's row in its scenario."""
+    demands, find = network.demands, Finder("demand", network.demands.ids)
+    if not any(network.scenarios.ids):
+        return [find(entry["demand"]) for entry in entries]
+    row = {key: at for at, key in enumerate(zip(demands.ids, demands.scenario.tolist(), strict=True))}
+    scenario, owners = Finder("scenario", network.scenarios.ids), []
+    for entry in entries:
+        key = (demands.ids[find(entry["demand"])], scenario(entry["scenario"]))
+        if key not in row:
+            raise MismatchError(f"demand {shown(key[0])} is not in scenario {shown(str(entry['scenario']))}")
+        owners.append(row[key])
+    return owners
+
+
+def unserved_from(network: Network, document: Mapping[str, Any], routes: Paths) -> Ints:
+    """Where the file does not say which demands are left out, the optional ones without routes are meant."""
+    if document.get("unserved") is None:
+        return left_out(network, routes)
+    find = Finder("demand", network.demands.ids)
+    named = [find(name) for name in listed(document["unserved"])]
+    return np.flatnonzero(np.isin(network.first_row, network.first_row[named]))
 
 
 def backups_from(network: Network, document: Mapping[str, Any], normal: Paths) -> Backups:

@@ -13,7 +13,7 @@ from gdsearch.formats.stored.artifacts import FORMAT_VERSION
 from gdsearch.formats.stored.equipment import equipment_from, modules_field, open_sites_from, options_field
 from gdsearch.formats.stored.fields import Finder, MismatchError
 from gdsearch.formats.stored.from_sndlib import fields_of
-from gdsearch.formats.stored.routings import backups_from, routes_from
+from gdsearch.formats.stored.routings import backups_from, routes_from, unserved_from
 from gdsearch.methods.problem import Problem, Solution, check_solution, maximizes
 from gdsearch.methods.result import Result
 from gdsearch.network.problem.design import Design
@@ -31,7 +31,8 @@ RESULT_FIELDS = (
 SNDLIB_FIELD = "sndlib"  # The only one of a document that was read from a solution.txt.
 NETWORK_FORM = (
     "open_links: [id] and routes: [{demand, links, flow}], and may have modules: {id: [{capacity, count}]}, "
-    "backup_routes like routes, failures: [{links, routes}], open_sites: [id], and a site in a route"
+    "backup_routes like routes, failures: [{links, routes}], open_sites: [id], unserved: [id], "
+    "and a site and a scenario in a route"
 )
 
 
@@ -48,6 +49,7 @@ def solution_document(result: Result) -> Document:
         "existing_cost": result.existing_cost,
         "open_links": result.open_links,
         "open_sites": result.open_sites,
+        "unserved": result.unserved,
         "options": options_field(result.problem, design.equipment) if isinstance(design, Design) else {},
         "modules": modules_field(result.modules),
         "routes": result.routes,
@@ -94,7 +96,7 @@ def _design(network: Network, document: Mapping[str, Any]) -> Design:
     nothing = network.prices.cheapest(np.zeros(len(network.links)))
     routed = Design(nothing, routes, flow, backups_from(network, document, routes))
     equipment, open_sites = equipment_from(network, document, routed), open_sites_from(network, document, routed)
-    return Design(equipment, routes, flow, routed.backups, open_sites)
+    return Design(equipment, routes, flow, routed.backups, open_sites, unserved_from(network, document, routes))
 
 
 def _values(model: LinearModel, document: Mapping[str, Any]) -> Floats:

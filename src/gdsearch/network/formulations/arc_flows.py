@@ -9,6 +9,7 @@ from scipy import sparse
 from gdsearch.arrays import Bools, Floats, Ints, indicator
 from gdsearch.errors import InputError
 from gdsearch.network.graphs.arcs import arcs_of, distances
+from gdsearch.network.graphs.forest import components
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 
@@ -102,11 +103,15 @@ def arc_flows(network: Network, sharers: Floats | None = None) -> ArcFlows:
     commodity, flipped = _commodities(network, chosen, kind)
     origin = np.where(flipped, demands.target[chosen], demands.source[chosen])
     destination = demands.source[chosen] + demands.target[chosen] - origin
+    # Each scenario is a part of its own.
+    part = components(n_nodes, arcs.tail, arcs.head)
+    arcs_in_part = {own: np.flatnonzero(part[arcs.tail] == own) for own in np.unique(part[origin]).tolist()}
     stride, count = n_nodes * n_nodes, 0
     parts = [np.empty((4, 0), dtype=np.int64)]
     for demand, at, size in zip(*np.unique(commodity, return_index=True, return_counts=True), strict=True):
         source, target = origin[at], destination[at]
-        arc = np.flatnonzero((arcs.head != source) & ((size > 1) | (arcs.tail != target)))
+        arc = arcs_in_part[part[source]]
+        arc = arc[(arcs.head[arc] != source) & ((size > 1) | (arcs.tail[arc] != target))]
         tail, head = arcs.tail[arc], arcs.head[arc]
         if limited[demand]:
             hop = np.arange(demands.max_hops[demand])[:, None]

@@ -12,6 +12,9 @@ from gdsearch.solvers.protocol import MipOptions, Solver
 
 def disjoint_pair(network: Network, demand: int, solver: Solver) -> Paths | None:
     """With few hops, over links that could hold the demand if it were alone. None proves that there is no pair."""
+    whole, row = network, demand
+    network, rows = whole.in_scenarios(whole.demands.scenario[[row]])
+    demand = int(np.searchsorted(rows, row))
     amount, paths = network.demands.amount[demand], network.paths
     own = paths.take(np.flatnonzero(paths.demand == demand))
     alone = replace(
@@ -26,4 +29,4 @@ def disjoint_pair(network: Network, demand: int, solver: Solver) -> Paths | None
     if outcome.values is None:
         return None
     design = formulation.design(outcome.values)
-    return network.priced(replace(Paths.joined([design.routes, design.backups.routes]), demand=np.full(2, demand)))
+    return whole.priced(replace(Paths.joined([design.routes, design.backups.routes]), demand=np.full(2, row)))

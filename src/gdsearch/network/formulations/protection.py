@@ -80,7 +80,7 @@ def with_staying_paths_listed(network: Network) -> Network:
     if not variant.protects and variant.routing != "single":
         return network
     free = ~network.listed & (network.demands.amount > 0)
-    ends = len(np.unique(network.demands.source[free]))
+    ends = len(np.unique((network.demands.scenario * len(network.nodes) + network.demands.source)[free]))
     layers = np.where(network.demands.max_hops < len(network.nodes) - 1, network.demands.max_hops, 0)[free]
     flows = np.maximum(layers, 1).sum() if variant.routing == "single" else layers.sum() + ends
     each_state = flows * int((2 - network.one_way).sum()) + len(network.paths)

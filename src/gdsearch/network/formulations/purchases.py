@@ -12,6 +12,7 @@ from gdsearch.network.problem.prices import NO_LIMIT, Equipment, undominated
 
 # A setup's capacity stays as given, as in the paper's model, unless it is this many times all the demand.
 UNLIMITED_FROM = 100
+BUDGET_UNITS = 1e4  # With the budget about this large, a solver overspends by less than the check allows.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,13 @@ class Purchases:
         return np.minimum(values, self.upper)
 
     def add_to(self, assembly: Assembly) -> None:
-        """The columns, which must be the first; and the rows that limit the modules and tie them to the setup."""
+        """The columns, which must be the first; and the rows for the budget, the modules' limits and their setup."""
         assembly.add_columns(self.cost, self.upper, self.integer)
         prices, modular = self.network.prices, self.module >= 0
+        if (budget := self.network.budget) < np.inf:
+            unit = max(budget, self.cost.max(initial=0.0), 1e-300) / BUDGET_UNITS
+            spending = sparse.csr_array((self.cost * ~self.network.links.bypass[self.link])[None, :] / unit)
+            assembly.add_rows([(0, spending)], upper=(self.network.budget_left - self.required_cost) / unit)
         setups, counts = self.by_link((~modular).astype(np.float64)), self.by_link(modular * self.count)
         limited = np.flatnonzero((prices.max_modules != NO_LIMIT) & (counts @ self.upper > prices.max_modules))
         limit, gated = prices.max_modules[limited].astype(np.float64), prices.has_setup[limited]

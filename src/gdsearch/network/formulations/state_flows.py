@@ -46,7 +46,7 @@ class StateFlows:
         self.total, self.smallest = np.bincount(member, self.amount, len(member)), np.full(len(member), np.inf)
         np.minimum.at(self.smallest, member, np.where(self.amount > 0, self.amount, np.inf))
         self.integer = network.grain[self.commodity] > 0
-        unit_cost = network.demands.unit_cost
+        unit_cost = channels.demands.unit_cost
         cost = np.append(self.paths.cost + unit_cost[self.paths.demand], channels.links.unit_cost[arcs.link])
         self.constant_cost = float(unit_cost[arcs.demands] @ self.amount[arcs.demands]) * (failure is None)
         upper = self.total[self.commodity] / self.scale

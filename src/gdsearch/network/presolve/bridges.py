@@ -23,50 +23,56 @@ def fold_bridges(network: Network) -> "FoldedBridges | None":
     if not is_bridge.any() or (loads := _bridge_loads(network, is_bridge)) is None:
         return None
     forward, backward = loads
-    peak = np.maximum(forward, backward) if network.ways == 2 else forward + backward
+    peak = np.zeros(len(links))
+    peak[is_bridge] = (np.maximum(forward, backward) if network.directions == 2 else forward + backward).max(axis=0)
+    mean, against = np.zeros(len(links)), np.zeros(len(links), dtype=bool)
+    mean[is_bridge] = network.scenarios.weight @ (forward + backward)
+    against[is_bridge] = backward.any(axis=0)
     # A bridge that cannot do its job stays, for the methods to prove that there is no design.
     holds = peak <= network.greatest_capacity + tolerated_overload(network, peak)
     exact = network.prices.finds_cheapest(peak - links.existing_capacity)
-    folded = is_bridge & holds & exact & ~(network.one_way & (backward > 0))
+    folded = is_bridge & holds & exact & ~(network.one_way & against)
     if not folded.any():
         return None
     building = network.prices.cost(cheapest_equipment(network, peak * folded))
-    cost = building + links.unit_cost * (forward + backward) + network.prices.load_cost * peak
-    return FoldedBridges(network, folded, float(cost[folded].sum()))
+    cost = building + links.unit_cost * mean + network.prices.load_cost * peak
+    return FoldedBridges(network, folded, float(cost[folded].sum()), float(building[folded & ~links.bypass].sum()))
 
 
 def _bridge_loads(network: Network, is_bridge: Bools) -> tuple[Floats, Floats] | None:
-    """For each link, from its source and from its target; zero unless it is a bridge. None if a demand has no path."""
-    links, demands, bridge = network.links, network.demands, np.flatnonzero(is_bridge)
+    """Scenarios by bridges: the load from the source, and that from the target. None if a demand has no path."""
+    links, demands = network.links, network.demands
     block = components(len(network.nodes), links.source[~is_bridge], links.target[~is_bridge])
-    tree = Forest(int(block.max()) + 1, block[links.source[bridge]], block[links.target[bridge]])
-    wanted = demands.amount > 0
+    source, target = block[links.source[is_bridge]], block[links.target[is_bridge]]
+    tree, wanted = Forest(int(block.max()) + 1, source, target), np.flatnonzero(demands.amount)
     first, last = block[demands.source[wanted]], block[demands.target[wanted]]
     if (tree.tree[first] != tree.tree[last]).any():
         return None
-    start, crossed, tails = tree.paths(first, last)
-    link, amount = bridge[crossed], np.repeat(demands.amount[wanted], np.diff(start))
-    forward = tails == block[links.source[link]]
-    one_way, other_way = (np.bincount(link, amount * way, len(links)) for way in (forward, ~forward))
-    return one_way.astype(np.float64), other_way.astype(np.float64)
+    start, bridge, tails = tree.paths(first, last)
+    demand, loads = np.repeat(wanted, np.diff(start)), np.zeros((2, len(network.scenarios), len(source)))
+    backward = (tails != source[bridge]).astype(np.int64)
+    np.add.at(loads, (backward, demands.scenario[demand], bridge), demands.amount[demand])
+    return loads[0], loads[1]
 
 
 class FoldedBridges(Shrinking):
-    def __init__(self, network: Network, folded: Bools, cost: float) -> None:
+    def __init__(self, network: Network, folded: Bools, cost: float, spent: float) -> None:
         links, demands = network.links, network.demands
         self._given, self._bridge = network, np.flatnonzero(folded)
         self._forest = Forest(len(network.nodes), links.source[folded], links.target[folded])
         root = np.unique(self._forest.tree, return_index=True)[1]
-        super().__init__(network, ~folded, root[self._forest.tree])
+        super().__init__(network, ~folded, spent, root[self._forest.tree])
         self._settled = np.flatnonzero((self.new_demand == GONE) & (demands.amount > 0))
-        self.constant = cost + float(demands.unit_cost[self._settled] @ demands.amount[self._settled])
+        self.constant = cost + float(
+            (network.weight * demands.unit_cost)[self._settled] @ demands.amount[self._settled]
+        )
 
-    def back(self, flows: Backups) -> Backups:
+    def widen(self, flows: Backups) -> Backups:
         """Before each link of a route, and after its last, come the bridges that lead there."""
         links, demands, settled = self._given.links, self._given.demands, self._settled
         forward = self.network.tails(flows.routes) == self.network.links.source[flows.routes.links]
         no_links = Paths(settled, np.zeros(len(settled) + 1, dtype=np.int64), settled[:0], np.zeros(len(settled)))
-        flows = Backups.joined([super().back(flows), Backups.of(ALWAYS, no_links, demands.amount[settled])])
+        flows = Backups.joined([super().widen(flows), Backups.of(ALWAYS, no_links, demands.amount[settled])])
         routes = flows.routes
         source, target = links.source[routes.links], links.target[routes.links]
         tail, head = np.where(forward, source, target), np.where(forward, target, source)

@@ -17,6 +17,7 @@ def merge_chains(network: Network) -> "MergedChains | None":
     links, demands, n_nodes = network.links, network.demands, len(network.nodes)
     ends = np.append(links.source, links.target)
     plain = np.bincount(ends, minlength=n_nodes) == 2
+    plain[ends[np.tile(links.bypass, 2)]] = False
     plain[np.concatenate([demands.source, demands.target, np.array(network.safe_nodes, dtype=np.int64)])] = False
     # A link's ends are numbered: its source as the link itself, and its target after all the sources.
     at_junction = np.flatnonzero(plain[ends])
@@ -73,9 +74,8 @@ class MergedChains(Shrinking):
             target=_with(network.links.target, leader, target),
             one_way=_with(network.one_way, leader, barred_back | barred_forth),
         )
-        constant = self.constant
-        super().__init__(replace(merged, links=links), np.isin(each, leader))
-        self.constant = constant
+        spent = network.prices.setup_cost[network.prices.required & ~merged.prices.required].sum()
+        super().__init__(replace(merged, links=links), np.isin(each, leader), float(spent))
 
     def _priced(self, network: Network, leader: Ints, blocked: Bools) -> Network:
         """With each chain's prices and capacities on its leader. One-way links that oppose each other block it."""
@@ -83,7 +83,6 @@ class MergedChains(Shrinking):
         long = np.diff(self._start) > 1
         in_long = members[np.repeat(long, np.diff(self._start))]
         paid = np.isin(np.arange(len(links)), in_long) & prices.required
-        self.constant = float(prices.setup_cost[paid].sum())
         setup_cost = np.where(paid, 0.0, prices.setup_cost)
         setup_capacity = np.where(paid, 0.0, prices.setup_capacity)
         existing = np.minimum(links.existing_capacity + prices.setup_capacity * paid, UNLIMITED)
@@ -120,7 +119,7 @@ class MergedChains(Shrinking):
     def _any(self, of_members: Bools) -> Bools:
         return np.logical_or.reduceat(of_members, self._start[:-1])
 
-    def back(self, flows: Backups) -> Backups:
+    def widen(self, flows: Backups) -> Backups:
         routes, chain = flows.routes, flows.routes.links
         against = (self.network.tails(routes) != self.network.links.source[chain]) != self._turned[chain]
         lengths = np.diff(self._start)[chain]

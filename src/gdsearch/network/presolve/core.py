@@ -7,9 +7,10 @@ import numpy as np
 from gdsearch.network.presolve.bridges import fold_bridges
 from gdsearch.network.presolve.chains import merge_chains
 from gdsearch.network.presolve.dead_ends import drop_dead_ends
+from gdsearch.network.presolve.revenue import RevenueAsBypasses
 from gdsearch.network.presolve.sites import SitesAsLinks
 from gdsearch.network.presolve.step import Step
-from gdsearch.network.presolve.twins import merge_twins
+from gdsearch.network.presolve.twins import average_scenarios, drop_covered_scenarios, merge_twins
 from gdsearch.network.problem.design import ALWAYS, Backups, Design, design_from_flows
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import Equipment
@@ -39,8 +40,7 @@ class Presolved:
             return design
         normal, backups = _flows(design), design.backups
         for step in reversed(self.steps):
-            normal = step.back(normal)
-            backups = step.back(backups) if len(backups) else backups
+            normal, backups = step.back(normal, backups)
         built, counts = design.equipment.built[: len(self.stated.links)], design.equipment.counts
         return _design(self.stated, normal, backups, None if self.reduced else Equipment(built, counts))
 
@@ -50,8 +50,7 @@ class Presolved:
             return design
         normal, backups = _flows(design), design.backups
         for step in self.steps:
-            normal = step.forth(normal)
-            backups = step.forth(backups) if len(backups) else backups
+            normal, backups = step.forth(normal, backups)
         if self.reduced:
             return _design(self.core, normal, backups, None)
         extra = np.zeros(len(self.core.links) - len(self.stated.links), dtype=bool)
@@ -61,6 +60,8 @@ class Presolved:
 def presolve(network: Network, reduce: bool = False) -> Presolved:
     """Reductions keep the optimum but not the links, so they are for methods that need not treat each link apart."""
     steps: list[Step] = [SitesAsLinks(network)] if len(network.sites) else []
+    if network.optional.any():
+        steps.append(RevenueAsBypasses(steps[-1].network if steps else network))
     reductions = _reductions(steps[-1].network if steps else network) if reduce else []
     return Presolved(network, (*steps, *reductions), bool(reductions))
 
@@ -76,6 +77,11 @@ def _reductions(network: Network) -> list[Step]:
         return []
     counts_hops = (network.demands.max_hops < len(network.nodes) - 1).any()
     steps: list[Step] = []
+    # These come first, since they know a demand's rows by their id.
+    for merging in (average_scenarios, drop_covered_scenarios):
+        if step := merging(network):
+            steps.append(step)
+            network = step.network
     while network.demands.amount.any():
         n_links = len(network.links)
         for reduction in (drop_dead_ends,) if counts_hops else REDUCTIONS:

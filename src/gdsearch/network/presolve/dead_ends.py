@@ -22,9 +22,7 @@ def drop_dead_ends(network: Network) -> Shrinking | None:
     useful[useful] = ~_behind_idle_bridges(network, useful, source, target)
     if useful.all():
         return None
-    step = Shrinking(network, useful)
-    step.constant = float(network.prices.setup_cost[network.prices.required & ~useful].sum())
-    return step
+    return Shrinking(network, useful, float(network.prices.setup_cost[network.prices.required & ~useful].sum()))
 
 
 def _reached(tail: Ints, head: Ints, origins: Ints, arcs: Arcs) -> Bools:

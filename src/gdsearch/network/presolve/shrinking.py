@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from gdsearch.arrays import Bools, Ints
+from gdsearch.network.presolve.step import Reduction
 from gdsearch.network.problem.design import Backups
 from gdsearch.network.problem.network import Network
 
 GONE = -1
 
 
-class Shrinking:
+class Shrinking(Reduction):
     """Keeps these links, and moves every node to the one that `merged` names. Demands whose ends meet are gone."""
 
-    constant = 0.0
-
-    def __init__(self, network: Network, kept: Bools, merged: Ints | None = None) -> None:
+    def __init__(self, network: Network, kept: Bools, spent: float, merged: Ints | None = None) -> None:
+        """What every design has `spent` on the links that go is a constant, and is taken from the budget."""
+        self.constant = spent
         merged = np.arange(len(network.nodes)) if merged is None else merged
         demands = network.demands
         self._kept = kept
@@ -37,15 +38,16 @@ class Shrinking:
             demands=replace(left, source=origin, target=destination),
             coordinates=None if network.coordinates is None else network.coordinates[old_node],
             safe_nodes=tuple(hubs.tolist()),
-            least_amount=float(demands.amount[demands.amount > 0].min(initial=network.least_amount)),
+            least_amount=network.smallest_amount,
+            spent=network.spent + spent,
         )
 
-    def back(self, flows: Backups) -> Backups:
+    def widen(self, flows: Backups) -> Backups:
         routes = flows.routes
         routes = replace(routes, demand=self.old_demand[routes.demand], links=self.old_link[routes.links])
         return replace(flows, routes=routes)
 
-    def forth(self, flows: Backups) -> Backups:
+    def narrow(self, flows: Backups) -> Backups:
         flows = flows.take(np.flatnonzero(self.new_demand[flows.routes.demand] != GONE))
         routes = flows.routes.keeping(self._kept[flows.routes.links])
         links = (np.cumsum(self._kept) - 1)[routes.links]

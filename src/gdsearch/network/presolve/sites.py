@@ -76,7 +76,13 @@ class SitesAsLinks:
         self.site_of[self._own_link[used]] = used
         return network
 
-    def back(self, flows: Backups) -> Backups:
+    def back(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]:
+        return self._from_sites(normal), self._from_sites(backups)
+
+    def forth(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]:
+        return self._from_hubs(normal), self._from_hubs(backups)
+
+    def _from_sites(self, flows: Backups) -> Backups:
         routes = flows.routes
         route, site = np.repeat(np.arange(len(routes)), routes.hops), np.full(len(routes), NO_SITE)
         at_site = np.flatnonzero(self.site_of[routes.links] != NO_SITE)
@@ -84,7 +90,7 @@ class SitesAsLinks:
         stated = routes.keeping(routes.links < len(self._stated.links))
         return in_failures_of(self._stated, replace(flows, routes=replace(stated, site=site)), self.network)
 
-    def forth(self, flows: Backups) -> Backups:
+    def _from_hubs(self, flows: Backups) -> Backups:
         routes, extra = flows.routes, 2 if self._gated else 1
         served, receives = np.flatnonzero(routes.site != NO_SITE), self._receives[routes.demand]
         hops = routes.hops + np.where(routes.site != NO_SITE, extra, 0)

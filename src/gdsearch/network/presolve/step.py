@@ -1,5 +1,6 @@
 """What every step of presolve offers, and how a step adds links."""
 
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Protocol
 
@@ -14,16 +15,36 @@ from gdsearch.network.problem.prices import NO_LIMIT
 class Step(Protocol):
     """Turns a network into a plainer or smaller one, whose optimum is less by `constant`.
 
-    Only flows go back and forth, since what to build follows from them. Those of the normal state come as ALWAYS.
+    Only flows go back and forth, since what to build follows from them. Those of the normal state are marked ALWAYS.
     """
 
     network: Network
     constant: float
 
-    def back(self, flows: Backups) -> Backups:
+    def back(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]:
         """From this step's network to the one that it was given."""
 
-    def forth(self, flows: Backups) -> Backups: ...
+    def forth(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]: ...
+
+
+class Reduction(ABC):
+    """A step that makes a network smaller. It is for networks without protection, whose designs have no backups."""
+
+    network: Network
+    constant = 0.0
+
+    @abstractmethod
+    def widen(self, flows: Backups) -> Backups:
+        """From the smaller network to the larger."""
+
+    @abstractmethod
+    def narrow(self, flows: Backups) -> Backups: ...
+
+    def back(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]:
+        return self.widen(normal), backups
+
+    def forth(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]:
+        return self.narrow(normal), backups
 
 
 def with_extra_links(
@@ -34,6 +55,7 @@ def with_extra_links(
     fixed_cost: Floats,
     unit_cost: Floats,
     one_way: Bools,
+    bypass: bool = False,
 ) -> Network:
     """They come last, and cannot fail. `ends` has a row for each. One without a fixed cost exists already."""
     links, prices, count, priced = network.links, network.prices, len(ids), fixed_cost > 0
@@ -45,6 +67,7 @@ def with_extra_links(
         np.append(links.existing_capacity, np.where(priced, 0.0, capacity)),
         np.append(network.one_way, one_way),
         np.append(links.can_fail, np.zeros(count, dtype=bool)),
+        np.append(links.bypass, np.full(count, bypass)),
     )
     prices = replace(
         prices,

@@ -17,6 +17,7 @@ from gdsearch.verdict import TOLERANCE, Verdict
 
 # An overload within the tolerance must still not hide a small demand beside large ones.
 HIDDEN_SHARE, ROUNDING = 1e-3, 1e-12
+OVERSPENDING = 1e-9  # Of the budget: no more than rounding.
 
 
 def check_design(network: Network, design: Design) -> Verdict:
@@ -24,8 +25,10 @@ def check_design(network: Network, design: Design) -> Verdict:
     faults: list[str] = []
     capacity, fixed_cost = _equipment(network, design, faults)
     routes, protection = Routes(network, design, faults), network.variant.protection
-    every_demand = routes.case_of(NORMAL, np.arange(len(network.demands)))
-    require_whole(routes, every_demand, serving_in(routes, NORMAL), lambda _: "")
+    lost_revenue = _lost_revenue(routes)
+    require_whole(
+        routes, routes.case_of(NORMAL, np.flatnonzero(routes.served)), serving_in(routes, NORMAL), lambda _: ""
+    )
     if (routes.state == ALWAYS).any() and protection != "dedicated":
         faults.append(f"it has dedicated backup routes, but the protection is {protection}")
     if (routes.state >= 0).any() and protection not in ("shared", "reroute"):
@@ -36,7 +39,22 @@ def check_design(network: Network, design: Design) -> Verdict:
     if network.variant.radial:
         _require_radial(network, peak > 0, faults)
     on_peaks = network.prices.load_cost * peak[: len(network.links)]
-    return Verdict(fixed_cost + _total(steady * routes.unit_cost) + _total(on_peaks), tuple(faults))
+    on_routes = steady * routes.unit_cost * network.scenarios.weight[network.demands.scenario[routes.demand]]
+    return Verdict(fixed_cost + _total(on_routes) + _total(on_peaks) + lost_revenue, tuple(faults))
+
+
+def _lost_revenue(routes: Routes) -> float:
+    """A demand may be left out only if it has a revenue, and then in every scenario and state."""
+    demands, lost = routes.network.demands, dict[str, float]()
+    for demand in np.flatnonzero(~routes.served).tolist():
+        if math.isnan(demands.revenue[demand]):
+            routes.fault(demand, "is left unserved, but has no revenue and must be met")
+        else:
+            lost[demands.ids[demand]] = float(demands.revenue[demand])
+    for demand in np.unique(routes.demand[routes.flow > 0]).tolist() if lost else ():
+        if demands.ids[demand] in lost:
+            routes.fault(demand, "is left unserved, but has routes")
+    return math.fsum(lost.values())
 
 
 def _total(costs: Floats) -> float:
@@ -61,8 +79,13 @@ def _equipment(network: Network, design: Design, faults: list[str]) -> tuple[Flo
     in_modules = np.bincount(modules.link, counts * modules.capacity, len(ids))
     capacity = network.links.existing_capacity + prices.setup_capacity * built + in_modules
     sites, opened = network.sites, design.open_sites
-    costs = np.concatenate([prices.setup_cost[built], counts * modules.cost, sites.fixed_cost[opened]])
-    return np.append(capacity, sites.capacity * opened), _total(costs)
+    bypass = network.links.bypass
+    spent = _total(
+        np.concatenate([prices.setup_cost[built & ~bypass], counts * modules.cost, sites.fixed_cost[opened]])
+    )
+    if network.spent + spent > network.budget * (1 + OVERSPENDING):
+        faults.append(f"what is built costs {network.spent + spent:.12g}, but the budget is {network.budget:.12g}")
+    return np.append(capacity, sites.capacity * opened), spent + _total(prices.setup_cost[built & bypass])
 
 
 def _peak_loads(routes: Routes, steady: Floats, capacity: Floats) -> Floats:
@@ -87,6 +110,7 @@ def _peak_loads(routes: Routes, steady: Floats, capacity: Floats) -> Floats:
         when = ""
         if failures and changes is not None and peak[asset] > steady[heaviest[asset]]:
             when = failures.when(int(changes[:, [heaviest[asset]]].toarray().argmax()))
+        when += routes.in_scenario(heaviest[asset] * len(network.scenarios) // len(load))
         is_link = asset < len(network.links)
         name = (
             f"link {network.links.ids[asset]}" if is_link else f"site {network.sites.ids[asset - len(network.links)]}"

@@ -30,7 +30,8 @@ class Failures:
     def check_pairs(self) -> None:
         """Under dedicated protection, each protected demand has a backup that no failure cuts with its route."""
         routes = self._routes
-        backed_up = np.union1d(np.flatnonzero(self._network.demands.protected), routes.demand[routes.state == ALWAYS])
+        protected = np.flatnonzero(self._network.demands.protected & routes.served)
+        backed_up = np.union1d(protected, routes.demand[routes.state == ALWAYS])
         backups = serving_in(routes, ALWAYS)
         require_whole(routes, routes.case_of(ALWAYS, backed_up), backups, lambda _: " as a backup")
         both = np.intersect1d(self._cut(serving_in(routes, NORMAL).route).case, self._cut(backups.route).case)

@@ -31,6 +31,7 @@ class Routes:
         self.links = np.append(normal.links, backup.links)
         self.start = np.append(normal.start[:-1], backup.start + len(normal.links))
         self.hops = np.diff(self.start)
+        self.served = ~np.isin(np.arange(len(network.demands)), design.unserved)
         self.case = self.case_of(self.state, self.demand)
         self.flow = self._carried(np.append(design.flow, design.backups.flow))
         self._backward = self._follow()
@@ -44,10 +45,17 @@ class Routes:
         return state + NORMAL, demand
 
     def fault(self, demand: int, what: str) -> None:
-        self.faults.append(f"demand {self.network.demands.ids[demand]} {what}")
+        self.faults.append(f"demand {self._name(demand)} {what}")
 
     def route_fault(self, route: int, what: str) -> None:
-        self.faults.append(f"a route of demand {self.network.demands.ids[self.demand[route]]} {what}")
+        self.faults.append(f"a route of demand {self._name(self.demand[route])} {what}")
+
+    def in_scenario(self, scenario: int) -> str:
+        name = self.network.scenarios.ids[scenario]
+        return name and f" in scenario {name}"
+
+    def _name(self, demand: int) -> str:
+        return self.network.demands.ids[demand] + self.in_scenario(self.network.demands.scenario[demand])
 
     @cached_property
     def path(self) -> Ints:
@@ -60,16 +68,18 @@ class Routes:
     def loading(self) -> sparse.csr_array:
         """Routes by loads: how often a route adds to each. Load number l is on asset l % assets.
 
-        An asset has a load for each direction if links are bidirected, and otherwise one for both.
+        In each scenario an asset has a load for each direction if links are bidirected, and otherwise one for both.
         """
         network, n_routes = self.network, len(self.demand)
         n_assets = len(network.links) + len(network.sites)
         second = n_assets if network.variant.sharing == "bidirected" else 0
-        shape = (n_routes, n_assets + second)
-        entries = (np.ones(len(self.links)), self.links + second * self._backward, self.start)
+        shape = (n_routes, (n_assets + second) * len(network.scenarios))
+        first = (n_assets + second) * network.demands.scenario[self.demand]
+        on_the_way = np.repeat(first, self.hops) + self.links + second * self._backward
+        entries = (np.ones(len(self.links)), on_the_way, self.start)
         at_site = np.flatnonzero(self.site >= 0)
         receives = network.demands.target[self.demand[at_site]] < 0
-        columns = len(network.links) + self.site[at_site] + second * receives
+        columns = first[at_site] + len(network.links) + self.site[at_site] + second * receives
         on_links = sparse.csr_array(entries, shape=shape)
         return on_links + sparse.csr_array((np.ones(len(at_site)), (at_site, columns)), shape=shape)
 

@@ -51,6 +51,7 @@ class Design:
     flow: Floats  # One a route.
     backups: Backups = field(default_factory=Backups.none)
     open_sites: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))  # For each site: whether it is paid for.
+    unserved: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # The demands that are left out.
 
     @property
     def built(self) -> Bools:
@@ -90,18 +91,28 @@ class Design:
         return float(network.prices.cost(self.equipment).sum() + network.sites.fixed_cost @ self.open_sites)
 
     def site_load(self, network: Network) -> Floats:
-        """What each site sends and receives in the normal state, without dedicated backups."""
-        served = self.routes.site >= 0
-        return np.bincount(self.routes.site[served], self.flow[served], len(network.sites)).astype(np.float64)
+        """What each site sends and receives in the normal state of its busiest scenario, without dedicated backups."""
+        served, load = self.routes.site >= 0, np.zeros((len(network.scenarios), len(network.sites)))
+        scenario = network.demands.scenario[self.routes.demand[served]]
+        np.add.at(load, (scenario, self.routes.site[served]), self.flow[served])
+        return np.asarray(load.max(axis=0))
+
+    def spending(self, network: Network) -> float:
+        """What counts against the budget."""
+        return self.fixed_cost(network) - float(network.prices.setup_cost @ (self.built & network.links.bypass))
+
+    def lost_revenue(self, network: Network) -> float:
+        return network.revenue(np.isin(np.arange(len(network.demands)), self.unserved)) if len(self.unserved) else 0.0
 
     def routing_cost(self, network: Network) -> float:
         routes, flow = self._paying()
         load_cost = network.prices.load_cost
         on_peaks = load_cost @ self.peak_load(network) if load_cost.any() else 0.0
-        return float(flow @ (routes.cost + network.demands.unit_cost[routes.demand]) + on_peaks)
+        unit_cost = routes.cost + network.demands.unit_cost[routes.demand]
+        return float((flow * network.weight[routes.demand]) @ unit_cost + on_peaks)
 
     def cost(self, network: Network) -> float:
-        return self.fixed_cost(network) + self.routing_cost(network)
+        return self.fixed_cost(network) + self.routing_cost(network) + self.lost_revenue(network)
 
     def _paying(self) -> tuple[Paths, Floats]:
         """The routes that carry flow while nothing has failed."""
@@ -113,8 +124,7 @@ class Design:
 
 def tolerated_overload(network: Network, load: Floats) -> Floats:
     """Solvers meet a capacity only to within rounding. This stays below what the check allows."""
-    amount = network.demands.amount
-    smallest = amount[amount > 0].min(initial=network.least_amount)
+    smallest = network.smallest_amount
     if network.sndlib:
         smallest = min(smallest, 1.0)  # SNDlib's validator allows 0.001.
     return np.asarray(np.clip(5e-4 * smallest, 1e-13 * load, 5e-7 * load))
@@ -133,11 +143,13 @@ def design_from_flows(
     network: Network, paths: Paths, flow: Floats, backups: Backups | None = None, proposed: Equipment | None = None
 ) -> Design:
     """Clear a solver's flows of rounding noise, and build what they need: as proposed, where that is no dearer."""
+    if len(network.scenarios) > 1 or network.scenarios.weight[0] != 1:  # Paths found by channel have weighted costs.
+        paths, backups = network.priced(paths), backups and replace(backups, routes=network.priced(backups.routes))
     normal = _cleaned(network, Backups.of(ALWAYS, paths, flow))
     nothing = network.prices.cheapest(np.zeros(len(network.links)))
     backups = _changes(network, normal, _cleaned(network, backups)) if backups else Backups.none()
     open_sites = np.isin(np.arange(len(network.sites)), np.append(normal.routes.site, backups.routes.site))
-    design = Design(nothing, normal.routes, normal.flow, backups, open_sites)
+    design = Design(nothing, normal.routes, normal.flow, backups, open_sites, left_out(network, normal.routes))
     load, prices = design.peak_load(network), network.prices
     equipment = cheapest_equipment(network, load)
     if proposed is not None:
@@ -150,6 +162,14 @@ def redesigned(network: Network, design: Design) -> Design:
     """From the flows of a design for another network with the same links and demands."""
     backups = replace(design.backups, routes=network.priced(design.backups.routes))
     return design_from_flows(network, network.priced(design.routes), design.flow, backups)
+
+
+def left_out(network: Network, routes: Paths) -> Ints:
+    """The optional demands that have an amount and no routes, in all their scenarios."""
+    if not network.optional.any():
+        return np.empty(0, dtype=np.int64)
+    demand, wanted = network.first_row, network.optional & (network.demands.amount > 0)
+    return np.flatnonzero(np.isin(demand, np.setdiff1d(demand[wanted], demand[routes.demand])))
 
 
 def _cleaned(network: Network, given: Backups) -> Backups:

@@ -12,11 +12,19 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.problem.account import ReadAs, Units
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED, Equipment, PriceList
+from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.shapes import Shapes
 from gdsearch.network.problem.sites import NO_SITE, Sites
 from gdsearch.network.problem.variant import Variant
 
 NO_HOP_LIMIT = NO_LIMIT
+
+
+def _fill_in(table: "Links | Demands", **defaults: float) -> None:
+    """Give each column that was left out its default in every row."""
+    for name, default in defaults.items():
+        if not len(getattr(table, name)):
+            object.__setattr__(table, name, np.full(len(table.ids), default))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +38,11 @@ class Links:
     one_way: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
     # Unless given, every link can. One that cannot is lost only with one of its ends.
     can_fail: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
+    # Whether it stands for leaving a demand unserved. Its setup cost is then lost revenue, and outside the budget.
+    bypass: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
 
     def __post_init__(self) -> None:
-        if not len(self.one_way):
-            object.__setattr__(self, "one_way", np.zeros(len(self.ids), dtype=bool))
-        if not len(self.can_fail):
-            object.__setattr__(self, "can_fail", np.ones(len(self.ids), dtype=bool))
+        _fill_in(self, one_way=False, can_fail=True, bypass=False)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -50,6 +57,7 @@ class Demands:
     """Each has two different ends. Its amount may be zero.
 
     An end is a node, or is negative where it is left open: ANY_SITE or a `group_end`. At most one end is open.
+    A demand has a row for each scenario that it is in. These rows have the same id, and differ only in their amount.
     """
 
     ids: tuple[str, ...]
@@ -60,6 +68,12 @@ class Demands:
     unit_cost: Floats  # Paid for each unit, whatever its path.
     routing_unit: Floats  # Under integer routing, the amount and each path's flow are multiples of it.
     protected: Bools
+    # Lost if the demand is left unserved, as it then is in every scenario. NaN, as unless given, if it must be met.
+    revenue: Floats = field(default_factory=lambda: np.empty(0))
+    scenario: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # The first, unless given.
+
+    def __post_init__(self) -> None:
+        _fill_in(self, revenue=math.nan, scenario=0)
 
     @classmethod
     def plain(
@@ -90,13 +104,13 @@ class Network:
     A demand that appears in `paths` may use only those paths, which are distinct, sorted by demand and within its
     hop limit. Any other demand may use every path within its hop limit, at the sum of the links' unit costs.
 
-    A channel is what a load is counted on: a link, or one direction of a bidirected link. Channel c belongs to link
-    c % links; the backward ones come second.
+    A channel is what a load is counted on: a link, or one direction of a bidirected link, in one scenario. Channel c
+    belongs to link c % links. Those of the first scenario come first, and within a scenario the forward ones.
 
     Under protection the failures are, in this order: each link, each risk, and each node if nodes may fail.
     The failure of a link that cannot fail, or of a safe node, takes nothing down.
 
-    Only a network as the user stated it has sites. Methods, formulations and bounds get its core, from `presolve`.
+    Only a network as the user stated it has sites and revenues. The methods get its core, from `presolve`.
     """
 
     nodes: tuple[str, ...]
@@ -114,6 +128,9 @@ class Network:
     sites: Sites = field(default_factory=Sites.none)
     safe_nodes: tuple[int, ...] = ()  # The hubs that stand for open ends. They never fail, and no loop may join them.
     least_amount: float = math.inf  # The smallest demand as stated, if presolve has hidden it. Tolerances follow it.
+    scenarios: Scenarios = field(default_factory=Scenarios.certain)
+    budget: float = math.inf  # For all that is built: setups, modules and sites.
+    spent: float = 0.0  # Of the budget, on links that presolve has taken away.
     shapes: Shapes | None = None
     read_as: tuple[ReadAs, ...] = ()
     units: Units = field(default_factory=Units)
@@ -136,9 +153,44 @@ class Network:
         return self.sites.groups
 
     @property
+    def directions(self) -> int:
+        """The channels of one link in one scenario."""
+        return 2 if self.variant.sharing == "bidirected" else 1
+
+    @property
     def ways(self) -> int:
         """The channels of one link."""
-        return 2 if self.variant.sharing == "bidirected" else 1
+        return self.directions * len(self.scenarios)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """For each demand, that of its scenario."""
+        return self.scenarios.weight[self.demands.scenario]
+
+    @cached_property
+    def first_row(self) -> Ints:
+        """For each demand, its first row in any scenario."""
+        first: dict[str, int] = {}
+        return np.array([first.setdefault(name, row) for row, name in enumerate(self.demands.ids)], dtype=np.int64)
+
+    @cached_property
+    def optional(self) -> Bools:
+        """The demands that may be left unserved."""
+        return ~np.isnan(self.demands.revenue)
+
+    @property
+    def budget_left(self) -> float:
+        """For the links of this network, with room for rounding."""
+        return self.budget * (1 + 1e-10) - self.spent
+
+    @property
+    def smallest_amount(self) -> float:
+        return float(self.demands.amount[self.demands.amount > 0].min(initial=self.least_amount))
+
+    def revenue(self, chosen: Bools) -> float:
+        """Of these demands, each counted once."""
+        chosen = chosen & self.optional
+        return float(self.demands.revenue[np.unique(self.first_row[chosen])].sum()) if chosen.any() else 0.0
 
     @property
     def n_channels(self) -> int:
@@ -176,7 +228,7 @@ class Network:
     @property
     def most_load(self) -> float:
         """No link needs more capacity than this."""
-        once = float(self.demands.amount @ self.most_crossings)
+        once = float(np.bincount(self.demands.scenario, self.demands.amount * self.most_crossings, 1).max())
         # A route and its dedicated backup may share a link that cannot fail.
         return 2 * once if self.variant.has_backups and not self.links.can_fail.all() else once
 
@@ -223,8 +275,10 @@ class Network:
         """The same paths, as lists of channels."""
         if self.ways == 1:
             return paths
-        backward = self.tails(paths) != self.links.source[paths.links]
-        return replace(paths, links=paths.links + len(self.links) * backward)
+        way = np.repeat(self.demands.scenario[paths.demand], paths.hops) * self.directions
+        if self.directions == 2:
+            way += self.tails(paths) != self.links.source[paths.links]
+        return replace(paths, links=paths.links + len(self.links) * way)
 
     def path_ends(self, paths: Paths) -> tuple[Ints, Ints]:
         """The first and the last node of each path. Its site's node takes the place of an open end."""
@@ -254,21 +308,49 @@ class Network:
         )
 
     def by_channel(self, capacity: Floats | None = None) -> "Network":
-        """For routing alone: the network whose links are the channels, with this capacity a link or the greatest."""
-        links, n = self.links, self.n_channels
+        """For routing alone: the network whose links are the channels, with this capacity a link or the greatest.
+
+        Each scenario has its own copy of the nodes, and its costs per unit are weighted.
+        """
+        links, demands, n_scenarios = self.links, self.demands, len(self.scenarios)
+        n_own = self.directions * len(links)  # The channels of one scenario.
         capacity = self.greatest_capacity if capacity is None else capacity
-        ends = (np.append(links.source, links.target)[:n], np.append(links.target, links.source)[:n])
-        capacity = np.append(capacity, np.where(links.one_way, 0.0, capacity))[:n]
-        unit_cost = np.tile(links.unit_cost, self.ways)
+        capacity = np.tile(np.append(capacity, np.where(links.one_way, 0.0, capacity))[:n_own], n_scenarios)
+        first_node = len(self.nodes) * np.arange(n_scenarios)
+        source = (first_node[:, None] + np.append(links.source, links.target)[:n_own]).ravel()
+        target = (first_node[:, None] + np.append(links.target, links.source)[:n_own]).ravel()
+        unit_cost = np.tile(links.unit_cost, self.ways) * np.repeat(self.scenarios.weight, n_own)
         one_way, can_fail = np.tile(links.one_way, self.ways), np.tile(links.can_fail, self.ways)
+        paths, shift = self.to_channels(self.paths), first_node[demands.scenario]
         return replace(
             self,
-            links=Links(links.ids * self.ways, *ends, unit_cost, capacity, one_way, can_fail),
-            prices=PriceList.of_setups(np.zeros(n), np.zeros(n)),
-            variant=Variant("directed" if self.ways == 2 else self.variant.sharing),
-            paths=self.to_channels(self.paths),
+            nodes=self.nodes * n_scenarios,
+            links=Links(links.ids * self.ways, source, target, unit_cost, capacity, one_way, can_fail),
+            prices=PriceList.of_setups(np.zeros(self.n_channels), np.zeros(self.n_channels)),
+            demands=replace(
+                demands,
+                source=demands.source + shift,
+                target=demands.target + shift,
+                unit_cost=demands.unit_cost * self.weight,
+                scenario=np.zeros_like(shift),
+            ),
+            variant=Variant("directed" if self.directions == 2 else self.variant.sharing),
+            paths=replace(paths, cost=paths.cost * self.weight[paths.demand]),
             risks=(),
+            scenarios=Scenarios.certain(),
         )
+
+    def in_scenarios(self, chosen: Ints) -> tuple["Network", Ints]:
+        """With only these scenarios, which are sorted, at the weights that they had; and the demands' rows in them.
+
+        So a bound for it is a bound for this network.
+        """
+        rows = np.flatnonzero(np.isin(self.demands.scenario, chosen))
+        demands = replace(self.demands.take(rows), scenario=np.searchsorted(chosen, self.demands.scenario[rows]))
+        paths = self.paths.take(np.flatnonzero(np.isin(self.paths.demand, rows)))
+        paths = replace(paths, demand=np.searchsorted(rows, paths.demand))
+        scenarios = Scenarios(tuple(self.scenarios.ids[at] for at in chosen), self.scenarios.weight[chosen])
+        return replace(self, demands=demands, paths=paths, scenarios=scenarios), rows
 
     def with_paths(self, paths: Paths) -> "Network":
         return replace(self, paths=paths)
@@ -280,7 +362,7 @@ class Network:
         """The network in which this capacity exists already, and nothing more can be built."""
         nothing = PriceList.of_setups(np.zeros(len(capacity)), np.zeros(len(capacity)))
         prices = replace(nothing, load_cost=self.prices.load_cost)
-        return replace(self, links=replace(self.links, existing_capacity=capacity), prices=prices)
+        return replace(self, links=replace(self.links, existing_capacity=capacity), prices=prices, budget=math.inf)
 
     def without_purchases(self, barred: Bools) -> "Network":
         """Nothing more can be built on these links."""

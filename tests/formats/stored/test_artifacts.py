@@ -36,6 +36,29 @@ def test_version_1_artifacts_open_whole_and_fit_together():
     assert len(read_versioned(STORED / "runs.csv")) == 2 and len(read_versioned(STORED / "figure1.csv")) == 23
 
 
+def test_version_2_artifacts_open_whole_and_fit_together():
+    folder = ROOT / "tests/data/study-0.2.0"
+
+    def stored(pattern):
+        (path,) = folder.glob(f"**/{pattern}")
+        return path
+
+    network = load_network(stored("generated/ring-*"))
+    assert contents(network) == contents(gdsearch.read(folder / "ring", protection="shared", failures="nodes"))
+    for problem, name in ((network, "ring"), (load_network(stored("paths/21-*")), "21")):
+        result = stored(f"solves/{name}-gds-*")
+        assert gdsearch.check(problem, result) == Verdict(pytest.approx(load_record(result, "result")["objective"]), ())
+        runs = load_arrays(stored(f"designs/{name}-*"), "design")["levels"]
+        response = load_arrays(stored(f"samples/{name}-*"), "samples")["response"]
+        effects = [response[high].mean() - response[~high].mean() for high in runs.T]
+        assert load_arrays(stored(f"effects/{name}-*"), "effects")["effect"] == pytest.approx(effects)
+        assert len(load_record(stored(f"fixings/{name}-*"), "fixings")["levels"]) == len(problem.links)
+    for protection, cost in (("dedicated", 330.5), ("shared", 315.5)):
+        network = gdsearch.read(folder / "ring", protection=protection)
+        assert gdsearch.check(network, folder / f"{protection}.json") == Verdict(cost, ())
+    assert len(read_versioned(stored("runs.csv"))) == 4
+
+
 def test_a_network_survives_storage(tmp_path):
     planned = (planners_network(seed, protection="shared") for seed in range(8))
     marked = replace(random_network(0), existing_cost=5.0, sndlib=True, geographic=True)

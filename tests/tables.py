@@ -15,6 +15,12 @@ def noted(*arguments, **options):
     return network, [str(warning.message) for warning in caught]
 
 
+def optimum_of(network):
+    result = gdsearch.solve(network, method="mip", solver="highs")
+    assert result.status == "optimal"
+    return result.objective
+
+
 def saved(folder, encoding="utf-8", **tables):
     """A folder of these tables; the links and demands are a triangle's unless given."""
     for name, text in {"links": LINKS, "demands": DEMANDS, **tables}.items():

@@ -2,26 +2,26 @@
 
 import math
 import os
-import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from gdsearch.doe.rules import Rule
 from gdsearch.errors import InputError, notify
+from gdsearch.formats.instructions import Statements, as_statements
 from gdsearch.formats.options import ReadOptions, differing_flags
-from gdsearch.formats.reading import read_problem
+from gdsearch.formats.reading import read_objects, read_problem
 from gdsearch.formats.stored.solution import MismatchError, check_document, solution_document, solution_from
 from gdsearch.formats.stored.solution_file import read_solution
-from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.methods.by_name import solve_by
 from gdsearch.methods.gds.ranking import Plan, rank
 from gdsearch.methods.gds.sampling import PAPER_PENALTY, Sampling
 from gdsearch.methods.problem import Problem, Solution
-from gdsearch.methods.result import Result
+from gdsearch.methods.result import Result as PlainResult
 from gdsearch.methods.settings import Settings, time_limit_for
 from gdsearch.network.problem.network import Network
-from gdsearch.report.solution_files import ANALYSIS_S, write_result
+from gdsearch.report.public_result import Result
+from gdsearch.report.solution_files import write_result
 from gdsearch.report.tables import effect_table
 from gdsearch.solvers.registry import get_solver
 from gdsearch.verdict import Verdict
@@ -35,13 +35,14 @@ PathLike = str | os.PathLike[str]
 
 
 def read(
-    source: Any,
+    source: Any = None,
     demands: Any = None,
     *,
     nodes: Any = None,
     paths: Any = None,
     modules: Any = None,
     risks: Any = None,
+    sites: Any = None,
     directed: bool = False,
     bidirected: bool = False,
     routing: str | None = None,
@@ -51,6 +52,10 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     topology: str | None = None,
+    table: Statements = None,
+    column: Statements = None,
+    set: Statements = None,
+    ignore: Statements = None,
     snap: float | None = None,
     candidates: str | None = None,
     crs: str | None = None,
@@ -58,30 +63,30 @@ def read(
     """Read a file or a folder; or a data frame of links, or a NetworkX graph, together with its demands."""
     named = os.fspath(model) if model else None
     options = ReadOptions(
-        directed,
-        bidirected,
-        routing,
-        protection,
-        failures,
-        named,
-        encoding,
-        decimal,
-        topology,
+        directed=directed,
+        bidirected=bidirected,
+        routing=routing,
+        protection=protection,
+        failures=failures,
+        topology=topology,
+        model=named,
+        encoding=encoding,
+        decimal=decimal,
+        table=as_statements("table", table),
+        column=as_statements("column", column),
+        set=as_statements("set", set),
+        ignore=as_statements("ignore", ignore),
         snap=snap,
         candidates=candidates,
         crs=crs,
     )
-    tables = {"demands": demands, "nodes": nodes, "paths": paths, "modules": modules, "risks": risks}
-    tables = {kind: table for kind, table in tables.items() if table is not None}
+    tables = {"demands": demands, "nodes": nodes, "paths": paths, "modules": modules, "risks": risks, "sites": sites}
+    tables = {kind: own for kind, own in tables.items() if own is not None}
     if isinstance(source, str | os.PathLike):
         if tables:
             raise InputError(f"{source}: a file or folder holds its own tables. Leave out {', '.join(tables)}.")
         return read_problem(Path(source), options)
-    from gdsearch.formats.tables.frames import grids_of  # pandas is slow to import.
-
-    options.refuse_model("the network")
-    sharing = "directed" if hasattr(source, "is_directed") and source.is_directed() else "undirected"
-    return network_from_grids(grids_of(source, tables), "network", "the network", options, sharing)
+    return read_objects(source, tables, options)
 
 
 def solve(
@@ -106,16 +111,13 @@ def solve(
     settings = Settings(
         get_solver(solver, solver_options), time_limit_for(time_limit, iterations), threads, seed, iterations=iterations
     )
-    report = (lambda result, _: progress(result)) if progress else None
-    return solve_by(
-        method,
-        problem,
-        settings,
-        Sampling(penalty),
-        Rule(rule, sigma, fraction),
-        given_solution(problem, start),
-        report,
-    )
+
+    def report(result: PlainResult, _: str) -> None:
+        if progress:
+            progress(Result.of(result))
+
+    sampling, fixing = Sampling(penalty), Rule(rule, sigma, fraction)
+    return Result.of(solve_by(method, problem, settings, sampling, fixing, given_solution(problem, start), report))
 
 
 def effects(
@@ -160,16 +162,13 @@ def check(problem: Problem, solution: Result | PathLike) -> Verdict:
 
 
 def write(result: Result, folder: PathLike, *, all_losses: bool = True) -> None:
-    """Write solution.json, the tables and report.html. Without `all_losses`, the losses get a limited time."""
-    late = time.monotonic() + ANALYSIS_S
+    """Write solution.json, the tables and report.html.
 
-    def on_link(done: int, total: int) -> None:
-        nonlocal late
-        if all_losses and 2 * done < total and time.monotonic() > late:
-            late = math.inf
-            notify(f"The losses of {total - done} links are still to be worked out. all_losses=False would stop here.")
-
-    write_result(result, Path(folder), math.inf if all_losses else ANALYSIS_S, on_link)
+    Working out what the loss of each link would do can take hours on thousands of links. All files are therefore
+    complete after at most 15 s of it, and Ctrl-C then ends the work and keeps the losses that are done.
+    With `all_losses=False` it ends by itself, as it does for the command.
+    """
+    write_result(result, Path(folder), all_losses)
 
 
 def given_solution(problem: Problem, source: Result | PathLike | None) -> Solution | None:
@@ -191,7 +190,7 @@ def _other_flags(problem: Problem, document: Mapping[str, Any]) -> str:
 def _document(source: Result | PathLike) -> tuple[Mapping[str, Any], object]:
     return (
         (solution_document(source), "The result")
-        if isinstance(source, Result)
+        if isinstance(source, PlainResult)
         else (read_solution(Path(source)), source)
     )
 

@@ -16,9 +16,6 @@ GRAPH = nx.path_graph("ABC")
 @pytest.mark.parametrize(
     ("name", "write"),
     [
-        ("GraphML", lambda path: nx.write_graphml(GRAPH, path)),
-        ("GML", lambda path: nx.write_gml(GRAPH, path)),
-        ("GML", lambda path: path.write_text('Creator "yEd"\ngraph\n[\n  node [ id 0 ]\n]')),
         ("GEXF", lambda path: nx.write_gexf(GRAPH, path)),
         ("Pajek", lambda path: nx.write_pajek(GRAPH, path)),
         ("JSON", lambda path: path.write_text(json.dumps(nx.node_link_data(GRAPH)))),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +20,11 @@ from gdsearch.formats.fields import (
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
+from gdsearch.network.problem.sites import ANY_SITE, Sites, group_end
 from gdsearch.network.problem.variant import Variant
 
 
-@dataclass(frozen=True)
-class _Link:
+class _Link(NamedTuple):
     source: int
     target: int
     unit_cost: float
@@ -34,6 +34,7 @@ class _Link:
     required: bool
     max_modules: int
     load_cost: float
+    one_way: bool
 
 
 class _Module(NamedTuple):
@@ -43,8 +44,7 @@ class _Module(NamedTuple):
     name: str
 
 
-@dataclass(frozen=True)
-class _Demand:
+class _Demand(NamedTuple):
     source: int
     target: int
     amount: float
@@ -54,8 +54,16 @@ class _Demand:
     protected: bool
 
 
+class _Site(NamedTuple):
+    node: int
+    group: str
+    capacity: float
+    fixed_cost: float
+    unit_cost: float
+
+
 class NetworkBuilder:
-    """Add links before the demands that use their nodes, and demands before their paths."""
+    """Add nodes, links, sites, demands and paths in this order."""
 
     def __init__(self, name: str, variant: Variant, fractional: bool = False) -> None:
         """`fractional` lets parts of modules be bought."""
@@ -63,7 +71,9 @@ class NetworkBuilder:
         self._directed = variant.sharing == "directed"
         self._modules: list[_Module] = []
         self._risks: dict[str, dict[int, None]] = {}
-        self._positions: dict[str, dict[str, int]] = {"node": {}, "link": {}, "demand": {}}
+        self._positions: dict[str, dict[str, int]] = {"node": {}, "link": {}, "demand": {}, "site": {}}
+        self._sites: list[_Site] = []
+        self._groups: dict[str, int] = {}
         self._coordinates: dict[int, tuple[float, float]] = {}
         self._links: list[_Link] = []
         self._demands: list[_Demand] = []
@@ -93,18 +103,20 @@ class NetworkBuilder:
         max_modules: float = math.inf,
         required: bool = False,
         load_cost: float = 0.0,
+        one_way: bool = False,
     ) -> None:
         """A capacity may be infinite. `load_cost` is paid for each unit of the peak load."""
         self._register(place, "link", name)
-        source, target = (self._find(place, "node", end) for end in ends)
+        source = self._find(place, "node", ends[0])
+        target = self._find(place, "node", ends[1])
         setup_capacity = checked_capacity(place, "capacity", setup_capacity)
         require_amounts(place, fixed_cost=setup_cost, unit_cost=unit_cost, routing_cost=load_cost)
         existing_capacity = checked_capacity(place, "existing_capacity", existing_capacity)
         if not max_modules >= 0 or (max_modules < math.inf and max_modules != int(max_modules)):
             raise place.error(f"max_modules is {max_modules:g}", "Give a whole number from 0, or none for no limit")
-        if self._variant.sharing != "bidirected" and not self._variant.has_states:
+        if load_cost and self._variant.sharing != "bidirected" and not self._variant.has_states:
             unit_cost, load_cost = unit_cost + load_cost, 0.0  # All flow that pays a unit cost makes up the peak.
-        terms = (setup_capacity, setup_cost, required, int(min(max_modules, NO_LIMIT)), load_cost)
+        terms = (setup_capacity, setup_cost, required, int(min(max_modules, NO_LIMIT)), load_cost, one_way)
         self._links.append(_Link(source, target, unit_cost, existing_capacity, *terms))
 
     def add_module(self, place: Place, link_name: str, capacity: float, cost: float, name: str = "") -> None:
@@ -119,6 +131,24 @@ class NetworkBuilder:
         """Put one more link at this risk."""
         self._risks.setdefault(checked_name(place, "risk", name), {})[self._find(place, "link", link_name)] = None
 
+    def add_site(
+        self,
+        place: Place,
+        name: str,
+        node: str,
+        group: str = "",
+        capacity: float = math.inf,
+        fixed_cost: float = 0.0,
+        unit_cost: float = 0.0,
+    ) -> None:
+        self._register(place, "site", name)
+        capacity = checked_capacity(place, "capacity", capacity)
+        require_amounts(place, fixed_cost=fixed_cost, unit_cost=unit_cost)
+        if group:
+            group = checked_name(place, "group", group)
+            self._groups.setdefault(group, len(self._groups))
+        self._sites.append(_Site(self._find(place, "node", node), group, capacity, fixed_cost, unit_cost))
+
     def add_demand(
         self,
         place: Place,
@@ -131,8 +161,11 @@ class NetworkBuilder:
         routing_unit: float = 1.0,
         protected: bool = True,
     ) -> None:
+        """An end is a node, a group of sites, or empty for any site."""
         self._register(place, "demand", name)
-        source, target = (self._find(place, "node", end) for end in ends)
+        source, target = self._end(place, ends[0]), self._end(place, ends[1])
+        if source < 0 and target < 0:
+            raise place.error("both ends of the demand are left to sites", "Name a node as its source or as its target")
         if source == target:
             raise place.error(f"the demand starts and ends at {shown(ends[0])}", "Remove it, or correct one end")
         require_amounts(place, amount=amount, unit_cost=unit_cost)
@@ -151,13 +184,18 @@ class NetworkBuilder:
     def add_path(self, place: Place, demand_name: str, link_names: Sequence[str], cost: float | None = None) -> None:
         index = self._find(place, "demand", demand_name)
         demand, route = self._demands[index], tuple(self._find(place, "link", name) for name in link_names)
+        if demand.source < 0 or demand.target < 0:
+            raise place.error(
+                f"paths are listed for the demand {shown(demand_name)}, but one of its ends is left to sites",
+                "Remove these paths, or give the demand a node at each end",
+            )
         if not self._leads(demand, route):
             route = route[::-1]
             if self._directed or not self._leads(demand, route):
                 nodes = list(self._positions["node"])
                 raise place.error(
                     f"these links are no walk from {shown(nodes[demand.source])} to {shown(nodes[demand.target])}",
-                    "List the links of the path in order from the demand's source",
+                    "List the links of the path in order from the demand's source, and none against its direction",
                 )
         if cost is None:
             cost = sum(self._links[link].unit_cost for link in route)
@@ -190,7 +228,7 @@ class NetworkBuilder:
         paths = Paths.of([key[0] for key in self._paths], [key[1] for key in self._paths], list(self._paths.values()))
 
         def column(rows: Sequence[object], field: str, kind: type = np.float64) -> np.ndarray:
-            return np.array([getattr(row, field) for row in rows], dtype=kind)
+            return np.fromiter(map(attrgetter(field), rows), kind, len(rows))
 
         return Network(
             tuple(self._positions["node"]),
@@ -200,6 +238,7 @@ class NetworkBuilder:
                 column(links, "target", np.int64),
                 column(links, "unit_cost"),
                 column(links, "existing_capacity"),
+                column(links, "one_way", np.bool_),
             ),
             PriceList(
                 column(links, "setup_cost"),
@@ -230,15 +269,36 @@ class NetworkBuilder:
             coordinates if self._coordinates else None,
             self._name,
             tuple(Risk(name, tuple(members)) for name, members in self._risks.items()),
+            sites=Sites(
+                tuple(self._positions["site"]),
+                column(self._sites, "node", np.int64),
+                tuple(site.group for site in self._sites),
+                column(self._sites, "capacity"),
+                column(self._sites, "fixed_cost"),
+                column(self._sites, "unit_cost"),
+            ),
         )
 
     def _leads(self, demand: _Demand, route: Sequence[int]) -> bool:
         node = demand.source
         for link in (self._links[index] for index in route):
-            if node != link.source and (self._directed or node != link.target):
+            if node != link.source and (self._directed or link.one_way or node != link.target):
                 return False
             node = link.source + link.target - node
         return node == demand.target
+
+    def _end(self, place: Place, name: str) -> int:
+        name = clean_name(name)
+        if name in self._groups and self.has_node(name):
+            raise place.error(f"{shown(name)} is both a node and a group of sites", "Rename the group")
+        if name in self._groups:
+            return group_end(self._groups[name])
+        if self._sites and not name:
+            return ANY_SITE
+        if self._groups and not self.has_node(name):
+            hint = suggestion(name[:100], [*self._groups, *self._positions["node"]])
+            raise place.error(f"there is no node or group {shown(name)}", f"{hint}Correct the name, or add it")
+        return self._find(place, "node", name)
 
     def _register(self, place: Place, kind: str, name: str) -> int:
         positions, name = self._positions[kind], checked_name(place, kind, name)
@@ -249,7 +309,10 @@ class NetworkBuilder:
         return positions[name]
 
     def _find(self, place: Place, kind: str, name: str) -> int:
-        positions, name = self._positions[kind], clean_name(name)
+        positions = self._positions[kind]
+        if name in positions:
+            return positions[name]
+        name = clean_name(name)
         if name not in positions:
             raise place.error(
                 f"there is no {kind} {shown(name)}",

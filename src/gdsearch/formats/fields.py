@@ -3,13 +3,19 @@
 import math
 import re
 import unicodedata
-from functools import lru_cache
 from typing import NamedTuple
 
 from gdsearch.errors import InputError, bad_input, shown
 from gdsearch.network.problem.prices import UNLIMITED
 
-LIMITS = {"node": 20_000, "link": 200_000, "demand": 500_000, "path": 2_000_000, "module": 2_000_000}
+LIMITS = {
+    "node": 200_000,
+    "link": 1_000_000,
+    "demand": 500_000,
+    "site": 200_000,
+    "path": 2_000_000,
+    "module": 2_000_000,
+}
 LARGEST_NUMBER = 1e15
 LONGEST_NAME = 500
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -18,9 +24,13 @@ PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 class Place(NamedTuple):
     where: object
     line: int | None = None
+    noun: str = "line"  # A map layer counts features.
+
+    def __str__(self) -> str:
+        return str(self.where) if self.line is None else f"{self.where}, {self.noun} {self.line}"
 
     def error(self, cause: str, remedy: str) -> InputError:
-        return bad_input(self.where, cause, remedy, self.line)
+        return bad_input(self, cause, remedy)
 
     def number(self, text: str, what: str) -> float:
         """A number as programs write it."""
@@ -29,19 +39,19 @@ class Place(NamedTuple):
         return float(text)
 
 
-@lru_cache(maxsize=LIMITS["node"])  # Each demand names two nodes again.
 def clean_name(text: str) -> str:
     """Names that look the same are the same."""
+    if text.isascii():
+        return text.strip()
     return unicodedata.normalize("NFC", text.strip().replace("\u00a0", " ").replace("\u200b", ""))
 
 
 def checked_name(place: Place, kind: str, name: str) -> str:
     name = clean_name(name)
-    if (
-        not name
-        or len(name) > LONGEST_NAME
-        or any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name)
-    ):
+    has_control = not name.isprintable() and any(
+        unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in name
+    )
+    if not name or len(name) > LONGEST_NAME or has_control:
         raise place.error(
             f"the {kind} name {shown(name)} is empty, too long or holds a control character", "Retype it on one line"
         )
@@ -49,16 +59,21 @@ def checked_name(place: Place, kind: str, name: str) -> str:
 
 
 def checked_capacity(place: Place, name: str, capacity: float) -> float:
+    if 0 <= capacity <= LARGEST_NUMBER:
+        return capacity
     if capacity == math.inf:
         return UNLIMITED
-    require_amounts(place, **{name: capacity})
-    return capacity
+    raise _out_of_range(place, name, capacity)
 
 
 def require_amounts(place: Place, **numbers: float) -> None:
     for name, number in numbers.items():
         if not 0 <= number <= LARGEST_NUMBER:
-            raise place.error(f"{name} is {number:g}", f"Give a number from 0 to {LARGEST_NUMBER:g}")
+            raise _out_of_range(place, name, number)
+
+
+def _out_of_range(place: Place, name: str, number: float) -> InputError:
+    return place.error(f"{name} is {number:g}", f"Give a number from 0 to {LARGEST_NUMBER:g}")
 
 
 def require_count(place: Place, kind: str, count: int) -> None:

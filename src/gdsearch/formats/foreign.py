@@ -20,11 +20,9 @@ FOREIGN = (
     ("an SQLite or GeoPackage database", rb"\ASQLite format 3\0", AS_TABLES),
     ("a shapefile", rb"\A\0\0\x27\x0a", AS_TABLES),
     ("a PDF document", rb"\A%PDF-", AS_TABLES),
-    ("a GraphML file", rb"\A\s*(<[?!].*)?<(\w+:)?graphml\b", AS_GRAPH.format("read_graphml")),
     ("a GEXF file", rb"\A\s*(<[?!].*)?<gexf\b", AS_GRAPH.format("read_gexf")),
     ("a KML or OpenStreetMap file", rb"\A\s*(<[?!].*)?<(kml|osm)\b", AS_TABLES),
     ("a web page", rb"(?i)\A\s*<(!doctype html|html)\b", "If it was downloaded, fetch the raw file instead"),
-    ("a GML file", rb"\A(\s*(#|Creator|Version)[^\n]*\n)*\s*graph\s*\[", AS_GRAPH.format("read_gml")),
     ("a Graphviz file", rb"\A\s*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{", AS_GRAPH.format("nx_pydot.read_dot")),
     ("a Pajek file", rb"(?i)\A(\*network[^\n]*\n)?\*vertices[ \t]+\d+\s+1[ \t]", AS_GRAPH.format("read_pajek")),
     (

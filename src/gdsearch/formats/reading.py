@@ -1,20 +1,26 @@
 """Recognises a problem by its content and reads it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from gdsearch.errors import InputError, bad_input, notify
 from gdsearch.formats.canad import is_dow, parse_dow
 from gdsearch.formats.foreign import refuse_foreign
+from gdsearch.formats.maps.graph_files import is_graph_file, read_graph
 from gdsearch.formats.models.mps import model_format, parse_model
 from gdsearch.formats.options import AS_WRITTEN, ReadOptions
 from gdsearch.formats.sndlib.model import DEFAULT_NAME, Model, read_model
 from gdsearch.formats.sndlib.native import is_native, parse_native
 from gdsearch.formats.sndlib.xml_network import parse_network_xml
+from gdsearch.formats.stp import is_stp, parse_stp
 from gdsearch.formats.tables.assembly import network_from_grids
-from gdsearch.formats.tables.folder import parse_csv, read_folder
-from gdsearch.formats.tables.grid import fits
+from gdsearch.formats.tables.csv_files import CsvFile, parse_csv
+from gdsearch.formats.tables.files import ZIP, named_grids, read_folder, read_workbook
+from gdsearch.formats.tables.grid import Grid, as_text, fits
+from gdsearch.formats.tables.sheets import load_grid
 from gdsearch.formats.text import decode, read_bytes
+from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
 from gdsearch.solvers.model import LinearModel
@@ -22,26 +28,76 @@ from gdsearch.solvers.model import LinearModel
 
 def read_problem(path: Path, options: ReadOptions = AS_WRITTEN) -> Network | LinearModel:
     content = b"" if path.is_dir() else read_bytes(path)
+    if is_graph_file(content):
+        return _read_graph_file(content, path, options)
     refuse_foreign(content, path)
-    zipped = content.startswith(b"PK\x03\x04")
-    is_xml = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
-    text = "" if zipped or is_xml else decode(content, path, options.encoding)
-    if is_xml or is_native(text):
-        return _read_sndlib(content if is_xml else text, path, options)
-    if path.is_dir() or content.strip():  # An empty file's fault is not the model.
+    if path.is_dir() or content.startswith(ZIP):
         options.refuse_model(path)
-    if path.is_dir():
-        return network_from_grids(read_folder(path, options.encoding), path.resolve().name, path, options)
-    if zipped:
-        from gdsearch.formats.tables.workbook import read_workbook  # openpyxl is slow to import.
-
-        return network_from_grids(read_workbook(content, path), path.stem, path, options)
+        grids, passed_over = read_folder(path, options) if path.is_dir() else read_workbook(content, path, options)
+        name = path.resolve().name if path.is_dir() else path.stem
+        return network_from_grids(grids, name, path, options, passed_over=passed_over)
+    is_xml = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+    text = "" if is_xml else decode(content, path, options.encoding)
+    is_sndlib = is_xml or is_native(text)
+    if not is_sndlib and content.strip():  # An empty file's fault is not the model.
+        options.refuse_model(path)
+    if not (is_sndlib or is_dow(text) or is_stp(text) or model_format(text)):
+        return _read_one_table(text, path, options)
+    options.refuse_instructions(path)
+    options.note_map_flags(path)
+    if is_sndlib:
+        return _accounted(_read_sndlib(content if is_xml else text, path, options), path, "an SNDlib network")
     if is_dow(text):
-        return parse_dow(text, path, options.variant(Variant("directed")))
-    if model_format(text):
-        options.refuse_rules(path)
-        return parse_model(text, path)
-    raise _unrecognised(text, path)
+        return _accounted(parse_dow(text, path, options.variant(Variant("directed"))), path, "a Canad network")
+    if is_stp(text):
+        return _accounted(parse_stp(text, path, options.variant(Variant())), path, "a Steiner tree problem")
+    options.refuse_rules(path)
+    return parse_model(text, path)
+
+
+def read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
+    """From a DataFrame of links or a NetworkX graph, and the other tables by kind."""
+    options.refuse_model("the network")
+    return _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
+
+
+def _from_objects(
+    source: object,
+    tables: Mapping[str, object],
+    named: Mapping[str, Grid],
+    name: str,
+    where: object,
+    options: ReadOptions,
+) -> Network:
+    from gdsearch.formats.tables.frames import grids_of  # pandas is slow to import.
+
+    sharing = "directed" if hasattr(source, "is_directed") and source.is_directed() else "undirected"
+    return network_from_grids(grids_of(source, tables, named, options), name, where, options, sharing)
+
+
+def _read_graph_file(content: bytes, path: Path, options: ReadOptions) -> Network:
+    options.refuse_model(path)
+    named = named_grids(options, path)
+    mentioned = {as_text(cell) for grid in named.values() for _, cells in grid.rows for cell in cells}
+    graph = read_graph(content, path, mentioned, options.encoding)
+    return _accounted(_from_objects(graph, {}, named, path.stem, path, options), path, "a graph")
+
+
+def _read_one_table(text: str, path: Path, options: ReadOptions) -> Network:
+    """A CSV file of links is a network, if --table names the rest."""
+    head = parse_csv(text[:20_000].rsplit("\n", 1)[0].replace('"', ""), path)
+    if (
+        options.table
+        and "links" not in options.instructions.files
+        and fits(head, "links", options.instructions.about("links"))
+    ):
+        grids = {"links": load_grid(CsvFile(path, options.encoding), "links", options), **named_grids(options, path)}
+        return network_from_grids(grids, path.stem, path, options)
+    raise _unrecognised(text, head, path)
+
+
+def _accounted(network: Network, path: Path, what: str) -> Network:
+    return replace(network, read_as=(ReadAs(path.name, "", "network", what), *network.read_as))
 
 
 def _read_sndlib(content: bytes | str, path: Path, options: ReadOptions) -> Network:
@@ -59,18 +115,17 @@ def _read_sndlib(content: bytes | str, path: Path, options: ReadOptions) -> Netw
     return network
 
 
-def _unrecognised(text: str, path: Path) -> InputError:
+def _unrecognised(text: str, head: Grid, path: Path) -> InputError:
     if not text.strip():
         return bad_input(path, "it is empty", "Check that it was saved or copied whole")
-    if any(
-        fits(parse_csv(text[:20_000].rsplit("\n", 1)[0].replace('"', ""), path), kind) for kind in ("links", "demands")
-    ):
+    if fits(head, "links") or fits(head, "demands"):
         return bad_input(
             path, "it is only one of a network's tables", "Give the folder that holds both links.csv and demands.csv"
         )
     return bad_input(
         path,
         "its format is not recognised",
-        "Give a folder of CSV tables, or an .xlsx, Canad, SNDlib, MPS or LP file (see docs/input.md)",
+        "Give a folder of CSV tables, or an .xlsx, GraphML, GML, Canad, SNDlib, STP, MPS or LP file "
+        "(see docs/input.md)",
         1,
     )

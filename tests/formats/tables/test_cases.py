@@ -2,7 +2,7 @@
 
 import pytest
 from helpers import ROOT
-from tables import noted
+from tables import noted, optimum_of
 
 import gdsearch
 
@@ -24,19 +24,70 @@ CASES = ROOT / "tests" / "data" / "cases"
         ("no-capacity-column", 7, "capacity"),
         ("long-od-diagonal", 7, "diagonal"),
         ("commodity-column", 7, "label"),
+        ("supply-per-node", 7, None),
     ],
 )
 def test_the_optimum_and_the_note(name, optimum, word):
     network, notes = noted(CASES / name)
     assert [word in note.replace(name, "") for note in notes] == ([True] if word else [])
-    result = gdsearch.solve(network, method="mip")
-    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+    assert optimum_of(network) == pytest.approx(optimum)
+
+
+def test_the_links_are_not_also_the_demands():
+    with pytest.raises(gdsearch.InputError, match="no demands table"):
+        gdsearch.read(CASES / "links-as-demands")
+
+
+DEDICATED = {"protection": "dedicated"}
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "optimum", "word"),
+    [
+        ("risks-several-in-cell", DEDICATED, 13, None),
+        ("risk-name-case", DEDICATED, 13, "'north duct' is taken as the risk 'North duct'"),
+        ("risk-links-across.xlsx", DEDICATED, 13, None),
+        ("risk-called-none", DEDICATED, 8, "'none'"),
+        ("pandas-index-risks", DEDICATED, 13, "numbers for the links are taken as those in the first column"),
+        ("srlg-column-of-links", DEDICATED, 13, "'srlg' is read as risks"),
+        ("unread-risk-file", DEDICATED, 13, "'risk_groups.csv' is read as the risks"),
+        ("risks-by-ends", DEDICATED, 13, None),
+        ("links-name-column", DEDICATED, 34, None),
+        ("unread-price-list", {}, 11, "'Plan - modules.csv' is read as the modules"),
+        ("price-list-link-once", {}, 40, "not only for 'L1'"),
+        ("own-price-dearer", {}, 10, "'L2' has its own price"),
+        ("empty-trench-cost", {}, 2, "line 4: fixed_cost is empty"),
+        ("module-without-price", {}, 40, "no cost and no cost_per_length, so it is taken as not on sale"),
+        ("euro-thousands", {}, 801.2, "'1.200' could be 1.2 or 1200"),
+        ("euro-thousands", {"decimal": "comma"}, 950, None),
+        ("unit-column", {}, 7, "the units differ"),
+        ("per-km-price-on-links", {}, 74, None),
+        ("units-in-cells", {}, 9, "the units differ"),
+        ("currency-code-in-cell", {}, 2600, None),
+        ("list-read-as-matrix", {}, 7, "'route id'"),
+        ("node-a-node-z.xlsx", {}, 74, None),
+        ("inactive-link", {}, 9, None),
+        ("one-way-column", {}, 9, None),
+        ("capital-cost-column", {}, 11, None),
+        ("hidden-sheet.xlsx", {}, 7, "--table 'demands=demands 2027'"),
+        ("hidden-sheet.xlsx", {"table": "demands=demands 2027"}, 3, None),
+        ("formula-in-comment.xlsx", {}, 7, "'comment'"),
+    ],
+)
+def test_the_optimum_with_price_lists_and_risks(name, flags, optimum, word):
+    network, notes = noted(CASES / name, **flags)
+    assert [word in note for note in notes] == ([True] if word else [])
+    assert optimum_of(network) == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("links-as-demands", "no demands table"), ("supply-per-node", "'supply'.*source, target and amount")],
+    [
+        ("two-currencies", "line 3: a price is in '£', but others are in '\\$'"),
+        ("formulas-stored-as-zero.xlsx", "line 2: the formula in E2 was never worked out"),
+        ("failed-lookups.xlsx", "line 5: source is #N/A"),
+    ],
 )
-def test_the_error(name, message):
+def test_what_cannot_be_read_rightly_is_refused(name, message):
     with pytest.raises(gdsearch.InputError, match=message):
         gdsearch.read(CASES / name)

@@ -52,7 +52,6 @@ def test_other_columns_are_converted_too(headings, expected, tmp_path):
         {"capacity": "capacity (Gbps)", "amount": "amount (t)"},
         {"capacity": "capacity (lorries)", "amount": "amount (pallets)"},
         {"capacity": "capacity (t/day)", "amount": "amount (t)"},
-        {"fixed": "fixed_cost (USD)", "unit": "unit_cost (€)"},
         {"fixed": "fixed_cost (€/km)"},
         {"amount": "amount (t)", "unit": "unit_cost (€/t/km)"},
     ],

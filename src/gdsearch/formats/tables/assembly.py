@@ -1,159 +1,179 @@
 """A network from its tables, wherever they came from."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
+import numpy as np
+
+from gdsearch.arrays import Floats
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
+from gdsearch.formats.fields import Place, require_count
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables import doubts
-from gdsearch.formats.tables.columns import COLUMNS
-from gdsearch.formats.tables.conversion import DISTANCE, in_degrees, unit_factors
-from gdsearch.formats.tables.grid import Grid, columns_of, fits
-from gdsearch.formats.tables.lengths import Map
-from gdsearch.formats.tables.links import Offer, offers_of
-from gdsearch.formats.tables.names import Ids, twins
-from gdsearch.formats.tables.numbers import DASHES, parse
-from gdsearch.formats.tables.price_list import add_modules, add_risks, split_links
-from gdsearch.formats.tables.records import Record, records_of
-from gdsearch.formats.tables.tidying import tidy_tables
+from gdsearch.formats.tables.columns import ENDS
+from gdsearch.formats.tables.demands import (
+    add_demands,
+    add_paths,
+    add_sites,
+    supplies_of,
+    with_open_ends,
+    with_unused_ids,
+)
+from gdsearch.formats.tables.grid import Grid
+from gdsearch.formats.tables.lengths import Places
+from gdsearch.formats.tables.links import add_links, with_capacities, with_prices_for_lengths
+from gdsearch.formats.tables.names import twins
+from gdsearch.formats.tables.parsing import parse_tables
+from gdsearch.formats.tables.price_list import add_modules, offers_of
+from gdsearch.formats.tables.references import LinkNames
+from gdsearch.formats.tables.risks import add_risks
+from gdsearch.formats.tables.rows import Rows, Tables
+from gdsearch.formats.wkt import StatedShape, shapes_from
+from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.prices import NO_LIMIT
 from gdsearch.network.problem.variant import Variant
 
-NODE_COLUMNS = {"links": ("source", "target"), "demands": ("source", "target"), "nodes": ("id",)}
+NODE_COLUMNS = {"links": ENDS, "demands": ENDS, "nodes": ("id",), "sites": ("node",)}
+NO_ROWS = Rows("", np.empty(0, dtype=np.int64), {})
 
 
 def network_from_grids(
-    grids: Mapping[str, Grid], name: str, where: object, options: ReadOptions, sharing: str = "undirected"
+    grids: Mapping[str, Grid],
+    name: str,
+    where: object,
+    options: ReadOptions,
+    sharing: str = "undirected",
+    passed_over: Sequence[ReadAs] = (),
 ) -> Network:
-    """From the grids called links and demands, and perhaps nodes, paths, modules and risks."""
-    variant = options.variant(Variant(sharing))
-    tables, is_matrix = tidy_tables(_in_use(grids, variant), where)
-    factors = unit_factors(tables, where)
-    rows = _with_one_name_a_node(records_of(tables, factors, options.decimal), where)
-    builder = NetworkBuilder(name, variant)
-    nodes = _add_nodes(builder, rows.get("nodes", ()))
-    placed = {node: row for node, row in nodes.items() if row.has("x") and row.has("y")}
-    places = Map(placed, in_degrees(tables.get("nodes")), factors[DISTANCE])
-    offers = offers_of(tables["links"], rows["links"], priced="modules" in tables)
-    links = [_add_link(builder, row, offer) for row, offer in zip(rows["links"], offers, strict=True)]
-    link_ids, demand_ids = (Ids(row.id for row in rows[kind]) for kind in ("links", "demands"))
-    if "modules" in tables:
-        priced = add_modules(builder, rows["modules"], {row.id: row for row in rows["links"]}, places)
-        bare = (row for row, offer in zip(rows["links"], offers, strict=True) if not offer.has_capacity)
-        doubts.doubt_unpriced(grids["links"].where, [row.id for row in bare if row.id not in priced])
-    add_risks(builder, rows.get("risks", ()), link_ids)
-    demands = _add_demands(builder, rows["demands"], is_matrix)
-    for row in rows.get("paths", ()):
-        cost = row.number("cost") if row.has("cost") else None
-        builder.add_path(row.place, demand_ids[row.text("demand")], split_links(row.text("links"), link_ids), cost)
-    network = replace(builder.build(where), geographic=places.geographic)
+    """`passed_over` accounts for the files and sheets that are not among the grids."""
+    options.note_map_flags(where)
+    if "links" not in grids:  # --candidates makes them all.
+        grids = {"links": Grid(f"the candidate links of {where}", [(1, ENDS)], label="--candidates"), **grids}
+    tables = parse_tables(grids, where, options)
+    tables = replace(tables, read_as=(*tables.read_as, *passed_over))
+    return network_from_tables(tables, name, where, options, sharing)
 
-    if nodes and (unlisted := [node for node in network.nodes if node not in nodes]):
-        doubts.doubt_unlisted(grids["nodes"].where, unlisted, nodes)
-    else:
-        doubts.doubt_spelling(grids["links"].where, links, demands, set(placed))
-    if variant.sharing != "directed":
-        doubts.doubt_direction(grids["links"].where, links)
-    if variant.sharing == "undirected":
-        doubts.doubt_halves(grids["demands"].where, demands, is_matrix)
+
+def network_from_tables(
+    tables: Tables, name: str, where: object, options: ReadOptions, sharing: str = "undirected"
+) -> Network:
+    variant = options.variant(Variant(sharing))
+    rows = _with_one_name_a_node(tables.rows, where)
+    nodes = _listed_once(rows.get("nodes", NO_ROWS))
+    places = Places(nodes.take(nodes.given("x") & nodes.given("y")), tables.degrees, tables.distance_scale)
+    builder = NetworkBuilder(name, variant)
+    _add_nodes(builder, nodes, rows["links"], places.geographic)
+    links, lengths = _add_links(builder, rows, places, variant, tables.from_map)
+    link_names = LinkNames(rows["links"], variant.sharing == "directed")
+    add_risks(builder, rows.get("risks"), links, link_names, variant.protects)
+    _add_sites_and_demands(builder, rows, nodes, tables.is_matrix, link_names)
+    network = replace(builder.build(where), geographic=places.geographic, read_as=tables.read_as, units=tables.units)
+    if links.has("geometry"):
+        network = replace(network, shapes=shapes_from(network, _stated_shapes(links, lengths)))
+    if not tables.from_map:
+        doubts.doubt(network, {**rows, "links": links}, set(places.nodes.names("id")), tables.is_matrix)
     return network
 
 
-def _in_use(grids: Mapping[str, Grid], variant: Variant) -> dict[str, Grid]:
-    """A sheet called risks or modules may be about something else, or an empty form, where nothing needs it."""
-    needed = {
-        "risks": variant.protects,
-        "modules": not {"capacity", "fixed_cost"} <= columns_of(grids["links"], "links"),
-    }
-    kept = dict(grids)
-    for kind in (kind for kind in needed if kind in grids and not needed[kind]):
-        found = columns_of(grids[kind], kind)
-        if len(grids[kind].rows) < 2 or not (fits(grids[kind], kind) or (kind == "modules" and found - {"name"})):
-            required = " and ".join(COLUMNS[kind].required)
-            notify(f"{kept.pop(kind).where} is ignored, since it has no rows under a header with {required}.")
-    return kept
-
-
-def _ends(row: Record) -> doubts.Ends:
-    return row.text("source"), row.text("target")
-
-
-def _with_one_name_a_node(rows: dict[str, list[Record]], where: object) -> dict[str, list[Record]]:
-    names = {kind: [[row.text(c) for c in NODE_COLUMNS[kind]] for row in rows.get(kind, ())] for kind in NODE_COLUMNS}
-    same = twins(
-        (name for table in names.values() for row in table for name in row),
-        [{name for (name,) in names["nodes"]}, *names["links"]],
-    )
-    if not same:
-        return rows
-    written, meant = next(iter(same.items()))
-    others = ", and likewise for other numbers" if len(same) > 1 else ""
-    notify(f"{where}: {shown(written)} is taken as the node {shown(meant)}{others}. If they differ, rename one.")
-
-    def renamed(row: Record, columns: Sequence[str]) -> Record:
-        return replace(row, cells={**row.cells, **{c: same.get(row.text(c), row.text(c)) for c in columns}})
-
-    return {kind: [renamed(row, NODE_COLUMNS.get(kind, ())) for row in table] for kind, table in rows.items()}
-
-
-def _add_nodes(builder: NetworkBuilder, rows: Sequence[Record]) -> dict[str, Record]:
-    nodes: dict[str, Record] = {}
-    for row in rows:
-        first = nodes.setdefault(row.text("id"), row)
-        if first is row or first.cells != row.cells:  # A node may be listed twice, but not in two places.
-            builder.add_node(row.place, row.text("id"), row.number("x", math.nan), row.number("y", math.nan))
-    return nodes
-
-
-def _add_link(builder: NetworkBuilder, row: Record, offer: Offer) -> doubts.Ends:
-    ends = _ends(row)
-    for end in ends:
-        if not builder.has_node(end):
-            builder.add_node(row.place, end)
-    builder.add_link(
-        row.place,
-        row.id,
-        ends,
-        setup_capacity=offer.capacity,
-        setup_cost=offer.fixed_cost,
-        unit_cost=row.number("unit_cost", 0.0),
-        existing_capacity=offer.existing_capacity,
-        max_modules=row.limit("max_modules", math.inf),
-        required=row.answer("required", False),
-    )
-    return ends
-
-
-def _add_demands(builder: NetworkBuilder, rows: Sequence[Record], is_matrix: bool) -> dict[doubts.Ends, float]:
-    """Gives the amount between each two nodes that have one."""
-    diagonal: list[Record] = []
-    others: list[Record] = []
-    for row in rows:
-        (diagonal if row.text("source") == row.text("target") else others).append(row)
-    if is_matrix:
-        others = [replace(row, id=str(position)) for position, row in enumerate(others, 1)]
-    amounts: dict[doubts.Ends, float] = {}
-    for row in others or diagonal:  # With nothing else, the diagonal is the fault to report.
-        ends, amount = _ends(row), 0.0 if row.word("amount") in DASHES else row.number("amount")
-        if amount or not is_matrix:
-            builder.add_demand(
-                row.place,
-                row.id,
-                ends,
-                amount,
-                max_hops=min(row.limit("max_hops", math.inf), NO_LIMIT),
-                unit_cost=row.number("unit_cost", 0.0),
-                routing_unit=row.number("routing_unit", 1.0),
-                protected=row.answer("protected", True),
+def _with_one_name_a_node(rows: Mapping[str, Rows], where: object) -> dict[str, Rows]:
+    columns = [
+        (kind, role) for kind in NODE_COLUMNS if kind in rows for role in NODE_COLUMNS[kind] if rows[kind].has(role)
+    ]
+    names = dict.fromkeys(name for kind, role in columns for name in dict.fromkeys(rows[kind].columns[role]))
+    listed = set(rows.get("nodes", NO_ROWS).names("id"))
+    same = twins(names, _groups_that_differ(listed, rows["links"]))
+    renamed = dict(rows)
+    if same:
+        written, meant = next(iter(same.items()))
+        others = ", and likewise for other numbers" if len(same) > 1 else ""
+        notify(f"{where}: {shown(written)} is taken as the node {shown(meant)}{others}. If they differ, rename one.")
+        for kind, role in columns:
+            renamed[kind] = renamed[kind].with_columns(
+                **{role: [same.get(name, name) for name in rows[kind].names(role)]}
             )
-        if amount:
-            amounts[ends] = amounts.get(ends, 0.0) + amount
-    if inner := next((row for row in diagonal if parse(row.word("amount"), row.mark)), None):
-        notify(
-            f"{inner.place.where}, line {inner.place.line}: the diagonal, such as this demand from "
-            f"{shown(inner.text('source'))} to itself, needs no link and is ignored."
+    return renamed
+
+
+def _groups_that_differ(listed: set[str], links: Rows) -> Iterator[Collection[str]]:
+    yield listed
+    yield from zip(*map(links.names, ENDS), strict=True)
+
+
+def _listed_once(nodes: Rows) -> Rows:
+    """A node may be listed twice, but not in two places, nor with a supply."""
+    nodes.require_filled("id")
+    require_count(Place(nodes.where), "node", len(set(nodes.names("id"))))
+    first: dict[str, int] = {}
+    earlier = np.array([first.setdefault(name, row) for row, name in enumerate(nodes.names("id"))], dtype=np.int64)
+    points = np.column_stack([nodes.numbers(axis, np.inf) for axis in "xy"])
+    has_supply = (nodes.numbers("supply", 0.0) != 0) | (nodes.numbers("demand", 0.0) != 0)
+    repeats = (earlier != np.arange(len(nodes))) & (points == points[earlier]).all(axis=1) & ~has_supply
+    return nodes.take(~repeats)
+
+
+def _add_nodes(builder: NetworkBuilder, nodes: Rows, links: Rows, geographic: bool) -> None:
+    """Those of the nodes table, and then the other ends of links, active or not."""
+    x = nodes.numbers("x")
+    if geographic:  # Longitudes may run from 0 to 360.
+        x = np.where(np.abs(x) > 180, x - np.copysign(360, x), x)
+    for place, name, *point in zip(
+        nodes.places(), nodes.names("id"), x.tolist(), nodes.numbers("y").tolist(), strict=True
+    ):
+        builder.add_node(place, name, *point)
+    for end in ENDS:
+        links.require_filled(end, links.active)
+    known = {"", *nodes.names("id")}
+    for row, ends in enumerate(zip(*map(links.names, ENDS), strict=True)):
+        for name in ends:
+            if name not in known:
+                known.add(name)
+                builder.add_node(links.place(row), name)
+
+
+def _add_links(
+    builder: NetworkBuilder, rows: Mapping[str, Rows], places: Places, variant: Variant, from_map: bool
+) -> tuple[Rows, Floats]:
+    """Adds their modules too. Gives the active links, and their lengths as far as they are known."""
+    links = rows["links"].take(rows["links"].active)
+    needs_length = (links.numbers("cost_per_length", 0.0) != 0) | (links.numbers("unit_cost_per_length", 0.0) != 0)
+    offers = None
+    if "modules" in rows:
+        names = LinkNames(
+            rows["links"], variant.sharing == "directed", "priced_as" if links.has("priced_as") else "feature"
         )
-    return amounts
+        offers = offers_of(rows["modules"], names, len(links))
+        needs_length |= offers.linked(len(links), by_length=True)
+    lengths = places.lengths(links, needs_length)
+    links = with_prices_for_lengths(links, lengths)
+    add_links(builder, with_capacities(links, from_map) if offers is None else links)
+    if offers is not None:
+        add_modules(builder, offers, links, lengths)
+        has_capacity = (links.numbers("capacity", 0.0) > 0) | (links.numbers("existing_capacity", 0.0) > 0)
+        doubts.doubt_unpriced(links.where, list(compress(links.ids, ~has_capacity & ~offers.linked(len(links)))))
+    return links, lengths
+
+
+def _add_sites_and_demands(
+    builder: NetworkBuilder, rows: Mapping[str, Rows], nodes: Rows, is_matrix: bool, link_names: LinkNames
+) -> None:
+    stated_sites, stated_demands = rows.get("sites", NO_ROWS), rows.get("demands", NO_ROWS)
+    sites, demands = stated_sites.take(stated_sites.active), stated_demands.take(stated_demands.active)
+    supplies, wants = supplies_of(nodes)
+    add_sites(builder, sites)
+    add_sites(builder, with_unused_ids(supplies, set(sites.ids)))
+    groups, has_sites = set(sites.names("group")) - {""}, len(sites) + len(supplies) > 0
+    wants = with_unused_ids(wants, set(demands.ids))
+    add_demands(builder, with_open_ends(demands, builder, groups, has_sites), groups, is_matrix)
+    add_demands(builder, with_open_ends(wants, builder, groups, has_sites), groups)
+    if "paths" in rows:
+        idle = set(compress(stated_demands.ids, ~stated_demands.active)) - set(demands.ids)
+        add_paths(builder, rows["paths"], stated_demands.ids, idle, link_names)
+
+
+def _stated_shapes(links: Rows, lengths: Floats) -> list[StatedShape]:
+    is_service = links.answers("service_line", False).tolist()
+    return list(
+        map(StatedShape, links.places(), links.names("geometry"), links.names("feature"), is_service, lengths.tolist())
+    )

@@ -1,19 +1,39 @@
 """The columns of each table, and the headings that stand for them."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from gdsearch.formats.tables.units import is_unit, parse_price
+from gdsearch.formats.instructions import Said
+from gdsearch.formats.tables.units import is_unit, parse_price, split_rate
 
-SOURCE = "from origin src start tail fromnode sourcenode originnode nodea a orig"
-TARGET = "to destination dest dst end head sink tonode targetnode destinationnode nodeb b"
+SOURCE = (
+    "from origin src start tail fromnode sourcenode originnode nodea a orig"
+    " | aend enda anode sitea asite fromsite startnode fromid sourceid fromnodeid node1"
+)
+TARGET = (
+    "to destination dest dst end head sink tonode targetnode destinationnode nodeb b"
+    " | nodez zend endz znode sitez zsite bend endb bnode siteb bsite tosite endnode toid targetid tonodeid node2 | z"
+)
 UNIT_COST = "costperunit variablecost routingcost flowcost varcost"
 FIXED_COST = "fixed fixedcharge buildcost buildingcost setupcost constructioncost installationcost capex"
+CAPITAL_COST = "capitalcost investment investmentcost"
 EXISTING = "existing installedcapacity preinstalledcapacity currentcapacity"
 LINK = "link linkid edge edgeid arc arcid"
-BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
+LINKS = f"{LINK} links linkids | linkname linknames edges"
+PER_LENGTH = "priceperlength costperdistance costperunitlength"
+ACTIVE = "isactive enabled inservice available include included inactive disabled exclude excluded | status"
+UNIT = {"unit": "units uom | capacityunit amountunit demandunit", "currency": "costunit priceunit"}
+NEGATIONS = ("inactive", "disabled", "exclude", "excluded", "bidirectional", "twoway", "undirected")
+ENDS = ("source", "target")
+
+BRACKETS = re.compile(r"[(\[\uff08]((?:[^()\[\]\uff08\uff09]|\([^()]*\))*)[)\]\uff09]")
+PRICE_OF_BUILDING = re.compile(
+    r"((?P<of_flow>unit|variable|flow|routing|transport)|fixed|build(ing)?|construction|installation|capital|civil"
+    r"|trench(ing)?|dig(ging)?|duct|cable|fib(re|er)|pipe)?[\s_-]*(costs?|price|capex|rate)",
+    re.IGNORECASE,
+)
 LONGEST_HEADING = 200
 MOST_COLUMNS = 1000
 
@@ -24,6 +44,12 @@ class Schema:
 
     required: Mapping[str, str]
     optional: Mapping[str, str]
+    # Headings that are too vague to tell what a table is, but fill a gap in one that is known to be of this kind.
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def roles(self) -> list[str]:
+        return [*self.required, *self.optional]
 
     @cached_property
     def ranks(self) -> dict[str, tuple[str, int]]:
@@ -41,13 +67,23 @@ COLUMNS = {
         {"source": SOURCE, "target": TARGET},
         {
             "capacity": "cap maxflow | bandwidth maxcapacity linkcapacity",
-            "fixed_cost": f"{FIXED_COST} | cost | trenchcost",
+            "fixed_cost": f"{FIXED_COST} | cost | trenchcost | {CAPITAL_COST} trenchingcost diggingcost | price",
             "id": LINK,
             "unit_cost": UNIT_COST,
             "existing_capacity": EXISTING,
             "length": "linklength | distance | km",
+            "cost_per_length": f"{PER_LENGTH} fixedcostperlength",
+            "unit_cost_per_length": "",
             "max_modules": "maximummodules modulelimit",
             "required": "",
+            "directed": "isdirected oneway unidirectional | bidirectional twoway undirected | direction",
+            "active": ACTIVE,
+            "risks": "",
+            **UNIT,
+            "length_unit": "distanceunit",
+            "geometry": "wkt",
+            "feature": "",
+            "service_line": "",
         },
     ),
     "demands": Schema(
@@ -58,31 +94,63 @@ COLUMNS = {
             "unit_cost": UNIT_COST,
             "routing_unit": "",
             "protected": "",
+            "active": ACTIVE,
+            **UNIT,
         },
+        {"amount": "bandwidth bitrate load", "target": "node customer consumer building"},
     ),
     "nodes": Schema(
-        {"id": "node nodeid name site"}, {"x": "lon long lng longitude easting", "y": "lat latitude northing"}
+        {"id": "node nodeid name site"},
+        {
+            "x": "lon long lng longitude easting",
+            "y": "lat latitude northing",
+            "supply": "netsupply",
+            "demand": "netdemand",
+            "unit": UNIT["unit"],
+        },
+    ),
+    "sites": Schema(
+        {"node": "nodeid location"},
+        {
+            "id": "siteid site | name plant depot facility warehouse",
+            "group": "sitegroup",
+            "capacity": "cap maxcapacity | supply",
+            "fixed_cost": f"{FIXED_COST} openingcost | {CAPITAL_COST} | cost",
+            "unit_cost": f"{UNIT_COST} productioncost marginalcost",
+            "active": ACTIVE,
+            **UNIT,
+        },
     ),
     "paths": Schema(
-        {"demand": "demandid commodity", "links": "path route linkids edges arcs"}, {"cost": "unitcost pathcost"}
+        {"demand": "demandid commodity", "links": "path route linkids edges arcs"},
+        {"cost": "unitcost pathcost", "active": ACTIVE},
     ),
     "modules": Schema(
         {"capacity": "cap modulecapacity | size bandwidth"},
         {
-            "link": f"{LINK} links linkids",
+            "link": LINKS,
+            "source": SOURCE,
+            "target": TARGET,
             "name": "module modulename | type | id moduleid",
-            "cost": "price modulecost fixedcost",
-            "cost_per_length": "priceperlength costperdistance",
+            "cost": f"price modulecost fixedcost | capex {CAPITAL_COST}",
+            "cost_per_length": PER_LENGTH,
+            "active": ACTIVE,
+            **UNIT,
         },
     ),
     "risks": Schema(
-        {"risk": "riskid srlg srlgid riskgroup | duct group | name id", "link": f"{LINK} links linkids"}, {}
+        {"risk": "riskid srlg srlgid riskgroup | risks srlgs riskname | duct group | name id", "link": LINKS},
+        {"source": SOURCE, "target": TARGET, "active": ACTIVE},
+        {"link": "link1 linkid1", "risk": "risk1 srlg1"},
     ),
 }
-NUMERIC = (
-    *("capacity", "existing_capacity", "amount", "routing_unit", "max_hops", "max_modules", "length", "x", "y"),
-    *("fixed_cost", "unit_cost", "cost", "cost_per_length"),
-)
+LAYER_ROLES = {"demands": ("cost_per_length",)}  # The price of a building's service line.
+NOT_IN_LAYERS = (*ENDS, "node", "length", "length_unit", "geometry", "feature", "service_line")
+
+FLOWS = ("capacity", "existing_capacity", "amount", "routing_unit", "supply", "demand")
+PRICES = ("fixed_cost", "unit_cost", "cost", "cost_per_length", "unit_cost_per_length")
+NUMERIC = (*FLOWS, *PRICES, "max_hops", "max_modules", "length", "x", "y")
+SWITCHES = ("required", "protected", "directed", "active", "service_line")
 
 
 @dataclass(frozen=True)
@@ -90,7 +158,13 @@ class Heading:
     at: int
     text: str  # As typed.
     word: str  # Squeezed, without its unit.
-    unit: str
+    unit: str = ""
+    said: bool = False  # Whether the user has said what the column is, or that it is to be ignored.
+    remark: str = ""  # How it is converted, or why it is unused.
+
+
+def is_numeric(kind: str, role: str) -> bool:
+    return role in NUMERIC and (kind, role) != ("paths", "demand")
 
 
 def plain(text: str) -> str:
@@ -98,23 +172,72 @@ def plain(text: str) -> str:
     return re.sub(r"[\W_]", "", BRACKETS.sub("", text[:LONGEST_HEADING]).casefold())
 
 
-def matches(header: Sequence[str], kind: str) -> dict[str, list[Heading]]:
-    """The headings that could be each column."""
+def roles_of(kind: str, is_layer: bool) -> list[str]:
+    roles = COLUMNS[kind].roles
+    if not is_layer:
+        return roles
+    return [role for role in (*roles, *LAYER_ROLES.get(kind, ())) if role not in NOT_IN_LAYERS]
+
+
+def lacking(kind: str, found: Collection[str]) -> list[str]:
+    """The columns that a table needs besides these. A risk may name its link by the ends."""
+    by_ends = kind == "risks" and all(end in found for end in ENDS)
+    return [role for role in COLUMNS[kind].required if role not in found and not (role == "link" and by_ends)]
+
+
+def positions_of(heading: str, header: Sequence[str]) -> list[int]:
+    """Where a heading that the user names stands: as typed, or else apart from case, spacing and unit."""
+    typed = [at for at, text in enumerate(header) if text == heading]
+    return typed or [at for at, text in enumerate(header) if plain(heading) and plain(text) == plain(heading)]
+
+
+def matches(header: Sequence[str], kind: str, said: Said, is_layer: bool = False) -> dict[str, list[Heading]]:
+    """The headings that could be each column. In a map layer, only a column's own name counts."""
+    header = header[:MOST_COLUMNS]
+    named = {
+        role: [Heading(at, header[at], plain(role), unit_in(header[at]), said=True) for at in positions]
+        for role, heading in said.headings.items()
+        if (positions := positions_of(heading, header))
+    }
+    taken = {heading.at for headings in named.values() for heading in headings}
+    taken.update(at for heading in said.ignored for at in positions_of(heading, header))
+    vocabulary = "links" if is_layer and kind == "demands" else kind  # For the price of a service line.
+    roles = roles_of(kind, is_layer)
     found: dict[str, dict[tuple[bool, int], list[Heading]]] = {}
-    for at, text in enumerate(header[:MOST_COLUMNS]):
-        if split := _split(text[:LONGEST_HEADING], kind):
+    for at, text in enumerate(header):
+        for schema in dict.fromkeys((kind, vocabulary)):
+            if at in taken or not (split := _split(text[:LONGEST_HEADING], schema)):
+                continue
             word, unit = split
-            name, rank = COLUMNS[kind].ranks[word]
-            found.setdefault(name, {}).setdefault((word != plain(text), rank), []).append(Heading(at, text, word, unit))
-    return {name: ranked[min(ranked)] for name, ranked in found.items()}
+            role, rank = COLUMNS[schema].ranks[word]
+            if role in roles and role not in said.headings and not (is_layer and rank):
+                found.setdefault(role, {}).setdefault((word != plain(text), rank), []).append(
+                    Heading(at, text, word, unit)
+                )
+                break
+    return {role: ranked[min(ranked)] for role, ranked in found.items()} | named
+
+
+def unit_in(text: str) -> str:
+    """The unit of any heading: in brackets, or at its end as in peak_kw and dig_per_km."""
+    text = text[:LONGEST_HEADING]
+    inside, outside = ",".join(BRACKETS.findall(text)), BRACKETS.sub("", text).strip()
+    for gap in re.finditer(r"[\s_,]+(in[\s_]+)?|(?=/)", outside):
+        ending = outside[gap.end() :]
+        money, per = parse_price(ending)
+        if money is None and per is not None and (split_rate(ending)[1] or is_unit(per.text)):
+            return f"{inside} {ending}".strip()
+        if not inside and len(ending) > 1 and is_unit(ending):
+            return ending
+    return inside
 
 
 @lru_cache(maxsize=4096)
 def _split(text: str, kind: str) -> tuple[str, str] | None:
     """A known name, and the unit that follows it in brackets or, as in capacity_gbps, without."""
     ranks = COLUMNS[kind].ranks
-    if kind == "modules" and (unit := _price_by_length(text)):
-        return plain("cost_per_length"), unit
+    if "costperlength" in ranks and (rate := _price_by_length(text)) and rate[0] in ranks:
+        return rate
     if plain(text) in ranks:
         return plain(text), ",".join(BRACKETS.findall(text)) or "km" * (plain(text) == "km")
     for gap in reversed(list(re.finditer(r"[\s_,/]+(in[\s_]+)?", text))):
@@ -126,11 +249,15 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
     return None
 
 
-def _price_by_length(text: str) -> str | None:
-    """The unit of a heading such as 'cost (EUR/km)' or 'price_per_mile (USD)'."""
-    named = re.match(r"cost|price", text, re.IGNORECASE)
-    inside, outside = " ".join(BRACKETS.findall(text)), BRACKETS.sub("", text[named.end() :] if named else "")
-    for unit in (inside, f"{inside} {outside}".strip()) if named else ():
-        if (per := parse_price(unit)[1]) and per.family == "length":
-            return unit
+def _price_by_length(text: str) -> tuple[str, str] | None:
+    """The column and the unit of a heading such as 'cost (EUR/km)', 'price_per_mile (USD)' or 'EUR/km'."""
+    named = PRICE_OF_BUILDING.match(text)
+    inside, outside = " ".join(BRACKETS.findall(text)), BRACKETS.sub("", text[named.end() :] if named else text)
+    for unit in (inside, f"{inside} {outside}".strip()) if named else (outside,):
+        rest, length = split_rate(unit)
+        money, per = parse_price(rest)
+        is_price = (money is None or money.family == "money" or unit == inside) if named else is_unit(rest, "money")
+        if length and is_price:
+            of_flow = per or (named and named["of_flow"]) or re.search(r"per[\s_]unit|/unit", unit, re.IGNORECASE)
+            return plain("unit_cost_per_length" if of_flow else "cost_per_length"), unit
     return None

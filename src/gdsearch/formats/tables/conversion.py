@@ -1,43 +1,52 @@
-"""Brings the columns whose headers state different units to common ones."""
+"""Brings the columns whose headings state different units to common ones."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from gdsearch.errors import notify, shown
-from gdsearch.formats.tables.grid import Table
-from gdsearch.formats.tables.units import KM, Unit, parse_price, parse_unit
+from gdsearch.formats.tables.table import Table
+from gdsearch.formats.tables.units import KM, METRE, Unit, parse_price, parse_unit, split_rate
+from gdsearch.network.problem.account import Units
 
-Column = tuple[str, str]  # Its table and its name.
+Column = tuple[str, str]  # Its table and its role.
 
-EXISTING, MODULE = ("links", "existing_capacity"), ("modules", "capacity")
+AMOUNT, SUPPLY, DEMAND = ("demands", "amount"), ("nodes", "supply"), ("nodes", "demand")
+CAPACITY, EXISTING, MODULE = ("links", "capacity"), ("links", "existing_capacity"), ("modules", "capacity")
 # Each with the columns whose unit it has if it states none. The first stated unit is the common one.
 FLOWS: Mapping[Column, tuple[Column, ...]] = {
-    ("demands", "amount"): (),
-    ("links", "capacity"): (EXISTING, MODULE),
-    EXISTING: (("links", "capacity"), MODULE),
-    MODULE: (("links", "capacity"), EXISTING),
-    ("demands", "routing_unit"): (("demands", "amount"),),
+    AMOUNT: (),
+    SUPPLY: (DEMAND,),
+    DEMAND: (SUPPLY,),
+    CAPACITY: (EXISTING, MODULE),
+    EXISTING: (CAPACITY, MODULE),
+    MODULE: (CAPACITY, EXISTING),
+    ("sites", "capacity"): (),
+    ("demands", "routing_unit"): (AMOUNT,),
 }
-FIXED_COSTS = (("links", "fixed_cost"), ("modules", "cost"))
-LENGTH_COST, LENGTH = ("modules", "cost_per_length"), ("links", "length")
-DISTANCE = ("nodes", "distance")  # No column, but what their coordinates give.
-FLOW_COSTS = (("links", "unit_cost"), ("demands", "unit_cost"), ("paths", "cost"))
+LENGTH = ("links", "length")
+FIXED_COSTS = (("links", "fixed_cost"), ("modules", "cost"), ("sites", "fixed_cost"))
+FLOW_AND_LENGTH_COST = ("links", "unit_cost_per_length")
+LENGTH_COSTS = (*((kind, "cost_per_length") for kind in ("modules", "links", "demands")), FLOW_AND_LENGTH_COST)
+FLOW_COSTS = (*((kind, "unit_cost") for kind in ("links", "demands", "sites")), ("paths", "cost"), FLOW_AND_LENGTH_COST)
 
 
 @dataclass
 class Conversion:
     tables: Mapping[str, Table]
-    factors: dict[Column, float] = field(default_factory=dict)
+    factors: dict[Column, float] = field(default_factory=dict)  # What to multiply each column by.
     clashes: list[str] = field(default_factory=list)
+    units: Units = field(default_factory=Units)
+    distance_scale: float = 1.0  # Lengths to a km, or to a unit of x and y.
 
     def stated(self, column: Column) -> str:
         return self.tables[column[0]].columns[column[1]].unit if self.has(column) else ""
 
     def has(self, column: Column) -> bool:
-        return column[0] in self.tables and column[1] in self.tables[column[0]].columns
+        return column[0] in self.tables and column[1] in self.tables[column[0]]
 
     def label(self, column: Column) -> str:
-        return f"{shown(self.tables[column[0]].columns[column[1]].text)} of the {column[0]}"
+        table = self.tables[column[0]]
+        return f"{shown(table.columns[column[1]].text or column[1])} of the {table.name}"
 
     def convert(self, column: Column, unit: Unit, common: Unit, inverse: bool = False) -> None:
         factor = unit.factor(common)
@@ -47,49 +56,47 @@ class Conversion:
             self.factors[column] = self.factors.get(column, 1.0) * (1 / factor if inverse else factor)
 
 
-def unit_factors(tables: Mapping[str, Table], where: object) -> dict[Column, float]:
-    """What to multiply each column by. Amounts stay as typed, and costs come to the smallest unit of money."""
+def convert_units(tables: Mapping[str, Table], where: object, currency: str) -> Conversion:
+    """Amounts stay as typed, and costs come to the smallest unit of money."""
     conversion = Conversion(tables)
     flow = _convert_flows(conversion)
-    flows_differ = bool(conversion.factors)
-    prices = {column: parse_price(conversion.stated(column)) for column in (*FIXED_COSTS, LENGTH_COST, *FLOW_COSTS)}
+    flows_differ = bool(conversion.factors) or any(
+        role in table.scales for table in tables.values() for _, role in FLOWS
+    )
+    stated = {column: conversion.stated(column) for column in (*FIXED_COSTS, *LENGTH_COSTS, *FLOW_COSTS)}
+    rates = {column: split_rate(stated[column]) for column in LENGTH_COSTS}
+    prices = {column: parse_price(rates[column][0] if column in rates else text) for column, text in stated.items()}
     money = _convert_money(conversion, {column: unit for column, (unit, _) in prices.items() if unit})
-    distance = _distance_unit(tables.get("nodes"))
-    # Lengths that state no unit are in that of their price.
-    length = parse_unit(conversion.stated(LENGTH)) or (prices[LENGTH_COST][1] if conversion.has(LENGTH) else distance)
+    length = _convert_lengths(conversion, {column: per for column, (_, per) in rates.items() if per})
     for column, (_, per) in prices.items():
-        if per and column in FIXED_COSTS:
+        if per and column not in FLOW_COSTS:
             conversion.clashes.append(f"{conversion.label(column)} from a price per {shown(per.text)} to a whole cost")
-        elif per and column == LENGTH_COST:
-            conversion.convert(column, per, length or per, inverse=True)
         elif per and flow:
             # A price per tonne holds for tonnes a year, too.
             conversion.convert(column, per, flow if per.period else replace(flow, period=None), inverse=True)
+    advice = ""
+    if flow and flows_differ and any(conversion.has(cost) and not prices[cost][1] for cost in FLOW_COSTS):
+        advice = f" Unit costs are taken per {shown(flow.text)}, unless their header says otherwise."
     if conversion.factors:
         changes = ", ".join(f"{conversion.label(column)} by {by:.10g}" for column, by in conversion.factors.items())
-        units = (flow, money, length if LENGTH_COST in conversion.factors else None)
-        common = " and ".join(shown(unit.text) for unit in units if unit)
-        advice = ""
-        if flow and flows_differ and any(conversion.has(cost) and not prices[cost][1] for cost in FLOW_COSTS):
-            advice = f" Unit costs are taken per {shown(flow.text)}, unless their header says otherwise."
+        by_length = any(column in conversion.factors for column in LENGTH_COSTS)
+        common = " and ".join(shown(unit.text) for unit in (flow, money, length if by_length else None) if unit)
         notify(f"{where}: the units differ, so all is converted to {common}, multiplying {changes}.{advice}")
+    elif advice:
+        notify(f"{where}: the units differ from row to row.{advice}")
     if conversion.clashes:
         notify(
             f"{where}: the units differ, and there is no way to convert {', or '.join(conversion.clashes)}. "
             "The numbers are taken as they stand; if that is wrong, state them in one unit."
         )
-    return conversion.factors | {DISTANCE: (distance and length and distance.factor(length)) or 1.0}
-
-
-def _distance_unit(nodes: Table | None) -> Unit | None:
-    if nodes is None or "x" not in nodes.columns:
-        return None
-    return KM if in_degrees(nodes) else parse_unit(nodes.columns["x"].unit)
+    in_money = money.text if money and money.family == "money" else currency
+    conversion.units = Units(in_money, flow.text if flow else "", length.text if length else "")
+    return conversion
 
 
 def in_degrees(nodes: Table | None) -> bool:
     """Whether the header calls the coordinates longitude and latitude."""
-    words = [nodes.columns[axis].word if nodes and axis in nodes.columns else "" for axis in "xy"]
+    words = [nodes.columns[axis].word if nodes is not None and axis in nodes else "" for axis in "xy"]
     return words[0] in ("lon", "long", "lng", "longitude") and words[1] in ("lat", "latitude")
 
 
@@ -107,9 +114,34 @@ def _convert_money(conversion: Conversion, units: Mapping[Column, Unit]) -> Unit
     if not units:
         return None
     first = next(iter(units.values()))
-    alike = [unit for unit in units.values() if (unit.family, unit.currency) == (first.family, first.currency)]
+    alike = [unit for unit in units.values() if unit.family == first.family]
     common = min(alike, key=lambda unit: (unit.period != first.period, unit.scale))
     for column, unit in units.items():
         # A cost for each unit of flow gets its period from the flow.
         conversion.convert(column, unit if unit.period else replace(unit, period=common.period), common)
     return common
+
+
+def _convert_lengths(conversion: Conversion, rates: Mapping[Column, Unit]) -> Unit | None:
+    """Brings each price for a length to the unit of the lengths, and gives that."""
+    distance = _distance_unit(conversion.tables.get("nodes"))
+    length = METRE if conversion.tables["links"].grid.layer else parse_unit(conversion.stated(LENGTH))
+    if length is None and not conversion.has(LENGTH):
+        length = distance
+    if length is None and rates:  # Lengths that state no unit are in that of their price.
+        length = next(iter(rates.values()))
+        if others := [unit for unit in rates.values() if unit.factor(length) != 1]:
+            raise conversion.tables["links"].place.error(
+                f"the lengths state no unit, and some prices are per {length.text} and others per {others[0].text}",
+                "State it in the heading, as in 'length (km)'",
+            )
+    for column, per in rates.items():
+        conversion.convert(column, per, length or per, inverse=True)
+    conversion.distance_scale = (distance and length and distance.factor(length)) or 1.0
+    return length
+
+
+def _distance_unit(nodes: Table | None) -> Unit | None:
+    if nodes is None or "x" not in nodes:
+        return None
+    return KM if in_degrees(nodes) else parse_unit(nodes.columns["x"].unit)

@@ -8,26 +8,95 @@ import numpy as np
 import pandas as pd
 
 from gdsearch.errors import InputError, notify
-from gdsearch.formats.tables.columns import COLUMNS, plain
+from gdsearch.formats.fields import Place, require_count
+from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.columns import COLUMNS, ENDS
 from gdsearch.formats.tables.graphs import graph_grids
-from gdsearch.formats.tables.grid import Grid, as_text, find_table, fits, listed
+from gdsearch.formats.tables.grid import WIDEST_LIST, Grid, as_text, columns_of, fits, listed
+from gdsearch.formats.tables.identities import FRAME_INDEX
 from gdsearch.formats.tables.names import without_decimals
 from gdsearch.formats.tables.objects import cell_of, frame_grid, several
-from gdsearch.formats.tables.tidying import BALANCES
+from gdsearch.formats.tables.table import find_table
 
 TRIPLE = ["source", "target", "amount"]
 
 
-def grids_of(source: Any, tables: Mapping[str, Any]) -> dict[str, Grid]:
-    """From a data frame of links or a graph, and the other tables by kind."""
-    is_graph = hasattr(source, "is_directed")
-    if "demands" not in tables:
-        by_node = is_graph and any(plain(str(key)) in BALANCES for _, data in source.nodes(data=True) for key in data)
-        cause = ": a supply or demand on each node does not say which pairs it is between" if by_node else ""
-        raise InputError(f"There are no demands{cause}. Pass them too: gdsearch.read(links, demands).")
-    grids = {kind: _grid_of(_as_frame(table, kind), kind) for kind, table in tables.items() if kind != "demands"}
-    grids = graph_grids(source, grids) if is_graph else grids | {"links": _grid_of(source, "links")}
-    return grids | {"demands": _grid_of(_demand_frame(tables["demands"], grids), "demands")}
+def grids_of(
+    source: Any, tables: Mapping[str, Any], named: Mapping[str, Grid], options: ReadOptions
+) -> dict[str, Grid]:
+    """From a data frame of links, a graph or nothing; the other tables by kind; and the grids of files."""
+    for kind in named.keys() & {*tables, *(["links"] if source is not None else [])}:
+        raise InputError(f"The {kind} are given twice, as an object and by a file's name. Leave out one of the two.")
+    is_referred_to = not {*tables, *named}.isdisjoint(("modules", "risks", "paths"))
+    grids = {**named, **{kind: grid_of(table, kind) for kind, table in tables.items() if kind != "demands"}}
+    if hasattr(source, "is_directed"):
+        grids = graph_grids(source, grids, options.instructions)
+    elif source is not None:
+        grids["links"] = grid_of(source, "links", is_referred_to)
+    if "links" not in grids and not options.candidates:
+        raise InputError("There are no links. Give a row or an edge for each, or let candidates='delaunay' make them.")
+    if "demands" in tables:
+        demands = _demand_frame(tables["demands"], grids)
+        _require_few_cells(demands)
+        grids["demands"] = grid_of(demands, "demands", "paths" in grids)
+    as_nodes = columns_of(grids["nodes"], "nodes", options.instructions.about("nodes")) if "nodes" in grids else set()
+    if "demands" not in grids and as_nodes.isdisjoint(("supply", "demand")):
+        raise InputError(
+            "There are no demands. Pass them too, as in gdsearch.read(links, demands) or --table demands=FILE, "
+            "or give the nodes a supply."
+        )
+    for name in options.instructions.ignored:
+        if name not in grids or name == "links":
+            raise InputError(f"ignore names {name!r}, but that is no table that can be left out. Correct it.")
+    return {kind: grid for kind, grid in grids.items() if kind not in options.instructions.ignored}
+
+
+def grid_of(table: Any, kind: str, is_referred_to: bool = False) -> Grid:
+    """If other tables refer to its rows, they may do so by its index."""
+    table = _as_frame(table, kind)
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"The {kind} table is a {type(table).__name__}. Give a pandas DataFrame.")
+    if kind == "links":
+        require_count(Place("the links table"), "link", len(table))
+    # The index holds the ids, the ends or a matrix's origins, unless it merely counts the rows.
+    if any(table.index.names) and not set(table.index.names) & set(table.columns):
+        return frame_grid(table.reset_index(), kind)
+    counts_rows = isinstance(table.index, pd.RangeIndex) and not set(table.columns).intersection(
+        table.index[: table.shape[1]]
+    )
+    header = frame_grid(table.head(1), kind)
+    has = columns_of(header, kind)
+    is_list = (
+        fits(header, kind)
+        or (kind == "demands" and "amount" in has and not has.isdisjoint(ENDS))
+        or (kind == "sites" and "id" in has)
+    )
+    if not (is_list or (kind != "nodes" and counts_rows) or table.index.nlevels > 1):
+        heading = {"nodes": "id", "sites": "node"}.get(kind, "target" if "amount" in has else "origin")
+        return frame_grid(table.rename_axis(heading).reset_index(allow_duplicates=True), kind)
+    if is_referred_to and is_list and "id" not in has and table.index.nlevels == 1:
+        table = table.assign(**{FRAME_INDEX: table.index})
+    return frame_grid(table, kind)
+
+
+def _require_few_cells(demands: Any) -> None:
+    """A matrix is counted before it is read, since reading takes long."""
+    if isinstance(demands, pd.DataFrame):
+        if demands.shape[1] <= WIDEST_LIST:
+            return
+        demands = demands.select_dtypes("number").to_numpy(float, na_value=0.0)
+    if hasattr(demands, "count_nonzero"):
+        count = demands.count_nonzero()
+    elif (
+        isinstance(demands, np.ndarray)
+        and demands.ndim == 2
+        and demands.dtype.kind in "iuf"
+        and demands.shape[1] > WIDEST_LIST
+    ):
+        count = np.count_nonzero(demands > 0)
+    else:
+        return
+    require_count(Place("the demand matrix"), "demand", count - 3 * demands.shape[0])  # Less its diagonal and margins.
 
 
 def _as_frame(table: Any, kind: str) -> Any:
@@ -42,26 +111,16 @@ def _as_frame(table: Any, kind: str) -> Any:
     return pd.DataFrame(table, dtype=object) if is_records else table
 
 
-def _grid_of(table: Any, kind: str) -> Grid:
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(f"The {kind} table is a {type(table).__name__}. Give a pandas DataFrame.")
-    without_index = frame_grid(table, kind)
-    # The index holds the ids, the ends or a matrix's origins, unless it merely counts the rows.
-    if any(table.index.names) and not set(table.index.names) & set(table.columns):
-        return frame_grid(table.reset_index(), kind)
-    counts_rows = isinstance(table.index, pd.RangeIndex) and not set(table.index) & set(table.columns)
-    if fits(without_index, kind) or (kind != "nodes" and counts_rows) or table.index.nlevels > 1:
-        return without_index
-    return frame_grid(table.rename_axis("id" if kind == "nodes" else "origin").reset_index(allow_duplicates=True), kind)
-
-
 def _demand_frame(demands: Any, grids: Mapping[str, Grid]) -> pd.DataFrame:
     if isinstance(demands, pd.DataFrame):
         return demands
+    if isinstance(demands, list) and demands and all(isinstance(row, Mapping) for row in demands):
+        return pd.DataFrame(demands, dtype=object)
+    _require_few_cells(demands)
     if hasattr(demands, "toarray"):  # A sparse matrix.
         demands = demands.toarray()
     try:
-        if isinstance(demands, Mapping) or (isinstance(demands, pd.Series) and demands.index.nlevels == 2):
+        if isinstance(demands, Mapping | pd.Series):
             rows = [triple for ends, amount in demands.items() for triple in _triples(ends, amount)]
         else:
             rows = demands.tolist() if isinstance(demands, np.ndarray) else list(demands)
@@ -78,7 +137,9 @@ def _demand_frame(demands: Any, grids: Mapping[str, Grid]) -> pd.DataFrame:
 
 
 def _triples(key: Any, value: Any) -> list[Any]:
-    return [(key, *entry) for entry in value.items()] if isinstance(value, Mapping) else [(*key, value)]
+    if isinstance(value, Mapping):
+        return [(key, *entry) for entry in value.items()]
+    return [(*key, value)] if isinstance(key, tuple) else [(None, key, value)]
 
 
 def _is_square(rows: Sequence[Any]) -> bool:
@@ -127,6 +188,5 @@ def _node_names(grids: Mapping[str, Grid]) -> list[str]:
     names = []
     for kind in (kind for kind in ("nodes", "links") if kind in grids):
         table = find_table(grids[kind], kind)
-        for row in (table.named(cells) for _, cells in table.rows):
-            names += [as_text(row[column]) for column in COLUMNS[kind].required if column in row]
+        names += [name for row in zip(*map(table.texts, COLUMNS[kind].required), strict=True) for name in row if name]
     return list(dict.fromkeys(names))

@@ -1,66 +1,68 @@
 """The length of each link: as its row gives it, or else the distance between its ends."""
 
-import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from gdsearch.arrays import Bools, Floats
 from gdsearch.errors import notify, shown
-from gdsearch.formats.fields import require_amounts
-from gdsearch.formats.tables.records import Record
+from gdsearch.formats.tables.rows import Rows
 
 EARTH_RADIUS_KM = 6371.0088  # The mean.
-Point = tuple[float, float]
 
 
-def is_on_earth(point: Point) -> bool:
-    return abs(point[0]) <= 360 and abs(point[1]) <= 90
-
-
-def great_circle_km(one: Point, other: Point) -> float:
-    """The haversine formula, for points (longitude, latitude) in degrees."""
-    lon1, lat1, lon2, lat2 = map(math.radians, (*one, *other))
-    haversine = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(haversine), 1.0))
+def great_circle_km(one: Floats, other: Floats) -> Floats:
+    """The haversine formula, for rows of (longitude, latitude) in degrees."""
+    (lon1, lat1), (lon2, lat2) = np.radians(one).T, np.radians(other).T
+    haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(haversine), 1.0)))
 
 
 @dataclass(frozen=True)
-class Map:
-    nodes: Mapping[str, Record]  # Those that have a position.
+class Places:
+    nodes: Rows  # Those that have a position.
     degrees: bool
     scale: float  # Lengths to a km, or to a unit of x and y.
 
-    def point(self, node: str) -> Point:
-        return self.nodes[node].number("x"), self.nodes[node].number("y")
+    @property
+    def points(self) -> Floats:
+        return np.column_stack([self.nodes.numbers("x"), self.nodes.numbers("y")])
+
+    @property
+    def on_earth(self) -> Bools:
+        return np.asarray((np.abs(self.points) <= (360, 90)).all(axis=1))
 
     @property
     def geographic(self) -> bool:
-        return self.degrees and bool(self.nodes) and all(is_on_earth(self.point(node)) for node in self.nodes)
+        return self.degrees and len(self.nodes) > 0 and bool(self.on_earth.all())
 
-    def lengths(self, links: Sequence[Record]) -> dict[str, float]:
-        """By link id."""
-        lengths = {row.id: row.number("length") if row.has("length") else self._distance(row) for row in links}
-        for row in links:
-            require_amounts(row.place, length=lengths[row.id])
-        if measured := [row for row in links if not row.has("length")]:
+    def lengths(self, links: Rows, needed: Bools) -> Floats:
+        """NaN where a link has none and needs none."""
+        lengths, measured = links.numbers("length"), needed & ~links.given("length")
+        links.take(needed).require_amounts("length")
+        if measured.any():
+            lengths[measured] = self._distances(links.take(measured))
             how = "the great-circle distance in km" if self.degrees else "the straight distance in units of x and y"
             notify(
-                f"{measured[0].place.where}: {len(measured)} of {len(links)} links have no length, so it is {how} "
+                f"{links.where}: {measured.sum()} of {needed.sum()} links have no length, so it is {how} "
                 "between their ends. A column length gives the real one"
                 f"{'' if self.degrees else '; if x and y are degrees, call them lon and lat'}."
             )
         return lengths
 
-    def _distance(self, link: Record) -> float:
-        ends = link.text("source"), link.text("target")
-        for end in ends:
-            if end not in self.nodes:
-                raise link.place.error(
-                    f"the link has no length, and {shown(end)} has no position, but a module has a cost_per_length",
-                    "Give the link a length, or both its ends lat and lon in a nodes table",
-                )
-            if self.degrees and not is_on_earth(self.point(end)):
-                raise self.nodes[end].place.error(
-                    "this longitude and latitude are no place on Earth",
-                    "Give them in degrees, and check that they are not swapped; call other coordinates x and y",
-                )
-        return self.scale * (great_circle_km if self.degrees else math.dist)(*map(self.point, ends))
+    def _distances(self, links: Rows) -> Floats:
+        position = {name: row for row, name in enumerate(self.nodes.names("id"))}
+        names = np.column_stack([links.columns["source"], links.columns["target"]])
+        ends = np.array([position.get(name, -1) for name in names.ravel()]).reshape(-1, 2)
+        if (ends < 0).any():
+            raise links.first((ends < 0).any(axis=1)).error(
+                f"the link has no length, and {shown(names[ends < 0][0])} has no position, but a price is for a length",
+                "Give the link a length, or both its ends lat and lon in a nodes table",
+            )
+        if self.degrees and not self.on_earth[ends].all():
+            raise self.nodes.place(ends[~self.on_earth[ends]][0]).error(
+                "this longitude and latitude are no place on Earth",
+                "Give them in degrees, and check that they are not swapped; call other coordinates x and y",
+            )
+        source, target = self.points[ends[:, 0]], self.points[ends[:, 1]]
+        return self.scale * (great_circle_km(source, target) if self.degrees else np.hypot(*(source - target).T))

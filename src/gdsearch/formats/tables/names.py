@@ -3,15 +3,19 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$|(?<=\d)\.0{4,}$")  # Three zeros would be thousands.
 WORD = re.compile(r"\d+|[^\W\d_]+")
+LIST_SEPARATORS = (";", r"\|", r"\n", ",", r"\s+")
+PATH_SEPARATORS = (";", r"\|", ",", "-?>", r"\s+", "-")
 SHORTEST_MISSPELT = 4  # Shorter words are codes, which are alike on purpose.
 LONGEST_MISSPELT = 60  # Finding near names takes the square of their length.
 
 
 def without_decimals(name: str) -> str:
+    if "." not in name and "," not in name:
+        return name
     whole = DECIMALS.sub("", name)
     return whole if whole.removeprefix("-").isdigit() else name
 
@@ -32,6 +36,16 @@ class Ids:
     def __getitem__(self, name: str) -> str:
         """An unknown name stays as it is."""
         return name if name in self._ids else self._by_number.get(without_decimals(name), name)
+
+
+def split_links(text: str, ids: Ids, separators: Sequence[str] = PATH_SEPARATORS) -> list[str]:
+    """Ids may hold spaces or hyphens, so the first separator that yields known ids is the one."""
+    readings = []
+    for separator in separators:
+        readings.append([ids[part.strip()] for part in re.split(separator, text) if part.strip()])
+        if all(part in ids for part in readings[-1]):
+            return readings[-1]
+    return max(readings, key=lambda parts: (sum(part in ids for part in parts), len(parts)))
 
 
 def twins(names: Iterable[str], distinct: Iterable[Collection[str]]) -> dict[str, str]:

@@ -11,7 +11,6 @@ from gdsearch.formats.tables.grid import Cell
 DECIMALS = {"point": ".", "comma": ","}
 GROUPING = " \u00a0\u202f\u2009'\u2019"
 CURRENCY = "$€£¥ \u00a0"
-DASHES = ("-", "--", "\u2013", "\u2014")
 PATTERNS = {
     mark: re.compile(
         rf"[+-]?([1-9]\d{{0,2}}(?:[{group}{GROUPING}]\d{{2,3}})*[{group}{GROUPING}]\d{{3}}|\d*)"
@@ -20,15 +19,18 @@ PATTERNS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+LONGEST_NUMBER = 100
 
-Cells = Sequence[tuple[Place, Cell]]
+Cells = Iterable[tuple[Place, Cell]]
 
 
 def parse(text: str, mark: str) -> float | None:
-    if len(text) < 100 and text.isascii() and text.isdigit():  # By far the most common, and quicker so.
-        return float(text)
+    if len(text) >= LONGEST_NUMBER:
+        return None
+    if text.isascii() and text.replace(mark, "", 1).isdigit():  # By far the most common, and quicker so.
+        return float(text.replace(mark, "."))
     text = text.strip(CURRENCY).replace("\u2212", "-")
-    match = PATTERNS[mark].fullmatch(text) if len(text) < 100 else None
+    match = PATTERNS[mark].fullmatch(text)
     if not match or not (match[1] or match[2]):
         return None
     return float(f"{'-' * text.startswith('-')}0{re.sub('[^0-9]', '', match[1])}.{match[2] or 0}{match[3] or ''}")
@@ -49,9 +51,17 @@ def to_number(place: Place, cell: Cell, what: str, mark: str) -> float:
     return number
 
 
-def evident_mark(cells: Iterable[tuple[Place, Cell]]) -> str | None:
+def is_ambiguous(cell: Cell) -> bool:
+    """Whether the decimal mark decides which number it is, as with 1.200."""
+    if not isinstance(cell, str) or cell.isdigit():
+        return False
+    readings = {parse(cell, mark) for mark in PATTERNS}
+    return len(readings) > 1 and None not in readings
+
+
+def evident_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark of the first number that can be read in one way only."""
-    for _, cell in cells:
+    for cell in cells:
         if isinstance(cell, str) and not cell.isdigit():
             possible = [mark for mark in PATTERNS if parse(cell, mark) is not None]
             if len(possible) == 1:
@@ -59,25 +69,35 @@ def evident_mark(cells: Iterable[tuple[Place, Cell]]) -> str | None:
     return None
 
 
-def decimal_mark(cells: Cells, delimiter: str, decimal: str | None, elsewhere: str | None) -> str:
-    """For one table: as the user says, as its numbers show, or as those of the other tables do."""
-    if decimal is not None:
-        if decimal not in DECIMALS:
-            raise InputError(f"The decimal mark is {decimal!r}. Give point or comma.")
-        return DECIMALS[decimal]
-    if mark := evident_mark(cells) or elsewhere:
-        return mark
+def decimal_mark(cells: Sequence[tuple[Place, Cell]], delimiter: str, decimal: str | None) -> str:
+    """For a short list of numbers: as the user says, or as they show."""
+    return said_mark(decimal) or evident_mark(cell for _, cell in cells) or assumed_mark(cells, delimiter)
+
+
+def said_mark(decimal: str | None) -> str | None:
+    if decimal is not None and decimal not in DECIMALS:
+        raise InputError(f"The decimal mark is {decimal!r}. Give point or comma.")
+    return DECIMALS[decimal] if decimal else None
+
+
+def assumed_mark(cells: Cells, delimiter: str) -> str:
+    """Where no number shows it, it is the point, unless files with this delimiter often have the comma."""
     for place, cell in cells:
-        if isinstance(cell, str) and not cell.isdigit() and parse(cell, ".") != parse(cell, ","):
-            readings = f"{shown(cell)} could be {parse(cell, '.'):g} or {parse(cell, ','):g}"
+        if isinstance(cell, str) and is_ambiguous(cell):
             if delimiter == ";" or ("," in cell and delimiter != ","):
                 raise place.error(
-                    f"{readings}, and no other number shows which", "Say which with --decimal point or --decimal comma"
+                    f"{_readings(cell)}, and no other number shows which",
+                    "Say which with --decimal point or --decimal comma",
                 )
             if "," in cell or delimiter == "\t":
-                notify(
-                    f"{place.where}, line {place.line}: {readings}. "
-                    f"It was read as the first; --decimal comma gives the second."
-                )
+                note_ambiguous(place, cell)
                 break
     return "."
+
+
+def note_ambiguous(place: Place, cell: str) -> None:
+    notify(f"{place}: {_readings(cell)}. It was read as the first; --decimal comma gives the second.")
+
+
+def _readings(cell: str) -> str:
+    return f"{shown(cell)} could be {parse(cell, '.'):g} or {parse(cell, ','):g}"

@@ -1,114 +1,207 @@
 """Finds the table in each grid, as a plain list of rows: a matrix unfolded, and totals left out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 
-from gdsearch.errors import InputError, notify, shown
-from gdsearch.formats.fields import Place
-from gdsearch.formats.tables.grid import (
-    HEADER_WITHIN,
-    Grid,
-    Table,
-    as_text,
-    columns_of,
-    find_table,
-    fits,
-    note_unknown,
-    squeezed,
-)
-from gdsearch.formats.tables.links import require_columns
+from gdsearch.errors import bad_input, notify, shown
+from gdsearch.formats.fields import Place, require_count
+from gdsearch.formats.instructions import Said
+from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.columns import COLUMNS, ENDS, roles_of
+from gdsearch.formats.tables.grid import Grid, columns_of, fits, header_of, squeezed
 from gdsearch.formats.tables.matrix import matrix_table
-from gdsearch.formats.tables.records import NO, YES
-from gdsearch.formats.tables.totals import ENDS, is_only_total, without_totals
+from gdsearch.formats.tables.table import Table, as_texts, find_table, require_roles, with_values
+from gdsearch.formats.tables.totals import is_only_total, without_totals
+from gdsearch.formats.tables.unused import is_misspelt
+from gdsearch.formats.tables.words import ANY_SITE
+from gdsearch.network.problem.account import ReadAs
 
-BALANCES = ("supply", "demand", "balance", "netsupply", "netdemand", "supplydemand", "production", "consumption")
 MOST_LINES_NAMED = 5
+SITE_TERMS = ("group", "capacity", "fixed_cost", "unit_cost")
+
+Found = tuple[Table, list[int]]  # With the lines of its totals, which are left out.
 
 
-def tidy_tables(grids: Mapping[str, Grid], where: object) -> tuple[dict[str, Table], bool]:
-    """Also says whether the demands were a matrix."""
-    found = {"modules": _price_list(grids["modules"])} if "modules" in grids else {}
-    links = find_table(grids["links"], "links")
-    require_columns(links, priced="modules" in grids)
-    found["links"] = without_totals(links, None)
-    _require_rows(found["links"][0], "links")
-    ends = [links.named(cells) for _, cells in found["links"][0].rows]
-    nodes = {as_text(row[end]) for row in ends for end in ENDS if end in row}
+def said_of(kind: str, grid: Grid, options: ReadOptions) -> Said:
+    """A map layer goes by its own name and by that of the table which it becomes."""
+    general, own = (options.instructions.about(name) for name in (kind, grid.layer))
+    return Said({**general.headings, **own.headings}, {**general.values, **own.values}, general.ignored + own.ignored)
+
+
+def find_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) -> dict[str, Table]:
+    grids = dict(grids)
+    said = {kind: said_of(kind, grid, options) for kind, grid in grids.items()}
+    links = find_table(grids["links"], "links", said["links"])
+    found = {"links": without_totals(links, None)}
+    links = found["links"][0]
+    require_count(links.place, "link", len(links))
+    if not options.candidates:
+        _require_rows(links, "links")
+    nodes = {*links.texts("source"), *links.texts("target")} - {""}
+    if "nodes" not in grids and "sites" in grids and _lists_nodes(grids, nodes, options):
+        grids["nodes"], said["nodes"] = grids.pop("sites"), options.instructions.about("nodes")
     if "nodes" in grids:
-        found["nodes"] = without_totals(find_table(grids["nodes"], "nodes"), nodes)
-
-    is_list = fits(grids["demands"], "demands")
-    matrix = None if is_list else matrix_table(grids["demands"], nodes)
-    if not is_list and not matrix and (error := balances_error(grids["demands"])):
-        raise error
-    found["demands"] = matrix or without_totals(find_table(grids["demands"], "demands"), nodes)
-    if not matrix:
-        _require_rows(found["demands"][0], "demands")
-
-    tables = {kind: found[kind][0] if kind in found else find_table(grid, kind) for kind, grid in grids.items()}
-    tables = {kind: _without_idle_columns(table, tables.get("modules")) for kind, table in tables.items()}
-    for table in tables.values():
-        note_unknown(table)
-    if totals := [f"the {kind} ({_lines(lines)})" for kind, (_, lines) in found.items() if lines]:
+        found["nodes"] = without_totals(find_table(grids["nodes"], "nodes", said["nodes"]), nodes)
+        nodes.update(found["nodes"][0].texts("id") if options.candidates else ())
+    if "sites" in grids:
+        found["sites"] = without_totals(find_table(grids["sites"], "sites", said["sites"]), nodes)
+    has_sites = "sites" in found or (
+        "nodes" in found and not {"supply", "demand"}.isdisjoint(found["nodes"][0].columns)
+    )
+    if "demands" in grids:
+        found["demands"] = _demands(grids["demands"], said["demands"], nodes, has_sites)
+    if "modules" in grids:
+        found["modules"] = _price_list(grids["modules"], said["modules"])
+    found |= {kind: (find_table(grids[kind], kind, said[kind]), []) for kind in ("risks", "paths") if kind in grids}
+    if totals := [f"the {kind} ({lines_in_words(lines)})" for kind, (_, lines) in found.items() if lines]:
         notify(f"{where}: ignoring the totals in {' and '.join(totals)}.")
-    return tables, matrix is not None
+    tables = {kind: _with_remark_on_totals(*found[kind]) for kind in COLUMNS if kind in found}
+    _require_tables_for_flags(tables, where, options)
+    return _with_one_way_to_state_demands(tables, where)
 
 
-def balances_error(grid: Grid) -> InputError | None:
-    """If the grid gives a supply or a demand for each node, as for the flow of a single product."""
-    if not fits(grid, "nodes"):
-        return None
-    for line, cells in grid.rows[:HEADER_WITHIN]:
-        if heading := next((as_text(cell) for cell in cells if squeezed(cell) in BALANCES), None):
-            return Place(grid.where, line).error(
-                f"the column {shown(heading)} gives a supply or demand for each node, but demands are between pairs",
-                "Give a demands table with source, target and amount. If any supplier may serve anyone, add one node "
-                "as the source of all demands, with a link to each supplier whose existing_capacity is its supply, "
-                "and use --directed",
+def in_use(grids: Mapping[str, Grid], options: ReadOptions, protects: bool) -> tuple[dict[str, Grid], list[ReadAs]]:
+    """A sheet called risks or modules may be about something else, or an empty form, where nothing needs it."""
+    has_prices = {"capacity", "fixed_cost"} <= columns_of(grids["links"], "links", options.instructions.about("links"))
+    kept, unused = dict(grids), []
+    for kind, is_needed in (("risks", protects), ("modules", not has_prices)):
+        said = options.instructions.about(kind)
+        if kind not in grids or is_needed or said or kind in options.instructions.files:
+            continue
+        grid = grids[kind]
+        is_price_list = kind == "modules" and columns_of(grid, kind) & {"link", "cost", "cost_per_length"}
+        if len(grid.rows) < 2 or not (fits(grid, kind) or is_price_list):
+            why = f"it has no rows under a header with {' and '.join(COLUMNS[kind].required)}"
+            notify(f"{kept.pop(kind).where} is ignored, since {why}.")
+            unused.append(ReadAs(grid.label or grid.where, "", "", why))
+    return kept, unused
+
+
+def lines_in_words(lines: Sequence[int]) -> str:
+    more = " and more" * (len(lines) > MOST_LINES_NAMED)
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:MOST_LINES_NAMED]))}{more}"
+
+
+def _with_remark_on_totals(table: Table, lines: Sequence[int]) -> Table:
+    return replace(table, remarks=(*table.remarks, f"totals left out in {lines_in_words(lines)}")) if lines else table
+
+
+def _lists_nodes(grids: Mapping[str, Grid], nodes: Set[str], options: ReadOptions) -> bool:
+    """People also call their nodes sites. Such a table is the sites only where a demand can be served from one."""
+    sites, instructions = grids["sites"], options.instructions
+    if sites.layer or "sites" in instructions.files or instructions.about("sites") or not fits(sites, "nodes"):
+        return False
+    as_sites = columns_of(sites, "sites")
+    if "demands" not in grids or "nodes" in instructions.columns:
+        return True
+    if as_sites.isdisjoint(SITE_TERMS):
+        every_node = nodes and nodes <= set(find_table(sites, "nodes").texts("id"))
+        if every_node or (options.candidates and not nodes):
+            return True
+    demands, said = grids["demands"], instructions.about("demands")
+    if not set(ENDS) <= columns_of(demands, "demands", said) or not demands.rows:
+        return matrix_table(demands, nodes) is not None
+    at, found = header_of(demands, "demands", said)
+    groups = set(find_table(sites, "sites").texts("group")) - nodes if "group" in as_sites else set()
+    for _, cells in demands.rows[at + 1 :]:
+        ends = as_texts([cells[own[0].at] if own[0].at < len(cells) else "" for own in map(found.get, ENDS) if own])
+        is_open = [end not in nodes and (end in groups or end.casefold() in ANY_SITE) for end in ends]
+        if any(is_open) and not nodes.isdisjoint(ends) and not all(end in said.values for end in ENDS):
+            return False
+    return True
+
+
+def _demands(grid: Grid, said: Said, nodes: Set[str], has_sites: bool) -> Found:
+    found = header_of(grid, "demands", said)[1] if grid.rows else {}
+    # A matrix whose corner says Traffic may have nodes that are called A and B.
+    is_list = fits(grid, "demands", said) and not all(found[end][0].text in nodes for end in ENDS if end in found)
+    if not is_list and not grid.layer and not said.headings and (matrix := matrix_table(grid, nodes)):
+        require_roles("demands", roles_of("demands", False), said)
+        if said.ignored:
+            raise Place(grid.where).error("it is a matrix, which has no column to leave out", "Leave out --ignore")
+        return with_values(matrix[0], said), matrix[1]
+    if not has_sites and not grid.layer and not fits(grid, "demands", said):
+        _refuse_balances(grid, said)
+    table, totals = without_totals(find_table(grid, "demands", said, one_end_will_do=has_sites), nodes)
+    _require_rows(table, "demands")
+    n_between = sum(source != target for source, target in zip(table["source"], table["target"], strict=True))
+    require_count(table.place, "demand", n_between)
+    if not grid.layer:
+        _refuse_unknown_end(table, nodes)
+    return table, totals
+
+
+def _refuse_unknown_end(table: Table, nodes: Set[str]) -> None:
+    """An end under a heading that is not known would be left to the sites."""
+    for end, other in (ENDS, ENDS[::-1]):
+        for heading in table.unknown if end not in table else ():
+            names = as_texts(table.cells[heading.at])
+            are_nodes = nodes >= set(names) - {""} and any(names) and names != table.texts(other)
+            if are_nodes and (not all(name.isdigit() for name in names if name) or is_misspelt(heading, end)):
+                raise table.place.error(
+                    f"there is no column {end}, so any site would serve, but {shown(heading.text)} names nodes",
+                    f"If it is the {end}, add {table.flag(end, heading)}; if not, add {table.ignoring(heading)}",
+                )
+
+
+def _refuse_balances(grid: Grid, said: Said) -> None:
+    """For demands that each have one node, where no site could be their other end."""
+    as_nodes = header_of(grid, "nodes")[1] if grid.rows else {}
+    for role in ("supply", "demand"):
+        if "id" in as_nodes and role in as_nodes and not columns_of(grid, "demands", said) >= set(ENDS):
+            raise Place(grid.where).error(
+                f"the column {shown(as_nodes[role][0].text)} gives a supply or demand for each node, and no sites",
+                "Give each demand a source and a target; or add a sites table; or, if the column holds the supplies "
+                "too, call this table nodes",
             )
-    return None
 
 
-def _price_list(grid: Grid) -> tuple[Table, list[int]]:
-    table = find_table(grid, "modules")
+def _price_list(grid: Grid, said: Said) -> Found:
+    table = find_table(grid, "modules", said)
     _require_rows(table, "price list")
     if table.unknown and not table.columns.keys() & {"cost", "cost_per_length"}:
         raise table.missing("cost", "A module needs a cost, a cost_per_length, or both")
+    ends = [end for end in ENDS if end in table]
+    for end in ends if "link" in table else ():
+        table = table.without_role(end)
     # Passed over, these would offer each link's modules to all links.
-    if "link" not in table.columns and (ends := {"source", "target"} & columns_of(grid, "links")):
-        raise table.place.error(
-            f"the modules have a {min(ends)}, but they name a link by its id",
-            "Give the links an id, and put that in a column called link",
-        )
-    if "link" not in table.columns and any(squeezed(heading).startswith(("link", "lnk")) for heading in table.unknown):
+    if "link" not in table and len(ends) == 1:
+        raise table.missing(ENDS[ends[0] == "source"], "Name a link by both of its ends, or by its id as link")
+    names_links = any(heading.word.startswith(("link", "lnk")) for heading in table.unknown)
+    if "link" not in table and not ends and names_links:
         raise table.missing("link", "Call the column of link ids link, or remove it if all links have all modules")
     # Modules seldom have a key that would tell a row from a total, so only the word counts.
-    totals = [
-        line for line, cells in table.rows if any(is_only_total(cell) and squeezed(cell) != "all" for cell in cells)
-    ]
-    return replace(table, rows=[row for row in table.rows if row[0] not in totals]), totals
+    labels = {cell for column in table.cells for cell in set(column) if is_only_total(cell) and squeezed(cell) != "all"}
+    rows = {row for row in range(len(table) if labels else 0) if not labels.isdisjoint(table.row(row))}
+    return table.without_rows(rows), [table.lines[row] for row in sorted(rows)]
 
 
-def _without_idle_columns(table: Table, modules: Table | None) -> Table:
-    """People keep columns under these names for other ends too, so what they hold matters only where it is used."""
-    columns, unknown = dict(table.columns), list(table.unknown)
-    if modules is None or "cost_per_length" not in modules.columns:
-        columns.pop("length", None)
-    for name in columns.keys() & {"required", "protected"}:
-        words = {as_text(table.named(cells).get(name, "")).casefold() for _, cells in table.rows} - {""}
-        if words and words.isdisjoint(YES + NO):
-            unknown.append(columns.pop(name).text)
-    return replace(table, columns=columns, unknown=unknown)
-
-
-def _require_rows(table: Table, kind: str) -> None:
-    if not table.rows:
+def _require_rows(table: Table, what: str) -> None:
+    if not len(table):
         raise table.place.error(
-            f"there is a header but no rows below it, so the network has no {kind}",
+            f"there is a header but no rows below it, so the network has no {what}",
             "Add them, or check that the file was saved whole",
         )
 
 
-def _lines(lines: Sequence[int]) -> str:
-    more = " and more" * (len(lines) > MOST_LINES_NAMED)
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:MOST_LINES_NAMED]))}{more}"
+def _require_tables_for_flags(tables: Mapping[str, Table], where: object, options: ReadOptions) -> None:
+    names = {*tables, *(table.name for table in tables.values())}
+    for name in options.instructions.columns.keys() - names:
+        raise bad_input(
+            where,
+            f"--column, --set or --ignore names a column of the {name}, but no such table is read",
+            f"Leave it out, or name the table with --table {name}=FILE",
+        )
+
+
+def _with_one_way_to_state_demands(tables: dict[str, Table], where: object) -> dict[str, Table]:
+    """Beside a demands table, the nodes' column demand is mostly its sums, unless only it can give the sites."""
+    nodes, demands = tables.get("nodes"), tables.get("demands")
+    if demands is None and (nodes is None or ("supply" not in nodes and "demand" not in nodes)):
+        raise bad_input(where, "there are no demands", "Give a demands table, or the nodes a column supply")
+    if nodes is None or demands is None or "demand" not in nodes or nodes.columns["demand"].said:
+        return tables
+    is_open = any(end not in demands or "" in demands[end] for end in ENDS)
+    if is_open and "sites" not in tables and "supply" not in nodes:
+        return tables
+    return tables | {"nodes": nodes.without_role("demand")}

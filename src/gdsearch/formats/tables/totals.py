@@ -4,11 +4,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
-from dataclasses import replace
 
-from gdsearch.formats.tables.columns import NUMERIC
-from gdsearch.formats.tables.grid import Cell, Table, as_text
-from gdsearch.formats.tables.numbers import DASHES, PATTERNS, parse
+from gdsearch.formats.tables.columns import ENDS, is_numeric
+from gdsearch.formats.tables.grid import Cell, as_text
+from gdsearch.formats.tables.numbers import PATTERNS, parse
+from gdsearch.formats.tables.table import Table
+from gdsearch.formats.tables.words import DASHES
 
 TOTAL = re.compile(
     r"\b((sub|grand)?tot(als?|ale|aal|aux|alt)?|sums?|(zwischen|gesamt)?summe|(ins)?gesamt|somme|summa|suma|soma|razem"
@@ -17,7 +18,6 @@ TOTAL = re.compile(
 )
 QUALIFIER = re.compile(r"\b(grand|sub|rows?|col(umn)?s?|of|in|out|origins?|destinations?)\b", re.IGNORECASE)
 ROUNDING = 1e-3  # How far a sum as shown may be from that of its terms as shown.
-ENDS = ("source", "target")
 
 
 def is_total(label: Cell) -> bool:
@@ -43,28 +43,38 @@ def without_totals(table: Table, nodes: Set[str] | None) -> tuple[Table, list[in
 
     A place may be called Total, so a row that is whole and whose names are nodes always stays.
     """
-    keys = [name for name in ENDS if name in table.columns] or ["id"]
-    names = [[as_text(row.get(key, "")) for key in keys] for row in (table.named(cells) for _, cells in table.rows)]
+    keys = [role for role in ENDS if role in table] or ["node" if "node" in table else "id"]
+    if table.grid.layer or not len(table) or keys[0] not in table:
+        return table, []
+    names = [table.texts(key) for key in keys]
+    doubtful = {name for name in set().union(*names) if not _are_filled([name]) or is_total(name)}
+    if not doubtful:
+        return table, []
     if nodes is None:
-        uses = Counter(name for ends in names if _are_filled(ends) and ends[0] != ends[1] for name in ends)
-        # In a last row such as 'Total, all links, 30', only the sums show that this is no link.
-        labels = [name for name in names[-1] if uses[name] == 1 and is_only_total(name)] if names[2:] else []
-        nodes = uses.keys() - (labels if labels and _sums_the_rest(table) else ())
-    lines = []
-    for (line, cells), ends in zip(table.rows, names, strict=True):
-        if all(name in nodes for name in ends):
-            continue
-        strangers = [name for name in ends if name not in nodes and _are_filled([name])]
-        first = next(cell for cell in cells if cell != "")
-        unlabelled = not any(ends) and line == table.rows[-1][0] and _sums_the_rest(table)
-        if len(ends) > 1 and _are_filled(ends):
-            labelled = any(map(is_only_total, strangers))
-        else:
-            labelled = any(map(is_total, strangers or {as_text(first)} - nodes))
-        if labelled or unlabelled:
-            lines.append(line)
-    left_out = set(lines)
-    return replace(table, rows=[row for row in table.rows if row[0] not in left_out]), lines
+        nodes = _nodes_of_links(table, list(zip(*names, strict=True)))
+    rows = {
+        row
+        for row, ends in enumerate(zip(*names, strict=True))
+        if not doubtful.isdisjoint(ends) and not nodes >= set(ends) and _is_row_of_totals(table, row, ends, nodes)
+    }
+    return table.without_rows(rows), [table.lines[row] for row in sorted(rows)]
+
+
+def _nodes_of_links(table: Table, links: Sequence[Sequence[str]]) -> Set[str]:
+    uses = Counter(name for ends in links if _are_filled(ends) and len(set(ends)) > 1 for name in ends)
+    # In a last row such as 'Total, all links, 30', only the sums show that this is no link.
+    labels = [name for name in links[-1] if uses[name] == 1 and is_only_total(name)] if links[2:] else []
+    return uses.keys() - (labels if labels and _sums_the_rest(table) else ())
+
+
+def _is_row_of_totals(table: Table, row: int, ends: Sequence[str], nodes: Set[str]) -> bool:
+    if not any(ends) and row == len(table) - 1 and _sums_the_rest(table):
+        return True
+    strangers = [name for name in ends if name not in nodes and _are_filled([name])]
+    if len(ends) > 1 and _are_filled(ends):
+        return any(map(is_only_total, strangers))
+    first = next((cell for cell in table.row(row) if cell != ""), "")
+    return any(map(is_total, strangers or {as_text(first)} - nodes))
 
 
 def _are_filled(names: Sequence[str]) -> bool:
@@ -72,6 +82,5 @@ def _are_filled(names: Sequence[str]) -> bool:
 
 
 def _sums_the_rest(table: Table) -> bool:
-    *rows, last = (table.named(cells) for _, cells in table.rows)
-    numbers = [name for name in last if name in NUMERIC]
-    return bool(numbers) and all(adds_up(last[name], (row.get(name, "") for row in rows)) for name in numbers)
+    columns = [table[role] for role in table.columns if is_numeric(table.kind, role) and table[role][-1] != ""]
+    return bool(columns) and all(adds_up(cells[-1], cells[:-1]) for cells in columns)

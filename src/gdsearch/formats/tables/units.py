@@ -3,18 +3,14 @@
 import re
 from dataclasses import dataclass, replace
 
+from gdsearch.formats.tables.currencies import Currency, currencies_in
+
 PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12, "p": 1e15}
 SPELLED_PREFIXES = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
 MULTIPLES = {
     **dict.fromkeys(("k", "thousand", "tsd", "000"), 1e3),
     **dict.fromkeys(("m", "mn", "mm", "mio", "mln", "million"), 1e6),
     **dict.fromkeys(("bn", "billion"), 1e9),
-}
-CURRENCIES = {
-    **{
-        code: code for code in re.findall(r"\w+", "eur usd gbp jpy chf cad aud nzd cny inr sek nok dkk pln czk brl zar")
-    },
-    **{"€": "eur", "euro": "eur", "$": "usd", "us$": "usd", "dollar": "usd", "£": "gbp", "¥": "jpy", "yen": "jpy"},
 }
 DAY = 86400.0
 PERIODS = {
@@ -50,6 +46,7 @@ MEASURES = {
     for word in words.split()
 }
 FAMILIES = {"bit rate", "data", "money", *(family for family, _ in MEASURES.values())}
+CARRIED = FAMILIES - {"money", "length"}  # What a link can carry.
 # What people put in brackets besides units.
 REMARK = re.compile(
     r"\b(max(imum)?|min(imum)|peak|total|new|forecast|planned|est(imated?)?|approx|optional|units?|each|one|both|ways?"
@@ -65,18 +62,18 @@ class Unit:
     family: str  # A word that is not known, such as pallet, is a family of its own, in quotes.
     scale: float
     period: float | None = None  # In seconds, of so much a day or a year.
-    currency: str = ""
+    currency: Currency = frozenset()
 
     def factor(self, other: "Unit") -> float | None:
-        """How many of the other make one of this, if that can be known."""
-        if (self.family, self.currency) != (other.family, other.currency):
+        """How many of the other make one of this, if that can be known. All money is in one currency."""
+        if self.family != other.family:
             return None
         if self.period and other.period:
             return self.scale / other.scale * other.period / self.period
         return None if self.period or other.period else self.scale / other.scale
 
 
-KM = Unit("km", "length", 1e3)
+KM, METRE = Unit("km", "length", 1e3), Unit("m", "length", 1.0)
 
 
 def is_unit(text: str, family: str | None = None) -> bool:
@@ -123,6 +120,32 @@ def parse_price(text: str) -> tuple[Unit | None, Unit | None]:
     return money, per
 
 
+def split_rate(text: str) -> tuple[str, Unit | None]:
+    """A price without the length that it is for, and that length: '€/t' and km of '€/t/km' or '€/tkm'."""
+    above, *below = (part.strip(" ()") for part in PER.split(_without_remarks(text)))
+    for at, part in enumerate(below):
+        factors = re.split(r"\s*(?:[·*\u00d7.-]|\band\b|\s)\s*|(?<=^t)(?=km$)", part)
+        for factor in factors:
+            if (length := parse_unit(factor)) and length.family == "length" and not re.search(r"\d", part):
+                rest = " ".join(other for other in factors if other and other != factor)
+                return "/".join([above, *filter(None, (*below[:at], rest, *below[at + 1 :]))]), length
+        if (length := parse_unit(part)) and length.family == "length":  # Such as 100 m.
+            return "/".join([above, *below[:at], *below[at + 1 :]]), length
+    return text, None
+
+
+def price_factor(text: str, common: str) -> float | None:
+    """What converts a price in one unit to another, if that can be known."""
+    plain = Unit("", "money", 1.0)
+    (rest, length), (common_rest, common_length) = split_rate(text), split_rate(common)
+    (money, per), (common_money, common_per) = parse_price(rest), parse_price(common_rest)
+    factor = (money or plain).factor(common_money or plain)
+    for own, other in ((length, common_length), (per, common_per)):
+        ratio = other.factor(own) if own and other else None if own or other else 1.0
+        factor = factor * ratio if factor and ratio else None
+    return factor
+
+
 def _without_remarks(text: str) -> str:
     parts = (REMARK.sub("", part.replace("_", " ")).strip() for part in re.split(r";|,(?!000)", text))
     return next((re.sub(r"^in\s+", "", " ".join(part.split())) for part in parts if part), "")
@@ -143,11 +166,10 @@ def _data_unit(text: str) -> Unit | None:
 def _money(text: str) -> Unit | None:
     if not text:
         return None
-    codes = "|".join(map(re.escape, sorted(CURRENCIES, key=len, reverse=True)))
-    match = re.fullmatch(rf"(.*?)(?:\s*of\s*)?({codes})s?(.*)", text.casefold())
-    currency, rest = (CURRENCIES[match[2]], match[1] + match[3]) if match else ("", text)
-    scale = _multiple(rest) if rest.strip() else 1.0
-    return Unit(text, "money", scale, currency=currency) if scale else Unit(text, text.casefold(), 1.0)
+    for currency, rest in (*currencies_in(text), (Currency(), text)):
+        if scale := _multiple(rest) if rest.strip() else 1.0:
+            return Unit(text, "money", scale, currency=currency)
+    return Unit(text, text.casefold(), 1.0)
 
 
 def _multiple(text: str) -> float | None:

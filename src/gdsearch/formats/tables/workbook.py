@@ -1,10 +1,14 @@
-"""A network as one .xlsx workbook."""
+"""Tables as the sheets of an .xlsx workbook."""
 
+import datetime
 import io
 import re
 import warnings
 import zipfile
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -12,28 +16,105 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from gdsearch.errors import InputError, bad_input
-from gdsearch.formats.tables.folder import MAX_ROWS, pick_grids
-from gdsearch.formats.tables.grid import Cell, Grid, make_grid
+from gdsearch.formats.tables.grid import MAX_CELLS, MAX_ROWS, Cell, Fault, Faulty, Grid, Position
+from gdsearch.formats.tables.sheets import Sheet
 from gdsearch.formats.text import MAX_BYTES, too_large
 
-MAX_CELLS = 20_000_000
+# A sheet that is read as a stream offers none of these, and any other is many times slower.
 MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s(?=[^>]*\bhidden=["'](?:1|true))(?:[^>]*\s)?r=["'](\d+)""")
+FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+RECALCULATES = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+# What a number format writes beside the digits: [$€-407], "kg", \k or a bare sign.
+LITERAL = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([$€£¥])')
+RECALCULATE = "Open and save the workbook in a spreadsheet program"
 
 
-def read_workbook(content: bytes, path: Path) -> dict[str, Grid]:
-    try:
+class Workbook:
+    def __init__(self, content: bytes, path: Path) -> None:
+        self.path, self._content = path, content
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise too_large(path)
         if "[Content_Types].xml" not in archive.namelist():
             raise bad_input(path, "it is a zip archive, and no .xlsx workbook", "Unpack it, and give the folder in it")
+        # Some programs store 0 as every formula's result, and ask for it to be worked out on opening.
+        parts = [name for name in archive.namelist() if name.endswith("/workbook.xml")]
+        self.recalculates = any(RECALCULATES.search(archive.read(name)) for name in parts)
+        self.values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+
+    @cached_property
+    def formulas(self) -> Any:
+        return openpyxl.load_workbook(io.BytesIO(self._content), read_only=True)
+
+
+class Worksheet(Sheet):
+    def __init__(self, book: Workbook, sheet: Any) -> None:
+        self.label = self.stem = sheet.title
+        self.hidden = sheet.sheet_state != "visible"
+        self._book, self._sheet, self._where = book, sheet, f"{book.path}, sheet {sheet.title}"
+
+    def load(self, most_rows: int | None = None) -> Grid:
+        with _readable(self._book.path):
+            xml = self._xml() if most_rows is None else b""
+            rows, shown_units = self._cells(most_rows, has_formulas=bool(FORMULA.search(xml)))
+            _spread_merged(rows, [range_boundaries(ref.decode()) for ref in MERGED.findall(xml)], self._where)
+        filled = [(line, cells) for line, cells in enumerate(rows, 1) if cells.count("") < len(cells)]
+        hidden = frozenset(map(int, HIDDEN_ROW.findall(xml))) if b"hidden=" in xml else frozenset()
+        return Grid(self._where, filled, shown_units=shown_units, hidden_lines=hidden)
+
+    def count_numbers(self, most: int) -> int:
+        with _readable(self._book.path):
+            xml = self._xml()
+        texts = xml.count(b't="s"')  # Such a cell's value is its text's number.
+        return xml.count(b"<v>") - xml.count(b"<v>0</v>") - xml.count(b"<v></v>") - texts
+
+    def _xml(self) -> bytes:
+        with self._sheet._get_source() as source:
+            return bytes(source.read())
+
+    def _cells(self, most_rows: int | None, has_formulas: bool) -> tuple[list[list[Cell]], dict[Position, str]]:
+        rows: list[list[Cell]] = []
+        shown_units: dict[Position, str] = {}
+        zeros: list[tuple[int, int, Faulty]] = []
+        computed: set[int] = set()  # The columns in which a formula has another result than 0.
+        count = n_filled = 0
+        sources = _streamed(self._book.formulas[self._sheet.title]) if has_formulas else repeat(())
+        for line, (cells, typed) in enumerate(zip(_streamed(self._sheet), sources, strict=False), 1):
+            if (count := count + len(cells)) > MAX_CELLS or line > MAX_ROWS:
+                raise _too_many_cells(self._where)
+            rows.append([_value(cell) for cell in cells])
+            for at, cell in enumerate(cells):
+                if isinstance(cell.value, int | float) and (unit := _unit_of_format(cell.number_format or "")):
+                    shown_units[line, at] = unit
+            for at, source in ((at, source) for at, source in enumerate(typed) if source.data_type == "f"):
+                if cells[at].value is None and cells[at].data_type == "n":
+                    rows[-1][at] = _unworked(source, "has no stored result")
+                elif cells[at].value == 0 and self._book.recalculates:
+                    zeros.append((line, at, _unworked(source, "was never worked out, and is stored as 0")))
+                else:
+                    computed.add(at)
+            n_filled += rows[-1].count("") < len(cells)
+            if n_filled == most_rows:
+                break
+        for line, at, cell in zeros:
+            if at not in computed:
+                rows[line - 1][at] = cell
+        return rows, shown_units
+
+
+def worksheets(content: bytes, path: Path) -> list[Worksheet]:
+    with _readable(path):
+        book = Workbook(content, path)
+        return [Worksheet(book, sheet) for sheet in book.values.worksheets]
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[None]:
+    try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions that do not matter here.
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)
-            )
-            sheets = {s.title: (s.title, partial(_grid, s, formulas[s.title], path)) for s in values.worksheets}
-            return pick_grids(path, sheets)
+            yield
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML layers raise.
@@ -41,27 +122,22 @@ def read_workbook(content: bytes, path: Path) -> dict[str, Grid]:
         raise bad_input(path, cause, "Save it again as an Excel workbook (.xlsx), or its sheets as CSV") from None
 
 
-def _grid(sheet: Any, formulas: Any, path: Path) -> Grid:
-    where, count = f"{path}, sheet {sheet.title}", 0
-    rows: list[list[Cell]] = []
+def _streamed(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some programs store wrong ones.
-    formulas.reset_dimensions()
-    for line, (cells, typed) in enumerate(zip(sheet.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        if (count := count + len(cells)) > MAX_CELLS or line > MAX_ROWS:
-            raise _too_many_cells(where)
-        for cell, source in zip(cells, typed, strict=True):
-            if source.data_type == "f" and cell.value is None and cell.data_type == "n":
-                raise bad_input(
-                    where,
-                    f"the formula in {source.coordinate} has no stored result",
-                    "Open and save the workbook in a spreadsheet program",
-                    line,
-                )
-        rows.append([_value(cell) for cell in cells])
-    # A sheet that is read as a stream does not offer its merged ranges, and any other is many times slower.
-    with sheet._get_source() as xml:
-        _spread_merged(rows, [range_boundaries(ref.decode()) for ref in MERGED.findall(xml.read())], where)
-    return make_grid(where, list(enumerate(rows, 1)))
+    return iter(sheet.iter_rows())
+
+
+def _unworked(source: Any, state: str) -> Faulty:
+    return Faulty(f"={source.coordinate}", Fault(f"the formula in {source.coordinate} {state}", RECALCULATE))
+
+
+@lru_cache(maxsize=256)
+def _unit_of_format(number_format: str) -> str:
+    """Nothing for a format that shows thousands as ones, since its cell holds the whole number."""
+    positive = number_format.partition(";")[0]
+    if re.search(r"[0#],+(?![0#])", positive):
+        return ""
+    return "".join("".join(groups) for groups in LITERAL.findall(positive)).strip()
 
 
 def _spread_merged(rows: list[list[Cell]], ranges: list[tuple[int, int, int, int]], where: str) -> None:
@@ -75,7 +151,7 @@ def _spread_merged(rows: list[list[Cell]], ranges: list[tuple[int, int, int, int
     for left, top, right, bottom in ranges:
         if top > len(rows) or left > len(rows[top - 1]) or (value := rows[top - 1][left - 1]) == "":
             continue
-        is_number = not isinstance(value, str) or value.isdigit()
+        is_number = not isinstance(value, str) or value.isdigit() or isinstance(value, Faulty)
         columns = used_columns.intersection(range(left - 1, min(right, width) if is_number else left))
         lines = range(top - 1, min(bottom, len(rows)))
         if (count := count + len(lines) * (min(right, width) - left + 1)) > MAX_CELLS:
@@ -93,8 +169,11 @@ def _too_many_cells(where: str) -> InputError:
 
 def _value(cell: Any) -> Cell:
     value = cell.value
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        cause = f"the cell {cell.coordinate} holds a date or a time, which a spreadsheet makes of 1-2, 1.5 or MAR1"
+        return Faulty(str(value), Fault(cause, "Format the column as text, and type it again", spares_labels=True))
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
+        return "" if value is None else str(value).strip()
     if value == int(value) and re.fullmatch("00+", cell.number_format or ""):
         return str(int(value)).zfill(len(cell.number_format))  # Shown as 007, so that is its name.
     return str(value) if isinstance(value, int) else value

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gdsearch.formats.fields import Place
 from gdsearch.formats.sndlib.model import is_model_name
-from gdsearch.formats.tables.folder import parse_csv
+from gdsearch.formats.tables.csv_files import parse_csv
 from gdsearch.formats.tables.grid import Grid, as_text, squeezed
 from gdsearch.formats.tables.numbers import decimal_mark, parse, to_number
 from gdsearch.formats.text import read_text

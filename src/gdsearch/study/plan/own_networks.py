@@ -6,8 +6,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from gdsearch.errors import bad_input, shown, suggestion
-from gdsearch.formats.tables.folder import NAMES, SUFFIXES
+from gdsearch.formats.tables.csv_files import SUFFIXES
 from gdsearch.formats.tables.grid import squeezed
+from gdsearch.formats.tables.sheets import NAMES
 from gdsearch.study.plan.config import Config, OwnNetwork
 from gdsearch.study.plan.listings import read_problems
 

@@ -1,0 +1,122 @@
+"""The demands, the sites that may serve them, and the supplies at nodes that stand for both."""
+
+import math
+from collections.abc import Sequence, Set
+
+import numpy as np
+
+from gdsearch.errors import notify, shown
+from gdsearch.formats.builder import NetworkBuilder
+from gdsearch.formats.tables.columns import ENDS
+from gdsearch.formats.tables.names import Ids
+from gdsearch.formats.tables.references import LinkNames
+from gdsearch.formats.tables.rows import Rows
+from gdsearch.formats.tables.words import ANY_SITE, NOTHING
+from gdsearch.network.problem.prices import NO_LIMIT
+
+
+def supplies_of(nodes: Rows) -> tuple[Rows, Rows]:
+    """The sites and the demands that the nodes' supplies stand for. The column demand has the opposite sign."""
+    supply, demand = nodes.numbers("supply", 0.0), nodes.numbers("demand", 0.0)
+    if nodes.has("supply") and (demand < 0).any():
+        raise nodes.first(demand < 0).error(
+            "demand is negative, and there is a column supply too", "Give each as a positive number, or keep only one"
+        )
+    offered = np.maximum(supply, 0) + np.maximum(-demand, 0)
+    wanted = np.maximum(-supply, 0) + np.maximum(demand, 0)
+    bare, ids = Rows(nodes.where, nodes.lines, {}, nodes.noun), nodes.names("id")
+    sites = bare.with_columns(id=ids, node=ids, capacity=offered).take(offered > 0)
+    return sites, bare.with_columns(id=ids, target=ids, amount=wanted).take(wanted > 0)
+
+
+def with_unused_ids(rows: Rows, taken: Set[str]) -> Rows:
+    """A node may have the name of a row of the sites or demands, which often is just a number."""
+    return rows.with_columns(id=[f"{name} (supply)" if name in taken else name for name in rows.ids])
+
+
+def add_sites(builder: NetworkBuilder, sites: Rows) -> None:
+    sites.require_filled("node")
+    unsaid = ~sites.given("capacity")
+    if sites.has("capacity") and unsaid.any():
+        notify(
+            f"{sites.first(unsaid)}: capacity is not given, which is taken as no limit. "
+            "Give a number, or write unlimited."
+        )
+    groups = ["" if name.casefold() in NOTHING else name for name in sites.names("group")]
+    terms = (
+        sites.numbers(role, default).tolist()
+        for role, default in (("capacity", math.inf), ("fixed_cost", 0.0), ("unit_cost", 0.0))
+    )
+    for place, name, node, group, *own in zip(
+        sites.places(), sites.ids, sites.names("node"), groups, *terms, strict=True
+    ):
+        builder.add_site(place, name, node, group, *own)
+
+
+def with_open_ends(demands: Rows, builder: NetworkBuilder, groups: Set[str], has_sites: bool) -> Rows:
+    """With an empty name for each end that any site may take."""
+    for end in ENDS:
+        names = demands.names(end)
+        words = {name for name in set(names) if name.casefold() in ANY_SITE and not builder.has_node(name)} - groups
+        if has_sites:
+            demands = demands.with_columns(**{end: ["" if name in words else name for name in names]})
+        elif "" in words:
+            raise demands.place(names.index("")).error(
+                f"{end} is empty" if demands.has(end) else f"the demand has no {end}, and there is no site to serve it",
+                "Fill it in, or remove the row, or give sites or a node with a supply; "
+                "check too that the file is not cut short",
+            )
+    return demands
+
+
+def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str], is_matrix: bool = False) -> None:
+    ends = zip(*map(demands.names, ENDS), strict=True)
+    on_diagonal = np.array([source == target != "" and source not in groups for source, target in ends], dtype=bool)
+    inner = on_diagonal & (demands.numbers("amount", 0.0) != 0)
+    if not on_diagonal.all():  # With nothing else, the diagonal is the fault to report.
+        if inner.any():
+            notify(
+                f"{demands.first(inner)}: the diagonal, such as this demand from "
+                f"{shown(demands.names('source')[inner.argmax()])} to itself, needs no link and is ignored."
+            )
+        demands = demands.take(~on_diagonal)
+    demands.require_filled("amount")
+    if is_matrix:
+        demands = demands.with_columns(id=[str(row + 1) for row in range(len(demands))])
+        demands = demands.take(demands.numbers("amount") != 0)
+    columns = zip(
+        demands.places(),
+        demands.ids,
+        zip(*map(demands.names, ENDS), strict=True),
+        demands.numbers("amount").tolist(),
+        np.minimum(demands.numbers("max_hops", math.inf), NO_LIMIT).tolist(),
+        demands.numbers("unit_cost", 0.0).tolist(),
+        demands.numbers("routing_unit", 1.0).tolist(),
+        demands.answers("protected", True).tolist(),
+        strict=True,
+    )
+    for place, name, own_ends, amount, max_hops, unit_cost, routing_unit, protected in columns:
+        builder.add_demand(
+            place, name, own_ends, amount, max_hops, unit_cost, routing_unit=routing_unit, protected=protected
+        )
+
+
+def add_paths(builder: NetworkBuilder, paths: Rows, ids: Sequence[str], idle: Set[str], links: LinkNames) -> None:
+    """`idle` are the ids of the demands that are not active."""
+    paths = paths.take(paths.active)
+    paths.require_filled("demand")
+    paths.require_filled("links")
+    known = Ids(ids)
+    demands = [known[name] for name in paths.names("demand")]
+    routes = [links.along_path(text) for text in paths.names("links")]
+    served = {demand for demand, route in zip(demands, routes, strict=True) if route is not None}
+    for place, demand, route, cost in zip(paths.places(), demands, routes, paths.numbers("cost").tolist(), strict=True):
+        if demand in idle:
+            continue
+        if demand not in served:
+            raise place.error(
+                f"every path listed for the demand {shown(demand)} has a link that is not active",
+                "List another path, or remove these to allow every path",
+            )
+        if route is not None:
+            builder.add_path(place, demand, route, None if math.isnan(cost) else cost)

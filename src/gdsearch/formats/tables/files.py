@@ -1,0 +1,130 @@
+"""The tables of a folder or a workbook, and those that --table names."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from shlex import quote
+
+from gdsearch.errors import InputError, bad_input, notify, shown, suggestion
+from gdsearch.formats.foreign import refuse_foreign
+from gdsearch.formats.instructions import TABLES, locate
+from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile
+from gdsearch.formats.tables.grid import Grid, listed
+from gdsearch.formats.tables.sheets import NAMES, Sheet, load_grid, pick_grids
+from gdsearch.formats.text import read_bytes
+from gdsearch.network.problem.account import ReadAs
+
+ZIP = b"PK\x03\x04"
+OTHER_TABLES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+BESIDE_MAPS = ("modules", "risks")
+
+Picked = tuple[dict[str, Grid], list[ReadAs]]  # The grids by kind, and an account of what is not read.
+
+
+def read_folder(folder: Path, options: ReadOptions) -> Picked:
+    files = _files_in(folder)
+    sheets = _csv_files(files, options)
+    unread = [path for path in files if path.suffix.lower() not in SUFFIXES]
+    given = _given(options, folder, sheets)
+    grids, passed_over = pick_grids(folder, sheets, options, given, [path.name for path in unread])
+    named = {found[0].resolve() for text in options.instructions.files.values() if (found := locate(text, folder))}
+    return grids, passed_over + [_other_file(path, options) for path in unread if path.resolve() not in named]
+
+
+def read_workbook(content: bytes, path: Path, options: ReadOptions) -> Picked:
+    sheets = _worksheets(content, path)
+    return pick_grids(path, sheets, options, _given(options, path, sheets))
+
+
+def side_tables(folder: Path | None, options: ReadOptions) -> Picked:
+    """The tables that may stand beside map layers. Files that are not CSV are left to the reader of maps."""
+    sheets = _csv_files(_files_in(folder) if folder else [], options)
+    given = _given(options, folder, sheets, BESIDE_MAPS)
+    return pick_grids(folder or "the map", sheets, options, given, kinds=BESIDE_MAPS)
+
+
+def named_grids(options: ReadOptions, source: Path | None) -> dict[str, Grid]:
+    """Only those that --table names, for a graph or DataFrames."""
+    return {kind: load_grid(sheet, kind, options) for kind, sheet in _given(options, source, []).items()}
+
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        return [path for path in sorted(folder.iterdir()) if path.name[0] not in ".~" and not path.is_dir()]
+    except OSError as error:
+        raise bad_input(folder, f"it cannot be read ({error.strerror})", "Check its permissions") from None
+
+
+def _csv_files(files: Sequence[Path], options: ReadOptions) -> list[Sheet]:
+    return [CsvFile(path, options.encoding) for path in files if path.suffix.lower() in SUFFIXES]
+
+
+def _worksheets(content: bytes, path: Path) -> Sequence[Sheet]:
+    from gdsearch.formats.tables.workbook import worksheets  # openpyxl is slow to import.
+
+    return worksheets(content, path)
+
+
+def _other_file(path: Path, options: ReadOptions) -> ReadAs:
+    if path.name.casefold() in map(str.casefold, options.instructions.ignored):
+        return ReadAs(path.name, "", "", "left out by --ignore")
+    kind = next(filter(CsvFile(path.with_name(path.name.partition(".")[0]), None).is_called, NAMES), None)
+    could_be_table = path.suffix.lower() in OTHER_TABLES or (kind and path.suffix.lower() == ".gz")
+    if could_be_table and path.stem != "design":
+        flag = quote(f"{kind or 'ROLE'}={path.name}{':SHEET' * (not kind)}")
+        notify(
+            f"{path} is not read, since in a folder only CSV files are. If it holds a table, add --table {flag}; "
+            f"--ignore {quote(path.name)} ends this note."
+        )
+    return ReadAs(path.name, "", "", "it is no CSV file")
+
+
+def _given(
+    options: ReadOptions, source: Path | None, sheets: Sequence[Sheet], kinds: Collection[str] | None = None
+) -> dict[str, Sheet]:
+    files = options.instructions.files
+    for kind in files.keys() - TABLES if kinds is None else ():
+        raise InputError(f"--table {kind} names a map layer, but there are no streets. Add --table streets=FILE.")
+    return {
+        kind: _named(kind, text, source, sheets, options) for kind, text in files.items() if kind in (kinds or TABLES)
+    }
+
+
+def _named(kind: str, text: str, source: Path | None, sheets: Sequence[Sheet], options: ReadOptions) -> Sheet:
+    if own := _called(text.removeprefix(":"), sheets):
+        return own
+    found = locate(text, source)
+    if found is None:
+        hint = suggestion(text, [sheet.label for sheet in sheets])
+        raise InputError(
+            f"--table {kind} names {shown(text)}, but there is no such file or sheet. "
+            f"{hint}Give a path from the input's folder or from the working directory."
+        )
+    path, title = found
+    is_source = source is not None and path.resolve() == source.resolve()
+    if source is not None and path.resolve().parent == source.resolve() and (own := _called(path.name, sheets)):
+        return own
+    content = read_bytes(path)
+    refuse_foreign(content, path)
+    if not content.startswith(ZIP):
+        if title:
+            raise bad_input(path, f"it is no workbook, so it has no sheet {shown(title)}", "Name only the file")
+        return CsvFile(path, options.encoding)
+    within = sheets if is_source and sheets else _worksheets(content, path)
+    by_name = [sheet for sheet in within if sheet.is_called(kind)] or within
+    sheet = _called(title, within) if title else by_name[0] if len(by_name) == 1 else None
+    if sheet is None:
+        raise bad_input(
+            path,
+            f"it has no sheet {shown(title)}" if title else f"it is not clear which sheet is the {kind} table",
+            f"Name one of {listed([own.label for own in within])}, as in --table {kind}=FILE:SHEET",
+        )
+    if not is_source:
+        sheet.label = f"{path.name}:{sheet.label}"
+    return sheet
+
+
+def _called(name: str, sheets: Sequence[Sheet]) -> Sheet | None:
+    exact = [sheet for sheet in sheets if sheet.label == name]
+    near = [sheet for sheet in sheets if name.casefold() in (sheet.label.strip().casefold(), sheet.stem.casefold())]
+    return next(iter(exact or (near if len(near) == 1 else [])), None)

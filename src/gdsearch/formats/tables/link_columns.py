@@ -1,0 +1,140 @@
+"""Which columns the links table needs, and the rows that --candidates adds to it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gdsearch.errors import bad_input, notify, shown
+from gdsearch.formats.fields import clean_name
+from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.columns import ENDS
+from gdsearch.formats.tables.conversion import in_degrees
+from gdsearch.formats.tables.grid import Cell, listed
+from gdsearch.formats.tables.numbers import parse
+from gdsearch.formats.tables.table import Table, with_values
+from gdsearch.formats.tables.unused import is_like_capacity, is_misspelt
+from gdsearch.formats.tables.values import decimal_marks, numbers_of
+from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, UNLIMITED, YES
+
+# Headings that could as well ask a question, each with the column it is read as, and what to do if it is not that.
+QUESTIONS = {
+    "existing": (
+        "existing_capacity",
+        "For a link that exists, give its whole capacity as existing_capacity, and leave capacity and fixed_cost empty",
+    ),
+    "fixed": ("fixed_cost", "Give the cost of building each link as fixed_cost"),
+}
+
+
+def checked_links(table: Table, has_price_list: bool) -> None:
+    _require_columns(table, has_price_list)
+    heading = table.columns.get("fixed_cost")
+    if heading and heading.word in ("cost", "price"):
+        notify(f"{table.grid.where}: the column {heading.word} is taken as fixed_cost, the cost of building the link.")
+    _doubt_answers(table)
+    if not has_price_list:
+        _refuse_dashes(table)
+
+
+def without_idle_shapes(table: Table) -> Table:
+    """These columns say something only about a link's geometry."""
+    for role in ("feature", "service_line"):
+        if role in table and "geometry" not in table:
+            table = table.without_role(role)
+    return table
+
+
+def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOptions) -> Table:
+    """The links, with rows for the nodes that have a place but no link."""
+    from gdsearch.formats.candidates import candidate_pairs  # SciPy's geometry is slow to import.
+
+    links, nodes = tables["links"], tables.get("nodes")
+    if nodes is None or "x" not in nodes or "y" not in nodes:
+        raise bad_input(
+            where, "--candidates needs the nodes' places", "Give a nodes table with x and y, or lon and lat"
+        )
+    mark = decimal_marks({"nodes": nodes}, options.decimal)["nodes"]
+    points = np.column_stack([numbers_of(nodes, axis, mark) for axis in "xy"])
+    rows = {clean_name(name): row for row, name in enumerate(nodes.texts("id")) if np.isfinite(points[row]).all()}
+    names, have_links = list(rows), {clean_name(name) for end in ENDS for name in links.texts(end)}
+    if unplaced := [name for name in nodes.texts("id") if clean_name(name) not in rows.keys() | have_links]:
+        notify(f"{nodes.grid.where}: --candidates makes no links for nodes without a place: {listed(unplaced)}.")
+    linked = np.array([name in have_links for name in names], dtype=bool)
+    pairs = candidate_pairs(str(options.candidates), points[list(rows.values())], in_degrees(nodes), linked).tolist()
+    if not pairs:
+        notify(f"{where}: no node with a place lacks links, so --candidates changes nothing.")
+    if options.directed:
+        pairs = [way for pair in pairs for way in (pair, pair[::-1])]
+    new: dict[int, list[Cell]] = {
+        links.columns[end].at: [names[pair[at]] for pair in pairs] for at, end in enumerate(ENDS)
+    }
+    cells = [[*column, *new.get(at, [""] * len(pairs))] for at, column in enumerate(links.cells)]
+    lines = [*links.lines, *range(max(links.lines, default=1) + 1, max(links.lines, default=1) + 1 + len(pairs))]
+    columns = {role: replace(heading, remark="") for role, heading in links.columns.items()}
+    remarks = (*links.remarks, f"{len(pairs):,} made by --candidates {options.candidates}")
+    links = replace(links, lines=lines, cells=cells, columns=columns, remarks=remarks)
+    return with_values(links, options.instructions.about("links"))
+
+
+def _require_columns(table: Table, has_price_list: bool) -> None:
+    """Columns may be left out, but not where that would pass over a heading that was meant for one."""
+    unknown = [] if table.grid.layer else table.unknown
+    if has_price_list:
+        for role in ("capacity", "fixed_cost"):
+            if role not in table and any(is_misspelt(heading, role) for heading in unknown):
+                raise table.missing(role, f"If so, call it {role}; if not, remove or rename that column")
+        return
+    if "capacity" not in table and (meant := next(filter(is_like_capacity, unknown), None)):
+        raise table.place.error(
+            "the column capacity is missing",
+            f"Is it {shown(meant.text)}? If so, add {table.flag('capacity', meant)}; "
+            f"if links have no limit, add {table.ignoring(meant)}",
+        )
+    only_exist = "existing_capacity" in table and "capacity" not in table
+    if "fixed_cost" not in table and "cost_per_length" not in table and not only_exist:
+        raise table.missing(
+            "fixed_cost",
+            f"Give each link's cost as fixed_cost or cost_per_length, or one for all with --set {table.name}."
+            "cost_per_length=PRICE, or a price list as a table called modules; "
+            "links that only exist need just existing_capacity",
+        )
+
+
+def _words(table: Table, role: str) -> list[str]:
+    return [text.casefold() for text in table.texts(role)]
+
+
+def _refuse_dashes(table: Table) -> None:
+    """A dash could mean no capacity as well as no limit, so it is taken for neither where a link has a price."""
+    if set(table["capacity"]).isdisjoint((*NOTHING, "None", "NONE")):
+        return
+    columns = (_words(table, role) for role in ("capacity", "existing_capacity", "fixed_cost", "cost_per_length"))
+    for row, (capacity, existing, *prices) in enumerate(zip(*columns, strict=True)):
+        only_exists = existing not in ("", *NOTHING, *NOT_GIVEN) and not any(parse(price, ".") for price in prices)
+        if capacity in NOTHING and not only_exists:
+            raise table.place_of(row).error(
+                f"capacity is {shown(capacity)}, which could be none or no limit", "Write a number, or unlimited"
+            )
+
+
+def _doubt_answers(table: Table) -> None:
+    """A column of yes and no that would be read as a number."""
+    for word, (role, remedy) in QUESTIONS.items():
+        heading = table.columns.get(role)
+        if not heading or heading.word != word:
+            continue
+        words = _words(table, role)
+        answers = [answer for answer in dict.fromkeys(words) if answer not in ("", *NOT_GIVEN, *NOTHING)]
+        if not all(answer in YES + NO for answer in answers):
+            continue
+        if spelled := [answer for answer in answers if not answer[0].isdigit()]:
+            raise table.place_of(words.index(spelled[0])).error(
+                f"the column {shown(heading.text)} holds yes or no, but it stands for {role}, a number", remedy
+            )
+        is_large = (text in ("", *UNLIMITED) or (parse(text, ".") or 0) > 1 for text in _words(table, "capacity"))
+        if any(answer in YES for answer in answers) and any(is_large):
+            notify(
+                f"{table.grid.where}: the column {shown(heading.text)} holds only 0 and 1, like yes and no, but is "
+                f"read as {role}, a number. {remedy}."
+            )

@@ -1,0 +1,121 @@
+"""From grids of cells to rows of values, with an account of what became of every column."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from gdsearch.errors import notify
+from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.cell_units import UNIT_COLUMNS, without_cell_units
+from gdsearch.formats.tables.columns import ENDS, Heading
+from gdsearch.formats.tables.conversion import Conversion, convert_units, in_degrees
+from gdsearch.formats.tables.grid import Grid
+from gdsearch.formats.tables.identities import FRAME_INDEX, with_ids
+from gdsearch.formats.tables.link_columns import checked_links, with_candidates, without_idle_shapes
+from gdsearch.formats.tables.prices import counted_once, note_empty_prices, with_rates_in_place, without_idle_lengths
+from gdsearch.formats.tables.risk_columns import with_risks_of_links, with_whole_rows
+from gdsearch.formats.tables.rows import Rows, Tables
+from gdsearch.formats.tables.switches import with_switches
+from gdsearch.formats.tables.table import Table
+from gdsearch.formats.tables.tidying import find_tables, in_use, lines_in_words
+from gdsearch.formats.tables.unused import with_notes_on_unused
+from gdsearch.formats.tables.values import decimal_marks, require_sound_cells, rows_of
+from gdsearch.network.problem.account import ReadAs
+from gdsearch.network.problem.variant import Variant
+
+# For each table, the columns of others that refer to its rows.
+REFERENCES = {
+    "links": (("modules", "link"), ("risks", "link"), ("paths", "links")),
+    "demands": (("paths", "demand"),),
+    "sites": (),
+}
+
+
+def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) -> Tables:
+    """From the grid called links, and those of the other tables that there are."""
+    protects = options.variant(Variant()).protects
+    grids, passed_over = in_use(grids, options, protects)
+    tables = find_tables(grids, where, options)
+    from_map = bool(tables["links"].grid.layer)
+    if options.candidates and not from_map:
+        tables["links"] = with_candidates(tables, where, options)
+    tables = _with_roles_settled(tables, protects)
+    for table in tables.values():
+        require_sound_cells(table)
+        _note_hidden_rows(table)
+    bare = without_cell_units(tables)
+    has_lengths = from_map or "length" in tables["links"] or ("nodes" in tables and "x" in tables["nodes"])
+    tables = without_idle_lengths(
+        {kind: with_rates_in_place(table, has_lengths) for kind, table in bare.tables.items()}
+    )
+    checked_links(tables["links"], has_price_list="modules" in tables)
+    tables = {kind: with_notes_on_unused(table, tables, protects) for kind, table in tables.items()}
+
+    conversion = convert_units(tables, where, bare.currency)
+    rows: dict[str, Rows] = {}
+    for kind, mark in decimal_marks(tables, options.decimal).items():
+        factors = {role: factor for (owner, role), factor in conversion.factors.items() if owner == kind}
+        rows[kind] = rows_of(tables[kind], mark, factors)
+        if mark == ",":
+            tables[kind] = replace(tables[kind], remarks=(*tables[kind].remarks, "decimal commas"))
+    tables["links"], rows["links"] = counted_once(tables["links"], rows["links"])
+    for kind, table in tables.items():
+        note_empty_prices(table, rows[kind], has_price_list="modules" in tables)
+    return Tables(
+        rows,
+        (*(entry for table in tables.values() for entry in _account(table, conversion)), *passed_over),
+        conversion.units,
+        degrees=in_degrees(tables.get("nodes")),
+        from_map=from_map,
+        is_matrix="demands" in tables and tables["demands"].is_matrix,
+        distance_scale=conversion.distance_scale,
+    )
+
+
+def _with_roles_settled(found: Mapping[str, Table], protects: bool) -> dict[str, Table]:
+    """What a column is may depend on what it holds, and on the other tables."""
+    tables = dict(found)
+    tables["links"] = with_risks_of_links(without_idle_shapes(tables["links"]), protects)
+    if "risks" in tables:
+        tables["risks"] = _with_links_named_once(with_whole_rows(tables["risks"]))
+    tables = {kind: with_switches(table) for kind, table in tables.items()}
+    for kind in REFERENCES.keys() & tables.keys():
+        references = (text for other, role in REFERENCES[kind] if other in tables for text in tables[other].texts(role))
+        tables[kind] = with_ids(tables[kind], references)
+    return tables
+
+
+def _with_links_named_once(risks: Table) -> Table:
+    """Beside its id, a link's ends are only for the eye. Where the link comes first, an empty risk is none."""
+    for end in [end for end in ENDS if end in risks and "link" in risks]:
+        risks = risks.without_role(end, "the link is named by its id", quietly=True)
+    link = min((heading.at for role, heading in (*risks.columns.items(), *risks.merged) if role in ("link", *ENDS)))
+    risk = min((heading.at for role, heading in (*risks.columns.items(), *risks.merged) if role == "risk"))
+    return risks.with_cells("risk", [cell if cell != "" else "-" for cell in risks["risk"]]) if link < risk else risks
+
+
+def _note_hidden_rows(table: Table) -> None:
+    if hidden := sorted(table.grid.hidden_lines.intersection(table.lines)):
+        notify(
+            f"{table.grid.where}: the rows in {lines_in_words(hidden)} are hidden or filtered out, and are read like "
+            "the others. To leave them out, delete them, or write no in a column called active."
+        )
+
+
+def _account(table: Table, conversion: Conversion) -> Iterator[ReadAs]:
+    label = table.grid.label or table.grid.where
+    noun = "feature" if table.grid.layer else "demand" if table.is_matrix else "row"
+    size = f"{len(table):,} {noun}{'s' * (len(table) != 1)}"
+    yield ReadAs(label, "", table.name, "; ".join((size, *table.remarks)))
+    headings: Sequence[tuple[str, Heading]] = [*table.columns.items(), *table.merged, *(("", h) for h in table.unused)]
+    for role, heading in sorted(headings, key=lambda entry: entry[1].at):
+        is_added = heading.said and not heading.text  # It is in no file.
+        if (is_added and not heading.remark) or (heading.text == FRAME_INDEX and not role):
+            continue
+        factor = conversion.factors.get((table.kind, role))
+        remarks = (
+            f"in {heading.unit}" if role and heading.unit and role not in UNIT_COLUMNS else "",
+            heading.remark,
+            f"multiplied by {factor:.10g}" if factor else "",
+        )
+        text = heading.text or ("(no column)" if is_added else f"(column {heading.at + 1})")
+        yield ReadAs(label, text, role, "; ".join(filter(None, remarks)))

@@ -1,0 +1,271 @@
+"""The table in a grid, column by column, with what each column means."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress, zip_longest
+from shlex import quote
+
+from gdsearch.arrays import Floats
+from gdsearch.errors import InputError, shown, suggestion, unknown_name
+from gdsearch.formats.fields import PLAIN_NUMBER, Place
+from gdsearch.formats.instructions import Said
+from gdsearch.formats.tables.columns import (
+    COLUMNS,
+    ENDS,
+    MOST_COLUMNS,
+    Heading,
+    is_numeric,
+    lacking,
+    plain,
+    positions_of,
+    roles_of,
+    unit_in,
+)
+from gdsearch.formats.tables.grid import (
+    MAX_CELLS,
+    NOTHING_SAID,
+    Cell,
+    Grid,
+    Row,
+    as_text,
+    has_number,
+    header_of,
+    listed,
+)
+from gdsearch.formats.tables.units import is_unit
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: str
+    grid: Grid
+    line: int  # Of the header.
+    lines: Sequence[int]  # Of the rows.
+    cells: Sequence[Sequence[Cell]]  # Column by column, as the headings count them.
+    columns: Mapping[str, Heading]  # By role.
+    unused: Sequence[Heading] = ()
+    merged: Sequence[tuple[str, Heading]] = ()  # Headings whose cells went into another column, each with its role.
+    remarks: tuple[str, ...] = ()
+    is_matrix: bool = False
+    scales: Mapping[str, Floats] = field(default_factory=dict)  # By role: what brings each cell to its heading's unit.
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.columns
+
+    def __getitem__(self, role: str) -> Sequence[Cell]:
+        """The column's cells, which are all empty if the table lacks it."""
+        return self.cells[self.columns[role].at] if role in self.columns else [""] * len(self)
+
+    @property
+    def name(self) -> str:
+        """What flags call it."""
+        return self.grid.layer or self.kind
+
+    @property
+    def place(self) -> Place:
+        return Place(self.grid.where, None if self.grid.layer else self.line)
+
+    @property
+    def unknown(self) -> list[Heading]:
+        """The unused columns of which the user has said nothing."""
+        return [heading for heading in self.unused if not heading.said]
+
+    def place_of(self, row: int) -> Place:
+        return self.grid.place(self.lines[row])
+
+    def texts(self, role: str) -> Sequence[str]:
+        return as_texts(self[role])
+
+    def row(self, row: int) -> list[Cell]:
+        return [column[row] for column in self.cells]
+
+    def flag(self, role: str, heading: Heading) -> str:
+        """What makes the heading this column."""
+        return f"--column {quote(f'{self.name}.{role}={heading.text}')}"
+
+    def ignoring(self, heading: Heading) -> str:
+        return f"--ignore {quote(f'{self.name}.{heading.text}')}"
+
+    def missing(self, role: str, remedy: str) -> InputError:
+        unknown = [heading.text for heading in self.unknown if heading.text]
+        hint = suggestion(role, unknown).replace("Did you mean", "Is it")
+        if unknown and not hint:
+            hint = f"The header has {listed(unknown)}, which {'are' if unknown[1:] else 'is'} not understood. "
+        naming = f"; --column {self.name}.{role}=HEADING names another heading" if unknown else ""
+        return self.place.error(f"the column {role} is missing", hint + remedy + naming)
+
+    def without_rows(self, rows: Collection[int]) -> "Table":
+        if not rows:
+            return self
+        kept = [row not in rows for row in range(len(self))]
+        cells = [list(compress(column, kept)) for column in self.cells]
+        return replace(self, lines=list(compress(self.lines, kept)), cells=cells)
+
+    def with_role(self, role: str, heading: Heading) -> "Table":
+        """With this column, which may have been unused or have had another role, in this role."""
+        columns = {name: own for name, own in self.columns.items() if own.at != heading.at}
+        unused = [own for own in self.unused if own.at != heading.at]
+        return replace(self, columns=columns | {role: heading}, unused=unused)
+
+    def without_role(self, role: str, why: str = "", quietly: bool = False) -> "Table":
+        columns = dict(self.columns)
+        heading = replace(columns.pop(role), remark=why, said=quietly)
+        return replace(self, columns=columns, unused=[*self.unused, heading])
+
+    def with_cells(self, role: str, cells: Sequence[Cell], remark: str = "") -> "Table":
+        """With other cells in this column, which is added if the table lacks it."""
+        heading = self.columns.get(role, Heading(len(self.cells), "", plain(role), said=True))
+        every = [*self.cells[: heading.at], cells, *self.cells[heading.at + 1 :]]
+        return replace(self, cells=every, columns={**self.columns, role: heading}).with_remark(role, remark)
+
+    def with_remark(self, role: str, remark: str) -> "Table":
+        heading = self.columns[role]
+        return self.with_role(role, replace(heading, remark="; ".join(filter(None, (heading.remark, remark)))))
+
+    def merging(self, role: str, headings: Sequence[Heading]) -> "Table":
+        """Records that these unused columns are part of this role."""
+        taken = {heading.at for heading in headings}
+        unused = [heading for heading in self.unused if heading.at not in taken]
+        return replace(self, unused=unused, merged=[*self.merged, *((role, heading) for heading in headings)])
+
+
+def as_texts(cells: Sequence[Cell]) -> Sequence[str]:
+    return [cell if isinstance(cell, str) else as_text(cell) for cell in cells]
+
+
+def find_table(grid: Grid, kind: str, said: Said = NOTHING_SAID, one_end_will_do: bool = False) -> Table:
+    """With `one_end_will_do`, demands need not have both a source and a target."""
+    required = ", ".join(COLUMNS[kind].required)
+    if not grid.rows:
+        raise Place(grid.where).error("it is empty", f"Give a header with {required}, and the rows below it")
+    at, found = header_of(grid, kind, said)
+    line, header = grid.rows[at]
+    rows = [row for row in grid.rows[at + 1 :] if row[1] != header]
+    cells = _transposed(grid, len(header), rows)
+    headings = [*as_texts(header), *[""] * len(cells)][: len(cells)]
+    columns = {role: candidates[0] for role, candidates in found.items()}
+    table = Table(kind, grid, line, [row[0] for row in rows], cells, columns, _unused(headings, cells, columns, said))
+    _require_said(table, headings, said)
+    table = _with_stand_ins(table, said, one_end_will_do)
+    for role in _lacking(table, said, one_end_will_do):
+        raise table.missing(role, f"The header of the {table.name} table needs: {required}")
+    for role, candidates in found.items():
+        if len(candidates) > 1 and kind != "risks":  # A risk's links may stand in several columns.
+            first, second = candidates[:2]
+            raise table.place.error(
+                f"both {shown(first.text)} and {shown(second.text)} could be the column {role}",
+                "Rename or remove one of them"
+                + f", or choose with {table.flag(role, first)}" * (first.text != second.text),
+            )
+    if grid.delimiter and kind != "risks":
+        _refuse_long_rows(grid, len(header), rows if len(cells) > len(header) else [])
+    return with_values(_with_row_of_units(table), said)
+
+
+def with_values(table: Table, said: Said) -> Table:
+    """With the values of --set in the cells that are empty."""
+    for role, text in said.values.items():
+        # A number is given as programs write it, whatever the decimal mark of the file.
+        value: Cell = float(text) if is_numeric(table.kind, role) and PLAIN_NUMBER.fullmatch(text) else text
+        empty = table[role].count("")
+        cells = [value if cell == "" else cell for cell in table[role]]
+        table = table.with_cells(role, cells, f"set to {text} in {empty:,} of {len(table):,} rows")
+    return table
+
+
+def require_roles(name: str, known: Sequence[str], said: Said) -> None:
+    for role in (*said.headings, *said.values):
+        if role not in known:
+            raise unknown_name(f"column of the {name} called", role, known)
+
+
+def _transposed(grid: Grid, width: int, rows: Sequence[Row]) -> list[Sequence[Cell]]:
+    cells = [row[1] for row in rows]
+    widest = max(map(len, cells), default=0)
+    if widest > MOST_COLUMNS:
+        cells = [row[:MOST_COLUMNS] for row in cells]
+    width = min(max(width, widest), MOST_COLUMNS)
+    if width * len(rows) > 3 * MAX_CELLS:
+        raise Place(grid.where).error(
+            f"its {len(rows):,} rows have up to {width:,} columns", "Remove what is not part of the table"
+        )
+    columns: list[Sequence[Cell]] = list(zip_longest(*cells, fillvalue=""))
+    return columns + [[""] * len(rows)] * (width - len(columns))
+
+
+def _unused(
+    headings: Sequence[str], cells: Sequence[Sequence[Cell]], columns: Mapping[str, Heading], said: Said
+) -> list[Heading]:
+    taken = {heading.at for heading in columns.values()}
+    ignored = {at for heading in said.ignored for at in positions_of(heading, headings)}
+    return [
+        Heading(at, text, plain(text), unit_in(text), at in ignored, "left out by --ignore" * (at in ignored))
+        for at, text in enumerate(headings)
+        if at not in taken and (text or cells[at].count("") < len(cells[at]))
+    ]
+
+
+def _require_said(table: Table, headings: Sequence[str], said: Said) -> None:
+    require_roles(table.name, roles_of(table.kind, bool(table.grid.layer)), said)
+    named = [text for text in headings if text]
+    for flag, given in (("--column", said.headings.values()), ("--ignore", said.ignored)):
+        for heading in given:
+            if not positions_of(heading, headings):
+                raise table.place.error(
+                    f"{flag} names the heading {shown(heading)}, which the {table.name} table does not have",
+                    f"{suggestion(heading, named)}Its headings are {listed(named)}",
+                )
+
+
+def _lacking(table: Table, said: Said, one_end_will_do: bool) -> list[str]:
+    has = {*table.columns, *said.values}
+    if table.grid.layer:
+        has |= {*ENDS, "node"}
+    if one_end_will_do and not has.isdisjoint(ENDS):
+        has.update(ENDS)
+    return lacking(table.kind, has)
+
+
+def _with_stand_ins(table: Table, said: Said, one_end_will_do: bool) -> Table:
+    if table.grid.layer:
+        return table
+    if table.kind == "sites" and "node" not in table and "id" in table:  # A site may have its node's name.
+        return replace(table, columns={**table.columns, "node": table.columns["id"]})
+    for role, words in COLUMNS[table.kind].stand_ins.items():
+        candidates = [heading for heading in table.unknown if _word_before_unit(heading) in words.split()]
+        is_wanted = role in _lacking(table, said, one_end_will_do) and (one_end_will_do or role not in ENDS)
+        if is_wanted and len(candidates) == 1:
+            table = table.with_role(role, replace(candidates[0], word=_word_before_unit(candidates[0])))
+    return table
+
+
+def _word_before_unit(heading: Heading) -> str:
+    return heading.word.removesuffix(plain(heading.unit))
+
+
+def _refuse_long_rows(grid: Grid, width: int, rows: Sequence[Row]) -> None:
+    for line, cells in rows:
+        if any(cell != "" for cell in cells[width:]):
+            raise grid.place(line).error(
+                f"the row has {len(cells)} cells but the header has {width}",
+                f"Put quotes around any cell that holds a {shown(grid.delimiter)}",
+            )
+
+
+def _with_row_of_units(table: Table) -> Table:
+    """Units may stand under the header, in a row of their own."""
+    if not len(table) or table.grid.layer:
+        return table
+    cells = {role: as_text(table[role][0]) for role in table.columns}
+    units = {
+        role: text.strip("()[]") for role, text in cells.items() if text not in (table.columns[role].text, "-", "")
+    }
+    only_words = all(is_numeric(table.kind, role) and not has_number([text]) for role, text in units.items())
+    lacks_names = bool(units) and bool(table.columns.keys() & {*ENDS, "id", "node"})
+    if not only_words or not (lacks_names or any(map(is_unit, units.values()))):
+        return table
+    columns = {role: replace(column, unit=units.get(role, column.unit)) for role, column in table.columns.items()}
+    return replace(table.without_rows({0}), columns=columns)

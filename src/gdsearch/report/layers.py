@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.formats.stored.artifacts import write_json
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
@@ -45,47 +45,54 @@ def _links(network: Network, design: Design, columns: Columns) -> Features:
     if shapes is None:
         ends = zip(*(_places(network, end[links]) for end in (network.links.source, network.links.target)), strict=True)
         return Features("link", columns, [np.vstack(pair) if all(map(len, pair)) else pair[0][:0] for pair in ends])
-    flow = design.steady_load(network).reshape(network.ways, -1).sum(axis=0)
+    by_scenario = design.steady_load(network).reshape(len(network.scenarios), network.directions, -1).sum(axis=1)
+    flow = network.scenarios.weight @ by_scenario
     cost = network.prices.cost(design.equipment) + network.links.unit_cost * flow
     more: dict[str, list[Any]] = {
         "cost": cost[links].tolist(),
         "length": _known(shapes.length[links]),
         "feature": [shapes.feature[link] for link in links],
-        "service_line": ["yes" if is_service else "no" for is_service in shapes.is_service[links]],
+        "service_line": _answers(shapes.is_service[links]),
     }
     return Features("link", {**columns, **more}, [shapes.course(link).round(DECIMALS) for link in links])
 
 
 def _buildings(network: Network, design: Design, shapes: Shapes) -> Features:
-    """A point for each demand, at the end that is not left open."""
+    """A point for each demand, at the end that is not left open. Its figures are the greatest of any scenario."""
     demands, routes = network.demands, design.routes
-    node = np.where(demands.target >= 0, demands.target, demands.source)
-    route_length = shapes.length @ routes.incidence(len(network.links))
-    longest = np.full(len(demands), np.nan)
-    np.fmax.at(longest, routes.demand, route_length)
-    served_by: list[dict[str, None]] = [{} for _ in demands.ids]
-    for demand, site in zip(routes.demand.tolist(), routes.site.tolist(), strict=True):
+    rows, building = np.unique(network.first_row, return_inverse=True)
+    node = np.where(demands.target >= 0, demands.target, demands.source)[rows]
+    amount, longest = np.zeros(len(rows)), np.full(len(rows), np.nan)
+    np.maximum.at(amount, building, demands.amount)
+    np.fmax.at(longest, building[routes.demand], shapes.length @ routes.incidence(len(network.links)))
+    served_by: list[dict[str, None]] = [{} for _ in rows]
+    for at, site in zip(building[routes.demand].tolist(), routes.site.tolist(), strict=True):
         if site >= 0:
-            served_by[demand][network.sites.ids[site]] = None
-    columns: Columns = {
-        "id": demands.ids,
+            served_by[at][network.sites.ids[site]] = None
+    columns: dict[str, list[Any]] = {
+        "id": [demands.ids[row] for row in rows],
         "node": [network.nodes[at] for at in node],
-        "amount": demands.amount.tolist(),
+        "amount": amount.tolist(),
+        "served": _answers(~np.isin(rows, design.unserved)),
         "served_by": ["; ".join(sites) for sites in served_by],
         "route_length": _known(longest),
     }
+    if network.optional.any():
+        columns["revenue"] = _known(demands.revenue[rows])
     return Features("building", columns, _places(network, node))
 
 
 def _sources(network: Network, design: Design) -> Features:
-    sites, load = network.sites, design.site_load(network)
+    sites, routes = network.sites, design.routes
+    served = routes.site >= 0
+    mean_load = np.bincount(routes.site[served], (design.flow * network.weight[routes.demand])[served], len(sites))
     columns: Columns = {
         "id": sites.ids,
         "node": [network.nodes[at] for at in sites.node],
-        "open": ["yes" if is_open else "no" for is_open in design.open_sites],
+        "open": _answers(design.open_sites),
         "capacity": ["unlimited" if capacity >= UNLIMITED else capacity for capacity in sites.capacity.tolist()],
-        "load": load.tolist(),
-        "cost": (sites.fixed_cost * design.open_sites + sites.unit_cost * load).tolist(),
+        "load": design.site_load(network).tolist(),
+        "cost": (sites.fixed_cost * design.open_sites + sites.unit_cost * mean_load).tolist(),
     }
     return Features("source", columns, _places(network, sites.node))
 
@@ -95,6 +102,10 @@ def _places(network: Network, nodes: Ints) -> list[Floats]:
     assert network.coordinates is not None
     points = network.coordinates[nodes].round(DECIMALS)
     return [point[None] if np.isfinite(point).all() else np.empty((0, 2)) for point in points]
+
+
+def _answers(flags: Bools) -> list[str]:
+    return ["yes" if flag else "no" for flag in flags.tolist()]
 
 
 def _known(values: Floats) -> list[float | None]:

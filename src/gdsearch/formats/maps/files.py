@@ -44,11 +44,11 @@ class Entry:
 def map_format(path: Path) -> str:
     """The usual suffix of the file's format, if that is one for maps; otherwise empty."""
     suffix = path.suffix.lower()
-    if suffix in MAP_SUFFIXES and suffix not in (".json", ".zip"):
-        return suffix
     try:
         if not path.is_file():  # Looking into a pipe would empty it.
             return ""
+        if suffix in MAP_SUFFIXES and suffix not in (".json", ".zip"):
+            return suffix
         with path.open("rb") as file:
             head = file.read(HEAD).removeprefix(b"\xef\xbb\xbf")
         if head.startswith(b"PK\x03\x04"):
@@ -65,7 +65,7 @@ def map_files(folder: Path) -> list[Path]:
     except OSError:
         return []
     named = [path for path in paths if _is_shown(path.name) and path.suffix.lower() in MAP_SUFFIXES]
-    return [path for path in named if not path.is_dir() and map_format(path)]
+    return [path for path in named if map_format(path)]
 
 
 def file_entries(path: Path, encoding: str | None) -> list[Entry]:

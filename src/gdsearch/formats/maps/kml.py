@@ -41,7 +41,7 @@ def parse_kml(content: bytes, where: str) -> dict[str, Layer]:
 def _attributes(placemark: Element) -> dict[str, str]:
     attributes = {data.get("name", ""): data.findtext("value") or "" for data in placemark.iter("Data")}
     attributes |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
-    if name := placemark.findtext("name"):
+    if name := placemark.findtext("name") or placemark.get("id"):
         attributes.setdefault("name" if "id" in map(str.casefold, attributes) else "id", name)
     if description := placemark.findtext("description"):
         attributes.setdefault("description", description)

@@ -15,6 +15,7 @@ class Layer:
     geometry: Any  # An array with a Shapely geometry, or None, for each feature.
     crs: str = ""  # The coordinate system that the file states.
     degrees_by_default: bool = False  # Whether the format prescribes longitude and latitude.
+    delimiter: str = ""  # Of a CSV file, whose features are numbered by their lines.
 
 
 def layer_of(where: str, features: Sequence[tuple[int, Mapping[str, Any], Any]], crs: str = "") -> Layer:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS, Geod, Proj
+from pyproj import CRS
+from pyproj.crs import BoundCRS, ProjectedCRS
+from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 from pyproj.exceptions import ProjError
 
 from gdsearch.arrays import Floats, Ints
@@ -26,56 +28,54 @@ METRES_A_DEGREE = 111_000.0
 
 @dataclass(frozen=True)
 class Plane:
-    """An azimuthal equidistant projection about the middle of the map; or the map's own, if that is unknown."""
+    """An azimuthal equidistant projection about the middle of the map; or the map's own, if that is unknown.
+
+    It is on the streets' own datum. PROJ shifts between datums region by region, which would tear streets apart.
+    """
 
     systems: Mapping[str, CRS]  # By the layer's role; empty if the coordinates are plain metres.
-    centre: tuple[float, float] = (0.0, 0.0)
+    crs: CRS | None = None
 
     @property
     def geographic(self) -> bool:
-        return bool(self.systems)
+        return self.crs is not None
 
     @property
     def own(self) -> CRS | None:
         """The system of the first layer, in which places are named and the design is written."""
         return next(iter(self.systems.values()), None)
 
-    @cached_property
-    def _projection(self) -> Proj:
-        return Proj(proj="aeqd", lon_0=self.centre[0], lat_0=self.centre[1], ellps="WGS84")
-
     def system_name(self, role: str) -> str:
         return f"in {self.systems[role].name}" if self.geographic else "in metres, with no coordinate system"
 
     def project(self, role: str, geometry: Any) -> Any:
-        if not self.geographic:
+        if self.crs is None:
             return geometry
-
-        def to_plane(points: Floats) -> Floats:
-            return np.column_stack(self._projection(*reprojected(points, self.systems[role], LON_LAT).T))
-
+        to_plane = partial(reprojected, source=self.systems[role], target=self.crs)
         return shapely.transform(_with_short_segments(geometry, self.systems[role]), to_plane)
 
     def unproject(self, points: Floats) -> Floats:
         """As a network holds them: in longitude and latitude, if those are known."""
-        return np.column_stack(self._projection(*points.T, inverse=True)) if self.geographic else points
+        return points if self.crs is None else reprojected(points, self.crs, LON_LAT)
 
-    def lengths(self, unprojected: Floats, start: Ints) -> Floats:
-        """Of the lines unprojected[start[i]:start[i + 1]], in metres on the ground."""
-        if self.geographic:
-            steps = np.asarray(Geod(ellps="WGS84").line_lengths(*unprojected.T))
+    def lengths(self, points: Floats, start: Ints) -> Floats:
+        """Of the lines points[start[i]:start[i + 1]], in metres on the ground."""
+        if self.crs is None:
+            steps = np.hypot(*np.diff(points, axis=0).T)
         else:
-            steps = np.hypot(*np.diff(unprojected, axis=0).T)
+            ellipsoid = self.crs.get_geod()
+            assert ellipsoid is not None
+            steps = np.asarray(ellipsoid.line_lengths(*_on_own_datum(points, self.crs).T))
         steps[start[1:-1] - 1] = 0.0
         return np.asarray(np.add.reduceat(steps, start[:-1]))
 
     def describe(self, point: Floats) -> str:
         """A place, as the user's GIS shows it."""
-        if self.own is None:
+        if self.crs is None or self.own is None:
             return f"x {point[0]:.1f}, y {point[1]:.1f}"
         lon_lat = self.unproject(point[None])
         degrees = f"longitude {lon_lat[0, 0]:.6f}, latitude {lon_lat[0, 1]:.6f}"
-        x, y = reprojected(lon_lat, LON_LAT, self.own)[0]
+        x, y = reprojected(point[None], self.crs, self.own)[0]
         return degrees if self.own.is_geographic else f"x {x:.1f}, y {y:.1f} ({degrees})"
 
 
@@ -87,14 +87,26 @@ def plane_for(layers: Mapping[str, Layer], given: str | None) -> Plane:
     systems = _systems(layers, points, given)
     if not systems:
         return Plane({})
-    lon_lat = {role: reprojected(points[role], systems[role], LON_LAT) for role in layers}
     for role, layer in layers.items():
         cause = f"are no place on Earth in {systems[role].name}"
-        _require_placed(layer, lon_lat[role], cause, "Correct it, or the layer's coordinate system")
-    lon, lat = next(iter(lon_lat.values())).T
+        lon_lat = reprojected(points[role], systems[role], LON_LAT)
+        _require_placed(layer, lon_lat, cause, "Correct it, or the layer's coordinate system")
+    first = next(iter(layers))
+    lon, lat = _on_own_datum(points[first], systems[first]).T
     # The mean direction, which is right across the date line too.
     middle = math.degrees(np.angle(np.exp(1j * np.radians(lon)).sum()))
-    return Plane(systems, (middle, float(np.median(lat))))
+    projection = AzimuthalEquidistantConversion(float(np.median(lat)), middle)
+    plane = ProjectedCRS(projection, geodetic_crs=systems[first].geodetic_crs)
+    if systems[first].is_bound:  # It states its own shift to WGS 84, as older .prj files do.
+        return Plane(systems, BoundCRS(plane, systems[first].target_crs, systems[first].coordinate_operation))
+    return Plane(systems, plane)
+
+
+def _on_own_datum(points: Floats, crs: CRS) -> Floats:
+    """Longitude and latitude in degrees, though some datums count in grads."""
+    datum = crs.geodetic_crs
+    assert datum is not None
+    return reprojected(points, crs, datum) * math.degrees(datum.axis_info[0].unit_conversion_factor)
 
 
 def _require_placed(layer: Layer, points: Floats, cause: str, remedy: str) -> None:

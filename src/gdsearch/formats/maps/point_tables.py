@@ -1,0 +1,38 @@
+"""A CSV file with coordinates, such as a list of addresses, as a layer of points."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from gdsearch.formats.instructions import Said
+from gdsearch.formats.maps.layer import Layer
+from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.conversion import in_degrees
+from gdsearch.formats.tables.csv_files import CsvFile
+from gdsearch.formats.tables.grid import as_text
+from gdsearch.formats.tables.table import find_table
+from gdsearch.formats.tables.values import decimal_marks, numbers_of
+
+
+def read_points(path: Path, options: ReadOptions) -> Layer:
+    """Its header and its coordinates are read as those of a nodes table, but it needs no ids."""
+    grid = CsvFile(path, options.encoding).load()
+    table = find_table(grid, "nodes", Said(values={"id": "-"}))
+    if "x" not in table or "y" not in table:
+        raise table.place.error("it has no coordinates", "Give each row's place as lon and lat, or as x and y")
+    mark = decimal_marks({"nodes": table}, options.decimal)["nodes"]
+    x, y = (numbers_of(table, axis, mark) for axis in "xy")
+    geometry = np.where(np.isnan(x + y), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
+
+    rows = dict(grid.rows)
+    axes = {table.columns[axis].at for axis in "xy"}
+    headings = {at: as_text(cell) for at, cell in enumerate(rows[table.line]) if cell != "" and at not in axes}
+    if len(set(headings.values())) < len(headings):
+        raise table.place.error("two columns have the same heading", "Rename or remove one of them")
+    columns = {
+        heading: [rows[line][at] if at < len(rows[line]) else "" for line in table.lines]
+        for at, heading in headings.items()
+    }
+    crs = "EPSG:4326" if in_degrees(table) else ""
+    return Layer(str(path), table.lines, columns, geometry, crs, delimiter=grid.delimiter)

@@ -1,0 +1,1 @@
+"""The parts of `hybrid` for networks whose demands share one end."""

@@ -1,0 +1,111 @@
+"""Keeps the branches of the trees that annealing passes, and puts the best together by set partitioning.
+
+Where capacities force many branches from the root, each is priced apart from the others. Annealing then finds good
+branches far sooner than it finds them all in one tree.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.methods.hybrid.trees.exchange import Exchange
+from gdsearch.network.trees.rooted import Rooted
+from gdsearch.network.trees.tree import Tree, distances, tree_along
+from gdsearch.solvers.model import LinearModel
+from gdsearch.solvers.protocol import MipOptions, Solver
+
+LEAST_BRANCHES = 3
+BATCH = 200_000  # Nodes of the trees that are taken apart together.
+MAX_KEPT, MAX_CANDIDATES = 20_000, 2_000  # Branches with the least reduced costs: for the next time, and for the MIP.
+
+
+def has_many_branches(problem: Rooted) -> bool:
+    feeds, trunk = problem.feeds, _trunk(problem)
+    leaving = feeds.link[trunk[feeds.feeder] & ~trunk[feeds.node]]
+    largest = problem.network.greatest_capacity[leaving].max(initial=0.0)
+    return bool(0 < largest * (LEAST_BRANCHES - 1) < problem.demand[~trunk].sum())
+
+
+class BranchPool:
+    def __init__(self, problem: Rooted) -> None:
+        self._problem, self._trunk = problem, _trunk(problem)
+        # A set of nodes is known by the sum of these, which floating point adds exactly.
+        self._label = np.random.default_rng(0).integers(2**52 // problem.n_nodes, size=problem.n_nodes).astype(float)
+        self._waiting: list[tuple[Ints, Ints, Floats, Floats]] = []
+        self._key, self._cost = np.empty(0), np.empty(0)
+        self._links = sparse.csc_array((problem.n_nodes, 0), dtype=np.int64)  # Nodes by branches: 1 + the node's link.
+
+    def note(self, tree: Exchange) -> None:
+        self._waiting.append((tree.link.copy(), tree.parent.copy(), tree.load.copy(), tree.paid.copy()))
+        if len(self._waiting) * self._problem.n_nodes >= BATCH:
+            self._take_apart()
+
+    def best_tree(self, solver: Solver, options: MipOptions, known_cost: float) -> Tree | None:
+        """A tree of the pool's branches that costs less than the known one, if the solver finds any."""
+        self._take_apart()
+        if not len(self._cost):
+            return None
+        model = self._partitioning()
+        relaxation = solver.lp(model).solve(options.time_limit)
+        if relaxation.status != "optimal":
+            return None
+        reduced_cost = model.cost - relaxation.duals @ model.matrix
+        order = np.argsort(reduced_cost)
+        self._keep(order[:MAX_KEPT])
+        count = min(np.count_nonzero(relaxation.objective + reduced_cost < known_cost), MAX_CANDIDATES)
+        if not count:
+            return None
+        values = solver.solve_mip(self._partitioning(count), replace(options, cutoff=known_cost)).values
+        if values is None:
+            return None
+        in_use = _free_links(self._problem)
+        in_use &= self._trunk[self._problem.network.links.source] & self._trunk[self._problem.network.links.target]
+        in_use[self._links[:, np.flatnonzero(values > 0.5)].data - 1] = True
+        return tree_along(self._problem, in_use)
+
+    def _partitioning(self, count: int | None = None) -> LinearModel:
+        """Of the first so many branches: each terminal is in one, and any other node in one at most."""
+        problem, cost = self._problem, self._cost[:count]
+        members = self._links[:, : len(cost)].sign().astype(np.float64)
+        wanted, zeros = 1.0 * ((problem.demand > 0) & ~self._trunk), np.zeros(len(cost))
+        every = np.ones(len(cost), dtype=bool)
+        return LinearModel(
+            cost, members, wanted, np.ones(len(wanted)), zeros, zeros + np.inf, every, problem.constant_cost
+        )
+
+    def _take_apart(self) -> None:
+        """Add the branches of the waiting trees, and keep the cheapest for each set of nodes."""
+        if not self._waiting:
+            return
+        n_nodes, capacity = self._problem.n_nodes, self._problem.network.greatest_capacity
+        link, parent, load, paid = (np.concatenate(column) for column in zip(*self._waiting, strict=True))
+        self._waiting = []
+        entry = np.arange(len(link))
+        node = entry % n_nodes
+        top = np.where(self._trunk[parent], entry, entry - node + parent)
+        while ((higher := top[top]) != top).any():
+            top = higher
+        member = np.flatnonzero((load > 0) & ~self._trunk[node])
+        branch = np.unique(top[member], return_inverse=True)[1]
+        price = np.where(load <= capacity[link] * (1 + 1e-9), paid, np.inf)
+        self._key = np.append(self._key, np.bincount(branch, self._label[node[member]]))
+        self._cost = np.append(self._cost, np.bincount(branch, price[member]))
+        links = sparse.csc_array((link[member] + 1, (node[member], branch)), shape=(n_nodes, branch.max() + 1))
+        self._links = sparse.hstack([self._links, links], format="csc")
+        order = np.argsort(self._cost)[: np.count_nonzero(self._cost < np.inf)]
+        self._keep(order[np.unique(self._key[order], return_index=True)[1]])
+
+    def _keep(self, branches: Ints) -> None:
+        self._key, self._cost, self._links = self._key[branches], self._cost[branches], self._links[:, branches]
+
+
+def _free_links(problem: Rooted) -> Bools:
+    """They carry any load for nothing, as that to a site without price or limit does."""
+    return (problem.typical_price == 0) & (problem.linear_up_to >= problem.demand.sum())
+
+
+def _trunk(problem: Rooted) -> Bools:
+    """The root, and the nodes that free links join to it."""
+    return distances(problem, 1.0 * ~_free_links(problem)[problem.feeds.link], np.array([problem.root])) == 0

@@ -1,0 +1,79 @@
+"""A first tree, or proof that there is none."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gdsearch.arrays import Floats
+from gdsearch.binary.exact import ExactSearch
+from gdsearch.compiler import random_state
+from gdsearch.errors import InputError
+from gdsearch.methods.hybrid.local_search.steps import make_steps
+from gdsearch.methods.hybrid.trees.annealing import Annealing, sweep_seconds
+from gdsearch.methods.settings import Settings
+from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.network import Network
+from gdsearch.network.trees.mip import TreeModel
+from gdsearch.network.trees.rooted import Rooted, rooted
+from gdsearch.network.trees.tree import NO_LINK, Tree, shortest_path_tree
+from gdsearch.runtime.channel import Channel
+from gdsearch.solvers.protocol import MipOptions
+
+FIRST_SWEEPS, GROWTH = 1000, 3  # Each try at a tree within the capacities is so many times as long as the last.
+NODES_PER_SECOND = 100  # Under an iteration limit, so many stand for one second of a MIP.
+
+
+def first_tree(network: Network, settings: Settings, channel: Channel) -> Design | None:
+    """The tree of shortest paths needs nothing compiled. If it overloads a link, annealing and the MIP take turns."""
+    problem = rooted(network)
+    assert problem is not None
+    start = shortest_path_tree(problem)
+    if (start.link[problem.terminals] == NO_LINK).any():
+        channel.infeasible()
+        return None
+    if start.fits:
+        return start.design()
+    rng = np.random.default_rng([settings.seed, channel.worker, 1])
+    annealing = Annealing(start, make_steps(network), random_state(rng))
+    for turn in range(settings.iterations) if settings.iterations else itertools.count():
+        sweeps = FIRST_SWEEPS * GROWTH**turn
+        for done in range(sweeps):
+            annealing.sweep(done / sweeps)
+            if tree := annealing.record():
+                return tree.design()
+            if channel.remaining() <= 0:
+                return None
+        seconds, remaining = 1.0 + sweeps * sweep_seconds(problem), channel.remaining()
+        counted = MipOptions(remaining, node_limit=int(NODES_PER_SECOND * seconds))
+        tree, possible = _by_mip(
+            problem, settings, counted if settings.iterations else MipOptions(min(seconds, remaining))
+        )
+        if tree:
+            return tree.design()
+        if not possible:
+            channel.infeasible()
+            return None
+    return None
+
+
+def _by_mip(problem: Rooted, settings: Settings, options: MipOptions) -> tuple[Tree | None, bool]:
+    """Any tree that fits, and whether there may be one."""
+    formulation, found = TreeModel(problem), []
+    model = formulation.model
+
+    def judge(values: Floats) -> float:
+        tree = formulation.tree(values)
+        if tree.fits:
+            found.append(tree)
+        return 0.0 if tree.fits else math.inf
+
+    try:
+        settings.solver.require_size(model.n_columns, model.n_rows)
+    except InputError:
+        return None, True
+    bound = ExactSearch(
+        replace(model, cost=np.zeros(model.n_columns), offset=0.0), settings.solver, options, judge
+    ).run()
+    return next(iter(found), None), bound < math.inf

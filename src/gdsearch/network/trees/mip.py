@@ -1,0 +1,167 @@
+"""The MIP of the cheapest tree: one use for each chain, one feed for each junction, and one commodity.
+
+A chain's uses are in the order of the load that enters it, and a use's binary says "this one or a later one". So any
+range of loads is the difference of two columns, and branching halves the range.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from gdsearch.arrays import Floats, Ints, indicator, ranges
+from gdsearch.network.formulations.assembly import Assembly
+from gdsearch.network.trees.chains import count_below, runs_of
+from gdsearch.network.trees.rooted import Rooted
+from gdsearch.network.trees.tree import NO_LINK, Tree, tree_along
+from gdsearch.network.trees.uses import Uses, uses_of
+from gdsearch.solvers.model import LinearModel
+
+MAX_DEGREE = 8  # The rows that nest the loads at a junction grow with the square of its degree.
+NOISE = 1e-9  # Of the mean demand.
+ANY_LOAD = float(np.finfo(float).tiny)
+
+
+class TreeModel:
+    """Its optimum is a bound for all trees within the problem's feeds, and is their least cost if `Rises` are exact.
+
+    Every terminal must be in reach of the root.
+    """
+
+    def __init__(self, problem: Rooted) -> None:
+        self._problem, self._runs = problem, runs_of(problem)
+        self._uses = uses = uses_of(problem, self._runs)
+        self._choices = choices = _Choices(uses, np.searchsorted(uses.chain, np.arange(len(self._runs) // 2 + 1)))
+        self._unit = float(problem.demand[problem.terminals].mean())  # Of flow.
+        self._junctions = np.setdiff1d(self._runs.junction, problem.root)
+        self._assembly = Assembly()
+        choices.add_to(self._assembly)
+        self._conserve_flow()
+        self._feed_once()
+        self._nest_loads()
+        self.model: LinearModel = self._assembly.model(problem.constant_cost, problem.network.name)
+
+    def tree(self, values: Floats) -> Tree:
+        chosen = self._choices.each @ values[: self._choices.n_columns] > 0.5
+        in_use = np.zeros(len(self._problem.network.links), dtype=bool)
+        in_use[self._runs.link] = True
+        in_use[self._uses.gap[chosen & (self._uses.gap != NO_LINK)]] = False
+        return tree_along(self._problem, in_use)
+
+    def _at_junctions(self, values: Floats) -> sparse.csr_array:
+        """Junctions by uses: the sum of a value for each of a use's two ends."""
+        junction = self._runs.junction.reshape(-1, 2)[self._uses.chain]
+        use = np.repeat(np.arange(len(junction)), 2)
+        shape = (self._problem.n_nodes, len(junction))
+        return sparse.csr_array((1.0 * values.ravel(), (junction.ravel(), use)), shape=shape)[self._junctions]
+
+    def _conserve_flow(self) -> None:
+        """Uses in a row with the same direction and rate share one column, for what passes beyond their least load."""
+        uses, each, unit = self._uses, self._choices.each, self._unit
+        direction = np.sign(uses.taken) * (uses.gap == NO_LINK)[:, None]
+        alike = (np.diff(uses.chain) == 0) & (np.diff(direction[:, 0]) == 0)
+        alike &= np.isclose(uses.rate[1:], uses.rate[:-1], rtol=1e-12, atol=0.0)
+        leads = np.append(True, ~alike)[: len(uses.chain)]
+        first = np.flatnonzero(leads)
+        room = indicator(np.cumsum(leads) - 1, len(first)).multiply(uses.room / unit).tocsr()
+        more = self._assembly.add_columns(uses.rate[first] * unit, np.inf)
+        self._assembly.add_rows([(more, sparse.eye_array(len(first))), (0, -_without_noise(room @ each))], upper=0.0)
+        demand = self._problem.demand[self._junctions] / unit
+        taken = [
+            (0, _without_noise(self._at_junctions(uses.taken / unit) @ each)),
+            (more, self._at_junctions(direction)[:, first]),
+        ]
+        self._assembly.add_rows(taken, -demand, -demand)
+
+    def _feed_once(self) -> None:
+        assembly, choices, runs, taken = self._assembly, self._choices, self._runs, self._uses.taken
+        has_demand = self._problem.demand[self._junctions] > 0
+        fed = assembly.add_columns(np.zeros(len(has_demand)), 1.0)
+        each_junction = sparse.eye_array(len(has_demand), format="csr")
+        feeding, drawing = (self._at_junctions(ends) @ choices.each for ends in (taken < 0, taken > 0))
+        assembly.add_rows([(0, feeding), (fed, -each_junction)], 0.0, 0.0)
+        # A junction with demand is fed. Any other is fed only if it passes something on.
+        assembly.add_rows([(fed, each_junction[has_demand])], lower=1.0)
+        assembly.add_rows([(0, (feeding - drawing)[~has_demand])], upper=0.0)
+        # A chain either feeds a junction or draws from it, and that only if the junction is fed.
+        run = np.flatnonzero(runs.junction != self._problem.root)
+        in_contact = choices.feeding(run, np.zeros(len(run))) + choices.drawing(run, np.full(len(run), ANY_LOAD))
+        assembly.add_rows(
+            [(0, in_contact), (fed, -each_junction[np.searchsorted(self._junctions, runs.junction[run])])], upper=0.0
+        )
+
+    def _nest_loads(self) -> None:
+        """A chain can draw a load from a junction only if another chain delivers as much, and the junction's demand.
+
+        Without these rows, a sliver of the largest size would carry all the load at the best rate.
+        """
+        problem, runs, choices = self._problem, self._runs, self._choices
+        degree = np.bincount(runs.junction, minlength=problem.n_nodes)
+        run, load = choices.run, choices.load
+        wanted = (load > 0) & (runs.junction[run] != problem.root) & (degree[runs.junction[run]] <= MAX_DEGREE)
+        run, load = run[wanted], load[wanted]
+        junction = runs.junction[run]
+        by_junction = np.argsort(runs.junction, kind="stable")
+        other = by_junction[ranges(np.searchsorted(runs.junction[by_junction], junction), degree[junction])]
+        row = np.repeat(np.arange(len(run)), degree[junction])
+        row, other = row[other != run[row]], other[other != run[row]]
+        needed = (load + problem.demand[junction])[row] * (1 - 1e-9)
+        able = np.bincount(row, choices.n_feeding(other, needed), len(run))
+        # A row says something new only if fewer feeds are left than for the last, smaller load.
+        every = np.bincount(row, choices.n_feeding(other, np.zeros(len(row))), len(run))
+        new = able < np.where(np.diff(run, prepend=-1) == 0, np.roll(able, 1), every)
+        rows = choices.drawing(run, load) - indicator(row, len(run)) @ choices.feeding(other, needed)
+        self._assembly.add_rows([(0, sparse.csr_array(rows)[new])], upper=0.0)
+
+
+def _without_noise(matrix: sparse.csr_array) -> sparse.csr_array:
+    """Differences of loads that are meant to be equal become zero. Left in, they have made HiGHS miss the optimum."""
+    return sparse.csr_array(matrix.multiply(abs(matrix) > NOISE))
+
+
+class _Choices:
+    """The binaries, and sums of them. Each chain has one for each use, and a last one that is 0."""
+
+    def __init__(self, uses: Uses, first_use: Ints) -> None:
+        self._uses, self._first = uses, first_use
+        self.n_columns = len(uses.chain) + len(first_use) - 1
+        use = np.arange(len(uses.chain))
+        self.each = self._between(uses.chain, use, use + 1)  # Uses by columns: whether the use is chosen.
+        # Each use as each of its chain's two runs sees it, sorted by run and load:
+        # the least that it draws from the run's junction, or the negative of the most that it delivers there.
+        load = np.where(uses.taken < 0, uses.taken - uses.room[:, None], uses.taken).ravel()
+        run = (2 * uses.chain[:, None] + np.arange(2)).ravel()
+        order = np.lexsort((load, run))
+        self.run, self.load = run[order], load[order]
+
+    def add_to(self, assembly: Assembly) -> None:
+        """The columns, which must be the first; and the rows that choose one use for each chain."""
+        chains = np.arange(len(self._first) - 1)
+        upper = np.ones(self.n_columns)
+        upper[self._first[1:] + chains] = 0.0
+        assembly.add_columns(self._uses.cost @ self.each, upper, integer=True)
+        assembly.add_rows([(0, self._between(chains, self._first[:-1], self._first[1:]))], 1.0, 1.0)
+        assembly.add_rows([(0, self.each)], lower=0.0)
+
+    def n_feeding(self, run: Ints, load: Floats) -> Ints:
+        """How many uses can deliver more than this load to the run's junction."""
+        return count_below(self.run, self.load, run, -load)
+
+    def feeding(self, run: Ints, load: Floats) -> sparse.csr_array:
+        """Whether one of them is chosen."""
+        return self._seen_from(run, np.zeros(len(run), dtype=np.int64), self.n_feeding(run, load))
+
+    def drawing(self, run: Ints, load: Floats) -> sparse.csr_array:
+        """Whether the chosen use draws at least this load from the run's junction."""
+        return self._seen_from(run, count_below(self.run, self.load, run, load), np.diff(self._first)[run // 2])
+
+    def _seen_from(self, run: Ints, begin: Ints, end: Ints) -> sparse.csr_array:
+        """A chain's second run has its uses in the opposite order."""
+        chain, forward = run // 2, run % 2 == 0
+        first, last = self._first[chain], self._first[chain + 1]
+        return self._between(
+            chain, np.where(forward, first + begin, last - end), np.where(forward, first + end, last - begin)
+        )
+
+    def _between(self, chain: Ints, begin: Ints, end: Ints) -> sparse.csr_array:
+        """Whether the chain's chosen use is one of those from `begin` up to `end`."""
+        plus, minus = (indicator(use + chain, self.n_columns).T for use in (begin, end))
+        return sparse.csr_array(plus - minus)

@@ -1,0 +1,57 @@
+"""Each link's price as a sum of rises: past some load it jumps, or begins to grow faster."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdsearch.arrays import Floats, Ints
+from gdsearch.network.trees.rooted import ROUNDING, Rooted
+
+MAX_STEPS = 40  # Of a link's staircase. A straight line beneath them stands for any more.
+
+
+class Rises(NamedTuple):
+    """Sorted by link. Link e costs the sum of jump + rate * (its load - load) over the rises that its load exceeds.
+
+    That is exact for whole modules of few mixes, up to MAX_STEPS; and for fractions of modules unless their number is limited.
+    It is never too high.
+    """
+
+    link: Ints
+    load: Floats
+    jump: Floats
+    rate: Floats
+
+
+def rises_of(problem: Rooted) -> Rises:
+    network, prices = problem.network, problem.network.prices
+    n_links, existing = len(network.links), network.links.existing_capacity
+    most = np.zeros(n_links)
+    np.maximum.at(most, problem.feeds.link, problem.most_load)
+    most = np.minimum(most, network.greatest_capacity)
+    nothing = np.zeros(n_links)
+    parts = [(np.arange(n_links), nothing, nothing, network.links.unit_cost + prices.load_cost)]
+
+    # Each step is the cheapest equipment that holds more than the last.
+    equipment = prices.cheapest(nothing)
+    held, paid = network.capacity(equipment), prices.cost(equipment)
+    for _ in range(1 if prices.fractional else MAX_STEPS):
+        full = held * (1 + ROUNDING)
+        if not len(links := np.flatnonzero(full < most)):
+            break
+        need = np.where(full < most, np.maximum(full - existing, np.finfo(float).tiny), 0.0)
+        if not prices.finds_cheapest(need).all():
+            break
+        equipment = prices.cheapest(need)
+        cost = prices.cost(equipment)
+        parts.append((links, full[links], (cost - paid)[links], nothing[links]))
+        held[links], paid[links] = network.capacity(equipment)[links], cost[links]
+
+    # No mix of modules costs less than their best rate. That line takes over where it reaches the last step.
+    links = np.flatnonzero((held < most) & prices.has_modules & (problem.module_rate > 0))
+    rate = problem.module_rate[links]
+    knee = (existing + prices.setup_capacity)[links] + (paid - prices.setup_cost)[links] / rate
+    parts.append((links, knee, nothing[links], rate))
+    rises = Rises(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    order = np.argsort(rises.link, kind="stable")
+    return Rises(*(column[order] for column in rises))

@@ -1,0 +1,162 @@
+"""A network seen from the one end that all its demands share, and the one place that says when a tree is enough.
+
+That end is the root. The words here take it for the origin; for a common destination everything runs the other way.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.graphs.arcs import arcs_of
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED
+
+ROUNDING = 1e-13  # A load that just fills a capacity may exceed it by this share, by the order of its sum.
+
+
+class Feeds(NamedTuple):
+    """The ways to supply each node: feed f supplies node[f] from feeder[f], over link[f]."""
+
+    start: Ints  # Node v has the feeds from start[v] up to start[v + 1].
+    node: Ints
+    feeder: Ints
+    link: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Rooted:
+    network: Network
+    root: int
+    feeds: Feeds
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.network.nodes)
+
+    @cached_property
+    def far_end(self) -> Ints:
+        """For each demand, the end that is not the root."""
+        demands = self.network.demands
+        return np.where(demands.source == self.root, demands.target, demands.source)
+
+    @cached_property
+    def demand(self) -> Floats:
+        """Of each node."""
+        return np.bincount(self.far_end, self.network.demands.amount, self.n_nodes).astype(np.float64)
+
+    @cached_property
+    def terminals(self) -> Ints:
+        """The nodes with demand."""
+        return np.flatnonzero(self.demand > 0)
+
+    @cached_property
+    def most_load(self) -> Floats:
+        """For each feed, what it carries at most in any tree."""
+        feeds = self.feeds
+        passes_on = np.bincount(feeds.feeder, minlength=self.n_nodes) > 0
+        return np.where(passes_on[feeds.node], self.demand.sum(), self.demand[feeds.node])
+
+    @cached_property
+    def entry_cost(self) -> Floats:
+        """For each link, the least that must be bought before it carries anything."""
+        prices = self.network.prices
+        cheapest_module = np.full(len(prices.required), np.inf)
+        np.minimum.at(cheapest_module, prices.modules.link, prices.modules.cost)
+        needs_module = prices.has_modules & (prices.setup_capacity == 0) & (not prices.fractional)
+        cost = prices.setup_cost * prices.has_setup + np.where(needs_module, cheapest_module, 0.0)
+        return np.where(_free_capacity(self.network) > 0, 0.0, cost)
+
+    @cached_property
+    def module_rate(self) -> Floats:
+        """For each link, the least that its modules cost a unit of capacity; infinite if it has none."""
+        modules, rate = self.network.prices.modules, np.full(len(self.network.links), np.inf)
+        np.minimum.at(rate, modules.link, modules.cost / modules.capacity)
+        return rate
+
+    @cached_property
+    def rate(self) -> Floats:
+        """For each link, what each unit of load costs at least, on top of the entry cost."""
+        network, prices = self.network, self.network.prices
+        by_the_unit = _all_from_modules(network) & prices.fractional
+        return network.links.unit_cost + prices.load_cost + np.where(by_the_unit, self.module_rate, 0.0)
+
+    @cached_property
+    def linear_up_to(self) -> Floats:
+        """For each link, the load up to which its entry cost and its rate are its whole price."""
+        network, prices, modules = self.network, self.network.prices, self.network.prices.modules
+        free, from_modules = _free_capacity(network), _all_from_modules(network)
+        # Of the modules that the entry cost or the rate stands for, the one that holds most.
+        price = modules.cost / modules.capacity if prices.fractional else modules.cost
+        least, size = np.full(len(free), np.inf), np.zeros(len(free))
+        np.minimum.at(least, modules.link, price)
+        np.maximum.at(size, modules.link, modules.capacity * (price == least[modules.link]))
+        if prices.fractional:
+            size = size * np.where(prices.max_modules == NO_LIMIT, UNLIMITED, prices.max_modules)
+        return np.where(free > 0, free, np.where(from_modules, size, prices.setup_capacity))
+
+    @cached_property
+    def has_linear_prices(self) -> bool:
+        """Whether every link costs its entry cost and its rate, at any load that it could have."""
+        return bool((self.linear_up_to[self.feeds.link] >= self.most_load * (1 - ROUNDING)).all())
+
+    @property
+    def trees_suffice(self) -> bool:
+        """Whether some optimal design is a tree, so that a bound for trees is a bound for the network.
+
+        It is if the user asks for one. It is too if prices are linear past the entry cost, since a concave cost is
+        least at an extreme flow, which has no loop. A tree gives each demand one path, which every rule of routing
+        allows. A capacity that can be reached, or a second purchase that can be needed, breaks the concavity.
+        """
+        return self.network.variant.radial or self.has_linear_prices
+
+    @cached_property
+    def constant_cost(self) -> float:
+        """What every design pays, whatever its links."""
+        prices, demands = self.network.prices, self.network.demands
+        return float(prices.setup_cost @ prices.required + demands.unit_cost @ demands.amount)
+
+    @cached_property
+    def typical_price(self) -> Floats:
+        """For each link, the least that it costs to carry one terminal's demand, on average."""
+        return self.entry_cost + self.rate * float(self.demand[self.terminals].mean())
+
+    def using(self, links: Bools) -> "Rooted":
+        """With only the feeds over these links."""
+        feeds, kept = self.feeds, links[self.feeds.link]
+        start = np.searchsorted(feeds.node[kept], np.arange(self.n_nodes + 1))
+        return Rooted(self.network, self.root, Feeds(start, feeds.node[kept], feeds.feeder[kept], feeds.link[kept]))
+
+
+@lru_cache(maxsize=1)
+def rooted(network: Network) -> Rooted | None:
+    """None unless all demands share an end, and every tree from there that holds its loads is a design."""
+    demands = network.demands
+    wanted = demands.amount > 0
+    limited = network.listed | (demands.max_hops < len(network.nodes) - 1)
+    if len(network.scenarios) > 1 or network.budget < np.inf:
+        return None
+    if not wanted.any() or network.variant.protects or limited[wanted].any():
+        return None
+    source, target = demands.source[wanted], demands.target[wanted]
+    hubs = network.safe_nodes
+    if network.variant.radial and len(hubs) > 1 and len(np.intersect1d(hubs, np.append(source, target))) > 1:
+        return None  # Radial counts all hubs as one node, so a tree that reaches two would have a loop.
+    reversible = network.variant.sharing == "undirected" and not network.one_way.any()
+    for root in (int(source[0]), int(target[0])):
+        leaves, arrives = source == root, target == root
+        if leaves.all() or arrives.all() or (reversible and (leaves | arrives).all()):
+            return Rooted(network, root, Feeds(*arcs_of(network, backwards=not arrives.all())))
+    return None
+
+
+def _free_capacity(network: Network) -> Floats:
+    return network.links.existing_capacity + network.prices.setup_capacity * network.prices.required
+
+
+def _all_from_modules(network: Network) -> Bools:
+    """The links that have no capacity but that of their modules."""
+    prices = network.prices
+    return prices.has_modules & (prices.setup_capacity == 0) & (network.links.existing_capacity == 0)

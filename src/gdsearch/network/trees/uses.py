@@ -1,0 +1,104 @@
+"""The ways in which a tree can use each chain, and what each costs.
+
+A tree either breaks a chain at one link and supplies each piece from its own end, or passes through it to feed the
+junction at its far end. The loads of all its links follow from the load that enters it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdsearch.arrays import Floats, Ints, ranges
+from gdsearch.network.trees.chains import Runs, count_below, running_sums
+from gdsearch.network.trees.rises import rises_of
+from gdsearch.network.trees.rooted import ROUNDING, Rooted
+from gdsearch.network.trees.tree import NO_LINK
+
+
+class Uses(NamedTuple):
+    """Sorted by chain, and then by the load that enters at the chain's first end.
+
+    A use that passes through stands for a range of loads over which the chain's price is linear.
+    """
+
+    chain: Ints
+    gap: Ints  # The link at which the chain is broken, or NO_LINK.
+    taken: Floats  # Uses by the chain's two ends: the load that enters there, or is negative if it leaves. At least.
+    room: Floats  # How much more may pass.
+    cost: Floats  # At the least load.
+    rate: Floats  # For each unit more.
+
+
+class _RunPrices:
+    """What each run's links cost together, as a function of the load that enters it."""
+
+    def __init__(self, problem: Rooted, runs: Runs) -> None:
+        network, feeds = problem.network, problem.feeds
+        dropped = problem.demand[runs.tail]
+        dropped[runs.start[:-1]] = 0.0
+        self.before = running_sums(dropped, runs.run)  # For each entry, the demand that does not get as far.
+        self.own_demand = self.before[runs.start[1:] - 1]
+
+        capacity = network.greatest_capacity * (1 + ROUNDING)
+        allowed = np.isin(runs.link * problem.n_nodes + runs.tail, feeds.link * problem.n_nodes + feeds.feeder)
+        self.most = np.minimum.reduceat(self.before + capacity[runs.link] * allowed, runs.start[:-1])
+
+        rises = rises_of(problem)
+        first = np.searchsorted(rises.link, np.arange(len(network.links) + 1))
+        counts = np.diff(first)[runs.link]
+        rise, entry = ranges(first[runs.link], counts), np.repeat(np.arange(len(counts)), counts)
+        load = rises.load[rise] + self.before[entry]
+        order = np.lexsort((load, runs.run[entry]))
+        self.run, self.load, rise = runs.run[entry][order], load[order], rise[order]
+        self._rate = running_sums(rises.rate[rise], self.run)
+        self._base = running_sums(rises.jump[rise] - rises.rate[rise] * self.load, self.run)
+
+    def at(self, run: Ints, load: Floats) -> tuple[Floats, Floats]:
+        """The price, and its slope just below that load."""
+        passed = count_below(self.run, self.load, run, load)
+        last = np.searchsorted(self.run, run) + passed - 1
+        rate = self._rate[last] * (passed > 0)
+        return self._base[last] * (passed > 0) + rate * load, rate
+
+
+def uses_of(problem: Rooted, runs: Runs) -> Uses:
+    prices = _RunPrices(problem, runs)
+    breaks, (passages, run) = _breaks(runs, prices), _passages(problem, runs, prices)
+    uses = Uses(*(np.concatenate(column) for column in zip(breaks, passages, strict=True)))
+    direction = np.append(np.zeros(len(breaks.chain)), np.where(run % 2 == 0, 1, -1))
+    position = np.arange(len(direction))
+    order = np.lexsort((np.where(direction < 0, -position, position), direction, uses.chain))
+    return Uses(*(column[order] for column in uses))
+
+
+def _breaks(runs: Runs, prices: _RunPrices) -> Uses:
+    # Links with no demand between them fall idle together, so one break stands for them all.
+    distinct = np.append(True, (np.diff(prices.before) != 0) | (np.diff(runs.run) != 0))
+    entry = np.flatnonzero(distinct & (runs.run % 2 == 0))
+    both = np.column_stack([entry, runs.mirror[entry]])
+    both = both[(prices.before[both] <= prices.most[runs.run[both]]).all(axis=1)]
+    taken, entry = prices.before[both], both[:, 0]
+    cost = prices.at(runs.run[both], taken)[0].sum(axis=1)
+    return Uses(runs.run[entry] // 2, runs.link[entry], taken, np.zeros(len(cost)), cost, np.zeros(len(cost)))
+
+
+def _passages(problem: Rooted, runs: Runs, prices: _RunPrices) -> tuple[Uses, Ints]:
+    """Sorted by run and load; and the run of each."""
+    demand, far = problem.demand, runs.far_junction
+    least_delivered = np.maximum(demand[far], demand[problem.terminals].min())
+    least = prices.own_demand + least_delivered
+    most = np.minimum(prices.most, demand.sum() * (1 + ROUNDING) - demand[runs.junction])
+    possible = (least <= most) & (far != problem.root) & (far != runs.junction)
+
+    within = possible[prices.run] & (least[prices.run] <= prices.load) & (prices.load < most[prices.run])
+    ends = np.column_stack(
+        [np.append(prices.run[within], np.flatnonzero(possible)), np.append(prices.load[within], most[possible])]
+    )
+    ends = np.unique(ends, axis=0)
+    run, high = ends[:, 0].astype(np.int64), ends[:, 1]
+    low = np.where(np.diff(run, prepend=-1) == 0, np.roll(high, 1), least[run])
+    # A rise at the very start of a range counts within it.
+    cost, rate = prices.at(run, np.minimum(np.nextafter(low, np.inf), high))
+    taken = np.column_stack([low, -np.maximum(low - prices.own_demand[run], least_delivered[run])])
+    taken[run % 2 == 1] = taken[run % 2 == 1, ::-1]
+    return Uses(run // 2, np.full(len(run), NO_LINK), taken, high - low, cost, rate), run

@@ -1,0 +1,104 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from networks import brute_force, make_network, rescaled, with_modules
+from rooted_networks import RADIAL, rooted_network, streets
+
+from gdsearch.network.formulations.mip import formulate
+from gdsearch.network.problem.check import check_design
+from gdsearch.network.trees.ascent import ascend, least_load_cost
+from gdsearch.network.trees.chains import runs_of
+from gdsearch.network.trees.mip import TreeModel
+from gdsearch.network.trees.rooted import rooted
+from gdsearch.network.trees.tree import NO_LINK, shortest_path_tree
+from gdsearch.network.trees.uses import uses_of
+from gdsearch.solvers.highs import Highs
+from gdsearch.solvers.protocol import MipOptions
+
+EXACT = MipOptions(gap=1e-9)
+
+
+def in_reach(problem):
+    return (shortest_path_tree(problem).link[problem.terminals] != NO_LINK).all()
+
+
+def best_tree(network):
+    formulation = TreeModel(rooted(network))
+    outcome = Highs().solve_mip(formulation.model, EXACT)
+    if outcome.status == "infeasible":
+        return None, math.inf
+    tree = formulation.tree(outcome.values)
+    verdict = check_design(network, tree.design())
+    assert verdict.passed
+    assert verdict.objective == pytest.approx(outcome.objective)
+    return tree, verdict.objective
+
+
+def test_the_model_agrees_with_brute_force():
+    optima = []
+    for seed in range(60):
+        network = rooted_network(seed, n_nodes=5 + seed % 3, n_links=7)
+        if in_reach(rooted(network)):
+            optima.append(brute_force(network))
+            assert best_tree(network)[1] == pytest.approx(optima[-1]), seed
+    assert 1 < np.isinf(optima).sum() < len(optima) / 2
+
+
+@pytest.mark.parametrize(("seed", "sizes"), [(0, False), (1, False), (3, True)])
+def test_the_model_agrees_with_the_general_one_on_streets(seed, sizes):
+    network = streets(seed, side=3)
+    if sizes:
+        network = with_modules(streets(seed, 3, capacity=0, **RADIAL), [(0.5, 5), (1.3, 14), (9, 40)], max_modules=1)
+    general = Highs().solve_mip(formulate(network, "strong").model, EXACT)
+    assert best_tree(network)[1] == pytest.approx(general.objective)
+    assert best_tree(rescaled(network, 1e5, 1e-3))[1] == pytest.approx(1e-3 * general.objective)
+
+
+def test_ranges_of_load_that_only_rounding_opens_do_not_mislead_the_solver():
+    network = rooted_network(762, n_nodes=8, n_links=11)
+    assert best_tree(network)[1] == pytest.approx(brute_force(network))
+
+
+def test_chains_run_between_junctions_and_leave_out_dead_ends():
+    ring, dead_end, spur = [(0, 1), (1, 2), (2, 3), (3, 0)], [(1, 4), (4, 5)], [(2, 6)]
+    runs = runs_of(rooted(make_network([(*ends, 9, 1, 0) for ends in ring + dead_end + spur], [(0, 6, 1), (0, 3, 1)])))
+    links = [runs.link[runs.run == run].tolist() for run in range(len(runs))]
+    assert links == [[0, 1], [1, 0], [3, 2], [2, 3], [6], [6]]
+    assert runs.junction.tolist() == [0, 2, 0, 2, 2, 6]
+    assert (runs.link[runs.mirror] == runs.link).all()
+
+
+def test_dual_ascent_is_a_bound_whether_or_not_trees_suffice():
+    tight = 0
+    for seed in range(30):
+        network = rooted_network(seed, radial=False, n_nodes=4, n_links=5, n_demands=2)
+        if in_reach(problem := rooted(network)):
+            bound = ascend(problem, np.random.default_rng(seed), problem.root).bound + least_load_cost(problem)
+            optimum = brute_force(network)
+            assert bound <= optimum + 1e-7
+            tight += bound > optimum - 1e-7
+    assert tight > 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_dual_ascent_from_any_root_is_close_and_spares_the_best_tree(seed):
+    network = streets(seed, unit_cost=0.001 * (seed % 2))
+    problem, rng, (tree, optimum) = rooted(network), np.random.default_rng(seed), best_tree(network)
+    ruled_out = np.zeros(len(network.links), dtype=bool)
+    for root in [problem.root, *problem.terminals[:4]]:
+        ascent = ascend(problem, rng, root)
+        bound = ascent.bound + least_load_cost(problem)
+        assert 0.95 * optimum < bound <= optimum + 1e-7
+        ruled_out |= bound + ascent.link_surcharges() > optimum + 1e-7
+    assert not ruled_out[tree.load > 0].any()
+    assert ruled_out.sum() > 10
+
+
+def test_a_prohibitive_price_does_not_blur_the_others():
+    network = streets(0, side=3)
+    dear = np.where(np.arange(len(network.links)) == 0, 1e17, network.prices.setup_cost)
+    problems = [rooted(network), rooted(replace(network, prices=replace(network.prices, setup_cost=dear)))]
+    plain, changed = (uses_of(problem, runs_of(problem)) for problem in problems)
+    assert set(plain.chain[plain.cost != changed.cost]) == {0}

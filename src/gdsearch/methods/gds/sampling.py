@@ -19,7 +19,6 @@ from gdsearch.network.formulations.reduced import ReducedLp
 from gdsearch.network.graphs.enumeration import with_paths_listed
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.network.problem.variant import Variant
 from gdsearch.runtime.forked import evaluate_all
 from gdsearch.solvers.protocol import Solver
 
@@ -77,17 +76,19 @@ def make_experiment(problem: Problem, sampling: Sampling, solver: Solver, fit_pe
     penalty, notes = choose_penalty(sampling.penalty, least, fit_penalty)
     make: Callable[[], Evaluator]
     if isinstance(problem, Network):
-        notes += _simplifications(problem.variant)
+        notes += _simplifications(problem)
         make = partial(_link_evaluator, EVALUATORS[sampling.evaluator], network, penalty, solver)
     else:
         make = partial(binary.ElasticModel, problem, penalty, solver)
     return Experiment(tuple(names[factor] for factor in factors), penalty, notes, make)
 
 
-def _simplifications(variant: Variant) -> tuple[str, ...]:
+def _simplifications(network: Network) -> tuple[str, ...]:
+    variant = network.variant
     kept_out = [
         *[f"with split flows, though the routing is {variant.routing}"] * (variant.routing != "split"),
         *["with loops allowed, though the topology is radial"] * variant.radial,
+        *["without the budget"] * (network.budget < math.inf),
         *[f"in the normal state only, though the protection is {variant.protection}"] * variant.protects,
     ]
     return (f"The effects were sampled {', and '.join(kept_out)}.",) if kept_out else ()

@@ -84,7 +84,7 @@ class SitesAsLinks:
 
     def _from_sites(self, flows: Backups) -> Backups:
         routes = flows.routes
-        route, site = np.repeat(np.arange(len(routes)), routes.hops), np.full(len(routes), NO_SITE)
+        route, site = routes.owners, np.full(len(routes), NO_SITE)
         at_site = np.flatnonzero(self.site_of[routes.links] != NO_SITE)
         site[route[at_site]] = self.site_of[routes.links[at_site]]
         stated = routes.keeping(routes.links < len(self._stated.links))

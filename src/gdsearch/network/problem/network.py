@@ -202,6 +202,11 @@ class Network:
         return np.bincount(self.paths.demand, minlength=len(self.demands)) > 0
 
     @cached_property
+    def listed_costs(self) -> dict[tuple[int, int], float]:
+        """By the key of each listed path."""
+        return dict(zip(self.paths.keys(), self.paths.cost.tolist(), strict=True))
+
+    @cached_property
     def grain(self) -> Floats:
         """For each demand, what the flow on a path must be a multiple of; 0 where it may be anything."""
         demands = self.demands
@@ -298,14 +303,12 @@ class Network:
 
     def priced(self, paths: Paths) -> Paths:
         """The same paths, at what they cost a unit in this network."""
-        cost = self.links.unit_cost @ paths.incidence(len(self.links))
-        cost = cost + np.append(self.sites.unit_cost, 0.0)[paths.site]
+        on_links = np.bincount(paths.owners, self.links.unit_cost[paths.links], len(paths))
+        cost = on_links + np.append(self.sites.unit_cost, 0.0)[paths.site]
         if not len(self.paths):
             return replace(paths, cost=cost)
-        listed = dict(zip(self.paths.keys(), self.paths.cost.tolist(), strict=True))
-        return replace(
-            paths, cost=np.array([listed.get(key, own) for key, own in zip(paths.keys(), cost, strict=True)])
-        )
+        own_costs = zip(paths.keys(), cost, strict=True)
+        return replace(paths, cost=np.array([self.listed_costs.get(key, own) for key, own in own_costs]))
 
     def by_channel(self, capacity: Floats | None = None) -> "Network":
         """For routing alone: the network whose links are the channels, with this capacity a link or the greatest.

@@ -60,6 +60,11 @@ class Paths:
     def hops(self) -> Ints:
         return np.diff(self.start)
 
+    @property
+    def owners(self) -> Ints:
+        """For each entry of `links`, the path that it is part of."""
+        return np.repeat(np.arange(len(self)), self.hops)
+
     def links_of(self, path: int) -> Ints:
         return self.links[self.start[path] : self.start[path + 1]]
 

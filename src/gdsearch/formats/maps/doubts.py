@@ -18,6 +18,7 @@ from gdsearch.network.problem.shapes import Gap
 
 FAR = 20_000.0  # Metres. A layer is elsewhere if it is further from the streets than this and their own extent.
 LONG_SERVICE = 200.0  # Metres.
+SLIGHT_OVERLAP = 1.0  # Metres. Lines that overshoot a junction overlap by less.
 MOST_NOTED = 3
 
 
@@ -50,6 +51,7 @@ def doubt_overlaps(graph: Graph, length: Floats, street_ids: Sequence[str], wher
     ends = np.sort(np.column_stack([graph.source, graph.target]), axis=1)
     order = np.lexsort((length, ends[:, 1], ends[:, 0]))
     are_parallel = (np.diff(ends[order], axis=0) == 0).all(axis=1) & (np.abs(np.diff(length[order])) <= TOUCH)
+    are_parallel &= length[order[1:]] > SLIGHT_OVERLAP
     # Two ways round a block may be equally long, but they do not have the same middle.
     middle = np.add.reduceat(graph.points, graph.start[:-1]) / np.diff(graph.start)[:, None]
     overlapping = np.flatnonzero(are_parallel & (np.hypot(*np.diff(middle[order], axis=0).T) <= TOUCH))

@@ -45,7 +45,7 @@ def usable(layer: Layer, role: str) -> Layer:
     if not fit.any():
         raise bad_input(layer.where, f"the layer is taken as the {role}, but its features have {lack}", remedy)
     if not fit.all():
-        unfit = [layer.numbers[at] for at in np.flatnonzero(~fit)]
+        unfit = [layer.numbers[at] for at in np.flatnonzero(~fit).tolist()]
         notify(f"{layer.where}: leaving out what has {lack}: {features_named(unfit)}.")
     return kept(layer, fit)
 

@@ -33,9 +33,10 @@ def with_gaps_closed(lines: Lines, snap: float) -> Lines:
         return lines
     courses = np.split(lines.points, lines.start[1:-1])
     origin = list(range(len(lines)))
-    for opening, is_loose in _worth_closing(lines, openings):
+    closed = list(_worth_closing(lines, openings))
+    sides = lines.point_at(np.ravel([(lines.ends[opening.end], opening.foot) for opening, _ in closed]))
+    for (opening, is_loose), (end, foot) in zip(closed, sides.reshape(-1, 2, 2), strict=True):
         line, is_last = divmod(opening.end, 2)
-        end, foot = lines.point_at(np.array([lines.ends[opening.end], opening.foot]))
         # Where the end is a junction already, the gap gets a line of its own, which only its users pay for.
         if is_loose and not lines.elevated[line]:
             courses[line] = np.vstack([courses[line], foot] if is_last else [foot, courses[line]])
@@ -79,16 +80,19 @@ def _worth_closing(lines: Lines, openings: list[Opening]) -> Iterator[tuple[Open
 
     feet = np.array([opening.foot for opening in openings])
     pieces = cut(lines, meetings(lines), feet)
-    graph = nx.MultiGraph()
-    graph.add_nodes_from(range(len(pieces.places)))
-    lengths = (pieces.end - pieces.begin).tolist()
-    graph.add_weighted_edges_from(zip(pieces.source.tolist(), pieces.target.tolist(), lengths, strict=True))
+    graph = nx.empty_graph(len(pieces.places))
+    # The longest first, so that of parallel pieces the shortest stays.
+    order = np.argsort(pieces.begin - pieces.end)
+    columns = (pieces.source, pieces.target, pieces.end - pieces.begin)
+    graph.add_weighted_edges_from(zip(*(column[order].tolist() for column in columns), strict=True))
+    degree = np.bincount(np.append(pieces.source, pieces.target), minlength=len(pieces.places))
     node_of_end = pieces.node_at(lines.ends).tolist()
     for opening, far in zip(openings, pieces.node_at(feet).tolist(), strict=True):
         near = node_of_end[opening.end]
         if far not in nx.single_source_dijkstra_path_length(graph, near, 2 * opening.width + SLIGHT_DETOUR):
-            yield opening, graph.degree(near) == 1
+            yield opening, degree[near] == 1
             graph.add_edge(near, far, weight=opening.width)
+            degree[[near, far]] += 1
 
 
 def _openings_within(lines: Lines, reach: float, component: Ints | None = None) -> list[Opening]:

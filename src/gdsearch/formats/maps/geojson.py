@@ -4,6 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
@@ -24,15 +26,19 @@ def parse_geojson(text: str, where: str) -> Layer:
     features = _features(document)
     if features is None:
         raise bad_input(where, "it is JSON, but no GeoJSON feature collection", EXPORT_AGAIN)
-    ids = [feature.get("id") for feature in features]
+    ids: list[Any] = [feature.get("id") for feature in features]
     are_numbers = all(type(name) is int for name in ids) and len(set(ids)) == len(ids)
+    numbers = ids if are_numbers else range(len(features))
+    texts = np.array([json.dumps(feature.get("geometry")) for feature in features], dtype=object)
+    geometry = shapely.from_geojson(texts, on_invalid="ignore")
     rows = []
-    for position, feature in enumerate(features):
-        number = feature["id"] if are_numbers else position
+    for number, feature, parsed in zip(numbers, features, geometry, strict=True):
         attributes = dict(feature.get("properties") or {})
         if "id" in feature and "id" not in map(str.casefold, attributes):
             attributes["id"] = feature["id"]
-        rows.append((number, attributes, _geometry(feature.get("geometry"), f"{where}, feature {number}")))
+        if parsed is None and feature.get("geometry"):
+            parsed = _mended(feature["geometry"], f"{where}, feature {number}")
+        rows.append((number, attributes, parsed))
     return layer_of(where, rows, _stated_crs(document))
 
 
@@ -46,9 +52,10 @@ def _features(document: Any) -> list[Mapping[str, Any]] | None:
     return features if are_features else None
 
 
-def _geometry(stated: Any, where: str) -> Any:
+def _mended(stated: Any, where: str) -> Any:
+    """A geometry that GEOS refuses and a GIS would take, such as an outline that is not closed."""
     try:
-        return shape(_flattened(stated)) if stated else None
+        return shape(_flattened(stated))
     except (ShapelyError, AttributeError, IndexError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
         raise bad_input(where, "its geometry is not valid GeoJSON", f"Correct or remove it. {EXPORT_AGAIN}") from None
 

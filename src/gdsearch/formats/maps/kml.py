@@ -27,6 +27,10 @@ def parse_kml(content: bytes, where: str) -> dict[str, Layer]:
     for folder in root.iter():
         if found := folder.findall("Placemark"):
             placemarks.setdefault((folder.findtext("name") or "").strip(), []).extend(found)
+    if not placemarks:
+        raise bad_input(
+            where, "it has no placemarks", "Save the places themselves into the file, and not links to them"
+        )
     layers = {}
     for name, found in placemarks.items():
         label = f"{where}:{name}" if len(placemarks) > 1 else where

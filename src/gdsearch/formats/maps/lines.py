@@ -47,7 +47,7 @@ class Lines:
     @cached_property
     def ends(self) -> Floats:
         """The chainages at which line i begins and ends are entries 2i and 2i + 1."""
-        return self.chainage[np.column_stack([self.start[:-1], self.start[1:] - 1]).ravel()]
+        return np.column_stack([self.chainage[self.start[:-1]], self.chainage[self.start[1:] - 1]]).ravel()
 
     @cached_property
     def first_point(self) -> Ints:

@@ -22,12 +22,14 @@ include: "workflow/rules/instances.smk"
 include: "workflow/rules/sampling.smk"
 include: "workflow/rules/solving.smk"
 include: "workflow/rules/tables.smk"
+include: "workflow/rules/what_if.smk"
 
 
 rule all:
     default_target: True
     input:
         rules.tables.output,
+        rules.what_if.output if study.what_ifs else [],
 
 
 onstart:
@@ -36,7 +38,7 @@ onstart:
 
 
 onsuccess:
-    print(f"The tables and figures are in {study.folder}/README.md")
+    print(f"The tables and figures are in {study.page}")
 
 
 onerror:

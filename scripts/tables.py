@@ -6,7 +6,7 @@ from gdsearch.study.tables.publish import publish
 
 
 def main(job: Job) -> None:
-    publish(job.input("runs").parent)
+    publish(job.input("runs").parent, job.settings["has_what_ifs"])
     write_text(job.output, "")
 
 

@@ -21,8 +21,8 @@ def fingerprint(script: Path, solver: str | None) -> str:
         digest, imported = _module(waiting.pop())
         digests.append(digest)
         for name in imported - seen:
-            if (file := PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py")).is_file():
-                waiting.append(file)
+            module = PACKAGE.parent.joinpath(*name.split("."))
+            waiting += [file for file in (module.with_suffix(".py"), module / "__init__.py") if file.is_file()]
         seen |= imported
     return hashlib.sha256("".join(sorted(digests)).encode()).hexdigest()[:16]
 

@@ -5,6 +5,7 @@ import math
 import os
 import shlex
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -21,9 +22,11 @@ from gdsearch.study.plan.instances import instances_of
 from gdsearch.study.plan.keys import code_of, digest
 from gdsearch.study.plan.loading import load_config
 from gdsearch.study.plan.steps import Step, Steps
+from gdsearch.study.plan.what_ifs import WhatIfs
 from gdsearch.study.scheduling import granted_threads
 
 BASE_MB = 1000
+MOST_DATA_MB = 7000  # At the first attempt. Street networks need far less than their links times their demands.
 HEADROOM_MINUTES = 10
 
 
@@ -54,10 +57,30 @@ class Study:
         # The tables keep their names whatever the settings, so this file's name says which they were made from.
         contents = digest(self._rows, self._gathered, code_of("runs"), code_of("tables"))
         self.stamp = f"{self.folder}/.made-from-{contents}"
+        self.what_ifs = WhatIfs(instances, self._steps, self.folder)
+        self.page = self.what_ifs.page if self.what_ifs else f"{self.folder}/README.md"
+
+    def try_cases(self) -> None:
+        """Read each new value once now, so that a wrong one gets one message and not one from each of its jobs."""
+        tried: set[object] = set()
+        for step in self._steps.networks.values():
+            instance = step.instance
+            if instance.case is None:
+                continue
+            values = {(instance.network, *pair) for pair in instance.case.values.items() if pair[0] != "budget"}
+            if not {instance.network, *values} <= tried and not Path(step.path).exists():
+                from gdsearch.study.jobs.reading import read_network  # Slow to import.
+
+                try:
+                    with warnings.catch_warnings(action="ignore"):  # The job repeats the notes, and logs them.
+                        read_network(step.settings)
+                except InputError as error:
+                    raise InputError(f"Network {instance.name}: {error}") from None
+            tried |= {instance.network, *values}
 
     def notes(self) -> list[str]:
         """What the user should know before any job starts."""
-        notes = []
+        notes = self.what_ifs.notes()
         if self.threads != self.config.threads:
             notes.append(
                 f"The config asks for {self.config.threads} threads a solve, but Snakemake grants {self.threads}. "
@@ -84,11 +107,19 @@ class Study:
         return self._command("runs", self._rows, _with_kept(input, self._gathered), output[0], 1)
 
     def tables_command(self, wildcards: Any, input: Any, output: Any) -> str:
-        return self._command("tables", {}, {"runs": [input.runs]}, output.stamp, 1)
+        return self._command("tables", {"has_what_ifs": bool(self.what_ifs)}, {"runs": [input.runs]}, output.stamp, 1)
+
+    def what_if_command(self, wildcards: Any, input: Any, output: Any) -> str:
+        if not self.what_ifs:
+            raise GdsearchError("This study varies nothing. Give a key of a `networks` entry a list of values.")
+        inputs = _with_kept(input, self.what_ifs.inputs)
+        return self._command("what_if", {"what_ifs": self.what_ifs.settings}, inputs, output.stamp, 1)
 
     def unfinished_command(self, wildcards: Any, input: Any) -> str:
         """Its inputs are not declared, so that Snakemake does not set out to make them."""
-        return self._command("unfinished", self._rows, self._gathered, f"{self.folder}/runs.csv", 1)
+        settings = self._rows | {"what_ifs": self.what_ifs.settings}
+        inputs = self._gathered | {f"case_{name}": paths for name, paths in self.what_ifs.inputs.items()}
+        return self._command("unfinished", settings, inputs, f"{self.folder}/runs.csv", 1)
 
     def protect_solves(self) -> None:
         """Snakemake reruns a job whose input it has to remake. From a finished checkpoint, that takes a second."""
@@ -100,7 +131,7 @@ class Study:
     def memory_mb(self, stage: str) -> Callable[..., int]:
         def memory(wildcards: Any, attempt: int) -> int:
             instance = self._step(stage, wildcards).instance
-            data = instance.links * instance.demands / 2000 + instance.links**2 / 50_000
+            data = min(instance.links * instance.demands / 2000 + instance.links**2 / 50_000, MOST_DATA_MB)
             # A branch-and-bound tree grows with the time that it is given.
             tree = 40 * math.sqrt(self.config.time_limit) if stage == "solve" else 0
             return attempt * math.ceil((BASE_MB + data + tree) * (self.threads if stage == "solve" else 1))
@@ -160,6 +191,8 @@ def open_study(given: Mapping[str, Any], workflow: Any, in_conda: bool) -> Study
     python, files = "python" if in_conda else sys.executable, workflow.config_settings.configfiles
     try:
         study = Study(given, files, python, partial(granted_threads, workflow))
+        if workflow.is_main_process:
+            study.try_cases()
     except GdsearchError as error:
         print(f"Error: {error}", file=sys.stderr, flush=True)
         os._exit(2)  # Snakemake turns SystemExit into exit code 1.

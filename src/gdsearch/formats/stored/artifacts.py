@@ -5,7 +5,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,12 @@ import numpy as np
 from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError, bad_input
 from gdsearch.formats.atomic import replacing, write_bytes
+from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.network import Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
 from gdsearch.network.problem.scenarios import Scenarios
+from gdsearch.network.problem.shapes import Shapes
 from gdsearch.network.problem.sites import Sites
 from gdsearch.network.problem.variant import Variant
 
@@ -98,9 +100,13 @@ def save_network(path: Path, network: Network) -> None:
     record |= {"existing_cost": network.existing_cost, "sndlib": network.sndlib, "geographic": network.geographic}
     record |= {"site_ids": network.sites.ids, "site_groups": network.sites.group, "safe_nodes": network.safe_nodes}
     record |= {"scenario_ids": network.scenarios.ids, "budget": network.budget if network.budget < np.inf else None}
+    record["units"] = asdict(network.units)
     arrays = {} if network.coordinates is None else {"coordinates": network.coordinates}
     tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
     tables["scenarios"] = network.scenarios
+    if network.shapes is not None:
+        tables["shapes"] = network.shapes
+        record |= {"features": network.shapes.feature, "crs": network.shapes.crs}
     for part, table in (tables | {"demands": network.demands, "paths": network.paths}).items():
         columns = {field.name: getattr(table, field.name) for field in fields(table)}  # type: ignore[arg-type]
         arrays |= {f"{part}_{name}": column for name, column in columns.items() if isinstance(column, np.ndarray)}
@@ -130,6 +136,9 @@ def load_network(path: Path) -> Network:
         rest["scenarios"] = Scenarios(tuple(stored["scenario_ids"]), **columns("scenarios"))
         rest["budget"] = np.inf if stored["budget"] is None else stored["budget"]
         rest["safe_nodes"] = tuple(stored["safe_nodes"])
+        rest["units"] = Units(**stored["units"])
+        if "features" in stored:
+            rest["shapes"] = Shapes(**columns("shapes"), feature=tuple(stored["features"]), crs=stored["crs"])
     rest |= {"paths": Paths(**columns("paths")), "coordinates": stored.get("coordinates"), "name": stored["name"]}
     return Network(tuple(stored["nodes"]), links, prices, demands, **rest)
 

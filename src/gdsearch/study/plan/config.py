@@ -1,14 +1,25 @@
 """The study's settings. These models are the one source of the defaults and of docs/config.md."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from gdsearch.doe.rules import RuleName
+from gdsearch.study.plan.statements import as_assignments
 from gdsearch.study.problems import MAX_HOPS, MAX_HOPS_SMALL, K, paper_problem, paper_problems
 
 QUICK_PROBLEMS = [1, 2, 3, 4, 11, 12, 13, 14, 21, 22, 23, 24, 31, 32, 33, 34]
 Method = Literal["mip", "gds", "gds-exact", "hybrid"]
+ASSIGNMENTS = ("set", "column", "table")  # The keys of an entry that hold keys of their own.
 
 
 def _as_list(value: Any) -> Any:
@@ -47,11 +58,32 @@ def _typed(value: Any) -> Any:
     return {"true": True, "false": False}.get(value.lower(), value) if isinstance(value, str) else value
 
 
+def _null(value: Any) -> Any:
+    """Snakemake's --config passes a nested null as text."""
+    return None if value in ("null", "None") else value
+
+
+def _no_limit(value: Any) -> Any:
+    is_unlimited = str(value).strip().casefold() in ("null", "none", "unlimited", "no limit", "inf")
+    return None if is_unlimited else _not_a_switch(value)
+
+
 OneOrMore = BeforeValidator(_as_list)
 Number = BeforeValidator(_not_a_switch)
 Count = Annotated[int, Number, Field(ge=0, lt=2**31)]
 AtLeastOne = Annotated[int, Number, Field(ge=1, le=10_000)]
 Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
+NotNegative = Annotated[float, Number, Field(ge=0, allow_inf_nan=False)]
+Word = Annotated[str | None, BeforeValidator(_null)]
+Budget = Annotated[NotNegative | None, BeforeValidator(_no_limit)]
+
+Value = TypeVar("Value")
+# One value, or a list that makes a case of each.
+Varied = Annotated[
+    Annotated[Value, Tag("one")] | Annotated[list[Value], Field(min_length=1), Tag("list")],
+    Discriminator(lambda given: "list" if isinstance(given, list | tuple) else "one"),
+]
+Assignments = Annotated[dict[str, Varied[Word]], BeforeValidator(as_assignments)]
 
 
 class _Strict(BaseModel):
@@ -67,11 +99,23 @@ class OwnNetwork(_Strict):
         "columns `network` and perhaps `model` and `reference`.",
     )
     reference: Positive | None = Field(None, description="A known objective to compare with.")
-    directed: bool = Field(False, description="As `--directed`.")
-    bidirected: bool = Field(False, description="As `--bidirected`.")
-    routing: str | None = Field(None, description="As `--routing`.")
-    protection: str | None = Field(None, description="As `--protection`.")
-    failures: str | None = Field(None, description="As `--failures`.")
+    directed: Varied[bool] = Field(False, description="As `--directed`.")
+    bidirected: Varied[bool] = Field(False, description="As `--bidirected`.")
+    routing: Varied[Word] = Field(None, description="As `--routing`.")
+    protection: Varied[Word] = Field(None, description="As `--protection`.")
+    failures: Varied[Word] = Field(None, description="As `--failures`.")
+    topology: Varied[Word] = Field(None, description="As `--topology`.")
+    budget: Varied[Budget] = Field(None, description="As `--budget`; `null` or `unlimited` for none.")
+    set: Assignments = Field({}, description="As `--set`, written `{links.cost_per_length: 567}`.")
+    column: Assignments = Field({}, description="As `--column`, written `{buildings.amount: peak}`.")
+    table: Assignments = Field(
+        {},
+        description="As `--table`, written `{risks: ducts.csv}`. The file may also be in `data`.",
+    )
+    ignore: Annotated[list[str], BeforeValidator(_none_or_more)] = Field([], description="As `--ignore`; one or more.")
+    snap: Varied[Annotated[NotNegative | None, BeforeValidator(_null)]] = Field(None, description="As `--snap`.")
+    candidates: Varied[Word] = Field(None, description="As `--candidates`.")
+    crs: str | None = Field(None, description="As `--crs`.")
     model: Annotated[list[str], BeforeValidator(_none_or_more)] = Field(
         [], description="As `--model`, but one or more. With several, each problem's name ends in its model's."
     )
@@ -82,7 +126,18 @@ class OwnNetwork(_Strict):
     def _one_problem_a_reference(self) -> "OwnNetwork":
         if self.reference and (self.problems or self.model[1:]):
             raise ValueError("one reference cannot serve several problems. Put the values in a `problems` table")
+        if self.reference and self.lists:
+            raise ValueError("one reference cannot serve several cases. Leave it out")
         return self
+
+    @property
+    def lists(self) -> dict[tuple[str, str], list[Any]]:
+        """The values to vary: by key, and for `set`, `column` and `table` by the key within it."""
+        lists: dict[tuple[str, str], list[Any]] = {}
+        for key, given in self:
+            within = given if key in ASSIGNMENTS else {} if key in ("model", "ignore") else {"": given}
+            lists |= {(key, own): values for own, values in within.items() if isinstance(values, list)}
+        return lists
 
 
 class Config(_Strict):
@@ -114,7 +169,10 @@ class Config(_Strict):
         description="The folder that the paths in `networks` and `references` start from, itself from `--directory`.",
     )
     methods: Annotated[list[Method], OneOrMore] = Field(
-        ["mip", "gds", "hybrid"], min_length=1, description="Any of `mip`, `gds`, `gds-exact` and `hybrid`."
+        ["mip", "gds", "hybrid"],
+        min_length=1,
+        description="Any of `mip`, `gds`, `gds-exact` and `hybrid`. In a [what-if study](what-if.md), the default is "
+        "`hybrid` alone.",
     )
     seeds: Annotated[list[Count], OneOrMore] = Field(
         [0], min_length=1, description="Each seeds one design matrix and one solve by every method."

@@ -1,22 +1,24 @@
 """What a study solves: the paper's problems and the user's own networks."""
 
-import hashlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from gdsearch.errors import InputError
 from gdsearch.formats.options import RULES, ReadOptions
 from gdsearch.formats.sndlib.model import is_model_name, read_model
-from gdsearch.formats.text import read_bytes
+from gdsearch.study.plan.cache import label_of
+from gdsearch.study.plan.cases import Case, cases_of, options_of
 from gdsearch.study.plan.config import Config, OwnNetwork
 from gdsearch.study.plan.listings import read_references
-from gdsearch.study.plan.own_networks import OwnProblem, files_of, located, problems_of
+from gdsearch.study.plan.own_networks import OwnProblem, located, problems_of
+from gdsearch.study.plan.sources import Contents, contents_of, files_of, located_tables
 from gdsearch.study.problems import SMALL_NODES, paper_problem
 
-BYTES_PER_ROW = 40
+References = Mapping[tuple[str, str | None], float]
 
 
 @dataclass(frozen=True)
@@ -29,19 +31,36 @@ class Instance:
     demands: int
     max_hops: int
     facts: dict[str, Any]  # Its columns in runs.csv.
+    case: Case | None = None  # In a what-if study.
+
+    @property
+    def network(self) -> str:
+        """The name without the case's values."""
+        return self.name.removesuffix(f" ({self.case.label})") if self.case else self.name
+
+    @property
+    def label(self) -> str:
+        """How its files' names begin. A case's do not depend on which of its values are in lists."""
+        return label_of(self.network)
 
 
 def instances_of(config: Config) -> list[Instance]:
     instances = [_generated(config, number) for number in dict.fromkeys(config.problems)]
     references = read_references(located(config, config.references)) if config.references else {}
+    names = Counter(instance.name for instance in instances)
     for entry in config.networks:
-        instances += [_own(config, entry, problem, references) for problem in problems_of(config, entry)]
-    if not instances:
-        raise InputError("The config leaves nothing to solve. Check its `only`, and the names in its `problems` table.")
-    if repeated := [name for name, count in Counter(instance.name for instance in instances).items() if count > 1]:
+        for problem in problems_of(config, entry):
+            names[problem.name] += 1
+            try:
+                instances += _cases(config, entry, problem, references)
+            except InputError as error:
+                raise InputError(f"Network {problem.name}: {error}") from None
+    if repeated := [name for name, count in names.items() if count > 1]:
         raise InputError(
             f"Two networks of the study are called '{repeated[0]}'. List them one by one, each with a name."
         )
+    if not instances:
+        raise InputError("The config leaves nothing to solve. Check its `only`, and the names in its `problems` table.")
     return instances
 
 
@@ -59,35 +78,36 @@ def _generated(config: Config, number: int) -> Instance:
     return Instance(str(number), True, settings, {}, size.links, size.demands, max_hops, facts)
 
 
+def _cases(config: Config, entry: OwnNetwork, problem: OwnProblem, references: References) -> Iterator[Instance]:
+    """A single one if the entry lists no values."""
+    contents = cache(contents_of)  # Most cases have the same files.
+    for case in cases_of(entry, problem.model):
+        yield _own(config, case, problem, references, contents)
+
+
 def _own(
-    config: Config, entry: OwnNetwork, problem: OwnProblem, references: Mapping[tuple[str, str | None], float]
+    config: Config, case: Case, problem: OwnProblem, references: References, contents: Callable[..., Contents]
 ) -> Instance:
-    rules = entry.model_dump(include=set(RULES), exclude_defaults=True)
-    settings = rules | entry.model_dump(include={"directed", "encoding", "decimal"})
-    files, model = files_of(problem.path), problem.model
-    if model and is_model_name(model):
-        settings["model"] = model
-    elif model:
-        files.append(located(config, model))
-        model = str(files[-1].resolve())
-    try:
-        ReadOptions(model=model, **rules)
-        named = read_model(model).name if model else None
-    except InputError as error:
-        raise InputError(f"Network {problem.name}: {error}") from None
-    if rules:
+    settings = options_of(case.entry)
+    where: dict[str, Any] = {"path": str(problem.path.resolve()), "model": problem.model}
+    if "table" in settings:
+        where["table"], settings["table"] = located_tables(settings["table"], problem.path, Path(config.data))
+    files = files_of(problem.path, ReadOptions(table=where.get("table", ())))
+    if problem.model and is_model_name(problem.model):
+        settings["model"] = problem.model
+    elif problem.model:
+        files.append(located(config, problem.model))
+        where["model"] = str(files[-1].resolve())
+    named = read_model(where["model"]).name if problem.model else None
+    if any(settings.get(rule) not in (None, False) for rule in RULES):
         named = None  # The entry overrides the model, which is then no longer the one of that name.
-    listed = references.get((problem.network, named), references.get((problem.name, None)))
-    facts = {"reference": problem.reference or listed, "model": named}
-    settings["content"], size = _digest_and_size(files)
-    where, rows = {"path": str(problem.path.resolve()), "model": model}, size // BYTES_PER_ROW // 2 + 1
-    return Instance(problem.name, False, settings, where, rows, rows, config.max_hops, facts)
-
-
-def _digest_and_size(files: Sequence[Path]) -> tuple[str, int]:
-    digest, size = hashlib.sha256(), 0
-    for file in files:
-        content = read_bytes(file)
-        digest.update(f"{file.name} {len(content)} ".encode() + content)
-        size += len(content)
-    return digest.hexdigest(), size
+    if case.values:
+        name = f"{problem.name} ({case.label})"
+        reference = references.get((name, None))
+    else:
+        name = problem.name
+        reference = problem.reference or references.get((problem.network, named), references.get((name, None)))
+    read = contents(tuple(files))
+    settings["content"] = read.digest
+    rows, facts = read.rows // 2 + 1, {"reference": reference, "model": named}
+    return Instance(name, False, settings, where, rows, rows, config.max_hops, facts, case if case.values else None)

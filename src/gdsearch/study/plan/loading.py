@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +25,40 @@ def read_config_file(path: Path) -> dict[str, Any]:
         raise bad_input(path, f"it is not valid YAML ({problem})", remedy, mark.line + 1 if mark else None) from None
     if tree is None or not isinstance(values, dict):
         raise bad_input(path, "it holds no settings", "Write each setting as `key: value`")
-    seen = set()
-    for key, _ in tree.value:
-        if key.value in seen:
-            raise bad_input(path, f"{key.value} is set twice", "Keep one of the two", key.start_mark.line + 1)
-        seen.add(key.value)
+    _refuse_slips(tree, path)
     return values
+
+
+def _refuse_slips(node: yaml.Node, path: Path, in_networks: bool = False, above: tuple[yaml.Node, ...] = ()) -> None:
+    """Those that are valid YAML, and would silently give other settings than were meant."""
+    if node in above:
+        raise bad_input(path, "an alias holds itself", "Write the value out", node.start_mark.line + 1)
+    if isinstance(node, yaml.MappingNode):
+        seen = set()
+        for key, value in node.value:
+            if key.value in seen:
+                remedy = "Keep one of the two" + ", with a list of the values to try" * in_networks
+                raise bad_input(path, f"{key.value} is set twice", remedy, key.start_mark.line + 1)
+            seen.add(key.value)
+            _refuse_slips(value, path, in_networks or key.value == "networks", (*above, node))
+    elif isinstance(node, yaml.SequenceNode):
+        if in_networks and (broken := _broken_number(node.value)):
+            remedy = "Write numbers without thousands separators and with a decimal point, as in [250000, 1.5]"
+            cause = f"{broken} would be read as two values"
+            raise bad_input(path, cause, remedy, node.start_mark.line + 1)
+        for item in node.value:
+            _refuse_slips(item, path, in_networks, (*above, node))
+
+
+def _broken_number(items: Sequence[yaml.Node]) -> str:
+    """Such as 250,000 or 1,5 in a list: a bare comma between digits, where others have a space or a zero follows."""
+    pairs = list(pairwise(items))
+    touching = [(left, right) for left, right in pairs if right.start_mark.index - left.end_mark.index == 1]
+    for left, right in touching:
+        joined = f"{left.value},{right.value}"
+        if re.fullmatch(r"\d+,0\d+" if len(touching) == len(pairs) else r"\d+,\d+", joined):
+            return joined
+    return ""
 
 
 def load_config(given: Mapping[str, Any], files: Sequence[Path]) -> Config:
@@ -43,9 +72,12 @@ def load_config(given: Mapping[str, Any], files: Sequence[Path]) -> Config:
             values.pop("problems", None)
         values |= given
     try:
-        return Config.model_validate({str(key): value for key, value in values.items()})
+        config = Config.model_validate({str(key): value for key, value in values.items()})
     except ValidationError as error:
         raise _worded(error, [Path(file) for file in files], values) from None
+    if "methods" not in given and any(entry.lists for entry in config.networks):
+        return config.model_copy(update={"methods": ["hybrid"]})  # Its cases are compared, and not the methods.
+    return config
 
 
 def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, Any]) -> InputError:
@@ -57,6 +89,8 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
     source = next((file for file in files[::-1] if read_config_file(file).get(key, ...) == values.get(key)), None)
     lines = read_text(source).split("\n") if source else []
     named = str(location[-1]) if fault["type"] == "extra_forbidden" else key
+    if key == "networks" and fault["type"] != "missing" and len(location) > 2:
+        named = str(location[2])
     line = next(
         (number for number, text in enumerate(lines, 1) if re.search(rf"(?<![\w#] ){re.escape(named)}\W?:", text)), None
     )
@@ -65,6 +99,8 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
         cause, remedy = (f"there is no key {shown(named)}", f"{suggestion(named, known)}docs/config.md lists the keys")
     elif fault["type"] == "missing":
         cause, remedy = f"an entry of {key} has no {location[-1]}", "Add it"
+    elif fault["type"] == "too_short" and named != key:
+        cause, remedy = f"{named} has an empty list", "Give it one value or more"
     else:
-        cause, remedy = f"{key} cannot be {shown(str(fault['input']))}", message[0].upper() + message[1:]
+        cause, remedy = f"{named} cannot be {shown(str(fault['input']))}", message[0].upper() + message[1:]
     return bad_input(source or "--config", cause, remedy, line)

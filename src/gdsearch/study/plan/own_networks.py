@@ -1,18 +1,22 @@
 """The problems that an entry of `networks` stands for: its files, under each of its models."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from gdsearch.errors import bad_input, shown, suggestion
-from gdsearch.formats.tables.csv_files import SUFFIXES
+from gdsearch.formats.maps.files import map_files
 from gdsearch.formats.tables.grid import squeezed
 from gdsearch.formats.tables.sheets import NAMES
+from gdsearch.study.locations import HOME
 from gdsearch.study.plan.config import Config, OwnNetwork
 from gdsearch.study.plan.listings import read_problems
+from gdsearch.study.plan.sources import tables_in
 
-NETWORK_SUFFIXES = (".dow", ".dat", ".txt", ".xml", ".xlsx", ".gz")
+EXAMPLES = "instances/examples/"  # The shipped ones are found from any directory.
+NETWORK_SUFFIXES = (".dow", ".dat", ".txt", ".xml", ".xlsx", ".gz", ".stp", ".gr", ".graphml", ".gml", ".gpkg")
 
 
 @dataclass(frozen=True)
@@ -38,16 +42,12 @@ def problems_of(config: Config, entry: OwnNetwork) -> list[OwnProblem]:
 
 def located(config: Config, name: str) -> Path:
     path = Path(config.data).expanduser() / Path(name).expanduser()
+    if not path.exists() and name.startswith(EXAMPLES) and (HOME / name).exists():
+        return HOME / name
     if not path.exists():
         remedy = "Check the path, or name the folder that holds it with `--config data=FOLDER`"
         raise bad_input(path.absolute(), "there is no such file or folder", remedy)
     return path
-
-
-def files_of(network: Path) -> list[Path]:
-    if not network.is_dir():
-        return [network]
-    return [file for file in sorted(network.iterdir()) if file.suffix.lower() in SUFFIXES]
 
 
 def _listed(config: Config, entry: OwnNetwork, path: Path, table: Path) -> Iterator[OwnProblem]:
@@ -83,7 +83,7 @@ def _name_of(path: Path) -> str:
 
 
 def _networks_in(path: Path) -> list[Path]:
-    if not path.is_dir() or _holds_tables(path):
+    if not path.is_dir() or _holds_tables(path) or _holds_layers(path):
         return [path]
     children = [
         child
@@ -93,10 +93,21 @@ def _networks_in(path: Path) -> list[Path]:
     found = [
         child
         for child in children
-        if (_holds_tables(child) if child.is_dir() else child.suffix.lower() in NETWORK_SUFFIXES)
+        if (_is_network(child) if child.is_dir() else child.suffix.lower() in NETWORK_SUFFIXES)
     ]
-    return found or [path]
+    is_one_map = [child.suffix.lower() for child in found] == [".gpkg"]  # A price list may lie beside it.
+    return found if found and not is_one_map else [path]
+
+
+def _is_network(folder: Path) -> bool:
+    return _holds_tables(folder) or bool(map_files(folder))
 
 
 def _holds_tables(folder: Path) -> bool:
-    return any(squeezed(file.stem) in NAMES["links"].split() for file in files_of(folder))
+    names = [*NAMES["links"].split(), "nodes"]  # With `candidates`, nodes are enough.
+    return any(squeezed(file.stem) in names for file in tables_in(folder))
+
+
+def _holds_layers(folder: Path) -> bool:
+    """Every map has buildings. A map file with another name may be a whole network, or a mere background."""
+    return any(re.search("building|sink|consumer", file.stem.casefold()) for file in map_files(folder))

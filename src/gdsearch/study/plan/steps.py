@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gdsearch.study.plan.backend import Backend
-from gdsearch.study.plan.cache import PATTERNS, Cache, Stored, label_of
+from gdsearch.study.plan.cache import PATTERNS, Cache, Stored
 from gdsearch.study.plan.config import Config
 from gdsearch.study.plan.earlier import threads_that_ran
 from gdsearch.study.plan.instances import Instance
@@ -33,7 +33,7 @@ class Step:
 
     @property
     def id(self) -> str:
-        return f"{label_of(self.instance.name)}-{self.tag}{self.key.text}"
+        return f"{self.instance.label}-{self.tag}{self.key.text}"
 
     @property
     def path(self) -> str:
@@ -49,6 +49,7 @@ class Steps:
         self._clock = {} if config.clock == "wall" else {"clock": config.clock}
         self.by_stage: dict[str, dict[str, Step]] = defaultdict(dict)
         self.runs: list[tuple[dict[str, Any], Step]] = []  # Each row of runs.csv: what is known ahead, and its solve.
+        self.networks: dict[str, Step] = {}  # For each problem.
         self.effects: dict[str, Step] = {}  # For each problem, under the first seed.
         self.earlier_solves: list[Stored] = []  # Those that other code has finished, and this code has not.
         for instance in instances:
@@ -57,6 +58,7 @@ class Steps:
     def _add_instance(self, instance: Instance) -> None:
         config, script = self._config, "generate" if instance.generated else "read"
         network = self._add(_step("network", script, instance, instance.settings, {}), instance.files)
+        self.networks[instance.name] = network
         listing = {"k": config.k, "max_hops": instance.max_hops}
         paths = self._add(_step("paths", "paths", instance, listing, {"network": [network]}))
         problem = {"network": [paths if instance.generated else network]}
@@ -80,7 +82,7 @@ class Steps:
         sample = self._reused(_step("sample", "sample", instance, settings, {"network": [paths], "design": [design]}))
         # The shards share one key, so their number does not show in what follows, and those begun are kept.
         count = math.ceil(instance.links / LINKS_PER_SHARD) if config.shards == "auto" else config.shards
-        if begun := self._cache.find("sample", label_of(instance.name), sample.key.text):
+        if begun := self._cache.find("sample", instance.label, sample.key.text):
             count = begun.shards
         shards = [
             self._listed(replace(sample, tag=f"{shard + 1}of{count}-"), {"shard": shard, "shards": count})
@@ -107,7 +109,7 @@ class Steps:
         settings |= {"time_limit": float(config.time_limit), "threads": backend.threads}
         solve = replace(_step("solve", script, instance, settings, inputs), tag=f"{method}-")
         earlier = self._earlier(solve)
-        if config.threads > 1 and not self._cache.find("solve", label_of(instance.name), solve.key.text):
+        if config.threads > 1 and not self._cache.find("solve", instance.label, solve.key.text):
             # Release 0.1.0 named a solve after the threads that were asked for, even if it got fewer.
             asked = _step("solve", script, instance, settings | {"threads": config.threads}, inputs)
             earlier = [found for found in earlier + self._earlier(asked) if threads_that_ran(found) == backend.threads]
@@ -124,7 +126,7 @@ class Steps:
         return next((step.kept_as(found) for found in earlier if found.key.startswith(step.key.same_inputs)), step)
 
     def _earlier(self, step: Step) -> list[Stored]:
-        return self._cache.by_other_code(step.stage, label_of(step.instance.name), step.key)
+        return self._cache.by_other_code(step.stage, step.instance.label, step.key)
 
     def _listed(self, step: Step, aside: Mapping[str, Any] | None = None) -> Step:
         """What is `aside` reaches the script but does not decide the result."""

@@ -22,7 +22,7 @@ def tables_of(results: Results) -> list[Table]:
     return [*comparison_tables(results), paired_table(results), *benchmark_tables(results), *paper_tables(results)]
 
 
-def publish(folder: Path) -> None:
+def publish(folder: Path, has_what_ifs: bool = False) -> None:
     results, effects = Results(read_versioned(folder / "runs.csv")), read_versioned(folder / "figure1.csv")
     tables = tables_of(results)
     for table in tables:
@@ -34,6 +34,7 @@ def publish(folder: Path) -> None:
             write_bytes(folder / f"{name}.{kind}", rendered(figure, kind))
     parts = [
         f"# Results\n\n{conditions(results.runs)}",
+        *["This page compares methods. The cases are compared in [what-if](what-if/README.md).\n"] * has_what_ifs,
         "Every row is in [runs.csv](runs.csv), and every table in `tables/` as CSV, Markdown and LaTeX.\n",
         *(table.markdown() for table in tables if len(table.frame)),
         *["## Figure 1. Effects, with the three-sigma lines\n\n![](figure1.png)\n"] * bool(len(effects)),

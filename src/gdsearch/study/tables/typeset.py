@@ -28,7 +28,7 @@ class Table:
     def markdown_body(self) -> str:
         if self.frame.empty:
             return "The study has no such problem.\n"
-        rows = [[re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", text) for text in row] for row in self._texts()]
+        rows = [[markdown_text(text) for text in row] for row in self._texts()]
         widths = [max(4, *map(len, column)) for column in zip(*rows, strict=True)]
         rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
         lines = [
@@ -67,6 +67,10 @@ class Table:
             return "" if cell is None else str(cell)
 
         return [list(map(str, self.frame.columns)), *(list(map(text, row, whole)) for row in rows)]
+
+
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", text)
 
 
 def p_value(p: float) -> str:

@@ -1,0 +1,175 @@
+"""Writes the folder of a what-if study: a page, and for each network its tables and plots."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gdsearch.formats.atomic import write_bytes, write_text
+from gdsearch.formats.spreadsheet import plain_values, write_columns, write_csv
+from gdsearch.formats.stored.artifacts import write_json
+from gdsearch.network.problem.account import Units
+from gdsearch.report.geojson import Features, feature_collection
+from gdsearch.report.plots import rendered
+from gdsearch.report.words import number, some
+from gdsearch.study.tables.typeset import Table, markdown_text
+from gdsearch.study.tables.what_if.curves import Measure, as_number, curves
+from gdsearch.study.tables.what_if.outcomes import Case, Outcome, outcome_of
+from gdsearch.study.tables.what_if.share_map import share_map
+from gdsearch.study.tables.what_if.shares import Shares, Tally
+
+FIGURES = ("objective", "lower_bound", "gap", "fixed_cost", "routing_cost", "links_built", "sites_open")
+WITH_REVENUES = ("revenue", "profit", "demands_served", "demands_unserved", "amount_served")
+STATUS_WORDS = {"no_solution": "no design found", "missing": "not solved"}
+VERBS = {"link": "built", "site": "open", "demand": "served"}
+# Which of these there are depends on the cases, so those of earlier settings must go.
+SOMETIMES_WRITTEN = ("by-*.png", "by-*.pdf", "*_shares.csv", "shares.png", "shares.pdf", "shares.geojson")
+
+
+def publish_what_ifs(what_ifs: Sequence[Mapping[str, Any]], inputs: Mapping[str, Sequence[Path]], folder: Path) -> None:
+    """`what_ifs` has an entry for each network, as `plan/what_ifs.py` makes them."""
+    for stamp in folder.glob(".made-from-*"):
+        stamp.unlink()
+    sections = []
+    for what_if in what_ifs:
+        cases = [
+            Case(
+                case["label"],
+                case["values"],
+                inputs["networks"][case["network"]],
+                [inputs["solves"][at] for at in case["solves"]],
+            )
+            for case in what_if["cases"]
+        ]
+        sections.append(_publish(what_if, cases, folder / what_if["folder"]))
+    write_text(folder / "README.md", "\n".join(["# What if\n", *sections]))
+
+
+def _publish(what_if: Mapping[str, Any], cases: Sequence[Case], folder: Path) -> str:
+    """Returns the network's section of the page."""
+    name = what_if["name"]
+    outcomes, shares, units = _gathered(cases)
+    for pattern in SOMETIMES_WRITTEN:
+        for path in folder.glob(pattern):
+            path.unlink()
+    _write_cases(folder / "cases.csv", outcomes, shares)
+    parts = [f"## {markdown_text(name)}\n", _overview(outcomes, shares, units).markdown_body()]
+    parts.append(f"All figures, and the file of each design, are in [cases.csv]({folder.name}/cases.csv).\n")
+    parts += _notes(outcomes)
+    parts += [f"{markdown_text(note)}\n" for note in what_if["left_out"]]
+    for file, key in what_if["plots"].items():
+        parts.append(_saved(curves(name, key, outcomes, _measures(shares, units)), folder, file))
+    if shares.n_designs:
+        parts += _write_shares(name, shares, folder)
+    return "\n".join(parts)
+
+
+def _gathered(cases: Sequence[Case]) -> tuple[list[Outcome], Shares, Units]:
+    outcomes, shares, units = [], Shares(), Units()
+    for case in cases:
+        outcome, network, design = outcome_of(case)
+        outcomes.append(outcome)
+        if network is not None and design is not None:
+            shares.add(case.label, network, design)
+            units = network.units
+    return outcomes, shares, units
+
+
+def _write_cases(path: Path, outcomes: Sequence[Outcome], shares: Shares) -> None:
+    headings = [heading for heading in FIGURES if heading != "sites_open" or len(shares.sites)]
+    headings += [*(WITH_REVENUES if shares.has_revenues else ()), "method", "solution"]
+    rows = [
+        [
+            *(value if as_number(value) is None else as_number(value) for value in outcome.case.values.values()),
+            outcome.status,
+            *(outcome.figures.get(heading) for heading in headings),
+            " ".join(outcome.notes),
+        ]
+        for outcome in outcomes
+    ]
+    write_csv(path, [[*outcomes[0].case.values, "status", *headings, "notes"], *rows])
+
+
+def _overview(outcomes: Sequence[Outcome], shares: Shares, units: Units) -> Table:
+    if shares.has_revenues:
+        columns = {"profit": "Profit", "revenue": "Revenue", "fixed_cost": "Cost to build"}
+        columns |= {"routing_cost": "Cost to route", "demands_served": "Served", "demands_unserved": "Left out"}
+    else:
+        columns = {"objective": "Total cost", "fixed_cost": "Cost to build", "routing_cost": "Cost to route"}
+    columns["links_built"] = "Links"
+    if len(shares.sites):
+        columns["sites_open"] = "Sites"
+    rows = []
+    for outcome in outcomes:
+        figures, gap = outcome.figures, outcome.figures.get("gap")
+        rows.append(
+            [
+                *outcome.case.values.values(),
+                STATUS_WORDS.get(outcome.status, outcome.status),
+                *(number(figures[heading]) if heading in figures else "" for heading in columns),
+                "" if gap is None else f"{gap:.2%}",
+            ]
+        )
+    frame = pd.DataFrame(rows, columns=[*outcomes[0].case.values, "Status", *columns.values(), "Gap"])
+    objective = "cost plus lost revenue" if shares.has_revenues else "total cost"
+    note = f"Money is in {markdown_text(units.money)}. " if units.money else ""
+    return Table("cases", "", frame, f"{note}The gap is the most by which another design could lower the {objective}.")
+
+
+def _notes(outcomes: Sequence[Outcome]) -> list[str]:
+    """Why a case has no design."""
+    return [
+        f"**{markdown_text(outcome.case.label)}: {STATUS_WORDS.get(outcome.status, outcome.status)}.** "
+        + "\n".join(map(markdown_text, outcome.notes))
+        + "\n"
+        for outcome in outcomes
+        if outcome.status in ("infeasible", "no_solution")
+    ]
+
+
+def _measures(shares: Shares, units: Units) -> list[Measure]:
+    money = f" ({units.money})" if units.money else ""
+    if shares.has_revenues:
+        return [Measure("profit", f"profit{money}"), Measure("demands_served", "demands served")]
+    return [Measure("objective", f"total cost{money}")]
+
+
+def _write_shares(name: str, shares: Shares, folder: Path) -> list[str]:
+    """Returns the page's paragraphs on them."""
+    parts = ["### What the designs have in common\n"]
+    for tally in shares.tallies:
+        file = f"{tally.kind}_shares.csv"
+        write_columns(folder / file, tally.columns())
+        parts.append(f"{_in_common(tally)} See [{file}]({folder.name}/{file}).\n")
+    if figure := share_map(name, shares):
+        parts.append(_saved(figure, folder, "shares"))
+    if shares.geographic:
+        layers = [Features(tally.kind, _plain(tally), tally.points) for tally in shares.tallies]
+        write_json(folder / "shares.geojson", feature_collection(layers))
+        parts.append(f"[shares.geojson]({folder.name}/shares.geojson) has the same for a GIS.\n")
+    return parts
+
+
+def _in_common(tally: Tally) -> str:
+    share, ids = tally.share, np.array(tally.columns()["id"], dtype=object)
+    always, never = share == 1, share == 0
+    varying = ids[~always & ~never].tolist()
+    named = f" ({markdown_text(some(varying))})" if varying else ""
+    return (
+        f"Of the {tally.kind}s, {always.sum():,} {'is' if always.sum() == 1 else 'are'} {VERBS[tally.kind]} in every "
+        f"design, {never.sum():,} in none, and {len(varying):,} in some{named}."
+    )
+
+
+def _plain(tally: Tally) -> Mapping[str, list[object]]:
+    return {heading: plain_values(column) for heading, column in tally.columns().items()}
+
+
+def _saved(figure: Figure, folder: Path, name: str) -> str:
+    """Returns the page's line that shows it."""
+    for kind in ("png", "pdf"):
+        write_bytes(folder / f"{name}.{kind}", rendered(figure, kind))
+    return f"![]({folder.name}/{name}.png)\n"

@@ -1,19 +1,29 @@
 """Running real Snakemake on small studies."""
 
 import csv
+import json
 import os
 import re
+import runpy
+import shlex
 import shutil
 import subprocess
 import time
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 from helpers import GDSEARCH, ROOT, command
 
 from gdsearch.errors import GdsearchError
 from gdsearch.formats.stored.artifacts import load_arrays, load_record
 from gdsearch.methods.mip import Mip
+from gdsearch.study.jobs.job import Job
+from gdsearch.study.plan.loading import read_config_file
+from gdsearch.study.workflow import Study
 
 FIRST_RELEASE = ROOT / "tests/data/study-0.1.0"  # Filled by that release, on one core. Never make it again.
+SECOND_RELEASE = FIRST_RELEASE.with_name("study-0.2.0")  # Likewise.
 # Solves end at their first design rather than by the clock, so a busy machine changes nothing.
 SMALL = {
     "problems": 21,
@@ -56,8 +66,7 @@ def jobs(output):
 
 
 def rows(folder, name="quick"):
-    with (folder / "results" / name / "runs.csv").open() as file:
-        return list(csv.DictReader(file))
+    return table_rows(folder / "results" / name / "runs.csv")
 
 
 def reproducible(folder):
@@ -80,3 +89,49 @@ def fail_after_a_design(network, settings, channel):
 def wait_then_solve(network, settings, channel):
     time.sleep(3)
     Mip(network, settings).solve(channel)
+
+
+def planned(text):
+    """The study of this config, in the working directory."""
+    path = Path("mine.yaml")
+    path.write_text(text)
+    return Study(read_config_file(path), [path], "python")
+
+
+def run_here(command):
+    """Run a job's script in this process, which spares starting Python."""
+    _, _, job, _, _, script = shlex.split(command)
+    with mock.patch("gdsearch.study.jobs.job.run"):
+        main = runpy.run_path(script)["main"]
+    job = json.loads(job)
+    inputs = {name: list(map(Path, paths)) for name, paths in job["inputs"].items()}
+    main(Job(job["settings"], inputs, Path(job["output"]), job["threads"], job["code"]))
+
+
+def make_here(study, stage, paths):
+    """Make these files, and what they need, as Snakemake would."""
+    needs = {"network": "paths", "design": "design", "samples": "sample", "effects": "effects", "fixings": "fixings"}
+    for path in (path for path in paths if not Path(path).exists()):
+        wildcards = SimpleNamespace(step=Path(path).stem)
+        for name, earlier in needs.items():
+            inputs = study.inputs(stage, name)(wildcards)
+            make_here(study, "network" if any("generated" in file for file in inputs) else earlier, inputs)
+        run_here(study.command(stage)(wildcards, {}, [path], 1))
+
+
+def write_hamlet(folder="hamlet"):
+    """The plant P, and the houses A, B and C along one street. A must be served, and the others pay 300 and 150."""
+    tables = {
+        "nodes": "id,longitude,latitude\nP,8,50\nA,8.001,50\nB,8.002,50\nC,8.002,50.001\n",
+        "links": "id,source,target,length\nPA,P,A,1\nAB,A,B,1\nBC,B,C,1\nPC,P,C,4\n",
+        "sites": "id,node,fixed_cost\nplant,P,50\nspare,C,900\n",
+        "demands": "id,target,amount,revenue\nA,A,1,\nB,B,2,300\nC,C,4,150\n",
+    }
+    Path(folder).mkdir()
+    for name, text in tables.items():
+        Path(folder, f"{name}.csv").write_text(text)
+
+
+def table_rows(path):
+    with Path(path).open() as file:
+        return list(csv.DictReader(file))

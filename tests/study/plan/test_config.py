@@ -4,25 +4,19 @@ import pandas as pd
 import pytest
 from helpers import ROOT, VALLEY
 from samples import DOW
+from studies import planned
 
 from gdsearch.errors import InputError
 from gdsearch.study.plan.config import Config
 from gdsearch.study.plan.instances import instances_of
 from gdsearch.study.plan.loading import load_config, read_config_file
 from gdsearch.study.plan.rules import rules_of
-from gdsearch.study.workflow import Study
 
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def study(text):
-        path = tmp_path / "mine.yaml"
-        path.write_text(text)
-        return Study(read_config_file(path), [path], "python")
-
-    return study
+    return planned
 
 
 @pytest.mark.parametrize("name", ["config", "full", "paper", "cplex", "control"])

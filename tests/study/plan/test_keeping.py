@@ -5,7 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from studies import FIRST_RELEASE
+from studies import FIRST_RELEASE, SECOND_RELEASE
 
 from gdsearch.study.plan.loading import read_config_file
 from gdsearch.study.workflow import Study
@@ -35,6 +35,14 @@ def to_make(study):
             file for name in stages[stage] for file in study.inputs(stage, name)(SimpleNamespace(step=path.stem))
         ]
     return sorted(missing.values())
+
+
+def test_all_work_of_the_second_release_counts_even_as_a_case_of_a_what_if(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SECOND_RELEASE, tmp_path / "old"))
+    given = read_config_file(Path("study.yaml")) | {"keep_results": True}
+    assert to_make(Study(given, [Path("study.yaml")], "python")) == []
+    given["networks"][0]["protection"] = ["shared", "reroute"]
+    assert to_make(Study(given, [Path("study.yaml")], "python")).count("solve") == len(given["methods"])
 
 
 def test_redoing_is_the_default_and_is_announced(study):

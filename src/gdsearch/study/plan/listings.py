@@ -80,7 +80,7 @@ def _listed(path: Path, grid: Grid, first: int, columns: dict[str, int]) -> list
         if cells != header
     ]
     values = [(place, row["reference"]) for place, row in rows if row.get("reference")]
-    mark = decimal_mark(values, grid.delimiter, None, None)
+    mark = decimal_mark(values, grid.delimiter, None)
     return [
         Listed(
             place,

@@ -97,6 +97,10 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
     if fault["type"] == "extra_forbidden":
         known = (Config if len(location) == 1 else OwnNetwork).model_fields
         cause, remedy = (f"there is no key {shown(named)}", f"{suggestion(named, known)}docs/config.md lists the keys")
+        if "." in named and len(location) > 1:
+            remedy = f"To give a column a value, write `set: {{{named}: VALUE}}`"
+        elif len(location) == 1 and named in OwnNetwork.model_fields:
+            remedy = "It belongs in an entry of `networks`, in line with its `path`"
     elif fault["type"] == "missing":
         cause, remedy = f"an entry of {key} has no {location[-1]}", "Add it"
     elif fault["type"] == "too_short" and named != key:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gdsearch.formats.instructions import locate
 from gdsearch.formats.maps.files import SIDECARS, map_files, map_format
+from gdsearch.formats.maps.reading import is_map
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.csv_files import SUFFIXES
 from gdsearch.formats.text import read_bytes
@@ -28,7 +29,7 @@ def tables_in(folder: Path) -> list[Path]:
 def files_of(network: Path, options: ReadOptions) -> list[Path]:
     """A folder counts with all its tables, and a map with all its layers, whether or not each is read."""
     files = tables_in(network) if network.is_dir() else [network]
-    if network.is_dir():
+    if network.is_dir() and is_map(network, options):
         files += map_files(network)
     named = [locate(file, network) for _, file in sorted(options.instructions.files.items())]
     files += [found[0] for found in named if found]

@@ -64,8 +64,7 @@ def as_number(value: str) -> float | None:
 def _lines(key: str, outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
     lines = defaultdict(list)
     for outcome in outcomes:
-        others = (f"{other} {value}" for other, value in outcome.case.values.items() if other != key)
-        lines[", ".join(others)].append(outcome)
+        lines[outcome.case.label_without(key)].append(outcome)
     return lines
 
 

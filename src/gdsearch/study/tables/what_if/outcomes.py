@@ -24,6 +24,10 @@ class Case:
     network: Path
     solves: Sequence[Path]  # One for each method and seed. In an unfinished study some do not exist.
 
+    def label_without(self, key: str) -> str:
+        """The same for the cases that differ only in this key."""
+        return ", ".join(f"{other} {value}" for other, value in self.values.items() if other != key)
+
 
 @dataclass(frozen=True)
 class Outcome:

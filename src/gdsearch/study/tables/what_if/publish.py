@@ -1,5 +1,7 @@
 """Writes the folder of a what-if study: a page, and for each network its tables and plots."""
 
+import hashlib
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gdsearch.errors import notify
 from gdsearch.formats.atomic import write_bytes, write_text
 from gdsearch.formats.spreadsheet import plain_values, write_columns, write_csv
 from gdsearch.formats.stored.artifacts import write_json
@@ -59,7 +62,10 @@ def _publish(what_if: Mapping[str, Any], cases: Sequence[Case], folder: Path) ->
     parts = [f"## {markdown_text(name)}\n", _overview(outcomes, shares, units).markdown_body()]
     parts.append(f"All figures, and the file of each design, are in [cases.csv]({folder.name}/cases.csv).\n")
     parts += _notes(outcomes)
-    parts += [f"{markdown_text(note)}\n" for note in what_if["left_out"]]
+    idle = _idle_keys(cases)
+    parts += [f"{markdown_text(note)}\n" for note in (*what_if["left_out"], *idle)]
+    for note in idle:
+        notify(f"Note: in {name}, {note}")
     for file, key in what_if["plots"].items():
         parts.append(_saved(curves(name, key, outcomes, _measures(shares, units)), folder, file))
     if shares.n_designs:
@@ -128,6 +134,21 @@ def _notes(outcomes: Sequence[Outcome]) -> list[str]:
         for outcome in outcomes
         if outcome.status in ("infeasible", "no_solution")
     ]
+
+
+def _idle_keys(cases: Sequence[Case]) -> list[str]:
+    """A sentence for each key whose values all gave the same network, which a flat curve would not give away."""
+    read = [(case, hashlib.sha256(case.network.read_bytes()).digest()) for case in cases if case.network.exists()]
+    sentences = []
+    for key in cases[0].values:
+        lines = defaultdict(list)
+        for case, network in read:
+            lines[case.label_without(key)].append(network)
+        if len(lines) < len(read) and all(len(set(networks)) == 1 for networks in lines.values()):
+            is_set = "." in key and " " not in key
+            remedy = f" `set` fills only empty cells; to replace the column's own values, add `ignore: {key}`."
+            sentences.append(f"{key} changes nothing: all its values give the same network.{remedy * is_set}")
+    return sentences
 
 
 def _measures(shares: Shares, units: Units) -> list[Measure]:

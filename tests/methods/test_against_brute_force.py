@@ -7,8 +7,8 @@ import pytest
 from helpers import in_process
 from networks import brute_force, random_network, rescaled
 
-from gdsearch.methods.hybrid.local_search import exchanging
 from gdsearch.methods.hybrid.search import PARTS, search
+from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.mip import Mip
 from gdsearch.methods.settings import Settings
 from gdsearch.network.bounds.counting import least_fixed_cost, least_routing_cost
@@ -33,7 +33,7 @@ def judge(network, optimum, said, exact=True):
     verdicts = [check_design(network, design) for design in said["solution"]]
     assert all(verdict.passed for verdict in verdicts)
     best = min(verdict.objective for verdict in verdicts)
-    assert max(said["bound"]) <= optimum * (1 + 1e-7) and optimum <= best * (1 + 1e-7)
+    assert max(said["bound"], default=0.0) <= optimum * (1 + 1e-7) and optimum <= best * (1 + 1e-7)
     if exact:
         assert [best, max(said["bound"])] == pytest.approx([optimum] * 2, rel=2e-6)
     return best
@@ -54,30 +54,34 @@ def test_hop_limits_in_the_node_arc_model(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_hybrid(seed):
+def test_hybrid_proves_the_optimum(seed):
     network, optimum = case(seed)
     settings = Settings(get_solver(["highs", "highs", "highs", "cplex", "scip"][seed % 5]), math.inf, iterations=4)
-    parts = {name: PARTS[name] for name in ("relaxing", "proving")}
+    parts = {name: PARTS[name] for name in ("relaxing", "proving", "tree proving")}
     judge(network, optimum, in_process(partial(search, network, settings, parts)))
 
 
-@pytest.mark.parametrize("part", ["rerouting", "reheating", "exchanging", "neighbourhood"])
-def test_each_heuristic_alone_is_sound_and_finds_optima(part, monkeypatch):
-    monkeypatch.setattr(exchanging, "MAX_ROUTING_SHARE", 1.0)  # Routing is much of the cost in most of these.
-    found = []
-    for seed in range(16):
-        network, optimum = case(seed)
-        said = in_process(
-            partial(
-                search,
-                network,
-                Settings(time_limit=math.inf, iterations=1 + 3 * (part == "exchanging")),
-                {part: PARTS[part]},
-            )
-        )
-        best = judge(network, optimum, said, exact=False)
-        found.append(len(said["solution"]) > 1 and best == pytest.approx(optimum))
-    assert any(found)
+@cache
+def misleading_cases():
+    """Those whose first design is not optimal."""
+    first_designs = (in_process(partial(search, case(seed)[0], Settings(iterations=1), {})) for seed in range(60))
+    costs = [judge(*case(seed), said, exact=False) for seed, said in enumerate(first_designs)]
+    return [
+        case(seed)
+        for seed, cost in enumerate(costs)
+        if cost > case(seed)[1] * (1 + 1e-6) and Traits(case(seed)[0]).meshed
+    ]
+
+
+@pytest.mark.parametrize(("part", "least_share"), [("rerouting", 0.9), ("reheating", 0.9), ("neighbourhood", 0.6)])
+def test_each_heuristic_alone_is_sound_and_finds_optima(part, least_share):
+    parts = {part: PARTS[part]}
+    cases = misleading_cases()[:10]
+    found = 0
+    for network, optimum in cases:
+        said = in_process(partial(search, network, Settings(time_limit=math.inf, iterations=1), parts))
+        found += judge(network, optimum, said, exact=False) == pytest.approx(optimum)
+    assert len(cases) >= 8 and found >= least_share * len(cases)
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -17,6 +17,7 @@ from gdsearch.network.problem.check import check_design
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 
+PROVING = {name: PARTS[name] for name in ("proving", "tree proving")}
 CASES = [
     *((seed, {"capacities": kind}) for kind in ("modular", "limited", "explicit", "linear") for seed in range(9)),
     *((seed, {"protection": kind}) for kind in ("dedicated", "shared", "reroute") for seed in range(20, 32)),
@@ -30,6 +31,12 @@ cases = pytest.mark.parametrize(
 def solved(case):
     seed, given = CASES[case]
     network = planners_network(seed, **given)
+    return network, brute_force(network)
+
+
+@cache
+def solved_with_mixed_links(case):
+    network = with_mixed_links(solved(case)[0], case)
     return network, brute_force(network)
 
 
@@ -53,8 +60,7 @@ def test_the_mip_is_exact_in_every_form(case):
 
 @pytest.mark.parametrize("case", range(0, len(CASES), 3))
 def test_the_mip_is_exact_with_one_way_links_and_links_that_cannot_fail(case):
-    network = with_mixed_links(solved(case)[0], case)
-    optimum = brute_force(network)
+    network, optimum = solved_with_mixed_links(case)
     assert exact_cost(network, ("weak", "strong", "compact")[case // 3 % 3]) == pytest.approx(optimum, abs=1e-4)
     assert not find_obstacles(network) or optimum == math.inf
 
@@ -62,7 +68,7 @@ def test_the_mip_is_exact_with_one_way_links_and_links_that_cannot_fail(case):
 @cases
 def test_hybrid_reaches_and_proves_the_optimum(case):
     network, optimum = solved(case)
-    said = in_process(partial(search, network, Settings(iterations=2), {"proving": PARTS["proving"]}))
+    said = in_process(partial(search, network, Settings(iterations=2), PROVING))
     assert said["fields"].get("proven_infeasible", False) == (optimum == math.inf)
     for design in said["solution"]:
         assert check_design(network, design).faults == ()
@@ -71,10 +77,24 @@ def test_hybrid_reaches_and_proves_the_optimum(case):
         assert max(said["bound"]) == pytest.approx(optimum, abs=1e-3)
 
 
+@pytest.mark.parametrize("case", range(0, len(CASES), 3))
+def test_hybrid_is_right_with_one_way_links_and_links_that_cannot_fail(case):
+    network, optimum = solved_with_mixed_links(case)
+    others = {name: row for name, row in PARTS.items() if name not in PROVING}
+    heuristic = in_process(partial(search, network, Settings(iterations=3), others))
+    exact = in_process(partial(search, network, Settings(iterations=2), PROVING))
+    assert exact["fields"].get("proven_infeasible", False) == (optimum == math.inf)
+    if optimum < math.inf:
+        assert {check_design(network, design).faults for design in heuristic["solution"] + exact["solution"]} == {()}
+        assert max(heuristic["bound"], default=0.0) <= optimum + 1e-4
+        assert heuristic["solution"][-1].cost(network) <= 1.25 * optimum
+        assert [exact["solution"][-1].cost(network), max(exact["bound"])] == pytest.approx([optimum] * 2, abs=1e-3)
+
+
 @cases
 def test_the_other_parts_stay_feasible_and_below_the_optimum(case):
     network, optimum = solved(case)
-    parts = {name: PARTS[name] for name in ("relaxing", "rerouting")}
+    parts = {name: PARTS[name] for name in ("branch exchange", "relaxing", "rerouting")}
     said = in_process(partial(search, network, Settings(iterations=2), parts))
     assert [check_design(network, design).faults for design in said["solution"]] == [()] * len(said["solution"])
     assert max(said["bound"], default=0.0) <= optimum + 1e-4

@@ -14,9 +14,9 @@ INTERPRETING = ContextVar("interpreting", default=False)
 
 
 @contextmanager
-def interpreting() -> Iterator[None]:
+def interpreting(enabled: bool = True) -> Iterator[None]:
     """Within this, a kernel that would have to be compiled is interpreted. One that is on disk is loaded as ever."""
-    token = INTERPRETING.set(True)
+    token = INTERPRETING.set(enabled)
     try:
         yield
     finally:

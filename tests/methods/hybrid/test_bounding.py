@@ -10,8 +10,7 @@ from networks import planners_network
 
 import gdsearch
 from gdsearch.methods.hybrid.bounding import proving
-from gdsearch.methods.hybrid.construction import Construction
-from gdsearch.methods.hybrid.local_search.steps import make_steps
+from gdsearch.methods.hybrid.construction import construct
 from gdsearch.methods.hybrid.search import PARTS, search
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.settings import Settings
@@ -83,7 +82,7 @@ def test_the_published_optima_of_france_are_found_and_proven(shared_data, monkey
 def test_the_cuts_wait_for_other_parts_only_while_most_of_the_time_is_left(monkeypatch, seconds_left, cutting):
     monkeypatch.setattr(proving, "SMALL", 0)
     network, _ = heavy_network(1, routing="split", protection="reroute")
-    settings, steps = Settings(time_limit=1000), make_steps(network)
+    settings = Settings(time_limit=1000)
     channel = Channel(lambda *_: None, time.monotonic() + seconds_left)
-    state = State(network, steps, settings, channel, Construction(network, steps, settings, channel).first_design())
+    state = State(network, settings, channel, construct(network, settings, channel))
     assert (proving.Proving().effort(state, 0) > 0) == cutting

@@ -2,20 +2,47 @@
 
 import os
 import subprocess
+import sys
 
 import psutil
 from helpers import GDSEARCH, VALLEY
 
-from gdsearch.compiler import folders
+KERNELS_LEFT_OUT = """
 from gdsearch.compiler.internals import code_cache
-from gdsearch.methods.hybrid.warm_up import warm_up
+from gdsearch.methods.hybrid.warm_up import search_each_kind
+search_each_kind()
+entries = [kernel for kernel in code_cache._dispatchers if not kernel.targetoptions["no_cpython_wrapper"]]
+print(len(entries) > 5, [kernel.__name__ for kernel in entries if not kernel.signatures])
+"""
 
 
-def test_the_warm_up_reaches_every_compiled_function_of_hybrid():
-    warm_up()
-    stems = [function._cache._stem for function in code_cache._dispatchers if ".hybrid." in function.__module__]
-    files = [file.name for folder in folders.folders() for file in folder.glob("*.nbc")]
-    assert stems and [stem for stem in stems if not any(name.startswith(stem) for name in files)] == []
+def test_the_warm_up_calls_every_kernel_that_python_calls():
+    """In a process of its own, so that neither other tests nor the code on disk can stand in for it."""
+    done = subprocess.run([sys.executable, "-c", KERNELS_LEFT_OUT], capture_output=True, text=True, check=True)
+    assert done.stdout == "True []\n"
+
+
+NOTHING_COMPILED = """
+import math, sys
+from networks import planners_network
+from gdsearch.compiler.store import on_compiling
+from gdsearch.methods.hybrid.search import PARTS, search
+from gdsearch.methods.settings import Settings
+from gdsearch.runtime.channel import Channel
+on_compiling(lambda: sys.exit("The compiler was called."))
+for seed, protection in [(3, "none"), (21, "dedicated"), (22, "shared"), (24, "reroute")]:
+    said = {}
+    network = planners_network(seed, protection=protection)
+    search(network, Settings(), {}, Channel(said.__setitem__, math.inf))
+    print(said["solution"].cost(network) > 0)
+"""
+
+
+def test_a_first_design_needs_no_compiler(tmp_path):
+    paths = os.pathsep.join(sys.path)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": paths}
+    done = subprocess.run([sys.executable, "-c", NOTHING_COMPILED], capture_output=True, text=True, env=environment)
+    assert (done.stderr, done.stdout) == ("", "True\n" * 4)
 
 
 def short_run(cache, out):

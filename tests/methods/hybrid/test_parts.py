@@ -8,25 +8,21 @@ from functools import partial
 import numpy as np
 import pytest
 from helpers import in_process
-from networks import make_network, planners_network, with_modules
+from networks import make_network, with_modules
 
 from gdsearch.methods.hybrid.construction import warn_of_a_long_wait
-from gdsearch.methods.hybrid.covering.balancing import Balancing
-from gdsearch.methods.hybrid.local_search import flows, styles
-from gdsearch.methods.hybrid.local_search.annealing import Annealing, Scale, route_missing, start_flows, unfinished
-from gdsearch.methods.hybrid.local_search.pieces import unrouted
+from gdsearch.methods.hybrid.local_search import flows
 from gdsearch.methods.hybrid.local_search.rounding import round_flows
-from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.search import PARTS, search
 from gdsearch.methods.settings import Settings
 from gdsearch.network.formulations.mip import formulate
-from gdsearch.network.formulations.routing import least_unmet
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import design_from_flows
 from gdsearch.network.problem.paths import Paths
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
+from gdsearch.study.problems import paper_problem, study_network
 
 
 def grid(side, n_demands, capacity, fixed_cost, unit_cost=0, **variant):
@@ -38,13 +34,16 @@ def grid(side, n_demands, capacity, fixed_cost, unit_cost=0, **variant):
     )
 
 
-def costs(network, part, iterations=1):
+def designs(network, part, iterations=1):
     said = in_process(
         partial(search, network, Settings(time_limit=math.inf, iterations=iterations), {part: PARTS[part]})
     )
-    verdicts = [check_design(network, design) for design in said["solution"]]
-    assert [verdict.faults for verdict in verdicts] == [()] * len(verdicts)
-    return [verdict.objective for verdict in verdicts]
+    assert {check_design(network, design).faults for design in said["solution"]} == {()}
+    return said["solution"]
+
+
+def costs(network, part, iterations=1):
+    return [design.cost(network) for design in designs(network, part, iterations)]
 
 
 @pytest.mark.parametrize("variant", [{}, {"sharing": "bidirected"}, {"routing": "integer"}])
@@ -55,15 +54,9 @@ def test_covering_reaches_the_optimum_of_the_mip(variant):
     assert found[0] > found[-1] == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("sharing", ["undirected", "bidirected"])
-def test_balancing_refutes_only_what_the_lp_does_and_its_cuts_hold_elsewhere(sharing):
-    network, rng = with_modules(grid(4, 25, 0, 0, sharing=sharing), [(7, 10)]), np.random.default_rng(0)
-    tries = [rng.integers(8, 36, len(network.links)) / network.ways**0.6 for _ in range(25)]
-    feasible = [least_unmet(network, capacity, Highs()).complete for capacity in tries]
-    cuts = list(map(Balancing(network).refute, tries))
-    assert 0 < sum(feasible) < len(tries) and [cut is None for cut in cuts] == feasible
-    for cut in filter(None, cuts):
-        assert all(cut.weight @ capacity >= cut.need for capacity, fits in zip(tries, feasible, strict=True) if fits)
+def test_exchanging_reaches_the_proven_optimum_of_a_paper_problem():
+    found = costs(study_network(3), "exchanging", iterations=2)
+    assert found[0] > found[-1] == paper_problem(3).best_known
 
 
 @pytest.mark.parametrize("part", ["slope scaling", "regions"])
@@ -78,35 +71,10 @@ def test_a_large_network_improves(part, variant):
 @pytest.mark.parametrize("protection", ["shared", "reroute"])
 def test_a_network_with_too_many_states_keeps_to_the_links_of_a_dedicated_design(protection, monkeypatch):
     monkeypatch.setattr(flows, "MAX_STATE_LOADS", 10)
-    found = costs(grid(5, 6, 90, 30, protection=protection, failures="nodes"), "reheating")
-    assert found[-1] <= found[0] < math.inf
-
-
-@pytest.mark.parametrize("protection", ["none", "dedicated", "shared", "reroute"])
-@pytest.mark.parametrize("seed", range(4))
-def test_a_walk_keeps_the_loads_and_the_cost_of_its_routes(protection, seed):
-    network = planners_network(
-        seed, "modular", 7, 16, 9, protection=protection, sharing=("undirected", "bidirected")[seed % 2]
-    )
-    network = replace(network, demands=replace(network.demands, max_hops=np.full(9, 99)), risks=network.risks[:0])
-    network, scale, rng = (
-        network.with_paths(network.paths.take(np.arange(0))),
-        Scale(10.0, 8.0),
-        np.random.default_rng(0),
-    )
-    walk = start_flows(network, make_steps(network), unrouted(network, 2.0), scale, 1.0, rng)
-    route_missing(walk, rng)
-    assert not len(unfinished(walk))
-    annealing = Annealing(network, walk, scale, styles.PACKING)
-    constant = network.prices.setup_cost @ network.prices.required
-    constant += network.demands.unit_cost @ (
-        network.demands.amount * (1 + network.protected * (protection == "dedicated"))
-    )
-    for share in (0.0, 0.5, 1.0):
-        annealing.advance(share, 3000)
-        assert annealing.present().design(network).peak_load(network) == pytest.approx(walk.load, abs=1e-9)
-        verdict = check_design(network, annealing.record().design(network))
-        assert verdict.faults == () and verdict.objective == pytest.approx(annealing.record_cost + constant)
+    network = with_modules(grid(5, 12, 0, 30, protection=protection, failures="nodes"), [(5, 10)])
+    first, *_, last = designs(network, "reheating")
+    assert last.cost(network) < first.cost(network)
+    assert not (last.built & ~first.built).any() and not first.built.all()
 
 
 @pytest.mark.parametrize(("protection", "noted"), [("none", False), ("shared", True)])

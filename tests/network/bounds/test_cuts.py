@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from networks import allowed_paths, make_network, planners_network, with_modules
+from networks import allowed_paths, make_network, planners_network, with_mixed_links, with_modules
 from truth import routing_cost_function
 
 from gdsearch.network.bounds.cuts.flow_cutsets import FlowCutSets
@@ -14,9 +14,9 @@ from gdsearch.network.bounds.cuts.rows import Rows
 from gdsearch.network.bounds.cuts.separation import Separator
 from gdsearch.network.bounds.cutting import CuttingPlanes
 from gdsearch.network.bounds.master import capacity_master, flow_master
-from gdsearch.network.bounds.shortage import Shortage
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.formulations.purchases import purchases_of
+from gdsearch.network.formulations.states import StateLp
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import design_from_flows
 from gdsearch.network.problem.paths import Paths
@@ -34,7 +34,7 @@ def barely_feasible(purchases, rng, count):
 
     def feasible(values):
         capacity = purchases.base + purchases.by_link(purchases.capacity) @ values
-        return routing([(own, 0.0, True) for own in capacity]) < np.inf
+        return routing([(own, 0.0, True) for own in capacity], 0.0) < np.inf
 
     for _ in range(count):
         values, room = np.zeros(len(purchases)), prices.max_modules.astype(float)
@@ -55,19 +55,20 @@ def barely_feasible(purchases, rng, count):
 
 def cuts_at_random_points(purchases, rng, count=6):
     network, found = purchases.network, []
-    separator, shortage = Separator(purchases, rng), Shortage(network, Highs())
+    separator, state_lp = Separator(purchases, rng), StateLp(network, Highs())
     for _ in range(count):
         rounding = Rounding(purchases, rng.random(len(purchases)) ** 2 * (rng.random(len(purchases)) < 0.7))
         found.append(separator.separate(rounding, rounding.capacity).rounded)
-        state = rng.choice(shortage.states)
-        if need := shortage.test(state, rounding.capacity, 60).need:
-            found.append(rounding.broken(need, 1))
+        state = rng.choice(state_lp.states)
+        if cut := state_lp.test(state, rounding.capacity, 60).cut:
+            found.append(rounding.broken(Rows.of(cut), 1))
     return Rows.joined(found, len(purchases))
 
 
-def feasible_network(seed, **given):
+def feasible_network(seed, mixed=False, **given):
     for attempt in range(100):
         network = planners_network(100 * seed + attempt, n_links=7, n_demands=4, **given)
+        network = with_mixed_links(network, attempt) if mixed else network
         if Highs().solve_mip(formulate(network).model, MipOptions(gap=1.0)).values is not None:
             return network
     raise AssertionError("no feasible network")
@@ -84,10 +85,11 @@ def test_no_cut_removes_a_design_that_brute_force_finds_feasible(seed):
         assert cuts.excess(values).min() >= -1e-9
 
 
-@pytest.mark.parametrize("seed", range(20, 32))
+@pytest.mark.parametrize("seed", range(20, 40))
 def test_the_exact_model_cannot_break_a_cut(seed):
     """Each of some cuts becomes the objective, which tries it on every design at once."""
-    network = feasible_network(seed, protection=PROTECTIONS[seed % 4], capacities=("linear", "modular", None)[seed % 3])
+    given = {"protection": PROTECTIONS[seed % 4], "capacities": ("linear", "modular", None)[seed % 3]}
+    network = feasible_network(seed, mixed=seed >= 30, **given)
     formulation, rng = formulate(network), np.random.default_rng(seed)
     cuts = cuts_at_random_points(formulation.purchases, rng).distinct()
     cuts = Rows.joined([cuts.take(rng.permutation(np.flatnonzero(cuts.lower))[:6])], formulation.model.n_columns)
@@ -100,7 +102,8 @@ def test_the_exact_model_cannot_break_a_cut(seed):
 @pytest.mark.parametrize("sharing", ["undirected", "bidirected", "directed"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_exact_model_cannot_break_a_cut_on_flows(seed, sharing):
-    network = feasible_network(seed, capacities=("modular", "explicit")[seed % 2], routing="split", sharing=sharing)
+    given = {"capacities": ("modular", "explicit")[seed % 2], "routing": "split", "sharing": sharing}
+    network = feasible_network(seed, mixed=seed == 2, **given)
     formulation, rng = formulate(network, "compact"), np.random.default_rng(seed)
     model, family = formulation.model, FlowCutSets(formulation, rng)
     sets, sizes = rng.random((20, 4)) < 0.5, formulation.purchases.capacity.tolist()
@@ -163,11 +166,18 @@ def test_a_cut_must_survive_its_worst_loss(protection, least):
     assert cut_bound(network) == pytest.approx(least)
 
 
+@pytest.mark.parametrize(("protection", "least"), [("reroute", 2), ("dedicated", 4)])
+def test_a_link_that_cannot_fail_needs_no_spare(protection, least):
+    network = modular([(0, 1)] * 2, [(0, 1, 10)] * 2, protection=protection, routing="single")
+    network = replace(network, links=replace(network.links, can_fail=np.array([True, False])))
+    assert cut_bound(network) == pytest.approx(least)
+
+
 def test_a_state_can_fall_short_where_no_cut_does():
     """The graph of Okamura and Seymour: unit capacities satisfy every cut, and carry only 3/4 of the demand."""
     ends = [(one, other) for one in (0, 1) for other in (2, 3, 4)]
     network = modular(ends, [(0, 1, 1), (2, 3, 1), (3, 4, 1), (2, 4, 1)])
-    shortage = Shortage(network, Highs())
-    need = shortage.test(shortage.states[0], np.ones(6), 60).need
-    assert need.matrix.sum() / need.lower[0] == pytest.approx(0.75)
-    assert shortage.test(shortage.states[0], np.full(6, 4 / 3), 60).need is None
+    state_lp = StateLp(network, Highs())
+    cut = state_lp.test(state_lp.states[0], np.ones(6), 60).cut
+    assert cut.weight.sum() / cut.need == pytest.approx(0.75)
+    assert state_lp.test(state_lp.states[0], np.full(6, 4 / 3), 60).cut is None

@@ -50,14 +50,16 @@ def test_they_stay_below_the_optimum(seed):
         assert relaxation.bound + relaxation.reduced_cost[link] <= building.objective * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("one_way", [0, 60])
 @pytest.mark.parametrize("sharing", ["undirected", "bidirected", "directed"])
-def test_landmarks_do_not_change_what_paths_cost(sharing, monkeypatch):
+def test_landmarks_do_not_change_what_paths_cost(sharing, one_way, monkeypatch):
     rng = np.random.default_rng(0)
     ends = [(node, (node + 1) % 30) for node in range(30)] + [rng.choice(31, 2, replace=False) for _ in range(60)]
     links = [(*pair, *rng.uniform([20, 10, 0], [60, 90, 3])) for pair in ends]
     network = make_network(
         links, [(*rng.choice(30, 2, replace=False), 1 + rng.random()) for _ in range(60)], sharing=sharing
     )
+    network = replace(network, links=replace(network.links, one_way=np.arange(90) < one_way))
     monkeypatch.setattr("gdsearch.network.bounds.lagrangian.relaxation.FIRST_SHARE", 1.0)
     plain = relaxed(network, 2000, 5)
     monkeypatch.setattr(landmarks, "MIN_NODES", 0)

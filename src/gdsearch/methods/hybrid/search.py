@@ -1,22 +1,19 @@
 """The method `hybrid`: a first design, cheap bounds, and then the parts in turn."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+import math
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from gdsearch.methods.hybrid.bounding import Proving, Relaxing
-from gdsearch.methods.hybrid.compiling import watch_compiling
-from gdsearch.methods.hybrid.construction import Construction, warn_of_a_long_wait
-from gdsearch.methods.hybrid.covering.part import Covering
-from gdsearch.methods.hybrid.large_neighbourhood import LargeNeighbourhood
-from gdsearch.methods.hybrid.local_search.exchanging import Exchanging
-from gdsearch.methods.hybrid.local_search.regions import Regions
-from gdsearch.methods.hybrid.local_search.rerouting import Rerouting
-from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
-from gdsearch.methods.hybrid.local_search.steps import make_steps
-from gdsearch.methods.hybrid.schedule import Part, run_parts
+from gdsearch.compiler.interpreter import interpreting
+from gdsearch.methods.hybrid import first_run
+from gdsearch.methods.hybrid.construction import construct, warn_of_a_long_wait
+from gdsearch.methods.hybrid.parts import PARTS
+from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
+from gdsearch.methods.hybrid.traits import Traits
+from gdsearch.methods.hybrid.trees.first import first_tree
+from gdsearch.methods.presolving import on_core
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
 from gdsearch.methods.supervisor import Progress, supervise
@@ -29,18 +26,9 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.runtime.channel import Channel
 
-Parts = Mapping[str, Callable[[], Part]]
-PARTS: Parts = {
-    "slope scaling": SlopeScaling,
-    "relaxing": Relaxing,
-    "proving": Proving,  # It waits for a good design, unless the network is small enough to be solved at once.
-    "regions": Regions,
-    "rerouting": partial(Rerouting, fresh=True),
-    "covering": Covering,
-    "exchanging": Exchanging,
-    "reheating": partial(Rerouting, fresh=False),
-    "neighbourhood": LargeNeighbourhood,
-}
+__all__ = ["PARTS", "search", "solve_hybrid"]
+
+Parts = Mapping[str, Row]
 
 
 def solve_hybrid(
@@ -48,41 +36,63 @@ def solve_hybrid(
     settings: Settings,
     start: Design | None = None,
     progress: Progress | None = None,
-    parts: Parts = PARTS,
+    parts: Iterable[str] = tuple(PARTS),
 ) -> Result:
     """One search a thread, each with its own random numbers; they pass each other their best designs."""
-    searches = [partial(_noting_compilation, network, settings, parts)] * settings.threads
+    searches = [on_core(_search_in_a_worker, network, settings, tuple(parts), reduce=True)] * settings.threads
     return supervise("hybrid", searches, network, settings, start, progress)
 
 
-def _noting_compilation(network: Network, settings: Settings, parts: Parts, channel: Channel) -> None:
-    watch_compiling(channel)
-    search(network, settings, parts, channel)
+def _search_in_a_worker(network: Network, settings: Settings, names: tuple[str, ...], channel: Channel) -> None:
+    first_run.watch_compiling(channel)
+    search(network, settings, {name: PARTS[name] for name in names}, channel)
 
 
 def search(network: Network, settings: Settings, parts: Parts, channel: Channel) -> None:
     channel.activity("finding a first design")
-    if channel.best is None:
-        warn_of_a_long_wait(network, channel)
-    if not network.demands.amount.any():
+    wanted = network.demands.amount > 0
+    if not wanted.any():
         nothing = design_from_flows(network, Paths.none(), np.empty(0))
         channel.offer(nothing)
         channel.bound(nothing.cost(network))
         return
-    if not reachable(network, network.greatest_capacity * SLACK, wanted := network.demands.amount > 0)[wanted].all():
+    if not reachable(network, network.greatest_capacity * SLACK, wanted)[wanted].all():
         channel.infeasible()
         return
-    network = with_short_paths_listed(network)  # A list is searched far faster than under a hop limit.
-    steps = make_steps(network)
-    construction = Construction(network, steps, settings, channel)
-    first = channel.best if isinstance(channel.best, Design) else construction.first_design()
+    state = (
+        _start_from_a_tree(network, settings, channel)
+        if Traits(network).tree
+        else _start(network, settings, parts, channel)
+    )
+    if state:
+        run_parts(state, parts, settings.iterations or math.inf)
+
+
+def _start_from_a_tree(network: Network, settings: Settings, channel: Channel) -> State | None:
+    """Nothing here takes time for each demand and each node, so the network may be very large."""
+    first = channel.best if isinstance(channel.best, Design) else first_tree(network, settings, channel)
     if first is None:
-        if construction.infeasible:
-            channel.infeasible()
-        return
+        return None
     channel.offer(first)
-    state = State(network, steps, settings, channel, first)
-    state.raise_bound(least_fixed_cost(network) + least_routing_cost(network))
-    # One proof at a time is enough.
-    chosen = {name: make() for name, make in parts.items() if name != "proving" or channel.worker == 0}
-    run_parts(state, chosen)
+    return State(network, settings, channel, first)
+
+
+def _start(network: Network, settings: Settings, parts: Parts, channel: Channel) -> State | None:
+    """With a first design and a first bound. None if there is no design, or no time."""
+    is_first_run = first_run.is_first_run(settings)
+    if channel.best is None:
+        warn_of_a_long_wait(network, channel)
+        if is_first_run:
+            first_run.offer_shortest_paths(network, channel)
+    network = with_short_paths_listed(network)  # A list is searched far faster than under a hop limit.
+    interpreted = is_first_run and first_run.quick_to_interpret(network)
+    with interpreting(interpreted):
+        first = channel.best if isinstance(channel.best, Design) else construct(network, settings, channel)
+        if first is None:
+            return None
+        channel.offer(first)
+        state = State(network, settings, channel, first)
+        state.raise_bound(least_fixed_cost(network) + least_routing_cost(network))
+        if interpreted and "proving" in parts:  # It can solve a small network before anything is compiled.
+            run_parts(state, {"proving": parts["proving"]}, max_turns=1)
+    return state

@@ -13,7 +13,6 @@ from gdsearch.network.generator import ProblemSize, generate
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import Modules
 from gdsearch.network.problem.variant import Variant
-from gdsearch.runtime.background import limit_lifetime
 from gdsearch.runtime.channel import Channel
 
 SOLVER_CALL_S = 0.25  # Enough for an LP here. A MIP that runs longer compiles nothing more.
@@ -34,25 +33,22 @@ class _Impatient(Channel):
 
 
 def warm_up() -> None:
-    fill_once(_search_each_kind)
+    fill_once(search_each_kind)
 
 
-def beside_a_search() -> None:
-    limit_lifetime()
-    warm_up()
-
-
-def _search_each_kind() -> None:
+def search_each_kind() -> None:
     for network in _networks():
         # A search for each part, since one that proves the optimum would leave the rest untried.
-        for name, make in PARTS.items():
-            search(network, Settings(iterations=1), {name: make}, _Impatient(lambda *_: None, math.inf))
+        for name, row in PARTS.items():
+            search(network, Settings(iterations=1), {name: row}, _Impatient(lambda *_: None, math.inf))
 
 
 def _networks() -> Iterator[Network]:
     # Just too hard for the first design and the first bound to meet.
     plain = generate(ProblemSize(0, nodes=10, links=23, capacity=12, demands=20, fixed_cost=10))
     yield plain
+    from_one_node = plain.demands.take(np.flatnonzero(plain.demands.source == plain.demands.source[0]))
+    yield replace(plain, demands=from_one_node, variant=Variant(routing="single", topology="radial"))
     n = len(plain.links)
     modules = Modules(np.arange(n), np.full(n, 5.0), np.full(n, 7.0), ("",) * n)
     for variant in VARIANTS:

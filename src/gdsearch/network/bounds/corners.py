@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats
+from gdsearch.arrays import Floats, Ints
 from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.prices import PriceList
 
 
 class Corners(NamedTuple):
@@ -25,30 +26,51 @@ class Corners(NamedTuple):
 
 
 def corners_of(network: Network) -> Corners:
-    prices, modules, most = network.prices, network.prices.modules, network.most_load
+    prices = network.prices
+    modules = prices.modules
+    most = network.most_load
     base = np.minimum(network.links.existing_capacity + prices.setup_capacity * prices.required, most)
-    setup_capacity, setup_cost = prices.setup_capacity * prices.has_setup, prices.setup_cost * prices.has_setup
+    setup_capacity = prices.setup_capacity * prices.has_setup
+    setup_cost = prices.setup_cost * prices.has_setup
     room = np.minimum(network.greatest_capacity, most) - base
-    single = prices.has_modules & (prices.max_modules == 1) & (not prices.fractional)
-    rate, cheapest = np.full((2, len(base)), np.inf)
-    lacking = np.maximum(room - setup_capacity, 1e-300)
-    held = modules.capacity if prices.fractional else np.minimum(modules.capacity, lacking[modules.link])
-    with np.errstate(over="ignore"):
-        np.minimum.at(rate, modules.link, modules.cost / held)
-    np.minimum.at(cheapest, modules.link, modules.cost * (not prices.fractional))
-    alone, one = np.flatnonzero(setup_capacity > 0), np.flatnonzero(single[modules.link])
-    several = np.flatnonzero(prices.has_modules & ~single & (room > setup_capacity))
-    first = np.minimum(cheapest[several] / np.maximum(rate[several], 1e-300), lacking[several])
-    link = np.concatenate([alone, modules.link[one], several, several])
-    capacity = np.concatenate([np.zeros(len(alone)), modules.capacity[one], first, lacking[several]])
-    cost = [np.zeros(len(alone)), modules.cost[one], cheapest[several], rate[several] * lacking[several]]
+    room_for_modules = np.maximum(room - setup_capacity, 1e-300)
+    rate, cheapest = _best_modules(prices, room_for_modules)
+
+    # A setup alone is a corner, and so is each module of a link that takes only one. A link that takes several has
+    # two: as much as its cheapest module's price would buy at its best rate, and all that it has room for at that rate.
+    set_up = np.flatnonzero(setup_capacity > 0)
+    takes_one = prices.has_modules & (prices.max_modules == 1) & (not prices.fractional)
+    options = np.flatnonzero(takes_one[modules.link])
+    several = np.flatnonzero(prices.has_modules & ~takes_one & (room > setup_capacity))
+    full = room_for_modules[several]
+    least = np.minimum(cheapest[several] / np.maximum(rate[several], 1e-300), full)
+    link = np.concatenate([set_up, modules.link[options], several, several])
+    capacity = np.concatenate([np.zeros(len(set_up)), modules.capacity[options], least, full])
+    cost = np.concatenate([np.zeros(len(set_up)), modules.cost[options], cheapest[several], rate[several] * full])
+
     order = np.lexsort((capacity, link))
     link = link[order]
-    corner = np.arange(len(link)) - np.searchsorted(link, link)
-    shape = (corner.max(initial=0) + 1, len(base))
+    rank = rank_in_group(link)
+    shape = (rank.max(initial=0) + 1, len(base))
     corners = Corners(base, np.zeros(shape), np.full(shape, np.inf), np.full(len(base), np.inf))
-    corners.capacity[corner, link] = np.minimum(capacity[order] + setup_capacity[link], room[link])
-    corners.cost[corner, link] = np.concatenate(cost)[order] + setup_cost[link]
+    corners.capacity[rank, link] = np.minimum(capacity[order] + setup_capacity[link], room[link])
+    corners.cost[rank, link] = cost[order] + setup_cost[link]
     unlimited = several[(network.greatest_capacity[several] >= most) & (setup_cost[several] == 0)]
     corners.rate[unlimited] = rate[unlimited]
     return corners
+
+
+def rank_in_group(group: Ints) -> Ints:
+    """For each entry of a sorted array, how many equal ones come before it."""
+    return np.arange(len(group)) - np.searchsorted(group, group)
+
+
+def _best_modules(prices: PriceList, room: Floats) -> tuple[Floats, Floats]:
+    """For each link, the least price of a unit that it has room for, and of any purchase."""
+    modules = prices.modules
+    rate, cheapest = np.full((2, len(room)), np.inf)
+    useful = modules.capacity if prices.fractional else np.minimum(modules.capacity, room[modules.link])
+    with np.errstate(over="ignore"):
+        np.minimum.at(rate, modules.link, modules.cost / useful)
+    np.minimum.at(cheapest, modules.link, 0.0 if prices.fractional else modules.cost)
+    return rate, cheapest

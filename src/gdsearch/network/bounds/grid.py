@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gdsearch.arrays import Floats
+from gdsearch.network.bounds.master import steady_amounts
 from gdsearch.network.problem.network import Network
 
 SLACK = 1e-5  # A bound may be too high by this share, through the tolerances of the check and the solvers.
@@ -18,26 +20,19 @@ class CostGrid:
 
     @classmethod
     def of(cls, network: Network) -> "CostGrid":
-        prices, demands = network.prices, network.demands
+        prices = network.prices
         module_cost = prices.modules.cost[prices.has_modules[prices.modules.link]]
-        varying = (network.links.unit_cost, network.paths.cost, prices.load_cost, module_cost * prices.fractional)
-        costs = np.unique(np.append(prices.setup_cost[prices.has_setup], module_cost))
-        if any(cost.any() for cost in varying) or not costs.any():
+        by_the_unit = network.links.unit_cost.any() or network.paths.cost.any() or prices.load_cost.any()
+        if by_the_unit or (prices.fractional and module_cost.any()):
             return cls()
-        step = largest = float(costs[-1])
-        for cost in costs.tolist():  # Euclid's algorithm, up to rounding.
-            while cost > 1e-10 * largest:
-                step, cost = cost, abs(math.remainder(step, cost))
-            if step * MAX_POINTS < largest:
-                return cls()
-        step = largest / round(largest / step)
-        if np.abs(costs / step - np.round(costs / step)).max() > 1e-10:
+        step = _common_divisor(np.unique(np.append(prices.setup_cost[prices.has_setup], module_cost)))
+        if step == 0:
             return cls()
-        carried = demands.amount * (1 + network.protected * network.variant.has_backups)
-        return cls(float(prices.setup_cost @ prices.required + carried @ demands.unit_cost), step)
+        origin = prices.setup_cost @ prices.required + steady_amounts(network) @ network.demands.unit_cost
+        return cls(float(origin), step)
 
     def lift(self, bound: float) -> float:
-        if not self.step or not math.isfinite(bound):
+        if self.step == 0 or not math.isfinite(bound):
             return bound
         points = math.ceil((bound - SLACK * abs(bound) - self.origin) / self.step - 1e-3)
         return max(bound, self.origin + self.step * points)
@@ -45,3 +40,17 @@ class CostGrid:
     def cutoff(self, cost: float) -> float:
         """Every design that is cheaper than one of this cost is cheaper than this, and it lifts to the cost."""
         return min(cost, cost - 0.99 * self.step + 2 * SLACK * cost)
+
+
+def _common_divisor(costs: Floats) -> float:
+    """The greatest, up to rounding, by Euclid's algorithm. Zero if there is none worth having."""
+    if not costs.any():
+        return 0.0
+    step = largest = float(costs.max())
+    for cost in costs.tolist():
+        while cost > 1e-10 * largest:
+            step, cost = cost, abs(math.remainder(step, cost))
+        if step * MAX_POINTS < largest:
+            return 0.0
+    step = largest / round(largest / step)
+    return step if np.abs(costs / step - np.round(costs / step)).max() <= 1e-10 else 0.0

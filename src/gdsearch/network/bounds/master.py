@@ -41,14 +41,20 @@ class Master:
         return Rows(sparse.csr_array(matrix.multiply(scale[:, None])), lower * scale)
 
 
+def steady_amounts(network: Network) -> Floats:
+    """What each demand sends while nothing has failed, with its dedicated backup."""
+    amount = network.demands.amount
+    return np.where(network.protected, 2 * amount, amount) if network.variant.has_backups else amount
+
+
 def flow_master(network: Network, form: Form) -> Master:
     """For a network without protection: its exact model under split routing."""
     formulation = formulate(network.relaxed(), form)
-    purchases, unit = formulation.purchases, formulation.unit
-    base = np.minimum(purchases.base, network.most_load)
-    return Master(
-        formulation.model, purchases, unit, purchases.by_link(purchases.capacity / unit), base / unit, formulation
-    )
+    purchases = formulation.purchases
+    unit = formulation.unit
+    holding = purchases.by_link(purchases.capacity / unit)
+    held = np.minimum(purchases.base, network.most_load) / unit
+    return Master(formulation.model, purchases, unit, holding, held, formulation)
 
 
 def capacity_master(network: Network, with_flows: bool) -> Master:
@@ -56,32 +62,40 @@ def capacity_master(network: Network, with_flows: bool) -> Master:
 
     Flows of the normal state serve to price the routing. Without them it pays the least that routing can cost.
     """
-    assembly, unit = Assembly(), flow_unit(network)
-    purchases, load_cost = purchases_of(network, unit), network.prices.load_cost
+    assembly = Assembly()
+    unit = flow_unit(network)
+    purchases = purchases_of(network, unit)
     purchases.add_to(assembly)
-    bought, base = purchases.by_link(purchases.capacity / unit), np.minimum(purchases.base, network.most_load) / unit
-    priced, plain = np.flatnonzero(load_cost), load_cost == 0
+    bought = purchases.by_link(purchases.capacity / unit)
+    base = np.minimum(purchases.base, network.most_load) / unit
+
+    # A link with a price on its load has a column for its peak, and holds just that.
+    load_cost = network.prices.load_cost
+    priced = np.flatnonzero(load_cost)
     peak = assembly.add_columns(load_cost[priced] * unit, network.most_load / unit)
     assembly.add_rows([(peak, sparse.eye_array(len(priced))), (0, -bought[priced])], upper=base[priced])
-    holding = sparse.hstack([bought.multiply(plain[:, None]), indicator(priced, len(base))], format="csr")
+    unpriced = load_cost == 0
+    holding = sparse.hstack([bought.multiply(unpriced[:, None]), indicator(priced, len(base))], format="csr")
     holding.eliminate_zeros()
-    steady = network.relaxed().with_amounts(
-        network.demands.amount * (1 + network.protected * network.variant.has_backups)
-    )
+    held = np.where(unpriced, base, 0.0)
+
+    steady = network.relaxed().with_amounts(steady_amounts(network))
     if with_flows:
-        flows = StateFlows(assembly, steady, unit, True)
+        flows = StateFlows(assembly, steady, unit, compact=True)
         flows.add_demand_rows(assembly)
         terms = [(0, -sparse.vstack([holding] * network.ways)), (flows.first, flows.loading / unit)]
-        assembly.add_rows(terms, upper=np.tile(base * plain, network.ways))
+        assembly.add_rows(terms, upper=np.tile(held, network.ways))
     offset = purchases.required_cost + (flows.constant_cost if with_flows else least_routing_cost(steady))
-    return Master(assembly.model(offset, network.name), purchases, unit, holding, base * plain, None)
+    return Master(assembly.model(offset, network.name), purchases, unit, holding, held, None)
 
 
 def flow_count(network: Network, compact: bool) -> int:
-    """About the number of flow variables of one state."""
-    demands, usable = network.demands, network.greatest_capacity > 0
-    free = ~network.listed & (demands.amount > 0)
+    """About the number of flow variables of one state. In a compact model, demands from one source share theirs."""
+    demands = network.demands
+    usable = network.greatest_capacity > 0
+    unlisted = ~network.listed & (demands.amount > 0)
     limited = demands.max_hops < len(network.nodes) - 1
-    unlimited = len(np.unique(demands.source[free & ~limited])) if compact else np.count_nonzero(free & ~limited)
-    commodities = int(unlimited + demands.max_hops[free & limited].sum())
-    return commodities * int(usable.sum()) * (2 - network.directed) + len(network.paths.within(usable))
+    sources = demands.source[unlisted & ~limited]
+    commodities = len(np.unique(sources) if compact else sources) + demands.max_hops[unlisted & limited].sum()
+    n_arcs = np.where(network.one_way, 1, 2)[usable].sum()
+    return int(commodities * n_arcs) + len(network.paths.within(usable))

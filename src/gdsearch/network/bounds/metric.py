@@ -1,21 +1,15 @@
 """Why some capacities cannot carry the demand, as an inequality that every feasible design satisfies."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gdsearch.arrays import Floats
+from gdsearch.network.formulations.states import Cut
 from gdsearch.network.graphs.arcs import arcs_of, distances
 from gdsearch.network.graphs.cheapest import cheapest_paths
 from gdsearch.network.graphs.shortest import make_finder
 from gdsearch.network.problem.network import Network
 
-
-class Cut(NamedTuple):
-    """weight · capacity >= need"""
-
-    weight: Floats
-    need: float
+NEGLIGIBLE_LENGTH = 0.05  # Of the greatest.
 
 
 def violated_cut(network: Network, capacity: Floats, link_price: Floats) -> Cut | None:
@@ -26,13 +20,18 @@ def violated_cut(network: Network, capacity: Floats, link_price: Floats) -> Cut 
     """
     if not link_price.any():
         return None
-    n_links, capacity, network = len(capacity), np.tile(capacity, network.ways), network.by_channel()
-    links, weight = network.links, np.where(link_price > 0.05 * link_price.max(), link_price / link_price.max(), 0.0)
-    sources, row = np.unique(links.source, return_inverse=True)
+    channels = network.without_unit_costs().by_channel()
+    capacity = np.where(channels.greatest_capacity > 0, np.tile(capacity, network.ways), 0.0)
+    length = link_price / link_price.max()
+    length[length <= NEGLIGIBLE_LENGTH] = 0.0
     # A link that is not built gets the least length at which it is no short cut.
-    around = distances(arcs_of(network, capacity > 0), sources, weight)[row, links.target]
-    weight = np.where(capacity > 0, weight, np.minimum(around, 2.0))
-    _, distance = cheapest_paths(make_finder(network.without_unit_costs()), weight)
+    sources, row = np.unique(channels.links.source, return_inverse=True)
+    around = distances(arcs_of(channels, capacity > 0), sources, length)[row, channels.links.target]
+    length = np.where(capacity > 0, length, np.minimum(around, 2.0))
+    length[channels.greatest_capacity == 0] = 0.0  # No path may use these.
+    _, distance = cheapest_paths(make_finder(channels), np.where(channels.greatest_capacity > 0, length, np.inf))
     wanted = network.demands.amount > 0
     need = float(network.demands.amount[wanted] @ distance[wanted]) * (1 - 1e-7)
-    return Cut(weight.reshape(-1, n_links).sum(axis=0), need) if weight @ capacity < need else None
+    if length @ capacity >= need:
+        return None
+    return Cut(length.reshape(network.ways, -1).sum(axis=0), need)

@@ -7,73 +7,78 @@ import numpy as np
 from gdsearch.arrays import Floats
 from gdsearch.methods.hybrid.bounding.strengthening import Strengthening
 from gdsearch.methods.hybrid.state import State
-from gdsearch.network.bounds.cuts.rows import Rows
 from gdsearch.network.formulations.routing import route_fully
-from gdsearch.network.formulations.states import NORMAL
+from gdsearch.network.formulations.states import NORMAL, Cut
 from gdsearch.network.problem.design import Backups, Design, cheapest_equipment
 from gdsearch.network.problem.network import Network
 
 MAX_REPAIRS = 40  # For one state. Fractions of modules can need countless small ones.
 
 
-def states_suffice(network: Network) -> bool:
-    """Whether capacities that pass the LP of every state make a design."""
-    variant, wanted = network.variant, network.demands.amount > 0
-    return variant.routing == "split" and (
-        not variant.protects or (variant.moves_all and bool(network.protected[wanted].all()))
-    )
-
-
 def size_for_states(state: State, loop: Strengthening, values: Floats) -> int:
     """Buy more until the cut-sets hold, and then each state's LP. Returns the number of rows that the master gains."""
-    master, planes, network = loop.master, loop.planes, loop.master.purchases.network
-    capacity, cost = master.capacity(values), master.model.offset + master.model.cost @ values
-    added, routings, designing = planes.separate(values), [], states_suffice(network)
-    for _ in range(MAX_REPAIRS if added else 0):
-        excess = planes.needs.excess(capacity) + 1e-7 * planes.needs.lower
-        if excess.min() >= 0:
-            break
-        capacity, more = _raised(network, capacity, planes.needs.take(np.array([excess.argmin()])))
-        cost += more
-    if loop.shortage is None:
+    model = loop.master.model
+    sizing = _Sizing(loop.network, loop.master.capacity(values), float(model.offset + model.cost @ values))
+    added = loop.planes.separate(values)
+    if added:
+        needs = loop.planes.needs
+        for _ in range(MAX_REPAIRS):
+            excess = needs.excess(sizing.capacity) + 1e-7 * needs.lower
+            if excess.min() >= 0:
+                break
+            sizing.make_up(needs.cut(int(excess.argmin())))
+    if loop.state_lp is None:
         return added
-    for failure in loop.shortage.states:
+
+    routings = []
+    for failure in loop.state_lp.states:
         for _ in range(MAX_REPAIRS):
             # The LPs are slow. Once the master has something to learn, only the hope of a design is worth them.
-            if added and not (designing and cost < state.cost):
+            if added and not (state.traits.states_suffice and sizing.cost < state.cost):
                 return added
-            if (finding := loop.shortage.test(failure, capacity, state.channel.remaining())) is None:
+            finding = loop.state_lp.test(failure, sizing.capacity, state.channel.remaining())
+            if finding is None:
                 return added
-            if finding.need is None:
+            if finding.cut is None:
                 routings.append(Backups.of(failure, finding.paths, finding.flow))
                 break
-            added += planes.require(finding.need, values)
-            capacity, more = _raised(network, capacity, finding.need)
-            cost += more
-    if designing and len(routings) == len(loop.shortage.states):
-        _offer(state, network, capacity, routings)
+            added += loop.planes.require(finding.cut, values)
+            sizing.make_up(finding.cut)
+    if state.traits.states_suffice and len(routings) == len(loop.state_lp.states):
+        _offer(state, loop.network, sizing.capacity, routings)
     return added
 
 
-def _raised(network: Network, capacity: Floats, need: Rows) -> tuple[Floats, float]:
-    """With more on the one link that makes up the shortage most cheaply; and what that costs."""
-    weight, load_cost = need.matrix.toarray().ravel(), network.prices.load_cost
-    useful, greatest = weight > 0, np.minimum(network.greatest_capacity, network.most_load)
-    wanted = np.minimum(capacity - need.excess(capacity) / np.where(useful, weight, np.inf), greatest)
-    before, after = (cheapest_equipment(network, load * useful) for load in (capacity, wanted))
-    cost = network.prices.cost(after) - network.prices.cost(before) + load_cost * (wanted - capacity)
-    gain = weight * (wanted - capacity)
-    link, raised = np.where(gain > 0, cost / np.maximum(gain, 1e-300), np.inf).argmin(), capacity.copy()
-    raised[link] = max(wanted[link], network.capacity(after)[link] * (load_cost[link] == 0), capacity[link])
-    return raised, float(cost[link])
+class _Sizing:
+    def __init__(self, network: Network, capacity: Floats, cost: float) -> None:
+        self._network = network
+        self.capacity = capacity
+        self.cost = cost
+
+    def make_up(self, cut: Cut) -> None:
+        """Buy more on the one link that makes up the cut's shortage most cheaply."""
+        network = self._network
+        prices = network.prices
+        useful = cut.weight > 0
+        enough = self.capacity + (cut.need - cut.weight @ self.capacity) / np.where(useful, cut.weight, np.inf)
+        wanted = np.minimum(enough, np.minimum(network.greatest_capacity, network.most_load))
+        before = cheapest_equipment(network, self.capacity * useful)
+        after = cheapest_equipment(network, wanted * useful)
+        extra_cost = prices.cost(after) - prices.cost(before) + prices.load_cost * (wanted - self.capacity)
+        gain = cut.weight * (wanted - self.capacity)
+        link = np.where(gain > 0, extra_cost / np.maximum(gain, 1e-300), np.inf).argmin()
+        # Where the load itself has a price, the rest of the last module is not free to use.
+        usable = wanted[link] if prices.load_cost[link] else max(wanted[link], network.capacity(after)[link])
+        self.capacity[link] = max(self.capacity[link], usable)
+        self.cost += float(extra_cost[link])
 
 
 def _offer(state: State, network: Network, capacity: Floats, routings: list[Backups]) -> None:
-    normal, backups = routings[0], Backups.joined(routings[1:])
+    normal = routings[0]
     if network.links.unit_cost.any() or network.paths.cost.any():
         # The peak loads are paid for already.
         free = replace(network, prices=replace(network.prices, load_cost=np.zeros(len(capacity)))).relaxed()
         routing = route_fully(free, capacity, state.settings.solver, None, state.channel.remaining())
         if routing and routing.complete:
             normal = Backups.of(NORMAL, routing.paths, routing.flow)
-    state.offer_flows(Design(state.best.equipment, normal.routes, normal.flow, backups))
+    state.offer_flows(Design(state.best.equipment, normal.routes, normal.flow, Backups.joined(routings[1:])))

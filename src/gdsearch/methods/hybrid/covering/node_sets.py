@@ -1,4 +1,7 @@
-"""Looks for sets of nodes whose links cannot carry the demand that leaves them, by moving one node at a time."""
+"""Looks for sets of nodes whose links cannot carry the demand that leaves them, by moving one node at a time.
+
+A set's surplus is the capacity that leaves it, less that demand.
+"""
 
 from typing import NamedTuple
 
@@ -7,117 +10,158 @@ import numpy as np
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import RandomState, below, inner
 from gdsearch.methods.hybrid.covering.pool import Pool
+from gdsearch.methods.hybrid.traits import arcs_both_ways
 from gdsearch.network.graphs.arcs import Arcs, arcs_of
 from gdsearch.network.problem.network import Network
 
-FLIPS, TENURE = 12, 3
+UPHILL_FLIPS = 12  # For so many flips, the search goes on even if each adds to the surplus.
+TENURE = 3  # A node stays on its side for so many flips.
 MAX_FOUND = 20
 
 
 class NodeSets(NamedTuple):
     arcs: Arcs
-    demand: Floats  # From node to node; both ways where the links are undirected.
-    # Scratch from here on.
-    surplus: Floats  # Capacity less demand between two nodes, in both directions together.
-    leaving: Floats  # Capacity less demand out of each node.
-    change: Floats  # Of the set's surplus, if the node joins it.
+    demand: Floats  # From node to node; both ways where the two directions share a link's capacity.
+    pair_surplus: Floats  # Between two nodes, in both directions together.
+    node_surplus: Floats  # Of each node alone.
+    # The set in hand, by nodes:
     inside: Bools
-    order: Ints
-    free_from: Ints
+    change: Floats  # Of its surplus, if the node joins it.
+    members: Ints  # In the order in which it grew.
+    free_from: Ints  # The flip from which the node may move again.
 
 
 def make_node_sets(network: Network) -> NodeSets:
-    demands, n = network.demands, len(network.nodes)
-    between = np.zeros((n, n))
-    np.add.at(between, (demands.source, demands.target), demands.amount)
-    between = between + between.T if network.variant.sharing == "undirected" else between
-    order, free_from = np.zeros((2, n), dtype=np.int64)
-    return NodeSets(arcs_of(network), between, np.zeros((n, n)), np.zeros(n), np.zeros(n), order > 0, order, free_from)
+    n_nodes = len(network.nodes)
+    demand = np.zeros((n_nodes, n_nodes))
+    np.add.at(demand, (network.demands.source, network.demands.target), network.demands.amount)
+    undirected = network.variant.sharing == "undirected" and not network.one_way.all()
+    return NodeSets(
+        arcs=arcs_both_ways(network) if undirected else arcs_of(network),
+        demand=demand + demand.T if undirected else demand,
+        pair_surplus=np.zeros((n_nodes, n_nodes)),
+        node_surplus=np.zeros(n_nodes),
+        inside=np.zeros(n_nodes, dtype=bool),
+        change=np.zeros(n_nodes),
+        members=np.zeros(n_nodes, dtype=np.int64),
+        free_from=np.zeros(n_nodes, dtype=np.int64),
+    )
 
 
 @inner
-def find_short_sets(sets: NodeSets, capacity: Floats, pool: Pool, random: RandomState, tries: int, now: int) -> int:
+def find_short_sets(sets: NodeSets, capacity: Floats, pool: Pool, random: RandomState, tries: int) -> int:
     """Add their cuts to the pool, and count them."""
-    arcs, demand, surplus, leaving, n = sets.arcs, sets.demand, sets.surplus, sets.leaving, len(sets.leaving)
-    for one in range(n):
-        leaving[one] = 0.0
-        for other in range(n):
-            surplus[one, other] = -demand[one, other] - demand[other, one]
-            leaving[one] -= demand[one, other]
+    arcs = sets.arcs
+    n_nodes = len(sets.inside)
+    for one in range(n_nodes):
+        sets.node_surplus[one] = 0.0
+        for other in range(n_nodes):
+            sets.pair_surplus[one, other] = -sets.demand[one, other] - sets.demand[other, one]
+            sets.node_surplus[one] -= sets.demand[one, other]
     for arc in range(len(arcs.link)):
-        leaving[arcs.tail[arc]] += capacity[arcs.link[arc]]
-        surplus[arcs.tail[arc], arcs.head[arc]] += capacity[arcs.link[arc]]
-        surplus[arcs.head[arc], arcs.tail[arc]] += capacity[arcs.link[arc]]
-    before = pool.size[0]
+        sets.node_surplus[arcs.tail[arc]] += capacity[arcs.link[arc]]
+        sets.pair_surplus[arcs.tail[arc], arcs.head[arc]] += capacity[arcs.link[arc]]
+        sets.pair_surplus[arcs.head[arc], arcs.tail[arc]] += capacity[arcs.link[arc]]
+    first_new = pool.counts.cuts
     for _ in range(tries):
-        if pool.size[0] < before + MAX_FOUND and _descend(sets, random):
-            _add(sets, capacity, pool, before, now)
-    return int(pool.size[0] - before)
+        if pool.counts.cuts == min(first_new + MAX_FOUND, len(pool.need)):
+            break
+        size, surplus = _grow(sets, random)
+        if _descend(sets, size, surplus) < 0:
+            _add_cut(sets, capacity, pool, first_new)
+    return pool.counts.cuts - first_new
 
 
 @inner
 def _flip(sets: NodeSets, node: int) -> float:
-    """Returns the change of the set's surplus."""
-    sign, change, surplus = -1.0 if sets.inside[node] else 1.0, sets.change, sets.surplus[node]
+    """Move the node into the set or out of it. Returns the change of the surplus."""
+    change = sets.change
+    pair_surplus = sets.pair_surplus[node]
+    direction = -1.0 if sets.inside[node] else 1.0
     sets.inside[node] = not sets.inside[node]
     for other in range(len(change)):
-        change[other] -= sign * surplus[other]
-    return float(sign * change[node])
+        change[other] -= direction * pair_surplus[other]
+    return float(direction * change[node])
 
 
 @inner
-def _descend(sets: NodeSets, random: RandomState) -> bool:
-    """Grow a connected set at random, and move nodes in or out until it is short of capacity or the tries end."""
-    arcs, change, inside, order, free_from, n = (
-        sets.arcs,
-        sets.change,
-        sets.inside,
-        sets.order,
-        sets.free_from,
-        len(sets.order),
-    )
-    for node in range(n):
-        change[node], inside[node], free_from[node] = sets.leaving[node], False, 0
-    order[0], size, wanted = below(random, n), 1, 1 + below(random, n - 1)
-    total = _flip(sets, order[0])
+def _grow(sets: NodeSets, random: RandomState) -> tuple[int, float]:
+    """Make a connected set at random. Returns its size and its surplus."""
+    arcs = sets.arcs
+    n_nodes = len(sets.inside)
+    for node in range(n_nodes):
+        sets.change[node] = sets.node_surplus[node]
+        sets.inside[node] = False
+        sets.free_from[node] = 0
+    sets.members[0] = below(random, n_nodes)
+    surplus = _flip(sets, sets.members[0])
+    size = 1
+    wanted = 1 + below(random, n_nodes - 1)
     for _ in range(6 * wanted):
-        tail = order[below(random, size)]
-        if size < wanted and arcs.start[tail] < arcs.start[tail + 1]:
-            head = arcs.head[arcs.start[tail] + below(random, arcs.start[tail + 1] - arcs.start[tail])]
-            if not inside[head]:
-                total, order[size], size = total + _flip(sets, head), head, size + 1
-    for turn in range(FLIPS + n):
-        best, least = -1, np.inf
-        for node in range(n):
-            gain = -change[node] if inside[node] else change[node]
-            if gain < least and free_from[node] <= turn and size != (1 if inside[node] else n - 1):
-                best, least = node, gain
-        if best < 0 or (least >= 0 and (total < 0 or turn >= FLIPS)):
+        if size == wanted:
+            break
+        tail = sets.members[below(random, size)]
+        degree = arcs.start[tail + 1] - arcs.start[tail]
+        if degree == 0:
+            continue
+        head = arcs.head[arcs.start[tail] + below(random, degree)]
+        if not sets.inside[head]:
+            surplus += _flip(sets, head)
+            sets.members[size] = head
+            size += 1
+    return size, surplus
+
+
+@inner
+def _descend(sets: NodeSets, size: int, surplus: float) -> float:
+    """Tabu search for a lower surplus, which it returns."""
+    inside = sets.inside
+    change = sets.change
+    free_from = sets.free_from
+    n_nodes = len(inside)
+    for flips in range(UPHILL_FLIPS + n_nodes):
+        best = -1
+        least_rise = np.inf
+        for node in range(n_nodes):
+            rise = -change[node] if inside[node] else change[node]
+            last_on_its_side = size == (1 if inside[node] else n_nodes - 1)
+            if rise < least_rise and free_from[node] <= flips and not last_on_its_side:
+                best = node
+                least_rise = rise
+        if best < 0 or (least_rise >= 0 and (surplus < 0 or flips >= UPHILL_FLIPS)):
             break
         size += -1 if inside[best] else 1
-        total, free_from[best] = total + _flip(sets, best), turn + TENURE
-    return total < 0
+        surplus += _flip(sets, best)
+        free_from[best] = flips + TENURE
+    return surplus
 
 
 @inner
-def _add(sets: NodeSets, capacity: Floats, pool: Pool, first_new: int, now: int) -> None:
-    """Unless rounding alone made the set look short, the cut is there already, or the pool is full."""
-    arcs, inside, cut, need, held = sets.arcs, sets.inside, pool.size[0], 0.0, 0.0
-    if cut == len(pool.need):
-        return
+def _add_cut(sets: NodeSets, capacity: Floats, pool: Pool, first_new: int) -> None:
+    """Unless rounding alone made the set look short, or the cut was just found already."""
+    arcs = sets.arcs
+    inside = sets.inside
+    new = pool.counts.cuts
+    need = 0.0
     for one in range(len(inside)):
-        for other in range(len(inside) if inside[one] else 0):
-            need += sets.demand[one, other] * (not inside[other])
+        for other in range(len(inside)):
+            if inside[one] and not inside[other]:
+                need += sets.demand[one, other]
+    need *= 1 - 1e-9
+    slack = -need
     for link in range(len(capacity)):
-        pool.coefficient[cut, link] = 0.0
+        pool.coefficient[new, link] = 0.0
     for arc in range(len(arcs.link)):
         if inside[arcs.tail[arc]] and not inside[arcs.head[arc]]:
-            pool.coefficient[cut, arcs.link[arc]] = 1.0
-            held += capacity[arcs.link[arc]]
-    need *= 1 - 1e-9
-    for other in range(first_new, cut):
-        if abs(pool.need[other] - need) + abs(pool.slack[other] - (held - need)) <= 1e-12 * need:
+            pool.coefficient[new, arcs.link[arc]] = 1.0
+            slack += capacity[arcs.link[arc]]
+    if slack >= 0:
+        return
+    for cut in range(first_new, new):
+        if abs(pool.need[cut] - need) + abs(pool.slack[cut] - slack) <= 1e-12 * need:
             return
-    if held < need:
-        pool.need[cut], pool.slack[cut], pool.weight[cut], pool.last_broken[cut] = need, held - need, 1.0, now
-        pool.size[0] += 1
+    pool.need[new] = need
+    pool.slack[new] = slack
+    pool.weight[new] = 1.0
+    pool.last_broken[new] = pool.counts.moves
+    pool.counts.cuts += 1

@@ -1,7 +1,8 @@
 """Local search for steps that cost less than a budget and satisfy every cut of the pool.
 
 It mends a broken cut by raising a link, pays for that by lowering the links that are missed least, and gives more
-weight to the cuts that stay broken.
+weight to the cuts that stay broken. A broken cut counts its weight once, and once more for each typical step that it
+lacks: that is its shortfall.
 """
 
 from typing import NamedTuple
@@ -11,14 +12,17 @@ from numpy.typing import NDArray
 
 from gdsearch.arrays import Floats, Ints
 from gdsearch.compiler import RandomState, below, by_reference, compiled, inner, uniform
-from gdsearch.methods.hybrid.covering.node_sets import NodeSets, find_short_sets
-from gdsearch.methods.hybrid.covering.pool import Pool
+from gdsearch.methods.hybrid.covering.node_sets import NodeSets, find_short_sets, make_node_sets
+from gdsearch.methods.hybrid.covering.pool import Pool, make_pool
 from gdsearch.methods.hybrid.local_search.steps import Steps
+from gdsearch.network.problem.network import Network
 
-SETS_PER_TRY = 300  # Node sets to look at before capacities go on to the slower tests.
+Singles = NDArray[np.float32]
+SETS_PER_TRY = 300  # Node sets to look at before capacities go on to the routing LP.
 # A link stays as it is for up to this many moves, and its score is blurred by this share. Both keep the search from
 # circling, and make its choices worse.
-TENURE, NOISE = 4, 0.1
+TENURE = 4
+NOISE = 0.1
 
 
 class Cover(NamedTuple):
@@ -27,129 +31,158 @@ class Cover(NamedTuple):
     sets: NodeSets
     random: RandomState
     size: float  # Of a typical step.
+    broken: Ints  # The broken cuts come first.
+    # One for each link:
     step: Ints
-    moves: Ints  # How many were made.
-    changed: Ints  # For each link, the move that last did so.
-    # Scratch from here on.
     capacity: Floats
-    span: NDArray[np.float32]  # Rows: the capacity that one step down takes, and that one step up adds, in steps.
-    score: NDArray[np.float32]  # The same rows: the weighted shortfall that this adds or removes.
-    broken: Ints
+    changed: Ints  # The move that last did so.
+    down: Singles  # The change of capacity from one step down, in typical steps.
+    up: Singles
+    shortfall: Singles  # How the weighted shortfall would change with the step that was last scored.
 
 
-def make_cover(steps: Steps, pool: Pool, sets: NodeSets, random: RandomState, size: float) -> Cover:
+def make_cover(network: Network, steps: Steps, random: RandomState, size: float) -> Cover:
     """With nothing built."""
-    n = len(steps.knee)
-    moves, changed, broken = (np.zeros(count, dtype=np.int64) for count in (1, n, len(pool.need)))
-    span, score = np.zeros((2, 2, n), dtype=np.float32)
-    step = steps.start[:-1].copy()
-    return Cover(steps, pool, sets, random, size, step, moves, changed, steps.capacity[step], span, score, broken)
+    n_links = len(network.links)
+    pool = make_pool(n_links)
+    down, up, shortfall = np.zeros((3, n_links), dtype=np.float32)
+    return Cover(
+        steps=steps,
+        pool=pool,
+        sets=make_node_sets(network),
+        random=random,
+        size=size,
+        broken=np.zeros(len(pool.need), dtype=np.int64),
+        step=steps.first.copy(),
+        capacity=steps.capacity[steps.first],
+        changed=np.zeros(n_links, dtype=np.int64),
+        down=down,
+        up=up,
+        shortfall=shortfall,
+    )
 
 
 def set_steps(cover: Cover, step: Ints) -> None:
-    pool, count = cover.pool, int(cover.pool.size[0])
-    cover.step[:], cover.capacity[:] = step, cover.steps.capacity[step]
-    pool.slack[:count] = pool.coefficient[:count] @ cover.capacity - pool.need[:count]
+    pool = cover.pool
+    cuts = slice(pool.counts.cuts)
+    cover.step[:] = step
+    cover.capacity[:] = cover.steps.capacity[step]
+    pool.slack[cuts] = pool.coefficient[cuts] @ cover.capacity - pool.need[cuts]
 
 
 @compiled
 def search_cover(whole_cover: Cover, moves: int, budget: float) -> bool:
     """Says whether it stopped early, within the budget and with no broken cut known or found."""
     cover = by_reference(whole_cover)
-    steps, pool, cost = cover.steps, cover.pool, 0.0
+    pool = cover.pool
+    cost = 0.0
     for link in range(len(cover.step)):
-        cost += steps.cost[cover.step[link]]
-        _set_span(cover, link)
+        cost += cover.steps.cost[cover.step[link]]
+        _find_spans(cover, link)
     for _ in range(moves):
-        cover.moves[0] += 1
-        n_broken = _score(cover, cost <= budget)
+        pool.counts.moves += 1
         if cost > budget:
-            link = _best_to_lower(cover)
-            cost += _move(cover, link, -1) if link >= 0 else 0.0
-        elif n_broken:
-            link = _best_to_raise(cover, cover.broken[below(cover.random, n_broken)])
-            cost += _move(cover, link, 1) if link >= 0 else 0.0
-            for position in range(n_broken):
-                cut = cover.broken[position]
-                pool.weight[cut] += pool.slack[cut] < 0
-                pool.last_broken[cut] = cover.moves[0]
-        elif find_short_sets(cover.sets, cover.capacity, pool, cover.random, SETS_PER_TRY, cover.moves[0]):
-            if pool.size[0] > 0.95 * len(pool.need):
-                break
-        else:
+            _score(cover, cover.down)
+            cost += _lower_least_missed(cover)
+            continue
+        n_broken = _score(cover, cover.up)
+        if n_broken > 0:
+            cost += _raise_for(cover, cover.broken[below(cover.random, n_broken)])
+            for cut in cover.broken[:n_broken]:
+                pool.last_broken[cut] = pool.counts.moves
+                if pool.slack[cut] < 0:
+                    pool.weight[cut] += 1
+        elif find_short_sets(cover.sets, cover.capacity, pool, cover.random, SETS_PER_TRY) == 0:
             return True
+        elif pool.counts.cuts > 0.95 * len(pool.need):
+            break
     return False
 
 
 @inner
-def _set_span(cover: Cover, link: int) -> None:
-    capacity, start, step = cover.steps.capacity, cover.steps.start, cover.step[link]
-    cover.capacity[link] = capacity[step]
-    cover.span[0, link] = (capacity[step] - capacity[max(step - 1, start[link])]) / cover.size
-    cover.span[1, link] = (capacity[min(step + 1, start[link + 1] - 1)] - capacity[step]) / cover.size
+def _find_spans(cover: Cover, link: int) -> None:
+    capacity = cover.steps.capacity
+    start = cover.steps.start
+    step = cover.step[link]
+    cover.down[link] = (capacity[max(step - 1, start[link])] - capacity[step]) / cover.size
+    cover.up[link] = (capacity[min(step + 1, start[link + 1] - 1)] - capacity[step]) / cover.size
 
 
 @inner
-def _move(cover: Cover, link: int, direction: int) -> float:
-    """Returns the change of the cost."""
-    before, cost, slack, coefficient = cover.capacity[link], cover.steps.cost, cover.pool.slack, cover.pool.coefficient
-    cover.step[link] += direction
-    cover.changed[link] = cover.moves[0]
-    _set_span(cover, link)
-    change = cover.capacity[link] - before
-    for cut in range(cover.pool.size[0]):
-        slack[cut] += coefficient[cut, link] * change
-    return float(cost[cover.step[link]] - cost[cover.step[link] - direction])
+def _move(cover: Cover, link: int, step: int) -> float:
+    """Put the link on this step. Returns the change of the cost."""
+    slack = cover.pool.slack
+    coefficient = cover.pool.coefficient
+    extra_cost: float = cover.steps.cost[step] - cover.steps.cost[cover.step[link]]
+    extra_capacity = cover.steps.capacity[step] - cover.capacity[link]
+    cover.step[link] = step
+    cover.capacity[link] = cover.steps.capacity[step]
+    cover.changed[link] = cover.pool.counts.moves
+    _find_spans(cover, link)
+    for cut in range(cover.pool.counts.cuts):
+        slack[cut] += coefficient[cut, link] * extra_capacity
+    return extra_cost
 
 
 @inner
-def _score(cover: Cover, raising: bool) -> int:
-    """Score raising each link or lowering it, and list and count the broken cuts.
+def _shortfall(slack: np.float32) -> np.float32:
+    return np.float32(slack < 0) - min(slack, np.float32(0))  # With no branch, the loop around it vectorises.
 
-    A broken cut counts its weight once, and once more for each typical step that it lacks.
-    """
-    pool, side, n_broken, reach = cover.pool, int(raising), 0, 0.0
-    span, score, sign, zero = cover.span[side], cover.score[side], np.float32(1 if raising else -1), np.float32(0)
+
+@inner
+def _score(cover: Cover, span: Singles) -> int:
+    """Score changing each link by its span, and list and count the broken cuts."""
+    pool = cover.pool
+    shortfall = cover.shortfall
+    safe_slack = 0.0
     for link in range(len(span)):
-        score[link], reach = 0.0, max(reach, 0.0 if raising else span[link] * cover.size)
-    for cut in range(pool.size[0]):
-        if pool.slack[cut] >= reach:
+        shortfall[link] = 0.0
+        safe_slack = max(safe_slack, -span[link] * cover.size)
+    n_broken = 0
+    for cut in range(pool.counts.cuts):
+        if pool.slack[cut] >= safe_slack:
             continue
-        left, weight, coefficient = (
-            np.float32(pool.slack[cut] / cover.size),
-            np.float32(pool.weight[cut]),
-            pool.coefficient[cut],
-        )
-        now = np.float32(left < 0) - min(left, zero)
+        slack = np.float32(pool.slack[cut] / cover.size)
+        weight = np.float32(pool.weight[cut])
+        coefficient = pool.coefficient[cut]
+        present = _shortfall(slack)
         for link in range(len(span)):
-            then = left + sign * coefficient[link] * span[link]
-            score[link] += sign * weight * (now - np.float32(then < 0) + min(then, zero))
-        cover.broken[n_broken] = cut
-        n_broken += pool.slack[cut] < 0
+            shortfall[link] += weight * (_shortfall(slack + coefficient[link] * span[link]) - present)
+        if pool.slack[cut] < 0:
+            cover.broken[n_broken] = cut
+            n_broken += 1
     return n_broken
 
 
 @inner
-def _best_to_lower(cover: Cover) -> int:
-    cost, best, least = cover.steps.cost, -1, np.inf
-    oldest = cover.moves[0] - 1 - below(cover.random, TENURE)
+def _lower_least_missed(cover: Cover) -> float:
+    """Returns the change of the cost, as does the next."""
+    cost = cover.steps.cost
+    free_before = cover.pool.counts.moves - 1 - below(cover.random, TENURE)
+    best = -1
+    least_loss = np.inf
     for link in range(len(cover.step)):
         step = cover.step[link]
-        if cover.span[0, link] > 0 and cost[step] > cost[step - 1] and cover.changed[link] < oldest:
-            loss = (cover.score[0, link] + 0.01) * (1 + NOISE * uniform(cover.random)) / (cost[step] - cost[step - 1])
-            if loss < least:
-                best, least = link, loss
-    return best
+        if cover.down[link] < 0 and cost[step] > cost[step - 1] and cover.changed[link] < free_before:
+            loss = (cover.shortfall[link] + 0.01) * (1 + NOISE * uniform(cover.random)) / (cost[step] - cost[step - 1])
+            if loss < least_loss:
+                best = link
+                least_loss = loss
+    return _move(cover, best, cover.step[best] - 1) if best >= 0 else 0.0
 
 
 @inner
-def _best_to_raise(cover: Cover, cut: int) -> int:
-    cost, pool, best, most = cover.steps.cost, cover.pool, -1, 0.0
-    oldest = cover.moves[0] - 1 - below(cover.random, TENURE)
+def _raise_for(cover: Cover, cut: int) -> float:
+    cost = cover.steps.cost
+    free_before = cover.pool.counts.moves - 1 - below(cover.random, TENURE)
+    best = -1
+    most_gain = 0.0
     for link in range(len(cover.step)):
         step = cover.step[link]
-        if pool.coefficient[cut, link] * cover.span[1, link] > 0 and cover.changed[link] < oldest:
-            gain = cover.score[1, link] * (1 + NOISE * uniform(cover.random)) / max(cost[step + 1] - cost[step], 1e-300)
-            if gain > most:
-                best, most = link, gain
-    return best
+        if cover.pool.coefficient[cut, link] * cover.up[link] > 0 and cover.changed[link] < free_before:
+            price = max(cost[step + 1] - cost[step], 1e-300)
+            gain = -cover.shortfall[link] * (1 + NOISE * uniform(cover.random)) / price
+            if gain > most_gain:
+                best = link
+                most_gain = gain
+    return _move(cover, best, cover.step[best] + 1) if best >= 0 else 0.0

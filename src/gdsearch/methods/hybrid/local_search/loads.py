@@ -1,27 +1,15 @@
-"""Keeps loads and costs in step with the routes, as they are placed, lifted, committed and taken back.
+"""Works out, from the loads, the step that each link pays for and what more load would add.
 
-Capacity is soft unless the flows are HARD. Past a threshold a link pays a quadratic penalty, whose slope stands for
-the price that the routing LP would put on it (an augmented Lagrangian). A greedy rerouting is then judged almost as
-the LP would judge it. A link's last step is always soft, so that every routing has a cost.
+Capacity is soft unless the penalty is set to hard. Past a threshold a link pays a quadratic penalty, whose slope
+stands for the price that the routing LP would put on it (an augmented Lagrangian). A greedy rerouting is then judged
+almost as the LP would judge it. A link's last step is always soft, so that every routing has a cost.
 """
 
 import numpy as np
 
-from gdsearch.compiler import inner, whole
-from gdsearch.methods.hybrid.local_search.flows import (
-    HARD,
-    N_DIRTY,
-    N_FREE,
-    N_JOURNAL,
-    N_OVERLOADED,
-    N_STALE,
-    RECORD,
-    SOFT_COST,
-    STAMP,
-    STIFFNESS,
-    TRUE_COST,
-    Flows,
-)
+from gdsearch.compiler import inner
+from gdsearch.compiler.containers import add, clear
+from gdsearch.methods.hybrid.local_search.flows import Flows
 
 RIGID = 1e150  # A stiffness that no overload can afford, and that still multiplies without overflow.
 
@@ -29,197 +17,158 @@ RIGID = 1e150  # A stiffness that no overload can afford, and that still multipl
 @inner
 def touch(flows: Flows, link: int) -> None:
     """Have `update` look at the link."""
-    if not flows.is_dirty[link]:
-        flows.is_dirty[link], flows.dirty[flows.counts[N_DIRTY]] = True, link
-        flows.counts[N_DIRTY] += 1
+    add(flows.loads.touched, link)
 
 
 @inner
 def update(flows: Flows) -> float:
-    """Bring the touched links' loads, steps and terms up to date. Returns the cost, with its penalties."""
-    for position in range(flows.counts[N_DIRTY]):
-        link = flows.dirty[position]
-        flows.is_dirty[link] = False
-        _find_load(flows, link)
-        _find_step(flows, link)
-    flows.counts[N_DIRTY] = 0
-    cost: float = flows.values[SOFT_COST]
-    return cost
+    """Bring the touched links up to date. Returns the cost, with its penalties."""
+    touched = flows.loads.touched
+    for position in range(touched.size[0]):
+        link = touched.items[position]
+        _find_peaks(flows, link)
+        _choose_step(flows, link)
+        _find_margins(flows, link)
+    clear(touched)
+    return flows.totals.soft_cost
 
 
 @inner
-def _find_load(flows: Flows, link: int) -> None:
+def update_all(flows: Flows) -> None:
+    """After Python has changed the penalty or the steering."""
+    for link in range(len(flows.loads.of_link)):
+        touch(flows, link)
+    update(flows)
+
+
+@inner
+def stiffness_of(flows: Flows, link: int) -> float:
+    return float(flows.penalty.settings.stiffness * flows.penalty.weight[link])
+
+
+@inner
+def _find_peaks(flows: Flows, link: int) -> None:
+    loads = flows.loads
     load = 0.0
-    for channel in range(link, len(flows.steady), len(flows.load)):
-        greatest = 0
-        if flows.has_states:
-            bits = flows.change_bits[channel]
+    for channel in range(link, len(loads.steady), len(loads.of_link)):
+        greatest_change = 0
+        if flows.routes.crossings[link] == 0:
+            loads.steady[channel] = 0.0  # What is left is rounding.
+        elif flows.task.has_states:
+            bits = loads.change_bits[channel]
             for failure in range(len(bits)):  # Positive numbers sort as their bits do, and this loop vectorises.
-                greatest = max(greatest, bits[failure])
-        if not flows.crossings[link]:  # What is left is rounding.
-            flows.steady[channel], greatest = 0.0, 0
-        flows.peak[channel] = flows.steady[channel] + np.int64(greatest).view(np.float64)
-        load = max(load, flows.peak[channel])
-    flows.load[link] = load
+                greatest_change = max(greatest_change, bits[failure])
+        loads.peak[channel] = loads.steady[channel] + np.int64(greatest_change).view(np.float64)
+        load = max(load, loads.peak[channel])
+    loads.of_link[link] = load
 
 
 @inner
-def _find_step(flows: Flows, link: int) -> None:
-    steps, terms, load, hard, peak = flows.steps, flows.terms, flows.load[link], flows.counts[HARD], flows.peak
-    holds, cost, paid, multiplier = steps.holds, steps.cost, flows.paid, flows.multiplier
-    first, last, top = steps.start[link], steps.start[link + 1] - 1, flows.top_step[link]
-    fitting, ways, n_links = flows.fitting_step[link], len(multiplier), len(flows.load)
-    while fitting < last and holds[fitting] < load:
+def _lead(flows: Flows, link: int, way: int, step: int, half_softness: float) -> float:
+    """How far below the step's capacity its penalty begins, which is what the multiplier amounts to."""
+    if flows.penalty.settings.hard and step != flows.steps.start[link + 1] - 1:
+        return 0.0
+    return float(flows.penalty.multiplier[way, step] * half_softness)
+
+
+@inner
+def _choose_step(flows: Flows, link: int) -> None:
+    """Take the step that costs least with its penalty, among those near the one that fits. Keeps the totals."""
+    steps = flows.steps
+    built = flows.built
+    load = flows.loads.of_link[link]
+    n_links = len(built.step)
+    first = steps.start[link]
+    last = steps.start[link + 1] - 1
+
+    fitting = built.fitting[link]
+    while fitting < last and steps.holds[fitting] < load:
         fitting += 1
-    while fitting > first and holds[fitting - 1] >= load:
+    while fitting > first and steps.holds[fitting - 1] >= load:
         fitting -= 1
-    stiffness = flows.values[STIFFNESS] * flows.weight[link]
-    to_margin, step, least = 0.5 / stiffness, min(fitting, top), np.inf
-    for other in range(step if hard else max(step - 2, first), (step if hard or not load else min(step + 1, top)) + 1):
-        soft = cost[other]
-        for way in range(ways):
-            margin = multiplier[way, other] * to_margin if other == last or not hard else 0.0
-            soft += stiffness * (max(peak[link + way * n_links] - holds[other] + margin, 0.0) ** 2 - margin**2)
-        if soft < least and (holds[other] > 0 or other == min(fitting, top)):
-            step, least = other, soft
-    linear = steps.load_cost[link] * load + steps.slope[link] * max(load - steps.knee[link], 0.0)
-    flows.values[SOFT_COST] += least - paid[0, link] + (linear - paid[1, link])
-    flows.values[TRUE_COST] += cost[fitting] - paid[2, link] + (linear - paid[1, link])
-    flows.counts[N_OVERLOADED] += int(load > holds[last]) - int(flows.overloaded[link])
-    paid[0, link], paid[1, link], paid[2, link] = least, linear, cost[fitting]
-    flows.step[link], flows.fitting_step[link], flows.overloaded[link] = step, fitting, load > holds[last]
-    for side in range(2):
-        other = min(step + side, top)
-        base = cost[step] + terms.discount[link] * (cost[other] - cost[step]) - least
-        base = np.inf if step + side > top or holds[other] == 0 else base
+
+    nearest = min(fitting, built.top[link])
+    lowest = highest = nearest
+    if not flows.penalty.settings.hard and load != 0:
+        lowest = max(nearest - 2, first)
+        highest = min(nearest + 1, built.top[link])
+    stiffness = stiffness_of(flows, link)
+    half_softness = 0.5 / stiffness
+    chosen = nearest
+    soft_cost = np.inf
+    for step in range(lowest, highest + 1):
+        cost = steps.cost[step]
+        for way in range(len(flows.penalty.multiplier)):
+            lead = _lead(flows, link, way, step, half_softness)
+            excess = max(flows.loads.peak[link + way * n_links] - steps.holds[step] + lead, 0.0)
+            cost += stiffness * (excess**2 - lead**2)
+        if cost < soft_cost and (steps.holds[step] > 0 or step == nearest):
+            chosen = step
+            soft_cost = cost
+
+    linear_cost = steps.load_cost[link] * load + steps.slope[link] * max(load - steps.knee[link], 0.0)
+    linear_change = linear_cost - built.linear_cost[link]
+    overloaded = load > steps.holds[last]
+    flows.totals.soft_cost += soft_cost - built.soft_cost[link] + linear_change
+    flows.totals.true_cost += steps.cost[fitting] - built.true_cost[link] + linear_change
+    flows.totals.overloaded_links += int(overloaded) - int(built.overloaded[link])
+    built.step[link] = chosen
+    built.fitting[link] = fitting
+    built.overloaded[link] = overloaded
+    built.soft_cost[link] = soft_cost
+    built.true_cost[link] = steps.cost[fitting]
+    built.linear_cost[link] = linear_cost
+
+
+@inner
+def _find_margins(flows: Flows, link: int) -> None:
+    steps = flows.steps
+    margins = flows.margins
+    peak = flows.loads.peak
+    present = flows.built.step[link]
+    top = flows.built.top[link]
+    n_links = len(flows.built.step)
+    ways = len(flows.penalty.multiplier)
+    stiffness = stiffness_of(flows, link)
+    half_softness = 0.5 / stiffness
+    for row in range(2):
+        step = min(present + row, top)
+        offer = steps.cost[present] + flows.steering.discount[link] * (steps.cost[step] - steps.cost[present])
+        base = offer - flows.built.soft_cost[link]
+        if present + row > top or steps.holds[step] == 0:
+            base = np.inf
         for way in range(ways):
             channel = link + way * n_links
-            margin = multiplier[way, other] * to_margin if other == last or not hard else 0.0
-            terms.stiffness[side, channel] = RIGID if hard and other < top else stiffness
-            terms.room[side, channel] = holds[other] - margin - peak[channel]
-            terms.beyond[channel] = holds[other] - peak[channel] if other < top else np.inf
-            base -= stiffness * margin**2
-        for way in range(ways):  # The other direction's penalty at that step is part of the base.
-            across = max(-terms.room[side, link + (ways - 1 - way) * n_links], 0.0) * (ways - 1)
-            terms.base[side, link + way * n_links] = base + stiffness * across**2
+            lead = _lead(flows, link, way, step, half_softness)
+            margins.stiffness[row, channel] = RIGID if flows.penalty.settings.hard and step < top else stiffness
+            margins.room[row, channel] = steps.holds[step] - lead - peak[channel]
+            margins.beyond[channel] = steps.holds[step] - peak[channel] if step < top else np.inf
+            base -= stiffness * lead**2
+        if ways == 1:
+            margins.base[row, link] = base
+        else:  # Each direction's base has the penalty of the other.
+            back = link + n_links
+            margins.base[row, link] = base + stiffness * max(-margins.room[row, back], 0.0) ** 2
+            margins.base[row, back] = base + stiffness * max(-margins.room[row, link], 0.0) ** 2
 
 
 @inner
-def failures_cutting(flows: Flows, slot: int) -> int:
-    """Put them in failures.hit, and count them."""
-    failures, count = flows.failures, 0
-    flows.counts[STAMP] += 1
-    for hop in range(flows.slots.hops[slot]):
-        link = flows.link_of[flows.slots.channels[slot, hop]]
-        for position in range(failures.first_of_link[link], failures.first_of_link[link + 1]):
-            failure = failures.of_link[position]
-            if failures.stamp[failure] != flows.counts[STAMP]:
-                failures.stamp[failure], failures.hit[count] = flows.counts[STAMP], failure
-                count += 1
-    return count
-
-
-@inner
-def shift(flows: Flows, slot: int, failure: int, amount: float) -> None:
-    """Change the load along the slot's route in this failure alone."""
-    for hop in range(flows.slots.hops[slot]):
-        channel = flows.slots.channels[slot, hop]
-        flows.change[channel, failure] += amount
-        touch(flows, flows.link_of[channel])
-
-
-@inner
-def _carry(flows: Flows, slot: int, sign: int) -> None:
-    slots, users = flows.slots, flows.users
-    piece, state = slots.piece[slot], slots.state[slot]
-    amount, steady = sign * flows.amount[piece], state == 0 or flows.has_backups
-    slots.placed[slot], flows.slot_of[piece, state] = sign > 0, slot if sign > 0 else -1
-    n_cutting = failures_cutting(flows, slot) if steady and flows.has_states else 0
-    if steady:
-        flows.values[SOFT_COST] += amount * slots.cost[slot]
-        flows.values[TRUE_COST] += amount * slots.cost[slot]
-    elif slots.voluntary[slot]:
-        shift(flows, whole(flows.slot_of[piece, 0]), state - 1, -amount)
-    for hop in range(slots.hops[slot]):
-        channel = slots.channels[slot, hop]
-        link = flows.link_of[channel]
-        if steady:
-            flows.steady[channel] += amount
-        else:
-            flows.change[channel, state - 1] += amount
-        for position in range(n_cutting):
-            flows.change[channel, flows.failures.hit[position]] -= amount
-        flows.crossings[link] += sign
-        if users.shape[1]:
-            word, bit = users[link, slot >> 6], 1 << (slot & 63)
-            users[link, slot >> 6] = word | bit if sign > 0 else word & ~bit
-        touch(flows, link)
-
-
-@inner
-def place(flows: Flows, slot: int) -> None:
-    _carry(flows, slot, whole(1))
-    flows.journal[flows.counts[N_JOURNAL]] = slot
-    flows.counts[N_JOURNAL] += 1
-
-
-@inner
-def lift(flows: Flows, slot: int) -> None:
-    """Take the route off; with a normal route, its piece's other routes too. The slot stays readable."""
-    piece, state = flows.slots.piece[slot], flows.slots.state[slot]
-    for other in range(state if state else flows.slot_of.shape[1] - 1, state - 1, -1):
-        lifted = whole(flows.slot_of[piece, other])
-        if lifted >= 0:
-            _carry(flows, lifted, whole(-1))
-            flows.journal[flows.counts[N_JOURNAL]] = ~lifted
-            flows.counts[N_JOURNAL] += 1
-
-
-@inner
-def conclude(flows: Flows, keep: bool) -> None:
-    """Commit the journal, or take it back."""
-    counts = flows.counts
-    for position in range(counts[N_JOURNAL] - 1, -1, -1):
-        entry = flows.journal[position]
-        slot = max(entry, ~entry)
-        if not keep:
-            _carry(flows, slot, whole(-1 if entry >= 0 else 1))
-        elif not flows.is_stale[slot]:
-            flows.is_stale[slot], flows.stale[counts[N_STALE]] = True, slot
-            counts[N_STALE] += 1
-        if keep == (entry < 0):
-            flows.free[counts[N_FREE]] = slot
-            counts[N_FREE] += 1
-    counts[N_JOURNAL] = 0
-
-
-@inner
-def keep_record(flows: Flows) -> None:
-    """Copy the routing if it is feasible and the cheapest so far. The links must be up to date."""
-    slots, record = flows.slots, flows.record
-    if flows.counts[N_OVERLOADED] or flows.values[TRUE_COST] >= flows.values[RECORD] * (1 - 1e-9):
-        return
-    flows.values[RECORD] = flows.values[TRUE_COST]
-    for position in range(flows.counts[N_STALE]):
-        slot = flows.stale[position]
-        flows.is_stale[slot], record.placed[slot] = False, slots.placed[slot]
-        record.piece[slot], record.state[slot] = slots.piece[slot], slots.state[slot]
-        record.hops[slot], record.cost[slot] = slots.hops[slot], slots.cost[slot]
-        for hop in range(slots.hops[slot]):
-            record.channels[slot, hop] = slots.channels[slot, hop]
-    flows.counts[N_STALE] = 0
-
-
-@inner
-def adapt_penalties(flows: Flows, rate: float, least_excess: float) -> None:
-    """The multiplier update: overloaded links start their penalty earlier, the others later."""
-    holds, multiplier, n_links = flows.steps.holds, flows.multiplier, len(flows.load)
+def adapt_multipliers(flows: Flows, rate: float, least_excess: float) -> None:
+    """Overloaded links start their penalty earlier from now on, and the others later."""
+    holds = flows.steps.holds
+    multiplier = flows.penalty.multiplier
+    n_links = len(flows.built.step)
     for link in range(n_links):
-        step, slope = flows.step[link], 2 * flows.values[STIFFNESS] * flows.weight[link]
-        size = holds[step] - (holds[step - 1] if step > flows.steps.start[link] + 1 else 0.0)
-        for way in range(len(multiplier) if flows.crossings[link] else 0):
-            excess = flows.peak[link + way * n_links] - holds[step]
-            excess = max((excess + least_excess * (excess > 0)) * slope, -multiplier[way, step])
-            if excess:
-                multiplier[way, step] = min(multiplier[way, step] + rate * excess, size * slope)
+        if flows.routes.crossings[link] == 0:
+            continue
+        step = flows.built.step[link]
+        slope = 2 * stiffness_of(flows, link)
+        size = holds[step] - holds[step - 1] if step > flows.steps.start[link] + 1 else holds[step]
+        for way in range(len(multiplier)):
+            excess = flows.loads.peak[link + way * n_links] - holds[step]
+            if excess > 0:
+                excess += least_excess
+            change = max(excess * slope, -multiplier[way, step])
+            if change != 0:
+                multiplier[way, step] = min(multiplier[way, step] + rate * change, size * slope)
                 touch(flows, link)

@@ -1,16 +1,26 @@
-"""Simulated annealing over reroutings: take a link down a step or up one, and move the flow concerned."""
+"""The moves that take a link down a step or up one, or back within its step, and shift the flow concerned.
+
+Each says whether every piece has its routes again. Its limit is the highest cost at which it will be accepted.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.compiler import below, by_reference, compiled, inner, uniform, whole
-from gdsearch.methods.hybrid.local_search.flows import HARD, N_JOURNAL, WORK, Flows
-from gdsearch.methods.hybrid.local_search.loads import adapt_penalties, conclude, keep_record, touch, update
-from gdsearch.methods.hybrid.local_search.shifting import Batch, attract, empty, reconsider, relieve, ruin, shuffle
+from gdsearch.compiler import below, inner, uniform, whole
+from gdsearch.methods.hybrid.local_search.flows import NONE, Flows
+from gdsearch.methods.hybrid.local_search.loads import touch, update
+from gdsearch.methods.hybrid.local_search.shifting import (
+    Batch,
+    attract,
+    empty,
+    random_arc_from,
+    reconsider,
+    relieve,
+    shuffle,
+)
 from gdsearch.methods.hybrid.local_search.styles import Style
-from gdsearch.network.graphs.arcs import Arcs
 
 ABANDON_BEYOND = 0.6  # In step costs. A move that gets this much too dear is given up halfway.
 OFFERING = 0.5  # How often lowering a link comes with a free step on one nearby.
@@ -19,194 +29,184 @@ FEW_ROUTES = 6  # A link with about so few is emptied to be lowered. From others
 WORTH = 2.0  # Routes first leave a link only for up to this many times their share of the saving.
 
 
-class Walk(NamedTuple):
+class Mover(NamedTuple):
     flows: Flows
     batch: Batch
-    backward: Arcs
     style: Style
     step_cost: float  # Of a typical step.
-    piece: float  # The amount of a typical piece.
-    moves: Ints  # How many were made.
-    load_before: Floats
+    load_before: Floats  # For each link, when the move began; as is the next.
     step_before: Ints
-    cut_weight: Floats  # Links by cuts: what the routing LP has shown every feasible design to satisfy.
-    cut_slack: Floats
-
-
-@compiled
-def anneal(whole_walk: Walk, paths: int, temperature: float) -> None:
-    """Make moves until they have looked for about this many paths."""
-    walk = by_reference(whole_walk)
-    flows, style, end = walk.flows, walk.style, walk.flows.counts[WORK] + paths
-    for link in range(len(flows.load)):
-        walk.step_before[link] = flows.step[link]
-        touch(flows, link)
-    update(flows)
-    keep_record(flows)
-    cut_penalty = _follow_cuts(walk, 1.0)
-    while flows.counts[WORK] < end:
-        flows.counts[WORK] += 1
-        walk.moves[0] += 1
-        cost = update(flows)
-        load, step, load_before, step_before = flows.load, flows.step, walk.load_before, walk.step_before
-        for link in range(len(load)):
-            load_before[link], step_before[link] = load[link], step[link]
-        if walk.moves[0] % style.moves_per_adaptation == 0:
-            adapt_penalties(flows, style.adaptation_rate, style.least_excess * walk.piece)
-            update(flows)
-            cut_penalty = _follow_cuts(walk, 1.0)
-            continue
-        limit = cost + cut_penalty - temperature * np.log(1.0 - uniform(flows.random))
-        kind = uniform(flows.random)
-        if kind < style.raising:
-            done = _restructure(walk, kind < style.lowering, limit)
-        elif kind < style.ruining:
-            done = ruin(flows, walk.batch, limit + ABANDON_BEYOND * walk.step_cost)
-        elif kind < style.relieving:
-            done = _relieve_any(walk, limit)
-        else:
-            done = shuffle(flows, walk.batch)
-        keep = done and update(flows) <= limit
-        if keep:
-            keep = update(flows) + _follow_cuts(walk, 1.0) <= limit
-            cut_penalty = _follow_cuts(walk, 0.0 if keep else -1.0)
-        conclude(flows, keep)
-        if keep:
-            keep_record(flows)
-    update(flows)
 
 
 @inner
-def _follow_cuts(walk: Walk, sign: float) -> float:
-    """Enter the move's changes of capacity in the cuts (1), or take them out (-1). Returns the penalty."""
-    flows, slack = walk.flows, walk.cut_slack
-    for link in range(len(flows.load) if sign and len(slack) else 0):
-        if flows.step[link] != walk.step_before[link]:
-            change = sign * (flows.steps.capacity[flows.step[link]] - flows.steps.capacity[walk.step_before[link]])
-            for cut in range(len(slack)):
-                slack[cut] += change * walk.cut_weight[link, cut]
-    broken = 0
-    for cut in range(len(slack)):
-        broken += slack[cut] < 0
-    return broken * walk.step_cost
+def begin_move(mover: Mover) -> None:
+    load = mover.flows.loads.of_link
+    step = mover.flows.built.step
+    load_before = mover.load_before
+    step_before = mover.step_before
+    for link in range(len(load)):
+        load_before[link] = load[link]
+        step_before[link] = step[link]
 
 
 @inner
-def _offer(flows: Flows, link: int, discount: float) -> None:
-    flows.terms.discount[link] = discount
-    touch(flows, link)
-
-
-@inner
-def _restructure(walk: Walk, lowering: bool, limit: float) -> bool:
-    """Take a link down a step or up one, and follow up. Says whether every piece has its routes again."""
-    flows, arcs, random = walk.flows, walk.flows.finder.arcs, walk.flows.random
+def lower_a_link(mover: Mover, limit: float) -> bool:
+    flows = mover.flows
+    arcs = flows.search.finder.arcs
     arc = link = 0
     for _ in range(len(arcs.link)):
-        arc = below(random, len(arcs.link))
-        link = flows.link_of[arcs.link[arc]]
-        if flows.step[link] > flows.steps.start[link] if lowering else flows.step[link] < flows.top_step[link]:
+        arc = below(flows.random, len(arcs.link))
+        link = flows.loads.link_of[arcs.link[arc]]
+        if flows.built.step[link] > flows.steps.start[link]:
             break
-    offered = link if not lowering else _link_nearby(walk, arc) if uniform(random) < OFFERING else link
-    _offer(flows, offered, 1.0 if lowering and offered == link else 0.0)
-    if lowering:
-        done = _lower(walk, link, limit + ABANDON_BEYOND * walk.step_cost)
-        update(flows)
-        for other in range(len(arcs.link) if done and uniform(random) < walk.style.follow_up else 0):
-            raised = flows.link_of[arcs.link[other]]
-            if flows.step[raised] > walk.step_before[raised]:
-                done = done and attract(flows, walk.batch, walk.backward, other, walk.style.max_attracted)
-    else:
-        done = attract(flows, walk.batch, walk.backward, arc, walk.style.max_attracted)
-        update(flows)
-        done = done and flows.step[link] > walk.step_before[link]
-    _offer(flows, offered, 1.0)
-    reach = limit + walk.style.settle_within * walk.step_cost
-    if done and update(flows) > limit and not (lowering and uniform(random) < 0.5):
-        drained = _drained_link(walk)
-        done = drained < 0 or _lower(walk, drained, reach)
-    if done and limit < update(flows) < reach:
-        done = _settle_down(walk, reach)
-    return done
+    offered = _link_nearby(mover, arc) if uniform(flows.random) < OFFERING else link
+    if offered != link:
+        _offer_steps(flows, offered, 0.0)
+    done = _lower(mover, link, limit + ABANDON_BEYOND * mover.step_cost)
+    update(flows)
+    if done and uniform(flows.random) < mover.style.follow_up:
+        done = _attract_to_raised_links(mover)
+    _offer_steps(flows, offered, 1.0)
+    if done and update(flows) > limit and uniform(flows.random) >= 0.5:
+        done = _lower_a_drained_link(mover, limit)
+    return done and _settle_if_near(mover, limit)
 
 
 @inner
-def _link_nearby(walk: Walk, arc: int) -> int:
-    """A link that could be built up at one end of the arc; failing that, the arc's own."""
-    arcs, flows = walk.flows.finder.arcs, walk.flows
+def raise_a_link(mover: Mover, limit: float) -> bool:
+    flows = mover.flows
+    arcs = flows.search.finder.arcs
+    arc = link = 0
+    for _ in range(len(arcs.link)):
+        arc = below(flows.random, len(arcs.link))
+        link = flows.loads.link_of[arcs.link[arc]]
+        if flows.built.step[link] < flows.built.top[link]:
+            break
+    _offer_steps(flows, link, 0.0)
+    done = attract(flows, mover.batch, arc, mover.style.max_attracted)
+    update(flows)
+    done = done and flows.built.step[link] > mover.step_before[link]
+    _offer_steps(flows, link, 1.0)
+    if done and update(flows) > limit:
+        done = _lower_a_drained_link(mover, limit)
+    return done and _settle_if_near(mover, limit)
+
+
+@inner
+def relieve_a_link(mover: Mover, limit: float) -> bool:
+    """Move flow off a link that is past its step. If none is, shuffle."""
+    flows = mover.flows
+    n_links = len(flows.built.step)
+    first = below(flows.random, n_links)
+    for position in range(n_links):
+        link = (first + position) % n_links
+        holds = flows.steps.holds[flows.built.step[link]]
+        if flows.loads.of_link[link] > holds:
+            return relieve(flows, mover.batch, link, holds, np.inf, limit + mover.step_cost)
+    return shuffle(flows, mover.batch)
+
+
+@inner
+def _offer_steps(flows: Flows, link: int, share_of_cost: float) -> None:
+    flows.steering.discount[link] = share_of_cost
+    touch(flows, link)
+
+
+@inner
+def _link_nearby(mover: Mover, arc: int) -> int:
+    """A link that could be raised at one end of the arc; failing that, the arc's own."""
+    flows = mover.flows
+    forward = flows.search.finder.arcs
+    backward = mover.batch.backward
     for _ in range(10):
-        side, node = (arcs, arcs.tail[arc]) if uniform(flows.random) < 0.5 else (walk.backward, arcs.head[arc])
-        channel = side.link[side.start[node] + below(flows.random, side.start[node + 1] - side.start[node])]
-        link: int = flows.link_of[channel]
-        if flows.step[link] < flows.top_step[link]:
+        if uniform(flows.random) < 0.5:
+            channel = forward.link[random_arc_from(flows, forward, forward.tail[arc])]
+        else:
+            channel = backward.link[random_arc_from(flows, backward, forward.head[arc])]
+        link: int = flows.loads.link_of[channel]
+        if flows.built.step[link] < flows.built.top[link]:
             return link
-    return int(flows.link_of[arcs.link[arc]])
+    return int(flows.loads.link_of[forward.link[arc]])
 
 
 @inner
-def _drained_link(walk: Walk) -> int:
-    """A link that the move has left with much less to carry on its last step, or -1."""
-    flows, steps, drained, most = walk.flows, walk.flows.steps, -1, 0.0
-    for link in range(len(flows.load)):
-        step = flows.step[link]
-        if step > steps.start[link] and step == walk.step_before[link] and flows.load[link] < walk.load_before[link]:
-            freed = (walk.load_before[link] - flows.load[link]) / (walk.load_before[link] - steps.capacity[step - 1])
-            waste = freed * (steps.cost[step] - steps.cost[step - 1]) * (0.3 + uniform(flows.random))
-            if waste > most:
-                drained, most = link, waste
-    return drained
-
-
-@inner
-def _lower(walk: Walk, link: int, limit: float) -> bool:
-    """Take the link down one step and reroute its flow, giving up once the cost must pass the limit."""
-    flows, steps = walk.flows, walk.flows.steps
-    step = flows.step[link]
+def _lower(mover: Mover, link: int, limit: float) -> bool:
+    """Take the link down and reroute its flow, giving up once the cost must pass the limit."""
+    flows = mover.flows
+    steps = flows.steps
+    present = flows.built.step[link]
     first = steps.start[link]
-    lower = max(step - 1, first)
+    lower = max(present - 1, first)
     if lower > first and uniform(flows.random) < CLOSING:
-        mean_further = (steps.cost[step] - steps.cost[first + 1]) / (lower - first)
-        lower = first if steps.cost[first + 1] > 2 * mean_further else lower
-    flows.top_step[link] = lower
+        mean_further_step = (steps.cost[present] - steps.cost[first + 1]) / (lower - first)
+        if steps.cost[first + 1] > 2 * mean_further_step:
+            lower = first
+    flows.built.top[link] = lower
     touch(flows, link)
-    if steps.holds[lower] == 0 or flows.crossings[link] * uniform(flows.random) < FEW_ROUTES:
-        done = empty(flows, walk.batch, link, limit)
+    holds = steps.holds[lower]
+    if holds == 0 or flows.routes.crossings[link] * uniform(flows.random) < FEW_ROUTES:
+        done = empty(flows, mover.batch, link, limit)
     else:
-        worth = (steps.cost[step] - steps.cost[lower]) / max(flows.load[link] - steps.holds[lower], 1e-300)
-        done = relieve(flows, walk.batch, link, steps.holds[lower], worth * WORTH * uniform(flows.random), limit)
-        done = done and relieve(flows, walk.batch, link, steps.holds[lower], np.inf, limit)
-    flows.top_step[link] = steps.start[link + 1] - 1
+        saving_a_unit = (steps.cost[present] - steps.cost[lower]) / max(flows.loads.of_link[link] - holds, 1e-300)
+        done = relieve(flows, mover.batch, link, holds, saving_a_unit * WORTH * uniform(flows.random), limit)
+        done = done and relieve(flows, mover.batch, link, holds, np.inf, limit)
+    flows.built.top[link] = steps.start[link + 1] - 1
     touch(flows, link)
     return done
 
 
 @inner
-def _relieve_any(walk: Walk, limit: float) -> bool:
-    """Move flow off a link that is past its step."""
-    flows = walk.flows
-    first = below(flows.random, len(flows.load))
-    for position in range(len(flows.load)):
-        link = (first + position) % len(flows.load)
-        holds = flows.steps.holds[flows.step[link]]
-        if flows.load[link] > holds:
-            return relieve(flows, walk.batch, link, holds, np.inf, limit + walk.step_cost)
-    return shuffle(flows, walk.batch)
+def _attract_to_raised_links(mover: Mover) -> bool:
+    flows = mover.flows
+    arcs = flows.search.finder.arcs
+    for arc in range(len(arcs.link)):
+        link = flows.loads.link_of[arcs.link[arc]]
+        raised = flows.built.step[link] > mover.step_before[link]
+        if raised and not attract(flows, mover.batch, arc, mover.style.max_attracted):
+            return False
+    return True
 
 
 @inner
-def _settle_down(walk: Walk, limit: float) -> bool:
-    """Give a second choice to each moved piece, and to those on links that the move has overloaded."""
-    flows, count = walk.flows, whole(0)
-    for position in range(flows.counts[N_JOURNAL]):
-        slot = flows.journal[position]
-        if slot >= 0 and flows.slots.placed[slot]:
-            walk.batch.slots[count] = slot
+def _lower_a_drained_link(mover: Mover, limit: float) -> bool:
+    """Lower a link that the move has left with much less to carry on its step, if there is one."""
+    flows = mover.flows
+    steps = flows.steps
+    drained = whole(NONE)
+    most_waste = 0.0
+    for link in range(len(flows.built.step)):
+        step = flows.built.step[link]
+        freed = mover.load_before[link] - flows.loads.of_link[link]
+        if step > steps.start[link] and step == mover.step_before[link] and freed > 0:
+            freed_share = freed / (mover.load_before[link] - steps.capacity[step - 1])
+            waste = freed_share * (steps.cost[step] - steps.cost[step - 1]) * (0.3 + uniform(flows.random))
+            if waste > most_waste:
+                drained = link
+                most_waste = waste
+    return drained == NONE or _lower(mover, drained, limit + mover.style.settle_within * mover.step_cost)
+
+
+@inner
+def _settle_if_near(mover: Mover, limit: float) -> bool:
+    """If the move is only just too dear, give a second choice to each moved piece, and to those that it crowds."""
+    flows = mover.flows
+    reach = limit + mover.style.settle_within * mover.step_cost
+    if not limit < update(flows) < reach:
+        return True
+    journal = flows.routes.journal
+    count = whole(0)
+    for position in range(journal.size[0]):
+        slot = journal.items[position]
+        if slot >= 0 and flows.routes.slots.placed[slot]:
+            mover.batch.slots[count] = slot
             count += 1
-    done = reconsider(flows, walk.batch, count, count)
-    for link in range(len(flows.load)):
+    if not reconsider(flows, mover.batch, count, count):
+        return False
+    for link in range(len(flows.built.step)):
         update(flows)
-        step = walk.step_before[link] if flows.counts[HARD] else flows.step[link]
-        bearable = max(walk.load_before[link] * (1 + 1e-9), flows.steps.holds[step])
-        if done and bearable and flows.load[link] > bearable:
-            done = relieve(flows, walk.batch, link, bearable, np.inf, limit + walk.step_cost)
-    return done
+        step = mover.step_before[link] if flows.penalty.settings.hard else flows.built.step[link]
+        bearable = max(mover.load_before[link] * (1 + 1e-9), flows.steps.holds[step])
+        crowded = 0 < bearable < flows.loads.of_link[link]
+        if crowded and not relieve(flows, mover.batch, link, bearable, np.inf, reach + mover.step_cost):
+            return False
+    return True

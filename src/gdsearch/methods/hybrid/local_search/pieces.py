@@ -22,37 +22,58 @@ class Pieces:
     state: Ints
     routes: Paths
 
+    @classmethod
+    def on_routes(cls, routes: Paths, amount: Floats) -> "Pieces":
+        """One piece for each of these normal routes."""
+        return cls(routes.demand, amount, np.arange(len(routes)), np.zeros(len(routes), dtype=np.int64), routes)
+
     def take(self, chosen: Ints) -> "Pieces":
+        """With only these of the routes."""
         return replace(self, piece=self.piece[chosen], state=self.state[chosen], routes=self.routes.take(chosen))
 
-    def renumbered(self, network: Network, position: Ints, n_links: int) -> "Pieces":
-        """For a network of n_links, in which each link of this one has this position, or -1."""
-        failure = np.append(position, n_links + np.arange(len(network.failed_node)))
-        state = np.append(0, 1 + failure)[self.state] if network.variant.has_states else self.state
-        moved = replace(self, state=state, routes=replace(self.routes, links=position[self.routes.links]))
-        whole = moved.routes.avoiding(moved.routes.links < 0)
-        return moved.take(whole[(state > 0)[whole] == (self.state > 0)[whole]])
+    def narrowed(self, network: Network, kept: Bools) -> "Pieces":
+        """From this network to the one that is restricted to the kept links. Routes over others are dropped."""
+        return self._renumbered(network, np.where(kept, np.cumsum(kept) - 1, -1), int(kept.sum()))
+
+    def widened(self, restricted: Network, kept: Bools) -> "Pieces":
+        """From a network that is restricted to the kept links, back to the whole one."""
+        return self._renumbered(restricted, np.flatnonzero(kept), len(kept))
 
     def design(self, network: Network) -> Design:
         """Every piece must have all of its routes."""
-        normal, other = (self.take(np.flatnonzero((self.state == 0) == is_normal)) for is_normal in (True, False))
-        backups = Backups(np.full(len(other.piece), ALWAYS), other.routes, self.amount[other.piece])
+        normal = self.take(np.flatnonzero(self.state == 0))
+        others = self.take(np.flatnonzero(self.state > 0))
         if network.variant.has_states:
-            # A demand's entry for a failure also has its pieces that stay where they are.
-            n_pieces, n_demands = len(self.demand), len(network.demands)
             normal = normal.take(np.argsort(normal.routes.demand, kind="stable"))
-            failure, demand = np.divmod(np.unique((other.state - 1) * n_demands + other.routes.demand), n_demands)
-            first = np.searchsorted(normal.routes.demand, np.arange(n_demands + 1))
-            route, failure = ranges(first[demand], np.diff(first)[demand]), np.repeat(failure, np.diff(first)[demand])
-            stays = ~np.isin(failure * n_pieces + normal.piece[route], (other.state - 1) * n_pieces + other.piece)
-            staying = normal.take(route[stays])
-            backups = Backups.joined(
-                [
-                    replace(backups, failure=other.state - 1),
-                    Backups(failure[stays], staying.routes, self.amount[staying.piece]),
-                ]
-            )
+            detours = Backups(others.state - 1, others.routes, self.amount[others.piece])
+            backups = Backups.joined([detours, _staying(normal, others, len(network.demands))])
+        else:
+            backups = Backups.of(ALWAYS, others.routes, self.amount[others.piece])
         return design_from_flows(network, normal.routes, self.amount[normal.piece], backups)
+
+    def _renumbered(self, network: Network, position: Ints, n_links: int) -> "Pieces":
+        """For a network of n_links, in which each link of this one has this position, or -1."""
+        state = self.state
+        if network.variant.has_states:
+            failure = np.append(position, n_links + np.arange(len(network.failed_node)))
+            state = np.append(0, 1 + failure)[state]
+        moved = replace(self, state=state, routes=replace(self.routes, links=position[self.routes.links]))
+        failure_is_gone = (self.state > 0) & (state == 0)
+        intact = moved.routes.avoiding(moved.routes.links < 0)
+        return moved.take(intact[~failure_is_gone[intact]])
+
+
+def _staying(normal: Pieces, detours: Pieces, n_demands: int) -> Backups:
+    """Where a failure moves some pieces of a demand, a design also lists those that stay. `normal` is by demand."""
+    n_pieces = len(normal.demand)
+    failure, demand = np.divmod(np.unique((detours.state - 1) * n_demands + detours.routes.demand), n_demands)
+    first_route = np.searchsorted(normal.routes.demand, np.arange(n_demands + 1))
+    counts = np.diff(first_route)[demand]
+    route = ranges(first_route[demand], counts)
+    failure = np.repeat(failure, counts)
+    moves = np.isin(failure * n_pieces + normal.piece[route], (detours.state - 1) * n_pieces + detours.piece)
+    staying = normal.take(route[~moves])
+    return Backups(failure[~moves], staying.routes, normal.amount[staying.piece])
 
 
 def cut_up(network: Network, demand: Ints, amount: Floats, size: Floats | float) -> tuple[Ints, Floats]:
@@ -60,39 +81,41 @@ def cut_up(network: Network, demand: Ints, amount: Floats, size: Floats | float)
 
     Returns which amount each piece is of, and its own.
     """
+    counts = np.maximum(np.ceil(amount / size - 1e-9), amount > 0).astype(np.int64)
+    if network.variant.routing == "split":
+        owner = np.repeat(np.arange(len(amount)), counts)
+        return owner, amount[owner] / counts[owner]
     grain = network.grain[demand]
-    grains = np.round(amount / np.where(grain > 0, grain, np.inf))
-    counts = np.minimum(np.ceil(amount / size - 1e-9), np.where(grain > 0, grains, np.inf))
-    counts = np.maximum(counts, amount > 0).astype(np.int64)
-    owner, rank = np.repeat(np.arange(len(amount)), counts), ranges(np.zeros(len(counts), dtype=np.int64), counts)
-    whole = (grains[owner] // counts[owner] + (rank < grains[owner] % counts[owner])) * grain[owner]
-    return owner, np.where(grain[owner] > 0, whole, amount[owner] / counts[owner])
+    grains = np.round(amount / np.where(grain > 0, grain, np.inf)).astype(np.int64)
+    counts = np.maximum(np.minimum(counts, grains), amount > 0)
+    owner = np.repeat(np.arange(len(amount)), counts)
+    rank = ranges(np.zeros_like(counts), counts)
+    each, left_over = np.divmod(grains[owner], counts[owner])
+    return owner, (each + (rank < left_over)) * grain[owner]
 
 
 def unrouted(network: Network, size: Floats | float) -> Pieces:
+    """All demands in pieces of at most the size, with no routes."""
+    demand, amount = cut_up(network, np.arange(len(network.demands)), network.demands.amount, size)
     nothing = np.empty(0, dtype=np.int64)
-    return Pieces(
-        *cut_up(network, np.arange(len(network.demands)), network.demands.amount, size), nothing, nothing, Paths.none()
-    )
+    return Pieces(demand, amount, nothing, nothing, Paths.none())
 
 
 def pieces_of(network: Network, design: Design, size: float) -> Pieces:
     """On the design's normal routes. Those of other states are kept where each demand is one piece."""
-    routes, backups = design.routes, design.backups
-    owner, amount = cut_up(network, routes.demand, design.flow, size)
-    demand, piece, state = routes.demand[owner], np.arange(len(owner)), np.zeros(len(owner), dtype=np.int64)
+    owner, amount = cut_up(network, design.routes.demand, design.flow, size)
+    normal = Pieces.on_routes(design.routes.take(owner), amount)
     if network.variant.routing != "single":
-        return Pieces(demand, amount, piece, state, routes.take(owner))
-    of_demand = np.zeros(len(network.demands), dtype=np.int64)
-    of_demand[demand] = piece
-    piece = np.append(piece, of_demand[backups.routes.demand])
-    state = np.append(state, np.where(backups.failure == ALWAYS, 1, 1 + backups.failure))
-    return Pieces(demand, amount, piece, state, Paths.joined([routes.take(owner), backups.routes]))
-
-
-def narrowed(network: Network, pieces: Pieces, kept: Bools) -> Pieces:
-    """For the network restricted to these links."""
-    return pieces.renumbered(network, np.where(kept, np.cumsum(kept) - 1, -1), int(kept.sum()))
+        return normal
+    backups = design.backups
+    piece_of_demand = np.zeros(len(network.demands), dtype=np.int64)
+    piece_of_demand[normal.demand] = normal.piece
+    return replace(
+        normal,
+        piece=np.append(normal.piece, piece_of_demand[backups.routes.demand]),
+        state=np.append(normal.state, np.where(backups.failure == ALWAYS, 1, 1 + backups.failure)),
+        routes=Paths.joined([normal.routes, backups.routes]),
+    )
 
 
 def place_pieces(network: Network, flows: Flows, pieces: Pieces) -> None:
@@ -102,11 +125,10 @@ def place_pieces(network: Network, flows: Flows, pieces: Pieces) -> None:
 
 
 def read_pieces(flows: Flows, slots: Slots) -> Pieces:
-    """From the flows' own slots, or from their record."""
+    """From the flows' own slots, or from those of their incumbent."""
     placed = np.flatnonzero(slots.placed)
-    piece, hops = slots.piece[placed], slots.hops[placed]
-    position = ranges(placed * slots.channels.shape[1], hops)
-    routes = Paths(
-        flows.demand[piece], starts_of(hops), flows.link_of[slots.channels.ravel()[position]], slots.cost[placed]
-    )
-    return Pieces(flows.demand, flows.amount, piece, slots.state[placed], routes)
+    piece = slots.piece[placed]
+    hops = slots.hops[placed]
+    channels = slots.channels.ravel()[ranges(placed * slots.channels.shape[1], hops)]
+    routes = Paths(flows.task.demand[piece], starts_of(hops), flows.loads.link_of[channels], slots.cost[placed])
+    return Pieces(flows.task.demand, flows.task.amount, piece, slots.state[placed], routes)

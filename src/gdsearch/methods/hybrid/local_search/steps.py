@@ -10,10 +10,13 @@ import numpy as np
 from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
 from gdsearch.network.problem.design import tolerated_overload
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.prices import NO_LIMIT, undominated
+from gdsearch.network.problem.prices import NO_LIMIT, PriceList, undominated
 
 # Longer staircases price large loads more exactly, and take longer to work out.
-MAX_STEPS_IN_ALL, MAX_STEPS, MIN_STEPS = 60_000, 400, 4
+MAX_STEPS_IN_ALL = 60_000
+MIN_STEPS, MAX_STEPS = 4, 400  # For one link.
+
+Stairs = list[tuple[float, float]]  # The capacity and the cost of each step.
 
 
 class Steps(NamedTuple):
@@ -23,80 +26,116 @@ class Steps(NamedTuple):
     capacity: Floats
     holds: Floats  # The capacity, and the rounding that is tolerated on it.
     cost: Floats
+    # One for each link:
     load_cost: Floats
     slope: Floats
     knee: Floats
 
     @property
-    def link(self) -> Ints:
-        return np.repeat(np.arange(len(self.knee)), np.diff(self.start))
+    def first(self) -> Ints:
+        return self.start[:-1]
+
+    @property
+    def last(self) -> Ints:
+        return self.start[1:] - 1
+
+    @property
+    def counts(self) -> Ints:
+        return np.diff(self.start)
 
     def restricted(self, kept: Bools) -> "Steps":
-        counts = np.diff(self.start)[kept]
-        own = ranges(self.start[:-1][kept], counts)
-        by_step, by_link = (self.capacity, self.holds, self.cost), (self.load_cost, self.slope, self.knee)
-        return Steps(starts_of(counts), *(c[own] for c in by_step), *(c[kept] for c in by_link))
+        counts = self.counts[kept]
+        own = ranges(self.first[kept], counts)
+        by_step = (self.capacity[own], self.holds[own], self.cost[own])
+        return Steps(starts_of(counts), *by_step, self.load_cost[kept], self.slope[kept], self.knee[kept])
+
+    def fully_built(self) -> "Steps":
+        """Only each link's last step, at no cost."""
+        zeros = np.zeros(len(self.last))
+        start = np.arange(len(self.start))
+        return Steps(start, self.capacity[self.last], self.holds[self.last], zeros, zeros, zeros, zeros)
 
     def fitting(self, load: Floats) -> Ints:
         """For each link, the first step that holds its load, or else its last."""
-        link = self.link
-        below = np.bincount(link, self.holds < load[link], len(load)).astype(np.int64)
-        return np.asarray(np.minimum(self.start[:-1] + below, self.start[1:] - 1))
+        link = np.repeat(np.arange(len(load)), self.counts)
+        too_small = np.bincount(link, self.holds < load[link], len(load)).astype(np.int64)
+        return np.asarray(np.minimum(self.first + too_small, self.last))
 
 
 def make_steps(network: Network) -> Steps:
-    prices, most, n_links = network.prices, network.most_load, len(network.links)
+    prices = network.prices
+    most = network.most_load
+    n_links = len(network.links)
     base = np.minimum(network.links.existing_capacity + prices.setup_capacity * prices.required, most)
-    first = np.minimum(base + prices.setup_capacity * prices.has_setup, most)
-    setup_cost, greatest = prices.setup_cost * prices.has_setup, np.minimum(network.greatest_capacity, most)
-    set_up, modular = np.flatnonzero(first > base), np.flatnonzero(prices.has_modules & (first < most))
+    with_setup = np.minimum(base + prices.setup_capacity * prices.has_setup, most)
+    setup_cost = prices.setup_cost * prices.has_setup
+    room = np.minimum(network.greatest_capacity, most) - with_setup
+
+    # Each row is a step: its link, its capacity and its cost.
     rows = [np.column_stack([np.arange(n_links), base, np.zeros(n_links)])]
-    rows.append(np.column_stack([set_up, first[set_up], setup_cost[set_up]]))
-    slope, knee = np.zeros(n_links), np.full(n_links, most)
+    set_up = np.flatnonzero(with_setup > base)
+    rows.append(np.column_stack([set_up, with_setup[set_up], setup_cost[set_up]]))
+    slope = np.zeros(n_links)
+    knee = np.full(n_links, most)
+    modular = np.flatnonzero(prices.has_modules & (with_setup < most))
     max_steps = int(np.clip(MAX_STEPS_IN_ALL // max(len(modular), 1), MIN_STEPS, MAX_STEPS))
     for link in modular.tolist():
-        own, room = slice(*prices.module_start[link : link + 2]), greatest[link] - first[link]
-        sizes, costs = prices.modules.capacity[own], prices.modules.cost[own]
-        sizes = sizes if prices.fractional else np.minimum(sizes, room)
-        best = int(np.argmin(costs / sizes))
-        limit = math.inf if prices.max_modules[link] == NO_LIMIT else float(prices.max_modules[link])
-        # Tiny modules would use up the staircase before it reached a sensible one.
-        fair = (sizes * max_steps >= 4 * sizes[best]) | (limit == 1)
-        stairs = (
-            [] if prices.fractional else [*_staircase(tuple(sizes[fair]), tuple(costs[fair]), limit, room, max_steps)]
-        )
-        reached, paid = stairs[-1] if stairs else (0.0, 0.0)
-        if reached < room * (1 - 1e-12):
-            slope[link], knee[link] = costs[best] / sizes[best], first[link] + reached
-            stairs.append((room, paid + (0.0 if prices.fractional else costs[best] / 2)))
-        rows.append(np.array([(link, first[link] + size, setup_cost[link] + cost) for size, cost in stairs]))
+        stairs, slope[link], reached = _module_stairs(prices, link, room[link], max_steps)
+        if reached < room[link]:
+            knee[link] = with_setup[link] + reached
+        rows.append(np.array([(link, with_setup[link] + size, setup_cost[link] + cost) for size, cost in stairs]))
+
     table = np.concatenate(rows)
     owner, capacity, cost = table[np.argsort(table[:, 0], kind="stable")].T.copy()
     holds = capacity + 0.5 * tolerated_overload(network, capacity)
     return Steps(np.searchsorted(owner, np.arange(n_links + 1)), capacity, holds, cost, prices.load_cost, slope, knee)
 
 
+def _module_stairs(prices: PriceList, link: int, room: float, max_steps: int) -> tuple[Stairs, float, float]:
+    """What the link's modules add. If true steps do not fill the room, a last one does, at a slope.
+
+    Also returns that slope, and the capacity at which it begins.
+    """
+    own = slice(prices.module_start[link], prices.module_start[link + 1])
+    sizes = prices.modules.capacity[own]
+    costs = prices.modules.cost[own]
+    if prices.fractional:
+        return [(room, 0.0)], float((costs / sizes).min()), 0.0
+    sizes = np.minimum(sizes, room)
+    best = int(np.argmin(costs / sizes))
+    limit = math.inf if prices.max_modules[link] == NO_LIMIT else float(prices.max_modules[link])
+    # Tiny modules would use up the staircase before it reached a sensible one.
+    fair = (sizes * max_steps >= 4 * sizes[best]) | (limit == 1)
+    stairs = _staircase(tuple(sizes[fair]), tuple(costs[fair]), limit, room, max_steps)
+    reached, paid = stairs[-1] if stairs else (0.0, 0.0)
+    if reached >= room * (1 - 1e-12):
+        return stairs, 0.0, room
+    # On average, half of the last module is wasted.
+    return [*stairs, (room, paid + costs[best] / 2)], costs[best] / sizes[best], reached
+
+
 @lru_cache(maxsize=16)
-def _staircase(
-    sizes: tuple[float, ...], costs: tuple[float, ...], limit: float, room: float, max_steps: int
-) -> list[tuple[float, float]]:
-    """The mixes that hold more than every cheaper one, as (capacity, cost), until one holds the room."""
-    offers = [(float(sizes[m]), float(costs[m])) for m in undominated(sizes, costs)]
-    max_steps = max(max_steps, len(offers)) if limit == 1 else max_steps
-    stairs: list[tuple[float, float]] = []
-    waiting, reached = [(0.0, -0.0, 0)], dict[int, float]()
+def _staircase(sizes: tuple[float, ...], costs: tuple[float, ...], limit: float, room: float, max_steps: int) -> Stairs:
+    """The mixes of at most `limit` modules that hold more than every cheaper one, until one holds the room."""
+    offers = [(float(sizes[module]), float(costs[module])) for module in undominated(sizes, costs)]
+    if limit == 1:
+        max_steps = max(max_steps, len(offers))
+    stairs: Stairs = []
+    waiting = [(0.0, -0.0, 0)]  # Mixes, the cheapest and then the largest first: cost, minus capacity, modules.
+    largest: dict[int, float] = {}  # By the number of modules, which is counted only under a limit.
     for _ in range(20 * max_steps * len(offers)):
-        if not waiting or len(stairs) == max_steps or (stairs and stairs[-1][0] >= room):
+        highest = stairs[-1][0] if stairs else 0.0
+        if not waiting or len(stairs) == max_steps or (stairs and highest >= room):
             break
-        cost, minus_size, count = heapq.heappop(waiting)
+        cost, minus_capacity, count = heapq.heappop(waiting)
+        capacity = -minus_capacity
         # Under a limit, a mix of fewer modules may lead further even if it holds less.
-        if reached.get(count, -1.0) >= -minus_size or (
-            count and any(size >= -minus_size for fewer, size in reached.items() if fewer < count)
-        ):
+        if any(held >= capacity for modules, held in largest.items() if modules <= count):
             continue
-        reached[count] = -minus_size
-        if -minus_size > (stairs[-1][0] if stairs else 0.0):
-            stairs.append((min(-minus_size, room), cost))
-        for size, more in offers if count < limit else ():
-            heapq.heappush(waiting, (cost + more, minus_size - size, count + (limit < math.inf)))
+        largest[count] = capacity
+        if capacity > highest:
+            stairs.append((min(capacity, room), cost))
+        if count < limit:
+            for size, price in offers:
+                heapq.heappush(waiting, (cost + price, minus_capacity - size, 0 if limit == math.inf else count + 1))
     return stairs

@@ -1,4 +1,4 @@
-"""The settings of the annealing for each kind of network, fitted by regression on runs with random settings."""
+"""The settings of the annealing, for each kind of walk."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ class Style(NamedTuple):
     moves_per_adaptation: int
     adaptation_rate: float
     least_excess: float
-    # The shares of the moves, added up; the rest reroute a few pieces. The first two cost most and change most.
+    # The share of each kind of move; the rest shuffle. The first two take longest and change most.
     lowering: float
     raising: float
     ruining: float
@@ -28,16 +28,56 @@ class Style(NamedTuple):
 
 
 # The routing LP confirms the end, and a link is built or not.
-LINKS = Style(0.11, 0.011, 1.4, 4.0, 68, 0.047, 0.03, 0.25, 0.63, 0.70, 0.88, 0.65, 0.19, 38, 7.3)
-SOFT_LINKS = LINKS._replace(hot=0.32, cold=0.025)
+LINKS = Style(
+    hot=0.2,
+    cold=0.015,
+    stiffness=1.5,
+    stiffening=4.0,
+    moves_per_adaptation=70,
+    adaptation_rate=0.05,
+    least_excess=0.03,
+    lowering=0.25,
+    raising=0.4,
+    ruining=0.05,
+    relieving=0.2,
+    follow_up=0.65,
+    settle_within=0.2,
+    max_attracted=40,
+    pieces_per_step=7.0,
+)
 # The routing LP confirms the end, and links come in several sizes.
-SIZES = Style(0.18, 0.022, 0.6, 9.0, 48, 0.05, 0.24, 0.23, 0.34, 0.43, 0.84, 0.26, 0.15, 20, 5.5)
-# The same, for networks on which much overload must be borne before a better design appears.
-SOFT_SIZES = SIZES._replace(hot=0.08, cold=0.03, stiffness=0.15, stiffening=14.0, least_excess=0.06)
+SIZES = Style(
+    hot=0.12,
+    cold=0.025,
+    stiffness=0.3,
+    stiffening=10.0,
+    moves_per_adaptation=50,
+    adaptation_rate=0.05,
+    least_excess=0.1,
+    lowering=0.25,
+    raising=0.1,
+    ruining=0.1,
+    relieving=0.4,
+    follow_up=0.25,
+    settle_within=0.15,
+    max_attracted=20,
+    pieces_per_step=5.0,
+)
 # The walk's own routing must be feasible, as under single paths or protection.
-PACKING = Style(0.25, 0.012, 0.33, 42.0, 12, 0.095, 0.3, 0.13, 0.25, 0.34, 0.86, 0.64, 0.33, 12, 5.0)
-
-
-def blend(one: Style, other: Style, share: float) -> Style:
-    """So far from the one to the other, in proportions."""
-    return Style._make(type(a)(a * (b / a) ** share) for a, b in zip(one, other, strict=True))
+PACKING = Style(
+    hot=0.25,
+    cold=0.012,
+    stiffness=0.3,
+    stiffening=40.0,
+    moves_per_adaptation=12,
+    adaptation_rate=0.1,
+    least_excess=0.3,
+    lowering=0.15,
+    raising=0.1,
+    ruining=0.1,
+    relieving=0.5,
+    follow_up=0.65,
+    settle_within=0.3,
+    max_attracted=12,
+    pieces_per_step=5.0,
+)

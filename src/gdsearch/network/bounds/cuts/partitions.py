@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.network.bounds.components import components
+from gdsearch.network.bounds.cuts.node_sets import ties_between_nodes
 from gdsearch.network.bounds.cuts.rounding import Rounding
 from gdsearch.network.bounds.cuts.rows import Rows
 from gdsearch.network.formulations.purchases import Purchases
+from gdsearch.network.graphs.forest import components
 from gdsearch.network.problem.network import Network
 
 
@@ -19,22 +20,20 @@ class Partitions(NamedTuple):
 
 
 def merged(network: Network, strength: Floats) -> tuple[Ints, Partitions]:
-    """Merge the two parts that are best tied, again and again. Also returns partitions by nodes: the node's part."""
-    n_nodes, links = len(network.nodes), network.links
-    ties = np.zeros((n_nodes, n_nodes))
-    np.add.at(ties, (links.source, links.target), strength)
-    ties += ties.T
+    """Merge the two parts that are best tied, again and again. Also returns partitions by nodes: the node's set."""
+    n_nodes = len(network.nodes)
+    ties = ties_between_nodes(network, strength)  # A part has the row and the column of one of its nodes.
     np.fill_diagonal(ties, -np.inf)
-    labels, sets = [np.arange(n_nodes)], list(np.eye(n_nodes, dtype=bool))
-    part = list(range(n_nodes))
+    sets = list(np.eye(n_nodes, dtype=bool))
+    labels = [np.arange(n_nodes)]
     for _ in range(n_nodes - 2):
         one, other = divmod(int(ties.argmax()), n_nodes)
         ties[one] += ties[other]
         ties[:, one] = ties[one]
         ties[other] = ties[:, other] = ties[one, one] = -np.inf
-        sets.append(sets[part[one]] | sets[part[other]])
-        part[one] = len(sets) - 1
-        labels.append(np.where(sets[-1], part[one], labels[-1]))
+        union = sets[labels[-1][one]] | sets[labels[-1][other]]
+        labels.append(np.where(union, len(sets), labels[-1]))
+        sets.append(union)
     label = np.array(labels)
     parts = np.zeros((len(label), len(sets)))
     parts[np.arange(len(label))[:, None], label] = 1.0
@@ -44,9 +43,9 @@ def merged(network: Network, strength: Floats) -> tuple[Ints, Partitions]:
 def triples(sets: Bools) -> Partitions:
     """Into three parts, by each two of these cuts that do not cross."""
     one, other = (sets[side] for side in np.triu_indices(len(sets), 1))
-    corners = np.stack([one & other, one & ~other, ~one & other, ~one & ~other], axis=1)
-    filled = corners.any(axis=2)
-    parts = corners[filled & (filled.sum(axis=1) == 3)[:, None]]
+    quarters = np.stack([one & other, one & ~other, ~one & other, ~one & ~other], axis=1)
+    filled = quarters.any(axis=2)
+    parts = quarters[filled & (filled.sum(axis=1) == 3)[:, None]]
     entries = (np.ones(len(parts)), np.arange(len(parts)), np.arange(0, len(parts) + 1, 3))
     return Partitions(parts, sparse.csr_array(entries, shape=(len(parts) // 3, len(parts))))
 
@@ -61,21 +60,32 @@ class Forests:
     """Parts that have demand for each other are joined by at least a tree of links that have something bought."""
 
     def __init__(self, purchases: Purchases) -> None:
-        self._network, setup = purchases.network, purchases.module < 0
-        counts = setup | (purchases.integer & ~self._network.prices.has_setup[purchases.link])
-        self.opening = purchases.by_link(counts.astype(np.float64))
-        bought = np.bincount(purchases.link, minlength=len(purchases.base)) > 0
-        self.free = (purchases.base > 0) | (bought & (self.opening.sum(axis=1) == 0))  # Open without a whole purchase.
+        self._network = network = purchases.network
+        opens = (purchases.module < 0) | (purchases.integer & ~network.prices.has_setup[purchases.link])
+        self.opening = purchases.by_link(opens.astype(np.float64))  # Links by purchases.
+        buyable = np.bincount(purchases.link, minlength=len(purchases.base)) > 0
+        self.free = (purchases.base > 0) | (buyable & (self.opening.sum(axis=1) == 0))  # Open without a whole purchase.
+        wanted = network.demands.amount > 0
+        self._partner = _first_connected(
+            len(network.nodes), network.demands.source[wanted], network.demands.target[wanted]
+        )
 
     def rows(self, label: Ints) -> Rows:
-        """One for each partition; empty where a free link joins two parts."""
-        demands, links = self._network.demands, self._network.links
-        wanted, n_partitions, n_labels = demands.amount > 0, len(label), int(label.max()) + 1
-        label = label + n_labels * np.arange(n_partitions)[:, None]
-        group = components(len(self._network.nodes), demands.source[wanted], demands.target[wanted])
-        joined = components(n_partitions * n_labels, label.ravel(), label[:, group].ravel())
-        needed = (joined != np.arange(len(joined))).reshape(n_partitions, n_labels).sum(axis=1)
+        """One for each partition; empty where a free link joins two parts. The labels are partitions by nodes."""
+        links = self._network.links
+        n_partitions = len(label)
+        n_labels = int(label.max()) + 1
+        # All partitions are done at once, in a graph whose nodes are their parts.
+        part = label + n_labels * np.arange(n_partitions)[:, None]
+        first = _first_connected(n_partitions * n_labels, part.ravel(), part[:, self._partner].ravel())
+        needed = (first != np.arange(len(first))).reshape(n_partitions, n_labels).sum(axis=1)
         crossing = label[:, links.source] != label[:, links.target]
         sound = ~(crossing & self.free).any(axis=1)
         matrix = sparse.csr_array((crossing & sound[:, None]).astype(np.float64)) @ self.opening
-        return Rows(sparse.csr_array(matrix), (needed * sound).astype(np.float64))
+        return Rows(sparse.csr_array(matrix), np.where(sound, needed, 0.0))
+
+
+def _first_connected(n_nodes: int, one: Ints, other: Ints) -> Ints:
+    """For each node, the first node that these pairs connect it with."""
+    component = components(n_nodes, one, other)
+    return np.asarray(np.unique(component, return_index=True)[1][component])

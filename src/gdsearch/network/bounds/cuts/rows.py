@@ -1,4 +1,4 @@
-"""The two forms of an inequality: on the links' capacities, and on the columns of a MIP."""
+"""Inequalities, on the links' capacities or on the columns of a MIP."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.formulations.states import Cut
 
 LEAST_EFFICACY = 1e-4  # A row that cuts less deep is not worth another LP.
 
@@ -20,10 +21,18 @@ class Rows:
 
     @classmethod
     def joined(cls, parts: Iterable["Rows"], width: int) -> "Rows":
-        parts = [cls(sparse.csr_array((0, width)), np.empty(0)), *parts]
-        arrays = ((part.matrix.data, part.matrix.indices, part.matrix.indptr) for part in parts)
-        matrices = [sparse.csr_array(own, shape=(len(own[2]) - 1, width)) for own in arrays]
-        return cls(sparse.vstack(matrices, format="csr"), np.concatenate([part.lower for part in parts]))
+        """Each part is widened to so many columns."""
+        matrices = [sparse.csr_array((0, width))]
+        lower = [np.empty(0)]
+        for part in parts:
+            entries = (part.matrix.data, part.matrix.indices, part.matrix.indptr)
+            matrices.append(sparse.csr_array(entries, shape=(len(part), width)))
+            lower.append(part.lower)
+        return cls(sparse.vstack(matrices, format="csr"), np.concatenate(lower))
+
+    @classmethod
+    def of(cls, cut: Cut) -> "Rows":
+        return cls(sparse.csr_array(cut.weight[None, :]), np.array([cut.need]))
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -34,6 +43,9 @@ class Rows:
 
     def take(self, chosen: Ints) -> "Rows":
         return Rows(self.matrix[chosen], self.lower[chosen])
+
+    def cut(self, row: int) -> Cut:
+        return Cut(self.matrix[[row]].toarray().ravel(), float(self.lower[row]))
 
     def within(self, width: int) -> Bools:
         """Whether each has no other columns than the first so many."""
@@ -50,11 +62,15 @@ class Rows:
 
     def distinct(self) -> "Rows":
         """Of rows with the same coefficients, the strongest."""
-        signature = (self.matrix @ np.sin(np.arange(1, self.matrix.shape[1] + 1) ** 2.0)).round(9)
+        irregular = np.sin(np.arange(1, self.matrix.shape[1] + 1) ** 2.0)
+        signature = (self.matrix @ irregular).round(9)
         order = np.argsort(-self.lower, kind="stable")
         return self.take(order[np.unique(signature[order], return_index=True)[1]])
 
     def deepest(self, values: Floats, count: int, least: float = LEAST_EFFICACY) -> "Rows":
         """At most so many distinct rows that the point breaks."""
-        broken = self.take(np.flatnonzero(self.efficacy(values) > least)).distinct()
-        return broken.take(np.argsort(-broken.efficacy(values), kind="stable")[:count])
+        return self.take(np.flatnonzero(self.efficacy(values) > least)).distinct().nearest(values, count)
+
+    def nearest(self, values: Floats, count: int) -> "Rows":
+        """At most so many: those that the point breaks most, and then those that it comes nearest to breaking."""
+        return self.take(np.argsort(-self.efficacy(values), kind="stable")[:count])

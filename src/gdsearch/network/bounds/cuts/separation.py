@@ -1,5 +1,6 @@
 """All inequalities on capacities and purchases alone that can be found without an LP."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,41 +29,52 @@ class Found(NamedTuple):
 
 class Separator:
     def __init__(self, purchases: Purchases, rng: np.random.Generator) -> None:
-        self._purchases, self._network, self._rng = purchases, purchases.network, rng
-        self._cut_sets, self._node_sets = CutSets(self._network), NodeSets(self._network, rng)
+        self._purchases = purchases
+        self._network = purchases.network
+        self._rng = rng
+        self._cut_sets = CutSets(self._network)
+        self._node_sets = NodeSets(self._network, rng)
         self._forests = Forests(purchases)
 
     def separate(self, rounding: Rounding, held: Floats) -> Found:
         """For a point at which the links can hold these loads."""
-        network, n_links = self._network, len(held)
+        network = self._network
         capacity = np.minimum(rounding.capacity, network.most_load)
         opened = np.where(self._forests.free, 2.0, self._forests.opening @ rounding.values)
-
-        def score(sets: Bools) -> Floats:
-            needs, owner = self._cut_sets.needs(sets, capacity)
-            short = np.maximum(-needs.excess(held), 0.0) / np.maximum(needs.lower, 1e-300)
-            scores = np.full(len(sets), -np.inf)
-            np.maximum.at(scores, owner, np.maximum(rounding.score(needs)[0], np.where(short > 1e-7, short, -np.inf)))
-            return scores
-
-        sets = self._node_sets.search(capacity if self._rng.random() < 0.5 else opened, score)
-        needs = self._cut_sets.needs(sets, capacity)[0]
+        strength = capacity if self._rng.random() < 0.5 else opened
+        sets = self._node_sets.search(strength, partial(self._violations, rounding, capacity, held))
+        needs, _ = self._cut_sets.needs(sets, capacity)
         found = [rounding.broken(needs, MAX_CUT_SETS)]
         if network.protected.any():
             found.append(self._cut_sets.spare(sets, rounding))
-        families = [triples(sets[self._rng.permutation(min(len(sets), 3 * N_PAIRED))[:N_PAIRED]])]
+
+        paired = self._rng.permutation(min(len(sets), 3 * N_PAIRED))[:N_PAIRED]
+        families = [triples(sets[paired])]
         for merging in range(N_MERGINGS):
-            noise = self._rng.uniform(1 - 0.3 * merging, 1.0, n_links) + 1e6 * self._forests.free
-            label, partitions = merged(network, (opened + 1e-6) * noise * self._cut_sets.usable)
+            factor = self._rng.uniform(1 - 0.3 * merging, 1.0, len(held))
+            factor[self._forests.free] += 1e6  # A free link between two parts would spoil their row.
+            label, partitions = merged(network, np.where(self._cut_sets.usable, (opened + 1e-6) * factor, 0.0))
             found.append(self._forests.rows(label))
             families.append(partitions)
-        if not network.directed:
-            found += [rows for family in families if len(family.sets) for rows in self._halved(family, rounding)]
+        if not network.one_way.all():
+            for partitions in families:
+                found += self._halved(partitions, rounding)
         return Found(Rows.joined(found, len(self._purchases)), needs, sets)
 
+    def _violations(self, rounding: Rounding, capacity: Floats, held: Floats, sets: Bools) -> Floats:
+        """For each set, by how much its worst row is broken: in purchases, or as a share of its need."""
+        needs, of_set = self._cut_sets.needs(sets, capacity)
+        short = np.maximum(-needs.excess(held), 0.0) / np.maximum(needs.lower, 1e-300)
+        violation = np.maximum(rounding.score(needs).violation, np.where(short > 1e-7, short, -np.inf))
+        worst = np.full(len(sets), -np.inf)
+        np.maximum.at(worst, of_set, violation)
+        return worst
+
     def _halved(self, partitions: Partitions, rounding: Rounding) -> list[Rows]:
+        if len(partitions.sets) == 0:
+            return []
         needs = self._cut_sets.steady(partitions.sets)
-        divisors = [rounding.score(needs)[1], *(np.full(len(needs), size) for size in rounding.common_sizes(2))]
+        divisors = [rounding.score(needs).divisor, *(np.full(len(needs), size) for size in rounding.common_sizes(2))]
         cuts = [rounding.rows(needs, divisor) for divisor in divisors]
         if self._network.protected.any():
             cuts.append(self._cut_sets.spare(partitions.sets, rounding))

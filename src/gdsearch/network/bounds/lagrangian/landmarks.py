@@ -11,68 +11,94 @@ from gdsearch.network.graphs.shortest import Finder, make_finder, settle
 from gdsearch.network.problem.network import Network
 
 MIN_NODES = 200  # On fewer, a search without landmarks is as quick.
-MAX_LANDMARKS, DEMANDS_PER_LANDMARK = 16, 25  # Each costs two whole searches a pass, and narrows all the others.
+# Each landmark costs two whole searches a pass, and narrows all the others.
+MAX_LANDMARKS = 16
+DEMANDS_PER_LANDMARK = 25
 CONSULTED = 4  # For each demand, the potentials that tell most about it.
 
 
 class Landmarks(NamedTuple):
     node: Ints
     backward: Arcs
-    symmetric: bool
+    symmetric: bool  # Whether every distance is the same both ways.
     potential: Floats  # Two rows a landmark, by nodes. Along any path it falls by no more than the path's price.
-    nothing: Floats
-    gain: Floats
+    zeros: Floats  # One a node.
+    fall: Floats  # Of each potential, between the ends of the demand in hand.
 
 
 def with_landmarks(channels: Network) -> tuple[Finder, Landmarks]:
-    """With no landmarks where they would not pay. Each is the node farthest from those before it."""
-    n_nodes, n_free = len(channels.nodes), int((~channels.listed).sum())
-    count = min(MAX_LANDMARKS, n_free // DEMANDS_PER_LANDMARK) * (n_nodes >= MIN_NODES)
+    """With no landmarks where they would not pay."""
+    n_nodes = len(channels.nodes)
+    count = min(MAX_LANDMARKS, int((~channels.listed).sum()) // DEMANDS_PER_LANDMARK) if n_nodes >= MIN_NODES else 0
+    # Landmarks take the place of the finder's own estimates, which it makes only from unit costs.
     finder = make_finder(channels.without_unit_costs() if count else channels)
     finder = finder._replace(unit_cost=channels.links.unit_cost, path_cost=channels.paths.cost)
-    nodes, nearest = [int(channels.demands.source[0])], np.full(n_nodes, np.inf)
-    for chosen in range(count):
-        hops = distances(finder.arcs, np.array(nodes[-1:]))[0]
-        hops = np.minimum(nearest, hops)
-        nodes.append(int(np.where(np.isfinite(hops), hops, -1.0).argmax()))
-        nearest = hops if chosen else nearest
-    backward, scratch = arcs_of(channels, backwards=True), (np.zeros(n_nodes), np.empty(2 * count))
-    node = np.array(nodes[1:], dtype=np.int64)
-    return finder, Landmarks(node, backward, not channels.directed, np.empty((2 * count, n_nodes)), *scratch)
+    return finder, Landmarks(
+        node=_far_apart(finder.arcs, int(channels.demands.source[0]), count),
+        backward=arcs_of(channels, backwards=True),
+        symmetric=not channels.one_way.any(),
+        potential=np.empty((2 * count, n_nodes)),
+        zeros=np.zeros(n_nodes),
+        fall=np.empty(2 * count),
+    )
+
+
+def _far_apart(arcs: Arcs, start: int, count: int) -> Ints:
+    """The node farthest from the start, and then each time the one farthest from those chosen."""
+    chosen: list[int] = []
+    while len(chosen) < count:
+        hops = distances(arcs, np.array(chosen or [start])).min(axis=0)
+        chosen.append(int(np.where(np.isfinite(hops), hops, -1.0).argmax()))
+    return np.array(chosen, dtype=np.int64)
 
 
 @inner
 def survey(finder: Finder, marks: Landmarks, link_price: Floats) -> None:
-    for row in range(len(marks.potential)):
-        potential, outward = marks.potential[row], row % 2 == 0
-        if marks.symmetric and not outward:
-            for node in range(len(potential)):
-                potential[node] = -marks.potential[row - 1, node]
-            continue
-        arcs, farthest = finder.arcs if outward else marks.backward, 0.0
-        settle(finder, arcs, link_price, marks.node[row // 2], len(potential), marks.nothing, potential)
-        for node in range(len(potential)):
-            if farthest < potential[node] < np.inf:
-                farthest = potential[node]
-        for node in range(len(potential)):
-            potential[node] = min(potential[node], farthest) * (-1.0 if outward else 1.0)
+    """Work out the potentials at these prices."""
+    for mark in range(len(marks.node)):
+        outward = marks.potential[2 * mark]
+        inward = marks.potential[2 * mark + 1]
+        _measure(finder, finder.arcs, link_price, marks.node[mark], marks.zeros, outward)
+        if marks.symmetric:
+            for node in range(len(inward)):
+                inward[node] = outward[node]
+        else:
+            _measure(finder, marks.backward, link_price, marks.node[mark], marks.zeros, inward)
+        for node in range(len(outward)):
+            outward[node] = -outward[node]
+
+
+@inner
+def _measure(finder: Finder, arcs: Arcs, link_price: Floats, origin: int, zeros: Floats, distance: Floats) -> None:
+    """A node that cannot be reached counts as being as far as the farthest that can."""
+    settle(finder, arcs, link_price, origin, len(distance), zeros, distance)
+    farthest = 0.0
+    for node in range(len(distance)):
+        if farthest < distance[node] < np.inf:
+            farthest = distance[node]
+    for node in range(len(distance)):
+        distance[node] = min(distance[node], farthest)
 
 
 @inner
 def estimate(finder: Finder, marks: Landmarks, demand: int) -> None:
     """Write to the finder how much it costs at least from each node to the demand's target."""
-    if not len(marks.node):
+    if len(marks.node) == 0:
         return
-    to_go, target, gain = finder.to_go[0], finder.target[demand], marks.gain
-    for row in range(len(gain)):
-        gain[row] = marks.potential[row, finder.source[demand]] - marks.potential[row, target]
+    to_go = finder.to_go[0]
+    target = finder.target[demand]
+    fall = marks.fall
+    for row in range(len(fall)):
+        fall[row] = marks.potential[row, finder.source[demand]] - marks.potential[row, target]
     for node in range(len(to_go)):
         to_go[node] = 0.0
     for _ in range(CONSULTED):
-        best = 0
-        for row in range(len(gain)):
-            if gain[row] > gain[best]:
-                best = row
-        potential, there, gain[best] = marks.potential[best], marks.potential[best, target], -np.inf
+        steepest = 0
+        for row in range(len(fall)):
+            if fall[row] > fall[steepest]:
+                steepest = row
+        fall[steepest] = -np.inf
+        potential = marks.potential[steepest]
+        at_target = potential[target]
         for node in range(len(to_go)):
-            to_go[node] = max(to_go[node], potential[node] - there)
+            to_go[node] = max(to_go[node], potential[node] - at_target)

@@ -5,97 +5,135 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.compiler import by_reference, compiled
+from gdsearch.compiler import by_reference, compiled, inner
 from gdsearch.network.bounds.lagrangian.landmarks import Landmarks, estimate, survey
 from gdsearch.network.graphs.shortest import Finder, cheapest_path
 
 FORGOTTEN = 1e-3  # A row without a price is dropped when its demand's mean use of the channel falls below this.
+NO_ROW = -1
 
 
 class Linking(NamedTuple):
-    """The rows "a demand's share on a channel <= its link is built". The matrices are demands by slots."""
+    """The rows "a demand's share on a channel <= its link is built". The matrices are demands by their rows."""
 
-    filled: Ints  # How many of each demand's slots.
+    counts: Ints  # How many rows each demand has.
     channel: Ints
     price: Floats
-    trial: Floats
+    trial: Floats  # The price to try next.
     use: Floats  # The mean over recent paths.
 
     @classmethod
-    def empty(cls, n_demands: int, slots: int) -> "Linking":
-        shape = (n_demands, slots)
-        return cls(np.zeros(n_demands, dtype=np.int64), np.zeros(shape, dtype=np.int64), *np.zeros((3, *shape)))
+    def empty(cls, n_demands: int, room: int) -> "Linking":
+        price, trial, use = np.zeros((3, n_demands, room))
+        return cls(np.zeros(n_demands, dtype=np.int64), np.zeros(price.shape, dtype=np.int64), price, trial, use)
 
     def doubled(self) -> "Linking":
+        """With room for twice the rows."""
         more = ((0, 0), (0, self.channel.shape[1]))
-        return Linking(self.filled, np.pad(self.channel, more), *(np.pad(matrix, more) for matrix in self[2:]))
+        return Linking(self.counts, np.pad(self.channel, more), *(np.pad(matrix, more) for matrix in self[2:]))
 
 
 class Routing(NamedTuple):
     amount: Floats
     simple: Bools  # Of each demand: whether its paths cross no link twice, as its linking rows assume.
-    linked: Bools  # Of each channel: whether it has linking rows.
-    charged: Floats
-    slot: Ints
+    # One for each channel:
+    linked: Bools  # Whether it has linking rows.
+    charged: Floats  # A unit, to the demand in hand.
+    row: Ints  # That demand's linking row.
     load: Floats
+
+
+class TrialSums(NamedTuple):
+    """For each channel, over its linking rows."""
+
+    price: Floats
+    amount: Floats  # Of the demands whose price is not held at zero.
 
 
 @compiled
 def route(
-    whole_finder: Finder, landmarks: Landmarks, routing: Routing, rows: Linking, link_price: Floats, blend: float
+    whole_finder: Finder,
+    landmarks: Landmarks,
+    whole_routing: Routing,
+    linking: Linking,
+    link_price: Floats,
+    blend: float,
 ) -> float:
-    """Send each demand the cheapest way at the trial prices. Returns what they pay, and leaves the channels' loads."""
-    finder, charged, slot, paid = by_reference(whole_finder), routing.charged, routing.slot, 0.0
+    """Send each demand the cheapest way at the trial prices. Returns what they pay, and leaves the channels' loads.
+
+    The blend is the weight of these paths in the means.
+    """
+    finder = by_reference(whole_finder)
     marks = by_reference(landmarks)
+    routing = by_reference(whole_routing)
+    rows = by_reference(linking)
     survey(finder, marks, link_price)
-    for channel in range(len(charged)):
-        charged[channel], slot[channel], routing.load[channel] = link_price[channel], -1, 0.0
+    for channel in range(len(link_price)):
+        routing.charged[channel] = link_price[channel]
+        routing.row[channel] = NO_ROW
+        routing.load[channel] = 0.0
+    paid = 0.0
     for demand in range(len(routing.amount)):
-        amount, count = routing.amount[demand], 0
-        if amount == 0:
+        if routing.amount[demand] == 0:
             continue
-        for old in range(rows.filled[demand]):
-            channel, price, trial = rows.channel[demand, old], rows.price[demand, old], rows.trial[demand, old]
-            use = (1 - blend) * rows.use[demand, old]
-            if price > 0 or trial > 0 or use > FORGOTTEN:
-                rows.channel[demand, count], rows.price[demand, count] = channel, price
-                rows.trial[demand, count], rows.use[demand, count] = trial, use
-                charged[channel] += trial / amount
-                slot[channel] = count
-                count += 1
+        _charge_rows(routing, rows, demand, blend)
         estimate(finder, marks, demand)
-        hops = cheapest_path(finder, charged, demand)
-        paid += amount * finder.price[0] if hops else np.inf
-        for hop in range(hops):
-            channel = finder.route[hop]
-            routing.load[channel] += amount
-            if slot[channel] >= 0:
-                rows.use[demand, slot[channel]] += blend
-            elif routing.linked[channel] and routing.simple[demand] and count < rows.channel.shape[1]:
-                rows.channel[demand, count], rows.use[demand, count] = channel, blend
-                rows.price[demand, count] = rows.trial[demand, count] = 0.0
-                count += 1
-        rows.filled[demand] = count
-        for row in range(count):
-            channel = rows.channel[demand, row]
-            charged[channel], slot[channel] = link_price[channel], -1
+        hops = cheapest_path(finder, routing.charged, demand)
+        paid += routing.amount[demand] * finder.price[0] if hops else np.inf
+        _follow_path(routing, rows, demand, finder.route[:hops], blend)
+        for channel in rows.channel[demand, : rows.counts[demand]]:
+            routing.charged[channel] = link_price[channel]
+            routing.row[channel] = NO_ROW
     return paid
 
 
-@compiled
-def move(rows: Linking, amount: Floats, stride: Floats, built: Floats, accept: bool, sums: Floats) -> None:
-    """New trial prices, from the old ones if they are accepted. Each moves by stride * amount * (use - built).
+@inner
+def _charge_rows(routing: Routing, rows: Linking, demand: int, blend: float) -> None:
+    """Add the prices of the demand's rows to their channels. Its means fade, and forgotten rows are dropped."""
+    kept = 0
+    for old in range(rows.counts[demand]):
+        use = (1 - blend) * rows.use[demand, old]
+        if rows.price[demand, old] > 0 or rows.trial[demand, old] > 0 or use > FORGOTTEN:
+            channel = rows.channel[demand, old]
+            rows.channel[demand, kept] = channel
+            rows.price[demand, kept] = rows.price[demand, old]
+            rows.trial[demand, kept] = rows.trial[demand, old]
+            rows.use[demand, kept] = use
+            routing.charged[channel] += rows.trial[demand, kept] / routing.amount[demand]
+            routing.row[channel] = kept
+            kept += 1
+    rows.counts[demand] = kept
 
-    Leaves two sums a channel: of its trial prices, and of the amounts whose price is not held at zero.
-    """
+
+@inner
+def _follow_path(routing: Routing, rows: Linking, demand: int, path: Ints, blend: float) -> None:
+    """Load its channels, and count their use in the demand's rows, adding those that it lacks."""
+    for channel in path:
+        routing.load[channel] += routing.amount[demand]
+        new = rows.counts[demand]
+        if routing.row[channel] != NO_ROW:
+            rows.use[demand, routing.row[channel]] += blend
+        elif routing.linked[channel] and routing.simple[demand] and new < rows.channel.shape[1]:
+            rows.channel[demand, new] = channel
+            rows.price[demand, new] = 0.0
+            rows.trial[demand, new] = 0.0
+            rows.use[demand, new] = blend
+            rows.counts[demand] += 1
+
+
+@compiled
+def move(rows: Linking, amount: Floats, stride: Floats, built: Floats, accept: bool, sums: TrialSums) -> None:
+    """New trial prices, from the old ones if they are accepted. Each moves by stride * amount * (use - built)."""
     for channel in range(len(stride)):
-        sums[0, channel] = sums[1, channel] = 0.0
+        sums.price[channel] = 0.0
+        sums.amount[channel] = 0.0
     for demand in range(len(amount)):
-        for row in range(rows.filled[demand]):
+        for row in range(rows.counts[demand]):
             channel = rows.channel[demand, row]
             if accept:
                 rows.price[demand, row] = rows.trial[demand, row]
             change = stride[channel] * amount[demand] * (rows.use[demand, row] - built[channel])
-            trial = rows.trial[demand, row] = max(rows.price[demand, row] + change, 0.0)
-            sums[0, channel] += trial
-            sums[1, channel] += amount[demand] * (trial > 0)
+            trial = max(rows.price[demand, row] + change, 0.0)
+            rows.trial[demand, row] = trial
+            sums.price[channel] += trial
+            sums.amount[channel] += amount[demand] if trial > 0 else 0.0

@@ -1,0 +1,36 @@
+"""Which parts of the search run on which network. Their first turns come in this order."""
+
+from gdsearch.methods.hybrid.bounding.proving import Proving
+from gdsearch.methods.hybrid.bounding.relaxing import Relaxing
+from gdsearch.methods.hybrid.covering.part import Covering
+from gdsearch.methods.hybrid.exchanging.part import Exchanging
+from gdsearch.methods.hybrid.large_neighbourhood import LargeNeighbourhood
+from gdsearch.methods.hybrid.local_search.regions import Regions
+from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
+from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
+from gdsearch.methods.hybrid.schedule import Row
+from gdsearch.methods.hybrid.trees.parts import BranchExchange, DualAscent, TreeProving
+
+PARTS = {
+    "dual ascent": Row(DualAscent, lambda net: net.rooted),
+    "branch exchange": Row(BranchExchange, lambda net: net.rooted),
+    "tree proving": Row(TreeProving, lambda net: net.tree, first_worker_only=True),
+    "slope scaling": Row(SlopeScaling, lambda net: net.meshed and net.fits_in_memory),
+    "relaxing": Row(Relaxing, lambda net: not net.tree),
+    # The search for cuts works on dense matrices. One proof at a time is enough.
+    "proving": Row(Proving, lambda net: not net.tree and net.within(nodes=400, links=4000), first_worker_only=True),
+    "regions": Row(Regions, lambda net: net.meshed and net.regional),
+    "rerouting": Row(Rerouting, lambda net: net.meshed and not net.regional),
+    "covering": Row(
+        Covering,
+        lambda net: net.meshed and net.routed_by_lp and net.within(nodes=200, links=1000),
+        max_routing_share=0.05,
+    ),
+    "exchanging": Row(
+        Exchanging,
+        lambda net: net.meshed and net.routed_by_lp and net.open_or_closed and net.few_short_paths and not net.regional,
+        max_routing_share=0.15,
+    ),
+    "reheating": Row(Reheating, lambda net: net.meshed and not net.regional),
+    "neighbourhood": Row(LargeNeighbourhood, lambda net: net.meshed and not net.protected and not net.regional),
+}

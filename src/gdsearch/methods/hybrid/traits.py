@@ -1,0 +1,90 @@
+"""What the table of parts asks about a network."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gdsearch.arrays import Bools
+from gdsearch.methods.hybrid.local_search.flows import fits_in_memory
+from gdsearch.network.formulations.states import states_suffice
+from gdsearch.network.graphs.arcs import Arcs, arcs_of
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.variant import Variant
+from gdsearch.network.trees.rooted import rooted
+
+REGIONAL_NODES = 200  # On fewer, the whole network is annealed as quickly as a region.
+MAX_LISTING_WORK = 1_000_000  # Targets times links. Beyond it, listing short paths would take many seconds.
+
+
+@dataclass(frozen=True, eq=False)
+class Traits:
+    network: Network
+
+    def within(self, nodes: int, links: int) -> bool:
+        return len(self.network.nodes) <= nodes and len(self.network.links) <= links
+
+    @cached_property
+    def rooted(self) -> bool:
+        """Whether all demands share an end, and each tree from there that holds its loads is a design."""
+        return rooted(self.network) is not None
+
+    @cached_property
+    def tree(self) -> bool:
+        """Whether such a tree is asked for, or is provably as good as any design."""
+        problem = rooted(self.network)
+        return problem is not None and problem.trees_suffice
+
+    @property
+    def meshed(self) -> bool:
+        """Whether a design may have loops, and may gain by them."""
+        return not self.network.variant.radial and not self.tree
+
+    @property
+    def protected(self) -> bool:
+        return self.network.variant.protects
+
+    @property
+    def routed_by_lp(self) -> bool:
+        """Whether one routing LP tells if some capacities will do, or nearly so."""
+        return not self.protected and self.network.variant.routing != "single"
+
+    @cached_property
+    def states_suffice(self) -> bool:
+        """Whether capacities that pass the routing LP of every state make a design."""
+        return states_suffice(self.network)
+
+    @property
+    def fits_in_memory(self) -> bool:
+        """Whether the local search can keep the load of every link in every failure."""
+        return fits_in_memory(self.network)
+
+    @cached_property
+    def regional(self) -> bool:
+        """Whether it is large, and most routes can be changed one stretch at a time."""
+        large = len(self.network.nodes) >= REGIONAL_NODES
+        return large and not self.protected and bool(unconfined(self.network).mean() > 0.5)
+
+    @cached_property
+    def open_or_closed(self) -> bool:
+        """Whether each link has one load, and one purchase that may be made or not."""
+        prices = self.network.prices
+        one_purchase = bool((prices.max_modules[prices.has_modules] == 1).all()) and not prices.fractional
+        return one_purchase and not prices.required.any() and self.network.ways == 1
+
+    @cached_property
+    def few_short_paths(self) -> bool:
+        """Whether they can be listed quickly."""
+        network = self.network
+        return len(np.unique(network.demands.target[~network.listed])) * len(network.links) <= MAX_LISTING_WORK
+
+
+def unconfined(network: Network) -> Bools:
+    """The demands with neither listed paths nor a hop limit."""
+    return ~network.listed & (network.demands.max_hops >= len(network.nodes) - 1)
+
+
+def arcs_both_ways(network: Network, usable: Bools | None = None) -> Arcs:
+    """As if no link were one-way."""
+    links = replace(network.links, one_way=np.zeros(len(network.links), dtype=bool))
+    return arcs_of(replace(network, links=links, variant=Variant()), usable)

@@ -8,6 +8,7 @@ import pytest
 FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--window-size=1100,1400"),
+    "--host-resolver-rules=MAP * ~NOTFOUND",
 )
 
 

@@ -23,6 +23,12 @@ def offering(designs, then, channel):
         os._exit(9)
 
 
+def waiting_for_the_deadline(design, channel):
+    while channel.remaining() > 0.3:
+        time.sleep(0.01)
+    channel.offer(design)
+
+
 def solving_for_ever(name, pid_file, channel):
     """With a solver that is never done, or with no solver but with the GIL held."""
     solver = name and get_solver(name)

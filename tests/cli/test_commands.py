@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from operator import attrgetter
 
 import openpyxl
@@ -15,6 +16,8 @@ from helpers import GDSEARCH, VALLEY, command
 from samples import DOW
 
 import gdsearch
+from gdsearch.formats.tables.writer import write_tables
+from gdsearch.report.map_data import leaflet
 from gdsearch.study.problems import study_network
 
 NASTY = "=<script>alert(1)</script>$x_{$"
@@ -38,8 +41,8 @@ def test_solve_writes_a_design_that_check_accepts_until_it_is_tampered_with(nast
     exported = gdsearch.solve(gdsearch.read(tmp_path / "model.lp"), method="mip")
     assert exported.objective == pytest.approx(solution["objective"])
 
-    page = (tmp_path / "report.html").read_text()
-    assert "<script" not in page and "&lt;script" in page and "unserved" in page
+    page = (tmp_path / "report.html").read_text().replace(leaflet()["script"], "")
+    assert "<script>alert" not in page and "&lt;script" in page and "unserved" in page
     assert not re.search(r'(src|href)="(?!data:)', page)
     for name in ("design_links.csv", "design_routes.csv"):
         with (tmp_path / name).open() as file:
@@ -109,20 +112,31 @@ def test_generate_writes_the_studys_problem_and_overwrites_nothing_else(tmp_path
     assert "1 to 40" in command("generate", "--problem", 41, "--out", tmp_path, code=2)
 
 
-def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_design(tmp_path):
-    command("generate", "--problem", 14, "--out", tmp_path)
+@pytest.mark.parametrize("ending", ["ctrl-c twice", "hangup"])
+def test_a_terminal_shows_progress_and_the_best_design_outlives_it(ending, tmp_path):
+    write_tables(study_network(14), tmp_path)
     screen, terminal = pty.openpty()
-    arguments = [*GDSEARCH, "solve", tmp_path, "--out", tmp_path, "--time-limit", "200"]
+    arguments = [*GDSEARCH, "solve", tmp_path, "--out", tmp_path, "--time-limit", "200", "--all-losses"]
     process = subprocess.Popen(arguments, stdout=terminal, stderr=terminal, env=os.environ | {"TERM": "xterm"})
     os.close(terminal)
     shown = b""
-    while not re.search(rb"best [\d,]+ +bound [\d,.]+ +gap \d", shown):
+    while not re.search(rb"best [\d,]+ +bound", shown):
         shown += os.read(screen, 4096)
-    process.send_signal(signal.SIGINT)
-    assert process.wait(timeout=100) == 0
-    os.close(screen)
+    network = gdsearch.read(tmp_path)
+    assert gdsearch.check(network, tmp_path / "solution.json").passed and not (tmp_path / "report.html").exists()
+    if ending == "hangup":
+        os.close(screen)
+        time.sleep(0.6)  # The progress bar meets the closed terminal before the signal comes.
+        process.send_signal(signal.SIGHUP)
+        process.wait(timeout=100)
+    else:
+        process.send_signal(signal.SIGINT)
+        time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=100) == 0
+        os.close(screen)
     assert json.loads((tmp_path / "solution.json").read_text())["interrupted"]
-    assert gdsearch.check(gdsearch.read(tmp_path), tmp_path / "solution.json").passed
+    assert gdsearch.check(network, tmp_path / "solution.json").passed and (tmp_path / "report.html").exists()
 
 
 def test_help_imports_nothing_heavy():

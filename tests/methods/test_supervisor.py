@@ -1,17 +1,19 @@
+import time
 from functools import partial
 
 import numpy as np
 import pytest
 from networks import make_network
-from searches import offering
+from searches import offering, waiting_for_the_deadline
 
 from gdsearch.errors import GdsearchError
 from gdsearch.methods.result import Point, Result
 from gdsearch.methods.settings import Settings
-from gdsearch.methods.supervisor import supervise
+from gdsearch.methods.supervisor import _Record, supervise
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import Equipment
+from gdsearch.runtime.worker import Message
 
 NETWORK = make_network([(0, 1, 5, 5, 1), (0, 1, 5, 9, 1)], [(0, 1, 2)])
 
@@ -60,3 +62,19 @@ def test_a_crash_keeps_what_was_found_or_else_says_so():
     assert run([GOOD], "die").objective == 7
     with pytest.raises(GdsearchError, match="exit code 9"):
         run([], "die")
+
+
+def test_the_search_ends_early_by_the_time_that_its_caller_needs():
+    search = partial(waiting_for_the_deadline, GOOD)
+    result = supervise("test", [search], NETWORK, Settings(time_limit=3600), progress=lambda *_: 3599.5)
+    assert result.objective == 7 and not result.interrupted
+
+
+def test_when_checking_falls_behind_the_best_that_passes_is_taken():
+    record = _Record(Result(NETWORK, "test", "highs"), time.monotonic())
+    record.check_s = 10.0
+    offers = [
+        Message(worker, time.monotonic(), "solution", it) for worker, it in enumerate([DEAR, GOOD, CHEATING, DEAR])
+    ]
+    assert record.take_all(offers) == 1
+    assert [point.value for point in record.result.incumbents] == [7]

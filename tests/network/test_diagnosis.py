@@ -3,10 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from networks import make_network
+from networks import make_network, planners_network, with_revenues, with_scenarios, with_sites
+from outputs import solved
 
 from gdsearch.network.diagnosis import find_shortfall, plain_losses, rerouted_losses
 from gdsearch.network.formulations.routing import least_unmet, route_fully
+from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.paths import Paths
 from gdsearch.report.infeasibility import explanation
@@ -56,3 +58,30 @@ def test_a_price_on_the_load_counts_in_the_cost_of_a_detour():
     network = replace(network, prices=replace(network.prices, load_cost=np.array([1.0, 5.0])))
     design = Design(network.prices.cheapest(np.ones(2)), Paths.of([0, 1], [[0], [0]], [0, 0]), np.array([4.0, 3.0]))
     assert find_losses(network, design, Highs()).extra_cost == pytest.approx([16, 0])
+
+
+def unserved_without(network, design, link):
+    """In the worst scenario, by an LP for each on a network in which only the design exists."""
+    capacity = design.capacity(network)
+    capacity[link] = 0.0
+    closed = ~design.open_sites & (network.sites.fixed_cost > 0)
+    sites = replace(network.sites, capacity=network.sites.capacity * ~closed)
+    amount = network.demands.amount * ~np.isin(np.arange(len(network.demands)), design.unserved)
+    demands = replace(network.demands, amount=amount, revenue=np.full(len(amount), np.nan))
+    left = replace(network.with_capacity(capacity), sites=sites, demands=demands).relaxed()
+    cores = [core_of(left.in_scenarios(np.array([scenario]))[0]) for scenario in range(len(network.scenarios))]
+    return max(least_unmet(core, core.greatest_capacity, Highs()).unmet.sum() for core in cores)
+
+
+def test_losses_hold_with_sites_scenarios_and_demands_that_are_left_out():
+    found = []
+    for seed in range(14):
+        network = with_sites(planners_network(seed, routing="split"), seed)
+        network = with_revenues(with_scenarios(network, seed) if seed % 2 else network, seed)
+        if (design := solved(network).solution) is None:
+            continue
+        losses = find_losses(network, design, Highs())
+        for link in np.flatnonzero(design.built | (design.peak_load(network) > 0)):
+            assert losses.unserved[link] == pytest.approx(unserved_without(network, design, link), abs=1e-5)
+            found.append(losses.unserved[link] > 0)
+    assert sum(found) > 5 and len(found) - sum(found) > 2

@@ -1,7 +1,6 @@
 """The tables, the map and the page of a design."""
 
 import csv
-import html
 import json
 import math
 import re
@@ -11,25 +10,18 @@ import numpy as np
 import openpyxl
 import pytest
 from networks import make_network, planners_network
+from outputs import map_data_of, rows, text_of
 from searches_here import solve_here
 
 import gdsearch
 from gdsearch.methods.result import Result
 from gdsearch.report import drawing, failure_picker, layout
 from gdsearch.report.folder import SHEETS, TABLE_FILES
+from gdsearch.report.map_data import leaflet
+from gdsearch.report.summary import summary
 from gdsearch.report.usage import usage_of
-from gdsearch.report.words import summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
-
-
-def rows(path, *columns):
-    with path.open() as file:
-        return [tuple(row[column] for column in columns) for row in csv.DictReader(file)]
-
-
-def text_of(folder):
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", (folder / "report.html").read_text())).split())
 
 
 def test_the_bill_adds_up_and_each_link_has_its_modules(square, tmp_path, nasty):
@@ -45,10 +37,8 @@ def test_the_bill_adds_up_and_each_link_has_its_modules(square, tmp_path, nasty)
         ("BC", "4", "3", "0.75", f"1 \u00d7 {nasty}"),
     ]
     assert dict(summary(result))["Cost"] == "47 = 32 to build + 15 to route" and "In all 32" in text_of(tmp_path)
-    page = (tmp_path / "report.html").read_text()
-    assert re.findall('class="size"[^>]*>([^<]*)', page) == ["14", "4", "0"] and "<script" not in page
-    widths = [float(width) for width in re.findall('class="line"[^>]*stroke-width="([^"]*)', page)]
-    assert widths[0] > widths[1] > widths[2]
+    data = map_data_of(tmp_path)
+    assert data["widthBy"] == "capacity" and data["lines"]["capacity"] == [14, 4, 0]
 
 
 def test_the_workbook_has_every_table_and_text_stays_text(square, tmp_path, nasty):
@@ -68,14 +58,17 @@ def test_the_workbook_has_every_table_and_text_stays_text(square, tmp_path, nast
                 else:
                     assert cell.data_type == "n" and cell.value == (pytest.approx(float(text)) if text else None)
     page = (tmp_path / "report.html").read_text()
-    assert "<img" not in page and page.count("</script>") == 2 and not re.search(r'(src|href)="(?!data:)', page)
+    own = page.replace(leaflet()["script"], "")
+    assert "<img" not in own and own.count("</script>") == 4 and not re.search(r'(src|href)="(?!data:)', own)
 
 
 def test_an_unlimited_capacity_is_called_so_everywhere(square, tmp_path):
     square(capacity=math.inf, protection="reroute")
     assert ("AB", "unlimited", "unlimited") in rows(tmp_path / "design_links.csv", "id", "capacity", "spare_capacity")
     for file in tmp_path.iterdir():
-        assert file.suffix == ".xlsx" or not re.search(r"e\+?30|0{12}|000,000|Infinity|\binf\b", file.read_text())
+        if file.suffix != ".xlsx":
+            without_code = re.sub("(?s)<script>.*?</script>", "", file.read_text())
+            assert not re.search(r"e\+?30|0{12}|000,000|Infinity|\binf\b", without_code)
 
 
 def test_shared_protection_names_the_failure_that_sizes_each_link(square, tmp_path, nasty):
@@ -162,8 +155,8 @@ def test_geojson_has_longitude_first_and_is_cut_at_the_date_line(square, tmp_pat
     assert features["BC"]["geometry"] == {"type": "LineString", "coordinates": [[-170, 10], [-170, 20]]}
     assert features["AB"]["geometry"]["coordinates"] == [[[170, 0], [180, 5]], [[-180, 5], [-170, 10]]]
     assert (features["AB"]["properties"]["capacity"], features["AB"]["properties"]["load"]) == (14, 12)
-    x = layout.positions(result.problem, np.ones(5, dtype=bool), 1.0)[:, 0]
-    assert 0 < x[1] - x[0] < 20
+    x = layout.plane_of(result.problem, np.ones(5, dtype=bool), np.arange(4)).places[:, 0]
+    assert x[1] - x[0] == pytest.approx(20 / 360 * 40_075_017)
     gdsearch.write(replace(result, problem=replace(result.problem, geographic=False)), tmp_path)
     assert not (tmp_path / "design.geojson").exists()
 
@@ -173,7 +166,7 @@ def test_a_large_network_is_laid_out_by_its_shape():
     grid = np.arange(side * side).reshape(side, side)
     ends = np.hstack([np.stack([one[:-1].ravel(), one[1:].ravel()]) for one in (grid, grid.T)])
     network = make_network([(*pair, 1, 1, 1) for pair in ends.T], [(0, 1, 1)])
-    points = layout.positions(network, np.ones(len(network.links), dtype=bool), 1.0)
+    points = layout.plane_of(network, np.ones(len(network.links), dtype=bool), np.arange(2)).places
     assert np.hypot(*(points[ends[0]] - points[ends[1]]).T).mean() < 2 / side
 
 

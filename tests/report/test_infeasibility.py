@@ -1,19 +1,29 @@
 """An infeasible network is explained under every variant."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from networks import make_network
+from outputs import hamlet, map_data_of
 from samples import NATIVE
 from searches_here import solve_here
 
 import gdsearch
 from gdsearch.methods.result import Result
 from gdsearch.network.obstacles import find_obstacles
-from gdsearch.report.infeasibility import OUT_OF_TIME, find_reasons
+from gdsearch.network.problem.shapes import Gap
+from gdsearch.report import infeasibility
+from gdsearch.report.infeasibility import OUT_OF_TIME, ever_fuller_reasons, reasons_within
 from gdsearch.report.solution_files import write_result
 from gdsearch.solvers.highs import Highs
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
 PAIR = [(0, 1, 6, 1, 0), (0, 1, 6, 1, 0)]
+
+
+def find_reasons(network, solver, time_limit):
+    return list(ever_fuller_reasons(network, solver, time_limit))[-1]
 
 
 @pytest.mark.parametrize(
@@ -41,7 +51,8 @@ def test_an_obstacle_is_told_once(tmp_path):
 
 
 def test_running_out_of_time_is_not_taken_for_fitting():
-    assert find_reasons(make_network(PAIR, [(0, 1, 7), (1, 0, 7)]), Highs(), 0.0).lines == [OUT_OF_TIME]
+    assert reasons_within(network := make_network(PAIR, [(0, 1, 7), (1, 0, 7)]), 0.0).lines == [OUT_OF_TIME]
+    assert not list(ever_fuller_reasons(network, Highs(), 0.0))
 
 
 @pytest.mark.parametrize(
@@ -62,4 +73,35 @@ def test_the_model_with_modules_is_offered_only_where_it_would_do(model, text, a
 @pytest.mark.parametrize("name", ["polska", "atlanta", "germany50"])
 def test_sndlibs_modular_networks_get_the_advice(shared_data, name):
     reasons = find_reasons(gdsearch.read(shared_data / f"sndlib/{name}.txt"), Highs(), 60)
-    assert reasons.shortfall and reasons.lines[-1].endswith("--model U-U-M-N-C-A-N-N.")
+    assert reasons.lines[0].startswith("Even with") and reasons.lines[-1].endswith("--model U-U-M-N-C-A-N-N.")
+
+
+def test_a_full_site_is_named_with_the_scenario_and_optional_demands_are_not_blamed():
+    network = hamlet(scenarios=True, revenue=True).restricted(np.array([True, True, True, True, False, True]))
+    sites = replace(network.sites, capacity=np.array([9.0, 50.0]))
+    reasons = find_reasons(replace(network, sites=sites), Highs(), 60)
+    assert reasons.lines[0] == "Even with every link built, 1 of 10 kW cannot be routed in scenario winter. At best:"
+    assert "These sites are full: mill at 9 kW." in reasons.lines and not len(reasons.bottleneck)
+
+
+def test_a_budget_is_not_mistaken_for_rounding():
+    (line,) = find_reasons(replace(hamlet(), budget=5.0), Highs(), 60).lines
+    assert line.endswith("they do not fit with a budget of 5 kEUR.")
+
+
+def test_demands_without_a_path_are_marked_even_where_an_lp_would_be_slow(monkeypatch):
+    monkeypatch.setattr(infeasibility, "QUICK_S", 0.0)
+    network = hamlet().restricted(np.array([True, True, False, True, True, True]))
+    reasons = find_reasons(network, Highs(), 60)
+    assert reasons.lines[1] == "- demand school (any site to School)"
+    assert [network.nodes[node] for node in reasons.cut_off] == ["School"]
+
+
+def test_a_gap_in_the_streets_is_the_reason_and_is_on_the_map(tmp_path):
+    network = hamlet()
+    gap = Gap("A gap of 2 m cuts off the school.", network.coordinates[[1, 3]], np.array([3]))
+    network = replace(network, shapes=replace(network.shapes, gaps=(gap,)))
+    assert write_result(Result(network, "mip", "highs", proven_infeasible=True), tmp_path).reasons == [gap.message]
+    data = map_data_of(tmp_path)
+    assert [data["nodes"]["name"][node] for node in data["cutOff"]] == ["School"]
+    assert data["gaps"][0]["ends"][1] == [data["nodes"][axis][data["cutOff"][0]] for axis in "xy"]

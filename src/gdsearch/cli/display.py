@@ -11,7 +11,8 @@ import typer
 
 from gdsearch.errors import notify
 from gdsearch.methods.result import Result
-from gdsearch.report.words import number, summary
+from gdsearch.report.summary import summary
+from gdsearch.report.words import number
 from gdsearch.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def print_result(result: Result, written: "Written | None", out: Path) -> None:
     if written:
         lines += written.reasons
         lines.append(_labelled("Written", f"{out / 'solution.json'}, {out / 'report.html'}"))
-        lines += [_labelled("Left out", sentence) for sentence in written.left_out]
+        lines += [_labelled("Shortened", sentence) for sentence in written.left_out]
     with suppress(OSError):
         typer.echo("\n".join(lines))
 

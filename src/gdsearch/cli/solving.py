@@ -11,12 +11,11 @@ from gdsearch.cli.display import bar, print_result, progress_text
 from gdsearch.errors import bad_input, notify
 from gdsearch.formats.atomic import require_writable
 from gdsearch.formats.models.mps import write_model
+from gdsearch.methods.mip import exported_model
 from gdsearch.methods.problem import Problem
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
 from gdsearch.methods.supervisor import Progress
-from gdsearch.network.formulations.mip import formulate
-from gdsearch.network.problem.network import Network
 from gdsearch.report.folder import FILES, Keeper
 from gdsearch.report.losses import LEAST_ANALYSIS_S, MOST_ANALYSIS_S
 from gdsearch.report.solution_files import write_result
@@ -64,4 +63,4 @@ def protect_input(source: Path, out: Path, export: Path | None) -> None:
 
 
 def export_model(problem: Problem, path: Path) -> None:
-    write_model(formulate(problem).named_model() if isinstance(problem, Network) else problem, path)
+    write_model(exported_model(problem), path)

@@ -1,23 +1,26 @@
-"""Answers to a planner's questions: why a network is infeasible, and what losing a link would do."""
+"""Answers to a planner's questions: why a network's core is infeasible, and what losing a link would do."""
 
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, indicator
 from gdsearch.network.formulations.routing import Routing, least_unmet, route_fully
 from gdsearch.network.formulations.states import NORMAL, in_failure, route_states
 from gdsearch.network.graphs.arcs import arcs_of, distances
 from gdsearch.network.graphs.cheapest import cheapest_paths
+from gdsearch.network.graphs.forest import bridges
+from gdsearch.network.graphs.reach import reachable
 from gdsearch.network.graphs.shortest import make_finder
-from gdsearch.network.problem.design import Design
+from gdsearch.network.presolve.sites import SitesAsLinks
+from gdsearch.network.problem.design import ALWAYS, Backups, Design
 from gdsearch.network.problem.failure_states import FailureStates
 from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.paths import Paths
 from gdsearch.solvers.protocol import Solver
 
 # Demands times links that one second is enough to route. With less time, a routing LP would only keep the user waiting.
@@ -41,7 +44,7 @@ class Losses:
     """For each link, with the rest of the design unchanged; NaN where not worked out."""
 
     extra_cost: Floats  # Of routing, where all demand can still be met.
-    unserved: Floats
+    unserved: Floats  # In the worst scenario.
 
 
 class Loss(NamedTuple):
@@ -50,6 +53,19 @@ class Loss(NamedTuple):
     link: int
     extra_cost: float
     unserved: float
+
+
+def without_optional(network: Network, left_out: Ints) -> Network:
+    """The network in which these demands have no amount, and all others must be met."""
+    amount = network.demands.amount.copy()
+    amount[left_out] = 0.0
+    return replace(network, demands=replace(network.demands, amount=amount, revenue=np.full(len(amount), np.nan)))
+
+
+def without_a_path(network: Network) -> Bools:
+    """The demands that have no permitted path, however thin."""
+    wanted = network.demands.amount > 0
+    return wanted & ~reachable(network, np.where(network.greatest_capacity > 0, np.inf, 0.0), wanted)
 
 
 def find_shortfall(network: Network, solver: Solver, time_limit: float = math.inf) -> Shortfall | None:
@@ -86,7 +102,8 @@ def _shortfall(channels: Network, failure: int, routing: Routing, n_links: int) 
 def planned_losses(network: Network, states: FailureStates) -> Losses:
     """Under protection, the design itself says what happens."""
     n_links = len(network.links)
-    unserved = states.lost.sum(axis=1)[:n_links]
+    by_scenario = states.lost[:n_links] @ indicator(network.demands.scenario, len(network.scenarios)).T
+    unserved = by_scenario.max(axis=1).toarray().ravel()
     extra = states.extra_cost[:n_links] * (not network.variant.has_backups)  # A dedicated backup is paid for anyway.
     return Losses(np.where(unserved > 0, np.nan, extra * (extra > 1e-9 * np.abs(extra).max())), unserved)
 
@@ -96,8 +113,9 @@ def plain_losses(network: Network, design: Design) -> tuple[Losses, Ints]:
     load = design.peak_load(network)
     losses = Losses(np.full(len(load), np.nan), np.full(len(load), np.nan))
     # A link that nothing can go round takes all its flow with it, unless listed walks cross it and come back.
-    lifeline = _without_a_way_round(network, design) & (load > 0) & (network.most_crossings.max() == 1)
-    losses.unserved[lifeline] = design.routes.load(design.flow, len(load))[lifeline]
+    lifeline = _without_a_way_round(network, design) & (load > 0) & (network.most_crossings.max(initial=1) == 1)
+    crossing = design.steady_load(network).reshape(len(network.scenarios), network.directions, -1).sum(axis=1)
+    losses.unserved[lifeline] = crossing.max(axis=0)[lifeline]
     others = np.flatnonzero((design.built | (load > 0)) & ~lifeline)
     return losses, others[np.argsort(-load[others], kind="stable")]
 
@@ -111,17 +129,20 @@ def rerouted_losses(
     network: Network, design: Design, links: Ints, solver: Solver, time_limit: float = math.inf
 ) -> Iterator[Loss]:
     """Lose each of these links in turn, and reroute all flow, free to split."""
-    if len(network.sites):
-        return
-    capacity, relaxed = design.capacity(network), network.relaxed()
+    network, capacity, routes = _with_sites_as_links(without_optional(network, design.unserved), design)
+    relaxed = network.relaxed()
+    seeds = routes if len(network.scenarios) == 1 else None  # The LP's own paths have costs weighted by scenario.
     # The first search for paths loads or compiles its code, which does not count towards the time limit.
-    cheapest_paths(make_finder(relaxed), np.zeros(len(capacity)))
+    cheapest_paths(make_finder(relaxed.by_channel(capacity)), np.zeros(relaxed.n_channels))
     deadline = time.monotonic() + time_limit
 
     def rerouted(without: int) -> tuple[Design, float] | None:
         left = np.where(np.arange(len(capacity)) == without, 0.0, capacity)
-        routing = route_fully(relaxed, left, solver, design.routes, deadline - time.monotonic())
-        return (Design(design.equipment, routing.paths, routing.flow), float(routing.unmet.sum())) if routing else None
+        routing = route_fully(relaxed, left, solver, seeds, deadline - time.monotonic())
+        if routing is None:
+            return None
+        unserved = float(np.bincount(network.demands.scenario, routing.unmet).max())
+        return Design(design.equipment, network.priced(routing.paths), routing.flow), unserved
 
     if (intact := rerouted(-1)) is None:
         return
@@ -142,38 +163,31 @@ def rerouted_losses(
             yield Loss(link, extra if extra > 1e-9 * least else 0.0, 0.0)
 
 
+def _with_sites_as_links(network: Network, design: Design) -> tuple[Network, Floats, Paths]:
+    """The network without sites, and the design's capacities and routes in it."""
+    if not len(network.sites):
+        return network, design.capacity(network), design.routes
+    step = SitesAsLinks(network)
+    core, site = step.network, step.site_of
+    capacity = np.where((site < 0) | _can_serve(network, design)[site], core.greatest_capacity, 0.0)
+    capacity[: len(network.links)] = design.capacity(network)
+    routes = step.forth(Backups.of(ALWAYS, design.routes, design.flow), Backups.none())[0].routes
+    return core, capacity, core.priced(routes)
+
+
+def _can_serve(network: Network, design: Design) -> Bools:
+    """The sites that are open, or cost nothing to open."""
+    return np.asarray(design.open_sites | (network.sites.fixed_cost == 0))
+
+
 def _without_a_way_round(network: Network, design: Design) -> Bools:
     """The links with capacity that lie on no cycle, and on no way from one site to another that could take over."""
     links, sites = network.links, network.sites
     usable = np.flatnonzero(design.capacity(network) > 0)
-    running = sites.node[design.open_sites | (sites.fixed_cost == 0)]
+    running = sites.node[_can_serve(network, design)]
     hub = len(network.nodes)
     source = np.append(links.source[usable], running)
     target = np.append(links.target[usable], np.full(len(running), hub))
     found = np.zeros(len(links), dtype=bool)
-    found[usable] = _bridges(source, target, hub + 1)[: len(usable)]
+    found[usable] = bridges(hub + 1, source, target)[: len(usable)]
     return found
-
-
-def _bridges(source: Ints, target: Ints, n_nodes: int) -> Bools:
-    """The links that lie on no cycle, whatever their directions.
-
-    Each link outside a spanning forest gets a random label, and each link of the forest the exclusive or of the labels
-    of the cycles through it. Only a bridge ends up with zero, but for a chance of one in 2^62.
-    """
-    from scipy.sparse import csgraph  # Slow to import.
-
-    graph = sparse.coo_array((np.ones(len(source)), (source, target)), shape=(n_nodes + 1, n_nodes + 1))
-    # One more node joins the components, so that a single search spans them all.
-    roots = np.unique(csgraph.connected_components(graph, directed=False)[1][:-1], return_index=True)[1]
-    graph += sparse.coo_array((np.ones(len(roots)), (np.full(len(roots), n_nodes), roots)), shape=graph.shape)
-    order, parent = csgraph.breadth_first_order(graph, n_nodes, directed=False)
-    child = np.where(parent[source] == target, source, np.where(parent[target] == source, target, -1))
-    children, forest = np.unique(child, return_index=True)
-    children, forest = children[children >= 0], forest[children >= 0]
-    label, below = np.random.default_rng(0).integers(1, 2**62, len(source)), np.zeros(n_nodes + 1, dtype=np.int64)
-    label[forest] = 0
-    np.bitwise_xor.at(below, np.append(source, target), np.append(label, label))
-    for node in order[:0:-1].tolist():
-        below[parent[node]] ^= below[node]
-    return np.isin(np.arange(len(source)), forest[below[children] == 0])

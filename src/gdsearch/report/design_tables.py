@@ -12,8 +12,9 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.bill import bill_of_modules
 from gdsearch.report.folder import SOLUTION
-from gdsearch.report.route_tables import MOST_HOPS_WHOLE, route_table, shortened
-from gdsearch.report.usage import Usage, served_by_sites, share_of
+from gdsearch.report.route_tables import MOST_HOPS_WHOLE, route_table, scenario_column, shortened
+from gdsearch.report.site_usage import demands_served, running_costs, served_by_sites
+from gdsearch.report.usage import Usage, share_of
 from gdsearch.report.words import failure_label, names_at
 
 SETUP, SITES = "setup of links", "sites"
@@ -31,6 +32,8 @@ def design_tables(
     if len(network.sites):
         tables["sites"] = site_table(network, design, usage)
         tables["served"] = served_table(network, design)
+    if network.optional.any():
+        tables["unserved"] = unserved_table(network, design)
     if len(network.prices.modules):
         tables["bill"] = bill_table(network, design)
         tables["modules"] = module_table(network, design)
@@ -46,7 +49,7 @@ def design_tables(
 
 
 def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -> Columns:
-    """The links that are built or carry flow. A price list and protection each add columns."""
+    """The links that are built or carry flow. A price list, protection and scenarios each add columns."""
     links, listed = network.links, np.flatnonzero(design.built | (usage.peak > 0))
     capacity = _limits(usage.capacity[listed])
     columns: dict[str, Column] = {
@@ -70,38 +73,60 @@ def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -
         columns["sized_by"] = worded(
             usage.sized_by[listed], lambda failure: failure_label(network, failure) if failure >= 0 else NO_FAILURE
         )
+    if any(network.scenarios.ids):
+        columns["sizing_scenario"] = names_at((*network.scenarios.ids, ""), usage.sizing_scenario[listed])
     return columns
 
 
 def site_table(network: Network, design: Design, usage: Usage) -> Columns:
     """Every site, open or not."""
-    sites, working = network.sites, design.site_load(network)
+    sites = network.sites
     columns: dict[str, Column] = {
         "id": list(sites.ids),
         "node": names_at(network.nodes, sites.node),
         "group": list(sites.group),
         "open": np.where(design.open_sites, "yes", "no").tolist(),
         "capacity": _limits(sites.capacity),
-        "load": usage.site_peak,
-        "utilisation": share_of(usage.site_peak, sites.capacity),
-        "demands": np.bincount(served_by_sites(design).site, minlength=len(sites)),
+        "load": usage.sites.peak,
+        "utilisation": share_of(usage.sites.peak, sites.capacity),
+        "demands": demands_served(network, design),
         "fixed_cost": sites.fixed_cost * design.open_sites,
-        "running_cost": sites.unit_cost * (usage.site_peak if network.variant.has_backups else working),
+        "running_cost": running_costs(network, design),
     }
     if network.variant.protects:
-        columns["working_load"] = working
+        columns["working_load"] = usage.sites.working
     return columns
 
 
 def served_table(network: Network, design: Design) -> Columns:
     """Whom each site serves in the normal state."""
-    served, demands = served_by_sites(design), network.demands
+    served, demands = served_by_sites(network, design), network.demands
     stated_end = np.maximum(demands.source, demands.target)  # The open one is negative.
     return {
         "site": names_at(network.sites.ids, served.site),
         "demand": names_at(demands.ids, served.demand),
         "node": names_at(network.nodes, stated_end[served.demand]),
         "amount": served.amount,
+        **scenario_column(network, served.demand),
+    }
+
+
+def unserved_table(network: Network, design: Design) -> Columns:
+    """The demands that are left out, each once, with its largest amount. An open end is empty, or is its group."""
+    demands = network.demands
+    amount = np.zeros(len(demands))
+    np.maximum.at(amount, network.first_row, demands.amount)
+    rows = np.unique(network.first_row[design.unserved])
+
+    def end_name(end: int) -> str:
+        return network.nodes[end] if end >= 0 else network.sites.group_name(end)
+
+    return {
+        "demand": names_at(demands.ids, rows),
+        "source": worded(demands.source[rows], end_name),
+        "target": worded(demands.target[rows], end_name),
+        "amount": amount[rows],
+        "revenue": demands.revenue[rows],
     }
 
 

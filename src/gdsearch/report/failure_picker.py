@@ -12,7 +12,6 @@ from gdsearch.network.problem.failure_states import NOISE, FailureStates
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.report.drawing import COLOURS
 from gdsearch.report.usage import Usage
 
 # These trade how much a reader can look up against the time to write and open the page.
@@ -42,7 +41,7 @@ def picker_data(network: Network, design: Design, usage: Usage, states: FailureS
                 "ends": [int(links.source[link]), int(links.target[link])],
                 "capacity": None if usage.capacity[link] >= UNLIMITED else _short(usage.capacity[link]),
                 "working": _short(usage.working[link]),
-                "peak": _short(usage.peak[link]),
+                "oneWay": int(network.one_way[link]),
             }
             for link in np.flatnonzero(in_service | (usage.peak > 0)).tolist()
         },
@@ -51,7 +50,6 @@ def picker_data(network: Network, design: Design, usage: Usage, states: FailureS
         "failures": entries,
         "leftOut": len(failures) - len(entries),
         "firstNodeFailure": len(links) + len(network.risks) if network.variant.failures == "nodes" else None,
-        "colours": [(least, colour) for least, colour, _ in COLOURS],
     }
 
 
@@ -71,7 +69,11 @@ class _Catalogue:
             design, demands = self._design, self._network.demands
             own = self._order[self._start[demand] : self._start[demand + 1]].tolist()
             routes = [self.route(design.routes, design.flow, at) for at in own]
-            self.demands[demand] = {"id": demands.ids[demand], "routes": routes}
+            scenario = self._network.scenarios.ids[demands.scenario[demand]]
+            self.demands[demand] = {
+                "id": demands.ids[demand] + (f" in {scenario}" if scenario else ""),
+                "routes": routes,
+            }
 
     def route(self, paths: Paths, flow: Floats, at: int) -> tuple[int, float]:
         source = self._network.demands.source[paths.demand[at]]
@@ -101,16 +103,22 @@ def _failure(
         catalogue.add_demand(demand)
         routes = [catalogue.route(backups.routes, backups.flow, at) for at in range(start, stop)]
         moves.append((demand, routes, _short(lost.get(demand, 0.0))))
-    moved = _row(states.moved, failure)[1]
     return {
         "number": failure,
         "name": failure_name(network, failure),
         "down": network.lost_links(failure).tolist(),
         "loads": {int(links[at]): _short(load[at] * (load[at] > NOISE * before[at])) for at in changed},
-        "moved": (len(moved), _short(moved.sum())),
-        "lost": (len(lost), _short(sum(lost.values()))),
+        "moved": _in_worst_scenario(network, *_row(states.moved, failure)),
+        "lost": _in_worst_scenario(network, *_row(states.lost, failure)),
         "moves": moves,
     }
+
+
+def _in_worst_scenario(network: Network, demands: Ints, flows: Floats) -> tuple[int, float]:
+    """How many of these demands it has, and how much of their flow."""
+    scenario = network.demands.scenario[demands]
+    totals = np.bincount(scenario, flows, 1)
+    return int(np.count_nonzero(scenario == totals.argmax())), _short(totals.max())
 
 
 def _row(matrix: sparse.csr_array, row: int) -> tuple[Ints, Floats]:

@@ -1,87 +1,143 @@
 """Why a network that is proven infeasible has no design, in words."""
 
+import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from gdsearch.errors import GdsearchError
+from gdsearch.arrays import Ints
+from gdsearch.errors import GdsearchError, notify
 from gdsearch.formats.sndlib.model import modular_model
-from gdsearch.network.diagnosis import Shortfall, find_shortfall
+from gdsearch.network.diagnosis import Shortfall, can_route_in, find_shortfall, without_a_path, without_optional
 from gdsearch.network.formulations.states import NORMAL
 from gdsearch.network.obstacles import failure_name, find_obstacles
+from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT
-from gdsearch.report.words import ROUTING, demand_ends, link_label, number, size, some
+from gdsearch.report.words import ROUTING, counted, link_label, number, quantity, size, some
 from gdsearch.runtime.errand import Errand
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import Solver
 
 MOST_DEMANDS = 10
+QUICK_S = 1.0  # Where demands have no path at all, an LP that says more is worth only so long a wait.
 OUT_OF_TIME = "The search proved that no design exists, but there was no time to find the bottleneck."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reasons:
     lines: list[str]
-    shortfall: Shortfall | None = None
+    bottleneck: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # Full links.
+    cut_off: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # Ends of demands that have no path.
 
 
 def reasons_within(network: Network, seconds: float) -> Reasons:
     """Found in a process of its own, since a large LP does not keep to its time limit."""
-    with Errand(partial(_one_answer, network, seconds)) as errand:
-        try:
-            return next(errand.results(time.monotonic() + seconds), Reasons([OUT_OF_TIME]))
-        except GdsearchError as error:
-            return Reasons([f"The search proved that no design exists, but its bottleneck was not found. {error}"])
-
-
-def _one_answer(network: Network, seconds: float) -> Iterator[Reasons]:
+    if network.shapes and (gaps := network.shapes.gaps):
+        return Reasons([gap.message for gap in gaps], cut_off=np.unique(np.concatenate([gap.nodes for gap in gaps])))
+    reasons = Reasons([OUT_OF_TIME])
     # HiGHS, since this is no part of the search and must not hit the size limit of a solver's licence.
-    yield find_reasons(network, Highs(), seconds)
+    with Errand(partial(ever_fuller_reasons, network, Highs(), seconds)) as errand:
+        try:
+            for fuller in errand.results(time.monotonic() + seconds):
+                reasons = fuller
+        except GdsearchError as error:
+            notify(f"The search for the bottleneck failed. {error}")
+    return reasons
 
 
-def find_reasons(network: Network, solver: Solver, time_limit: float) -> Reasons:
-    deadline, shortfall = time.monotonic() + time_limit, None
-    try:
-        if not (lines := find_obstacles(network)):
-            shortfall = find_shortfall(network, solver, time_limit)
-            lines = explanation(network, shortfall) if shortfall else _by_search_alone(network)
-    except TimeoutError:
-        lines = [OUT_OF_TIME]
+def ever_fuller_reasons(network: Network, solver: Solver, time_limit: float) -> Iterator[Reasons]:
+    """Each replaces the last. There may be none if time runs out."""
+    deadline = time.monotonic() + time_limit
+    required = without_optional(network, np.flatnonzero(network.optional))
+    core = core_of(required)
+    pathless = np.unique(network.first_row[without_a_path(core)])
+    reasons = Reasons(find_obstacles(network), cut_off=_stated_ends(network, pathless))
+    if not reasons.lines:
+        if len(pathless):
+            yield (reasons := replace(reasons, lines=_pathless_lines(core, pathless)))
+            if not can_route_in(QUICK_S, core, core.greatest_capacity):
+                return
+        try:
+            reasons = replace(_by_routing(required, solver, deadline), cut_off=reasons.cut_off)
+        except TimeoutError:
+            return
+    yield reasons
     if _modules_would_do(network, solver, deadline - time.monotonic()):
-        lines.append(
+        advice = (
             "This model allows at most one module on a link. With any number of them the demands fit: "
             f"give --model {modular_model(network).name}."
         )
-    return Reasons(lines, shortfall)
+        yield replace(reasons, lines=[*reasons.lines, advice])
+
+
+def _by_routing(network: Network, solver: Solver, deadline: float) -> Reasons:
+    """The first scenario that falls short, from the largest down. Raises TimeoutError."""
+    totals = np.bincount(network.demands.scenario, network.demands.amount)
+    for scenario in np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]:
+        alone = network.in_scenarios(np.array([scenario]))[0]
+        if shortfall := find_shortfall(core_of(alone), solver, deadline - time.monotonic()):
+            return Reasons(explanation(alone, shortfall), shortfall.bottleneck[shortfall.bottleneck < len(alone.links)])
+    return Reasons(_by_search_alone(network))
 
 
 def explanation(network: Network, shortfall: Shortfall) -> list[str]:
-    demands, unmet, protecting = network.demands, shortfall.unmet, shortfall.failure != NORMAL
+    """The network has one scenario and no optional demands. The shortfall is that of its core."""
+    core, unit = core_of(network), network.units.amount
+    demands, unmet, protecting = core.demands, shortfall.unmet, shortfall.failure != NORMAL
     short = np.argsort(-unmet, kind="stable")[: np.count_nonzero(unmet)]
-    when = f" when {failure_name(network, shortfall.failure)} fails" if protecting else ""
+    when = f" when {failure_name(core, shortfall.failure)} fails" if protecting else ""
+    if scenario := network.scenarios.ids[0]:
+        when += f" in scenario {scenario}"
     lines = [
         f"Even with every link built, {number(unmet.sum())} of {number(shortfall.wanted.sum())} "
-        f"{'protected ' * protecting}{network.units.amount or 'units'} cannot be routed{when}. At best:"
+        f"{'protected ' * protecting}{unit or 'units'} cannot be routed{when}. At best:"
     ]
     for demand in short[:MOST_DEMANDS]:
         why = ", since it has no permitted path" if shortfall.pathless[demand] else ""
         lines.append(
-            f"- demand {demands.ids[demand]} ({demand_ends(network, demand)}) "
-            f"lacks {number(unmet[demand])} of {number(demands.amount[demand])}{why}"
+            f"- {_demand(core, demand)} lacks {number(unmet[demand])} of {number(demands.amount[demand])}{why}"
         )
     if len(short) > MOST_DEMANDS:
-        lines.append(f"- and {len(short) - MOST_DEMANDS} more demands")
-    if len(shortfall.bottleneck):
-        links = [f"{link_label(network, e)} at {size(network.greatest_capacity[e])}" for e in shortfall.bottleneck]
+        lines.append(f"- and {len(short) - MOST_DEMANDS:,} more demands")
+    links, sites = [], []
+    for link in shortfall.bottleneck.tolist():
+        capacity = size(core.greatest_capacity[link], unit)
+        if link < len(network.links):
+            links.append(f"{link_label(network, link)} at {capacity}")
+        else:
+            sites.append(f"{core.links.ids[link]} at {capacity}")
+    if links:
         lines.append(f"The bottleneck is these full links: {some(links)}.")
-    if len(shortfall.cut_off):
-        lines.append(f"The cut separates {some([network.nodes[v] for v in shortfall.cut_off])} from the rest.")
+    if sites:
+        lines.append(f"These sites are full: {some(sites)}.")
+    if cut_off := [network.nodes[node] for node in shortfall.cut_off.tolist() if node < len(network.nodes)]:
+        lines.append(f"The cut separates {some(cut_off)} from the rest.")
     lower = "lower these demands or leave them unprotected" if protecting else "lower these demands"
     return [*lines, f"Add capacity or links there, allow more hops or paths, or {lower}."]
+
+
+def _demand(core: Network, demand: int) -> str:
+    demands = core.demands
+    return (
+        f"demand {demands.ids[demand]} ({core.nodes[demands.source[demand]]} to {core.nodes[demands.target[demand]]})"
+    )
+
+
+def _pathless_lines(core: Network, pathless: Ints) -> list[str]:
+    lines = [f"Even with every link built, there is no permitted path for {counted(len(pathless), 'demand')}:"]
+    lines += [f"- {_demand(core, demand)}" for demand in pathless[:MOST_DEMANDS].tolist()]
+    if len(pathless) > MOST_DEMANDS:
+        lines.append(f"- and {len(pathless) - MOST_DEMANDS:,} more demands")
+    return [*lines, "Add links that reach them, allow more hops or paths, or leave them out."]
+
+
+def _stated_ends(network: Network, demands: Ints) -> Ints:
+    ends = np.union1d(network.demands.source[demands], network.demands.target[demands])
+    return ends[ends >= 0]
 
 
 def _by_search_alone(network: Network) -> list[str]:
@@ -98,6 +154,12 @@ def _by_search_alone(network: Network) -> list[str]:
         rules.append("unprotected demands that keep their paths")
     if variant.routing != "split" and not variant.has_backups and not variant.radial:
         remedies.append("try --routing split")
+    if math.isfinite(network.budget):
+        budget = f"a budget of {quantity(network.budget, network.units.money)}"
+        return [
+            "With every link built and flows free to split, the demands that must be met would fit. "
+            f"The search proved that they do not fit with {' and '.join([budget, *rules])}."
+        ]
     if not rules:
         return ["The solver found no design to exist, but the demands fit to within rounding. Add a little capacity."]
     return [

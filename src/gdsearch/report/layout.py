@@ -1,48 +1,79 @@
 """Where to draw a network's nodes."""
 
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.network.graphs.arcs import Arcs, arcs_of, distances
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.variant import Variant
 
-# These three trade the look of a layout against its time, which stays within about half a second.
+# These trade the look of a layout against its time.
 MAX_BY_STRESS = 600  # Nodes. More are placed by their distances from a few pivots alone.
-WORK = 1e7  # Node pairs times rounds.
-PIVOTS = 30
+WORK = 1e7  # Node pairs times rounds, or links times pivots.
+FEWEST_PIVOTS, MOST_PIVOTS = 8, 30
+ASPECT = 1.5  # Of a layout: its width over its height.
+EARTH_RADIUS, LAST_LATITUDE = 6_378_137.0, 85.0  # As Web Mercator has them.
 
 
-def positions(network: Network, shown: Bools, aspect: float) -> Floats:
-    """One row (x, y) a node: its coordinates if most nodes have them, else a layout of the shown links.
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """The plane of a map: Web Mercator, the user's own x and y, or a layout in which distances mean nothing."""
 
-    A layout is `aspect` times as wide as high, and gives NaN for the nodes that none of those links touches.
-    """
+    kind: Literal["mercator", "given", "layout"]
+    places: Floats  # One row (x, y) a node; NaN for one that a layout leaves out.
+    west: float = -180.0  # The longitude at which the earth is cut open.
+
+    def project(self, points: Floats) -> Floats:
+        """From the system of the network's coordinates."""
+        return _mercator(points, self.west) if self.kind == "mercator" else points
+
+
+def plane_of(network: Network, guiding: Bools, wanted: Ints) -> Plane:
+    """By the nodes' coordinates if most have them. Else it is a layout of the guiding links and the wanted nodes."""
     given = network.coordinates
-    if given is not None:
-        known = np.isfinite(given.sum(axis=1))
-        if 2 * known.sum() > len(given) and np.ptp(given[known], axis=0).any():
-            return _completed(network, _projected(given, known) if network.geographic else given, known)
-    nodes = np.union1d(network.links.source[shown], network.links.target[shown])
+    known = np.zeros(0, dtype=bool) if given is None else np.isfinite(given.sum(axis=1))
+    if given is None or 2 * known.sum() <= len(given) or not np.ptp(given[known], axis=0).any():
+        return Plane("layout", _laid_out(network, guiding, wanted))
+    if not network.geographic:
+        return Plane("given", _completed(network, given, known))
+    longitude = given[known, 0]
+    crosses_date_line = np.ptp(longitude % 360) < np.ptp(longitude) - 1
+    west = 0.0 if crosses_date_line else -180.0
+    return Plane("mercator", _completed(network, _mercator(given, west), known), west)
+
+
+def _mercator(degrees: Floats, west: float) -> Floats:
+    longitude = np.where(degrees[:, 0] < west, degrees[:, 0] + 360, degrees[:, 0])
+    latitude = np.clip(degrees[:, 1], -LAST_LATITUDE, LAST_LATITUDE)
+    on_unit_sphere = np.column_stack([np.radians(longitude), np.arctanh(np.sin(np.radians(latitude)))])
+    return np.asarray(EARTH_RADIUS * on_unit_sphere)
+
+
+def _laid_out(network: Network, guiding: Bools, wanted: Ints) -> Floats:
+    links = network.links
+    nodes = np.unique(np.concatenate([links.source[guiding], links.target[guiding], wanted]))
     angle = 2 * np.pi * np.arange(len(nodes)) / len(nodes)
     placed = np.column_stack([np.cos(angle), np.sin(angle)])
     if len(nodes) > MAX_BY_STRESS:  # All candidate links say more of where a node lies than a sparse design does.
-        placed = _by_pivots(arcs_of(replace(network, variant=Variant()), np.ones_like(shown)), nodes) + 0.2 * placed
+        count = int(np.clip(WORK / len(links), FEWEST_PIVOTS, MOST_PIVOTS))
+        pivots = np.random.default_rng(0).choice(nodes, count, replace=False)
+        placed = _by_pivots(_hops(network, np.ones_like(guiding), pivots)[:, nodes]) + 0.2 * placed
     elif len(nodes) > 2:
-        placed = _by_stress(distances(arcs_of(replace(network, variant=Variant()), shown), nodes)[:, nodes], placed)
+        placed = _by_stress(_hops(network, guiding, nodes)[:, nodes], placed)
     points, span = np.full((len(network.nodes), 2), np.nan), np.ptp(placed, axis=0)
-    points[nodes] = placed / np.maximum(span, 0.5 * span.max() + 1e-9) * [aspect, 1.0]
+    points[nodes] = placed / np.maximum(span, 0.5 * span.max() + 1e-9) * [ASPECT, 1.0]
     return points
 
 
-def _projected(degrees: Floats, known: Bools) -> Floats:
-    """True to scale at the middle latitude, and in one piece across the date line."""
-    longitude, latitude = degrees.T
-    if np.ptp(longitude[known] % 360) < np.ptp(longitude[known]) - 1:
-        longitude = longitude % 360
-    return np.column_stack([longitude * max(np.cos(np.radians(latitude[known].mean())), 0.1), latitude])
+def _hops(network: Network, chosen: Bools, origins: Ints) -> Floats:
+    """Origins by nodes, over the chosen links in either direction."""
+    n_nodes = len(network.nodes)
+    ends = (network.links.source[chosen].astype(np.int32), network.links.target[chosen].astype(np.int32))
+    graph = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(n_nodes, n_nodes))
+    return np.asarray(csgraph.dijkstra(graph, directed=False, indices=origins, unweighted=True))
 
 
 def _completed(network: Network, given: Floats, known: Bools) -> Floats:
@@ -57,9 +88,8 @@ def _completed(network: Network, given: Floats, known: Bools) -> Floats:
     return np.where(known[:, None], given, middle + nudge)
 
 
-def _by_pivots(arcs: Arcs, nodes: Ints) -> Floats:
+def _by_pivots(hops: Floats) -> Floats:
     """Pivot scaling (Brandes and Pich), in units of about one hop."""
-    hops = distances(arcs, np.random.default_rng(0).choice(nodes, PIVOTS, replace=False))[:, nodes]
     hops[np.isinf(hops)] = reach = hops[np.isfinite(hops)].max() + 1
     centred = hops**2 - (hops**2).mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)

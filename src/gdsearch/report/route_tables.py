@@ -51,7 +51,13 @@ def route_table(network: Network, routes: Paths, flow: Floats) -> Columns:
     }
     if len(network.sites):
         columns["site"] = names_at((*network.sites.ids, ""), routes.site)
-    return columns
+    return columns | scenario_column(network, routes.demand)
+
+
+def scenario_column(network: Network, demands: Ints) -> dict[str, Column]:
+    """Where there are scenarios."""
+    names = network.scenarios.ids
+    return {"scenario": names_at(names, network.demands.scenario[demands])} if any(names) else {}
 
 
 def _stretches(network: Network, routes: Paths, first: Ints, hops: Ints, origin: Ints) -> tuple[list[str], list[str]]:

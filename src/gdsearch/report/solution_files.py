@@ -25,7 +25,6 @@ from gdsearch.report.spreadsheets import write_spreadsheets
 from gdsearch.report.usage import Usage, usage_of
 from gdsearch.runtime.memory import collector_paused
 
-ANALYSIS_S = MOST_ANALYSIS_S
 LEAST_EXPLAINING_S = 2.0  # With no design, the reason is all that the user gets.
 
 

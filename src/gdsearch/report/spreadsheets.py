@@ -9,7 +9,7 @@ from gdsearch.network.problem.account import Units
 from gdsearch.report.folder import SHEETS, TABLE_FILES, WORKBOOK
 
 MAX_SHEET_ROWS = 100_000  # With more, a workbook takes minutes to open.
-MONEY = ("cost", "cost_each", "fixed_cost", "running_cost", "extra_cost_if_lost")
+MONEY = ("cost", "cost_each", "fixed_cost", "running_cost", "revenue", "extra_cost_if_lost")
 AMOUNTS = (
     *("amount", "flow", "load", "working_load", "unserved_if_lost"),
     *("capacity", "existing_capacity", "spare_capacity"),

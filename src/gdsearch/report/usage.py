@@ -3,25 +3,26 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import sparse
 
-from gdsearch.arrays import Floats, Ints, indicator
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.failure_states import FailureStates, failure_states
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.report.site_usage import SitePeaks, site_peaks
 from gdsearch.report.words import modules_text
 
 
 @dataclass(frozen=True, eq=False)
 class Usage:
-    """On a bidirected link, a load is that of the busier direction."""
+    """A load is that of the busiest scenario, and on a bidirected link, of the busier direction."""
 
     capacity: Floats
     working: Floats  # In the normal state, without dedicated backups.
     peak: Floats
     sized_by: Ints  # The failure that makes the peak, or -1.
-    site_peak: Floats
+    sizing_scenario: Ints  # The scenario that makes the peak, or -1 where there is no load.
+    sites: SitePeaks
     modules: dict[int, str] = field(default_factory=dict)  # In words, for the links that have some.
     states: FailureStates | None = None  # Under protection.
 
@@ -36,15 +37,6 @@ class Usage:
         return float(self.working.sum()), float((self.peak - self.working).sum()), float(idle.sum())
 
 
-@dataclass(frozen=True, eq=False)
-class Served:
-    """What each site does for each demand in the normal state, sorted by site."""
-
-    site: Ints
-    demand: Ints
-    amount: Floats
-
-
 def share_of(load: Floats, capacity: Floats) -> Floats:
     """Zero where the capacity has no limit."""
     limited = (capacity > 0) & (capacity < UNLIMITED)
@@ -55,24 +47,29 @@ def usage_of(network: Network, design: Design) -> Usage:
     n_links = len(network.links)
     states = failure_states(network, design) if network.variant.protects else None
     if states and network.variant.has_states:
-        rise = np.maximum(states.load_changes.max(axis=0).toarray().ravel(), 0.0)
-        peak = (states.normal_load + rise).reshape(network.ways, -1).max(axis=0)
+        channel_peak = states.normal_load + np.maximum(states.load_changes.max(axis=0).toarray().ravel(), 0.0)
         sized_by = states.sizing_failure(n_links)
     else:
-        peak = design.peak_load(network)
+        channel_peak = design.steady_load(network)
         sized_by = np.full(n_links, -1)
-    working = design.working_load(network) if states else peak
-    modules = _modules_in_words(network, design)
-    return Usage(design.capacity(network), working, peak, sized_by, _site_peak(network, design), modules, states)
+    by_way = channel_peak.reshape(network.ways, n_links)
+    peak = by_way.max(axis=0)
+    return Usage(
+        capacity=design.capacity(network),
+        working=design.working_load(network) if states else peak,
+        peak=peak,
+        sized_by=sized_by,
+        sizing_scenario=np.where(peak > 0, by_way.argmax(axis=0) // network.directions, -1),
+        sites=site_peaks(network, design),
+        modules=_modules_in_words(network, design),
+        states=states,
+    )
 
 
-def served_by_sites(design: Design) -> Served:
-    routes = design.routes
-    at = np.flatnonzero((routes.site >= 0) & (design.flow > 0))
-    n_demands = routes.demand.max(initial=0) + 1
-    pairs, position = np.unique(routes.site[at] * n_demands + routes.demand[at], return_inverse=True)
-    amount = np.bincount(position, design.flow[at]).astype(np.float64)
-    return Served(pairs // n_demands, pairs % n_demands, amount)
+def filled(network: Network, full: Bools) -> Usage:
+    """With every link at its greatest capacity, and only these loaded, to the brim."""
+    capacity, none, idle = network.greatest_capacity, np.full(len(full), -1), np.zeros(len(network.sites))
+    return Usage(capacity, capacity * full, capacity * full, none, none, SitePeaks(idle, idle))
 
 
 def _modules_in_words(network: Network, design: Design) -> dict[int, str]:
@@ -86,21 +83,3 @@ def _modules_in_words(network: Network, design: Design) -> dict[int, str]:
         text = modules_text(count, capacity, offered.name[module])
         words[link] = f"{words[link]} + {text}" if link in words else text
     return words
-
-
-def _site_peak(network: Network, design: Design) -> Floats:
-    """Over all states. A dedicated backup counts all the time."""
-    normal, backups, routes = design.site_load(network), design.backups, design.routes
-    if not len(network.sites) or not len(backups):
-        return normal
-    # A route without a site is counted in a first column, which is dropped.
-    n_columns = len(network.sites) + 1
-    if network.variant.has_backups:
-        return normal + np.bincount(backups.routes.site + 1, backups.flow, n_columns)[1:]
-    n_failures, n_demands = len(network.failed_node), len(network.demands)
-    listed = sparse.csr_array((backups.flow, (backups.failure, backups.routes.demand)), (n_failures, n_demands))
-    leaving = (network.hits(routes) + listed @ indicator(routes.demand, n_demands)).sign()
-    lost = leaving.multiply(design.flow[None, :]) @ indicator(routes.site + 1, n_columns).T
-    gained = sparse.csr_array((backups.flow, (backups.failure, backups.routes.site + 1)), (n_failures, n_columns))
-    rise = (gained - lost).max(axis=0).toarray().ravel()[1:]
-    return np.asarray(normal + np.maximum(rise, 0.0))

@@ -1,0 +1,166 @@
+"""The data of the report's map, as columns for its script. Nodes and lines are known by their positions in them."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.formats.spreadsheet import worded
+from gdsearch.network.diagnosis import Losses
+from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.network.problem.sites import NO_SITE
+from gdsearch.report.drawing import FULLNESS, Drawing
+from gdsearch.report.map_routes import map_routes
+from gdsearch.report.site_usage import demands_served
+from gdsearch.report.usage import Usage
+from gdsearch.report.words import names_at
+
+MapData = dict[str, Any]
+GRID = 1_000_000  # Places are whole numbers up to this, which keeps the page small.
+SHOWN_DIGITS = 8
+SEVERAL_SITES = -2
+TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+
+
+@cache
+def leaflet() -> dict[str, str]:
+    """The script and the style sheet of the map library, which go into the page so that it works offline."""
+    folder = files("xstatic.pkg.leaflet") / "data"
+    script = (folder / "leaflet.js").read_text(encoding="utf-8").split("//# sourceMappingURL")[0]
+    return {"script": script, "style": (folder / "leaflet.css").read_text(encoding="utf-8")}
+
+
+def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | None = None) -> MapData:
+    """All that a map has with or without a design. `cut_off` are the nodes to mark as out of reach."""
+    links, sites, places = network.links, network.sites, drawing.plane.places[drawing.nodes]
+    gaps = network.shapes.gaps if network.shapes and drawing.plane.kind != "layout" else ()
+    everything = np.vstack([drawing.points, places])
+    origin = everything.min(axis=0)
+    step = float(np.ptp(everything, axis=0).max() or 1.0) / GRID
+
+    def on_grid(points: Floats) -> Ints:
+        return np.asarray(np.round((points - origin) / step), dtype=np.int64)
+
+    position, used = _positions(drawing.nodes, len(network.nodes)), drawing.links[: drawing.n_used]
+    x, y = on_grid(places).T.tolist()
+    demands = network.demands
+    has_demand = np.isin(drawing.nodes, np.stack([demands.source, demands.target])[:, demands.amount > 0])
+    return {
+        "plane": {"kind": drawing.plane.kind, "origin": origin.tolist(), "step": step},
+        "scenarios": network.scenarios.ids,
+        "units": vars(network.units),
+        "scales": {"fullness": FULLNESS, "load": drawing.load_scale},
+        "colourBy": "fullness" if drawing.by_fullness else "load",
+        "widthBy": "capacity" if drawing.by_capacity else "load",
+        "hasShapes": network.shapes is not None and len(sites) > 0,
+        "nodes": {
+            "number": drawing.nodes.tolist() if network.variant.failures == "nodes" else [],
+            "name": names_at(network.nodes, drawing.nodes),
+            "x": x,
+            "y": y,
+            "hasDemand": _flags(has_demand),
+        },
+        "lines": {
+            "number": drawing.links.tolist(),
+            "id": names_at(links.ids, drawing.links),
+            "source": position[links.source[drawing.links]].tolist(),
+            "target": position[links.target[drawing.links]].tolist(),
+            "oneWay": _flags(network.one_way[drawing.links]),
+            "length": short(network.shapes.length[drawing.links]) if network.shapes else [],
+            "points": np.diff(drawing.start).tolist(),
+            "moves": np.diff(on_grid(drawing.points), axis=0, prepend=0).ravel().tolist(),
+            # The rest are for the lines in use only.
+            "capacity": short(usage.capacity[used]),
+            "load": short(usage.peak[used]),
+        },
+        "sites": {
+            "id": sites.ids,
+            "node": position[sites.node].tolist(),
+            "group": sites.group,
+            "capacity": short(sites.capacity),
+            "load": short(usage.sites.peak),
+            "cost": short(sites.fixed_cost),
+        },
+        "unserved": {"demand": [], "revenue": [], "ends": []},
+        "cutOff": [] if cut_off is None else position[cut_off].tolist(),
+        "gaps": [{"ends": on_grid(drawing.plane.project(gap.ends)).tolist(), "message": gap.message} for gap in gaps],
+    }
+
+
+def design_map_data(network: Network, design: Design, drawing: Drawing, usage: Usage, losses: Losses) -> MapData:
+    data, used = map_data(network, drawing, usage), drawing.links[: drawing.n_used]
+    data["lines"] |= {
+        "built": _flags(design.built[used]),
+        "cost": short(network.prices.cost(design.equipment)[used]),
+        "modules": [usage.modules.get(link, "") for link in used.tolist()] if usage.modules else [],
+        "working": short(usage.working[used]) if usage.states else [],
+        "extraCost": short(losses.extra_cost[used]),
+        "unserved": short(losses.unserved[used]),
+        "scenario": usage.sizing_scenario[used].tolist() if len(network.scenarios) > 1 else [],
+        "site": _site_of_links(network, design)[used].tolist() if len(network.sites) > 1 else [],
+    }
+    data["sites"] |= {
+        "open": _flags(design.open_sites),
+        "demands": demands_served(network, design).tolist(),
+    }
+    node_position = _positions(drawing.nodes, len(network.nodes))
+    shown, before, last, listed = map_routes(network, design, _positions(used, len(network.links)), node_position)
+    routes = design.routes
+    first_node, last_node = network.path_ends(routes)
+    data["routes"] = {
+        "demand": names_at(network.demands.ids, routes.demand[shown]),
+        "flow": short(design.flow[shown]),
+        "source": node_position[first_node[shown]].tolist(),
+        "target": node_position[last_node[shown]].tolist(),
+        "site": routes.site[shown].tolist(),
+        "scenario": network.demands.scenario[routes.demand[shown]].tolist() if len(network.scenarios) > 1 else [],
+        "before": before.tolist(),
+        "last": last.tolist(),
+        "listed": listed,
+        "leftOut": len(routes) - len(shown),
+    }
+    demands, left_out = network.demands, np.unique(network.first_row[design.unserved])
+    data["unserved"] = {
+        "demand": names_at(demands.ids, left_out),
+        "revenue": short(demands.revenue[left_out]),
+        "ends": np.append(node_position, -1)[np.maximum([demands.source, demands.target], -1).T[left_out]].tolist(),
+    }
+    return data
+
+
+def short(values: Floats) -> list[float | None]:
+    """With few digits, and with None for what is unknown or has no limit."""
+
+    def rounded(value: float) -> float | None:
+        if not value < UNLIMITED:
+            return None
+        value = float(f"{value:.{SHOWN_DIGITS}g}")
+        return int(value) if value.is_integer() else value
+
+    return worded(values, rounded)
+
+
+def _flags(values: Bools) -> list[int]:
+    flags: list[int] = values.astype(np.int8).tolist()
+    return flags
+
+
+def _positions(chosen: Ints, count: int) -> Ints:
+    """For each number below the count, its position among the chosen ones, or -1."""
+    position = np.full(count, -1)
+    position[chosen] = np.arange(len(chosen))
+    return position
+
+
+def _site_of_links(network: Network, design: Design) -> Ints:
+    """The one site whose routes cross each link, or NO_SITE, or SEVERAL_SITES."""
+    routes = design.routes
+    crossing = np.repeat(routes.site.astype(np.int32), routes.hops)
+    site = np.full(len(network.links), NO_SITE, dtype=np.int32)
+    site[routes.links] = crossing
+    site[routes.links[site[routes.links] != crossing]] = SEVERAL_SITES
+    return site.astype(np.int64)

@@ -1,0 +1,83 @@
+"""No design is lost, and no folder holds the files of two runs."""
+
+import json
+import signal
+import time
+from dataclasses import replace
+
+import pytest
+from networks import make_network
+from outputs import hamlet, hamlet_result, rows, text_of
+from searches_here import solve_here
+
+import gdsearch
+from gdsearch.cli.solving import solve_and_write
+from gdsearch.methods.settings import Settings
+from gdsearch.report import folder, losses, solution_files
+from gdsearch.report.folder import Keeper
+from gdsearch.report.solution_files import write_result
+
+pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
+
+
+@pytest.fixture(scope="module")
+def three_ways():
+    """Each link's loss takes an LP, and leaves 2 unserved."""
+    return solve_here(make_network([(0, 1, 6, 1, cost) for cost in (1, 2, 3)], [(0, 1, 14)]))
+
+
+def names(path):
+    return sorted(file.name for file in path.iterdir())
+
+
+def test_the_first_design_on_disk_replaces_all_of_an_earlier_run(square, tmp_path):
+    square(protection="shared")
+    (tmp_path / "solution.txt").write_text("the user's own")
+    earlier, result, keeper = names(tmp_path), hamlet_result(hamlet()), Keeper(tmp_path)
+    keeper.keep(replace(result, solution=None, incumbents=()))
+    assert names(tmp_path) == earlier
+    keeper.keep(result)
+    assert names(tmp_path) == ["solution.json", "solution.txt"] and keeper.writing_s > 0
+    assert gdsearch.check(result.problem, tmp_path / "solution.json").passed
+    assert json.loads((tmp_path / "solution.json").read_text())["interrupted"]
+
+
+def test_ctrl_c_waits_for_the_solution_to_be_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(folder, "_remove_others", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        write_result(hamlet_result(hamlet()), tmp_path)
+    assert names(tmp_path) == ["solution.json"]
+
+
+def test_when_writing_fails_the_search_goes_on_and_the_cost_is_printed(tmp_path, capsys):
+    (tmp_path / "report.html").mkdir()
+    result = hamlet_result(hamlet())
+
+    def search(_, progress):
+        progress(result, "searching")
+        return result
+
+    with pytest.warns(gdsearch.Notice, match="goes on"), pytest.raises(gdsearch.InputError, match="cannot be replaced"):
+        solve_and_write(search, Settings(), time.monotonic(), tmp_path, all_losses=False)
+    assert "85 kEUR" in capsys.readouterr().out and gdsearch.check(result.problem, tmp_path / "solution.json").passed
+
+
+def test_the_losses_get_a_share_of_the_searchs_time_unless_all_are_wanted(three_ways, tmp_path, monkeypatch):
+    assert [losses.analysis_time(replace(three_ways, total_s=seconds)) for seconds in (2, 40, 600)] == [1, 4, 15]
+    monkeypatch.setattr(losses, "LEAST_ANALYSIS_S", 0.0)
+    gdsearch.write(three_ways, tmp_path, all_losses=False)
+    assert "not worked out" in text_of(tmp_path)
+    gdsearch.write(three_ways, tmp_path)
+    assert rows(tmp_path / "design_links.csv", "unserved_if_lost") == [("2",)] * 3
+
+
+def test_a_long_analysis_begins_with_all_files_and_ctrl_c_keeps_what_it_has(three_ways, tmp_path, monkeypatch):
+    monkeypatch.setattr(solution_files, "MOST_ANALYSIS_S", 0.0)
+
+    def interrupt(done, total):
+        assert (done, total) == (1, 3) and "not worked out" in text_of(tmp_path)
+        raise KeyboardInterrupt
+
+    with pytest.warns(gdsearch.Notice, match="Ctrl-C stops that"):
+        write_result(three_ways, tmp_path, all_losses=True, on_link=interrupt)
+    assert sorted(rows(tmp_path / "design_links.csv", "unserved_if_lost")) == [("",), ("",), ("2",)]

@@ -30,7 +30,7 @@ def bar(title: str) -> Iterator[Callable[..., None]]:
     The terminal may be closed at any time, which must not end the work with an error.
     """
     if not sys.stderr.isatty():
-        yield lambda *_: None
+        yield lambda done, total, text=title: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn

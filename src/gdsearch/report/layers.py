@@ -14,6 +14,7 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.shapes import Shapes
 from gdsearch.report.geojson import Features, feature_collection
+from gdsearch.report.site_usage import running_costs, site_peaks
 
 Columns = Mapping[str, Sequence[Any]]
 DECIMALS = 9  # Of a degree. That is a tenth of a millimetre.
@@ -83,16 +84,14 @@ def _buildings(network: Network, design: Design, shapes: Shapes) -> Features:
 
 
 def _sources(network: Network, design: Design) -> Features:
-    sites, routes = network.sites, design.routes
-    served = routes.site >= 0
-    mean_load = np.bincount(routes.site[served], (design.flow * network.weight[routes.demand])[served], len(sites))
+    sites = network.sites
     columns: Columns = {
         "id": sites.ids,
         "node": [network.nodes[at] for at in sites.node],
         "open": _answers(design.open_sites),
         "capacity": ["unlimited" if capacity >= UNLIMITED else capacity for capacity in sites.capacity.tolist()],
-        "load": design.site_load(network).tolist(),
-        "cost": (sites.fixed_cost * design.open_sites + sites.unit_cost * mean_load).tolist(),
+        "load": site_peaks(network, design).peak.tolist(),
+        "cost": (sites.fixed_cost * design.open_sites + running_costs(network, design)).tolist(),
     }
     return Features("source", columns, _places(network, sites.node))
 

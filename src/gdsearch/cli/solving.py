@@ -36,7 +36,8 @@ def solve_and_write(
     with bar("starting") as update:
 
         def progress(now: Result, activity: str) -> float:
-            keeper.keep(now)
+            if now.status != "optimal" and now.total_s < left - keeper.writing_s:  # Else it is about to be written.
+                keeper.keep(now)
             update(now.total_s, left if math.isfinite(left) else None, progress_text(now, activity))
             return max(keeper.writing_s - reserve, 0.0)
 

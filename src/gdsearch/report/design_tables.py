@@ -50,7 +50,7 @@ def design_tables(
 
 def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -> Columns:
     """The links that are built or carry flow. A price list, protection and scenarios each add columns."""
-    links, listed = network.links, np.flatnonzero(design.built | (usage.peak > 0))
+    links, listed = network.links, np.flatnonzero(usage.in_use)
     capacity = _limits(usage.capacity[listed])
     columns: dict[str, Column] = {
         "id": names_at(links.ids, listed),

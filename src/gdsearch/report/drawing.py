@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.arrays import Floats, Ints, ranges, starts_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.layout import Plane, plane_of
@@ -40,9 +40,10 @@ class Drawing:
     unused_left_out: int
 
 
-def draw(network: Network, used: Bools, usage: Usage, marked: Ints | None = None) -> Drawing:
-    links, sites = network.links, network.sites
-    wanted = np.union1d(sites.node, np.empty(0, dtype=np.int64) if marked is None else marked)
+def draw(network: Network, usage: Usage, marked: Ints) -> Drawing:
+    """The sites and the marked nodes get a place even where no link in use reaches them."""
+    links, used = network.links, usage.in_use
+    wanted = np.union1d(network.sites.node, marked)
     # A design that reaches few nodes says little about where they lie.
     plane = plane_of(network, used if 3 * used.sum() >= len(network.nodes) else np.ones_like(used), wanted)
     placed = ~np.isnan(plane.places[:, 0])

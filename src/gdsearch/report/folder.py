@@ -33,7 +33,7 @@ FILES = (SOLUTION, SNDLIB_SOLUTION, REPORT, WORKBOOK, *TABLE_FILES.values(), "de
 
 KEEPING_SHARE = 0.05  # Of the search's time, at most, goes into keeping its best solution on disk.
 LEAST_PAUSE_S = 1.0
-ALL_FILES_TO_SOLUTION = 4.0  # How much longer all files take to write than solution.json alone.
+ALL_FILES_TO_SOLUTION = 3.0  # How much longer all files take to write than solution.json alone.
 
 
 def write_solution(result: Result, folder: Path) -> Document:

@@ -11,9 +11,10 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.problem.network import Network
 
 # These trade the look of a layout against its time.
-MAX_BY_STRESS = 600  # Nodes. More are placed by their distances from a few pivots alone.
+MAX_BY_STRESS, MAX_DENSE_BY_STRESS = 600, 1200  # Nodes. More are placed by their distances from a few pivots alone.
 WORK = 1e7  # Node pairs times rounds, or links times pivots.
 FEWEST_PIVOTS, MOST_PIVOTS = 8, 30
+DENSE = 10  # Links a node.
 ASPECT = 1.5  # Of a layout: its width over its height.
 EARTH_RADIUS, LAST_LATITUDE = 6_378_137.0, 85.0  # As Web Mercator has them.
 
@@ -57,7 +58,9 @@ def _laid_out(network: Network, guiding: Bools, wanted: Ints) -> Floats:
     nodes = np.unique(np.concatenate([links.source[guiding], links.target[guiding], wanted]))
     angle = 2 * np.pi * np.arange(len(nodes)) / len(nodes)
     placed = np.column_stack([np.cos(angle), np.sin(angle)])
-    if len(nodes) > MAX_BY_STRESS:  # All candidate links say more of where a node lies than a sparse design does.
+    # All candidate links say more of where a node lies than a sparse design does, unless they join nearly all nodes.
+    is_dense = len(links) > DENSE * len(network.nodes)
+    if len(nodes) > (MAX_DENSE_BY_STRESS if is_dense else MAX_BY_STRESS):
         count = int(np.clip(WORK / len(links), FEWEST_PIVOTS, MOST_PIVOTS))
         pivots = np.random.default_rng(0).choice(nodes, count, replace=False)
         placed = _by_pivots(_hops(network, np.ones_like(guiding), pivots)[:, nodes]) + 0.2 * placed

@@ -56,7 +56,8 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
         "scales": {"fullness": FULLNESS, "load": drawing.load_scale},
         "colourBy": "fullness" if drawing.by_fullness else "load",
         "widthBy": "capacity" if drawing.by_capacity else "load",
-        "hasShapes": network.shapes is not None and len(sites) > 0,
+        # Streets and buildings, whose junctions say nothing, and whose x and y are metres.
+        "isTown": network.shapes is not None and len(sites) > 0,
         "nodes": {
             "number": drawing.nodes.tolist() if network.variant.failures == "nodes" else [],
             "name": names_at(network.nodes, drawing.nodes),
@@ -70,6 +71,7 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
             "source": position[links.source[drawing.links]].tolist(),
             "target": position[links.target[drawing.links]].tolist(),
             "oneWay": _flags(network.one_way[drawing.links]),
+            "existing": short(links.existing_capacity[drawing.links]) if links.existing_capacity.any() else [],
             "length": short(network.shapes.length[drawing.links]) if network.shapes else [],
             "points": np.diff(drawing.start).tolist(),
             "moves": np.diff(on_grid(drawing.points), axis=0, prepend=0).ravel().tolist(),

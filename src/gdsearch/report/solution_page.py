@@ -46,9 +46,8 @@ def plain_page(result: Result, **content: object) -> str:
 def infeasible_page(result: Result, network: Network, reasons: Reasons) -> str:
     if not len(reasons.bottleneck) and not len(reasons.cut_off):
         return plain_page(result, reasons=reasons.lines)
-    full = np.isin(np.arange(len(network.links)), reasons.bottleneck)
-    usage = filled(network, full)
-    drawing = draw(network, full, usage, reasons.cut_off)
+    usage = filled(network, np.isin(np.arange(len(network.links)), reasons.bottleneck))
+    drawing = draw(network, usage, reasons.cut_off)
     content = _map(network, drawing, usage, map_data(network, drawing, usage, reasons.cut_off))
     return plain_page(result, reasons=reasons.lines, **content)
 
@@ -62,7 +61,7 @@ def design_page(
     tables: Mapping[str, Columns],
     left_out: Sequence[str],
 ) -> str:
-    listed = np.flatnonzero(design.built | (usage.peak > 0))
+    listed = np.flatnonzero(usage.in_use)
     busiest = np.argsort(-usage.peak[listed], kind="stable")[:MAX_ROWS]
     links = _records(tables["links"], busiest)
     for record, link in zip(links, listed[busiest].tolist(), strict=True):
@@ -99,7 +98,7 @@ def notebook_view(result: Result) -> str:
 
 def _design_drawing(network: Network, design: Design, usage: Usage) -> Drawing:
     ends = np.append(network.demands.source[design.unserved], network.demands.target[design.unserved])
-    return draw(network, design.built | (usage.capacity > 0) | (usage.peak > 0), usage, ends[ends >= 0])
+    return draw(network, usage, ends[ends >= 0])
 
 
 def _map(network: Network, drawing: Drawing, usage: Usage, data: MapData) -> dict[str, object]:

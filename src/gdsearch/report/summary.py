@@ -100,8 +100,16 @@ def _open_sites(network: Network, design: Design) -> str:
         used = quantity(load[site], network.units.amount)
         if sites.capacity[site] < UNLIMITED:
             used = f"{number(load[site])} of {quantity(sites.capacity[site], network.units.amount)}"
-        texts.append(f"{sites.ids[site]} ({used}, {counted(n_demands[site], 'demand')})")
+        texts.append(f"{_site_name(network, site)} ({used}, {counted(n_demands[site], 'demand')})")
     return f"{len(opened):,} of {len(sites):,}" + (f": {some(texts, MOST_SITES)}" if texts else "")
+
+
+def _site_name(network: Network, site: int) -> str:
+    """An id that is only a row's number says little without its node."""
+    name, node = network.sites.ids[site], network.nodes[network.sites.node[site]]
+    if not name.isdigit():
+        return name
+    return node if name in node.split() else f"{name} at {node}"
 
 
 def _rules(result: Result, network: Network) -> Iterator[Fact]:

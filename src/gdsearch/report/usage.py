@@ -17,6 +17,7 @@ from gdsearch.report.words import modules_text
 class Usage:
     """A load is that of the busiest scenario, and on a bidirected link, of the busier direction."""
 
+    in_use: Bools  # The links that are built or carry flow.
     capacity: Floats
     working: Floats  # In the normal state, without dedicated backups.
     peak: Floats
@@ -55,6 +56,7 @@ def usage_of(network: Network, design: Design) -> Usage:
     by_way = channel_peak.reshape(network.ways, n_links)
     peak = by_way.max(axis=0)
     return Usage(
+        in_use=design.built | (peak > 0),
         capacity=design.capacity(network),
         working=design.working_load(network) if states else peak,
         peak=peak,
@@ -69,7 +71,7 @@ def usage_of(network: Network, design: Design) -> Usage:
 def filled(network: Network, full: Bools) -> Usage:
     """With every link at its greatest capacity, and only these loaded, to the brim."""
     capacity, none, idle = network.greatest_capacity, np.full(len(full), -1), np.zeros(len(network.sites))
-    return Usage(capacity, capacity * full, capacity * full, none, none, SitePeaks(idle, idle))
+    return Usage(full, capacity, capacity * full, capacity * full, none, none, SitePeaks(idle, idle))
 
 
 def _modules_in_words(network: Network, design: Design) -> dict[int, str]:

@@ -29,14 +29,16 @@ function showLine(line) {
   const length = lines.length[line];
   const facts = [["Ends", endsOf(line)], ["Length", length && quantity(length, units.length)]];
   const [load, capacity] = [lines.load[line], lines.capacity[line]];
+  const existing = lines.existing[line] === null || lines.existing[line] > 0 ? amount(lines.existing[line]) : "";
   if (line >= nUsed) {
-    facts.push(["Built", routes && "no"]);
+    facts.push(["Existing", existing], [existing ? "In use" : "Built", routes && "no"]);
   } else if (!routes) {
     facts.push(["Full at", amount(capacity)]);
   } else {
     const isProtected = lines.working.length > 0;
     facts.push(
       ["Modules", lines.modules[line]],
+      ["Existing", lines.built[line] && existing],
       ["Capacity", amount(capacity)],
       ["Working load", isProtected && amount(lines.working[line])],
       [isProtected ? "Peak load" : "Load", amount(load) + (capacity ? `, ${percent(load, capacity)} full` : "")],

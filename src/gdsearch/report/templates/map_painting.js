@@ -10,7 +10,7 @@ const SITE_COLOURS = ["#2166ac", "#d9541e", "#2a9461", "#8e4fb5", "#c99a06", "#1
 const NO_ONE_SITE = "#8a93a3";
 const MOST_DOTS = 30000; // In view. Past these numbers, things would only hide each other.
 const MOST_JUNCTIONS = 1500;
-const MOST_NAMES = mapData.hasShapes ? 40 : 300;
+const MOST_NAMES = mapData.isTown ? 40 : 300;
 const MOST_SIZES = 100;
 const LINES_A_STROKE = 200; // A browser is slow to stroke one long path.
 
@@ -63,10 +63,10 @@ class Painter {
     for (const line of this.lines) touched.add(lines.source[line]).add(lines.target[line]);
     const inView = [...touched].filter((node) => node !== NONE && holds(view, nodes.x[node], nodes.y[node]));
     const inWindowOf = (some) => some.filter((node) => holds(inWindow, nodes.x[node], nodes.y[node])).length;
-    const hidesJunctions = mapData.hasShapes || inWindowOf(inView) > MOST_JUNCTIONS;
+    const hidesJunctions = mapData.isTown || inWindowOf(inView) > MOST_JUNCTIONS;
     this.nodes = hidesJunctions ? inView.filter((node) => !isJunction(node)) : inView;
     this.nNodesInWindow = inWindowOf(this.nodes);
-    this.radius = Math.max(0.8, Math.min(mapData.hasShapes ? 4.5 : 6, 48 / Math.sqrt(this.nNodesInWindow + 1)));
+    this.radius = Math.max(0.8, Math.min(mapData.isTown ? 4.5 : 6, 48 / Math.sqrt(this.nNodesInWindow + 1)));
     this.taken = []; // The boxes of labels, in pixels.
   }
 
@@ -88,8 +88,8 @@ class Painter {
     context.lineJoin = this.lines.length > 5000 ? "bevel" : "round";
     const up = this.used.filter((line) => !shown.down.has(line)).reverse();
     context.globalAlpha = shown.fadesOthers ? 0.45 : 1;
-    context.setLineDash(mapData.hasShapes || this.lines.length > 1000 ? [] : [4, 4]);
-    this.stroke(this.lines.filter((line) => line >= nUsed), () => UNUSED, mapData.hasShapes ? 0.5 : 0);
+    context.setLineDash(mapData.isTown || this.lines.length > 1000 ? [] : [4, 4]);
+    this.stroke(this.lines.filter((line) => line >= nUsed), () => UNUSED, mapData.isTown ? 0.5 : 0);
     context.setLineDash([]);
     const isFaded = (line) => shown.fadesOthers && !shown.traced.has(line);
     this.stroke(up.filter(isFaded), colourOf);
@@ -102,7 +102,7 @@ class Painter {
     context.setLineDash([3, 5]);
     this.stroke(this.used.filter((line) => shown.down.has(line)), () => INK);
     context.setLineDash([]);
-    for (const line of this.used) if (lines.oneWay[line] && !isFaded(line)) this.arrow(line);
+    for (const line of [...this.used].reverse()) if (lines.oneWay[line] && !isFaded(line)) this.arrow(line);
     this.dots();
     this.marks();
     this.sites();

@@ -78,7 +78,7 @@ function showScale(zoom) {
   const perPixel = plane.step / zoom / stretch;
   const power = 10 ** Math.floor(Math.log10(200 * perPixel));
   const length = [5, 2, 1].map((factor) => factor * power).find((length) => length <= 200 * perPixel);
-  const inMetres = onEarth || mapData.hasShapes;
+  const inMetres = onEarth || mapData.isTown;
   scaleBar.textContent = !inMetres ? `${number(length)} units` : length >= 1000 ? `${number(length / 1000)} km` : `${number(length)} m`;
   scaleBar.style.width = `${length / perPixel}px`;
 }
@@ -108,7 +108,7 @@ function showLegend() {
     const sample = (size) => key(amount(size), { background: NO_ONE_SITE, height: `${widthOf(size, painter.nUsedInWindow)}px` });
     if (samples.size) widths.push(`Width by ${mapData.widthBy}:`, ...[...samples].map(sample));
   }
-  if (shown.unused && boxes.length > nUsed) others.push(key(routes ? "not built" : "other links", { background: UNUSED, height: "2px" }));
+  if (shown.unused && boxes.length > nUsed) others.push(key(routes ? "not in use" : "other links", { background: UNUSED, height: "2px" }));
   if (sites.id.length) others.push(key("demand", {}, "demand"), key("site", {}, "site"));
   if (unservedNodes.size) others.push(key("left out", {}, "left-out"));
   if (sites.open?.includes(0)) others.push(key("site not opened", {}, "closed"));

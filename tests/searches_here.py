@@ -1,13 +1,13 @@
 """Whole methods without a process of their own, which is far quicker. The supervisor's record still judges them."""
 
 import time
-from functools import partial
 
 from gdsearch.doe.rules import Rule
 from gdsearch.methods import mip
 from gdsearch.methods.gds import search
 from gdsearch.methods.gds.sampling import Sampling
 from gdsearch.methods.hybrid import search as hybrid
+from gdsearch.methods.presolving import on_core
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
 from gdsearch.methods.supervisor import _Record
@@ -22,11 +22,11 @@ def solve_here(problem, method="mip", solver="highs", rule=None, start=None, sec
     """The method None is the default for a model."""
     settings, rule = Settings(get_solver(solver)), rule or Rule()
     run = {
-        "mip": partial(mip._search, problem, settings, None),
-        "hybrid": partial(hybrid.search, problem, settings, hybrid.PARTS),
-        "gds": partial(search._search, problem, settings, Sampling(), rule),
-        "gds-exact": partial(search._search, problem, settings, Sampling(), None),
-        None: partial(search._search_on, problem, settings, Sampling(), rule),
+        "mip": on_core(mip._search, problem, settings, None),
+        "hybrid": on_core(hybrid.search, problem, settings, hybrid.PARTS, reduce=True),
+        "gds": on_core(search._search, problem, settings, Sampling(), rule),
+        "gds-exact": on_core(search._search, problem, settings, Sampling(), None),
+        None: on_core(search._search_on, problem, settings, Sampling(), rule),
     }[method]
     record = _Record(Result(problem, method, solver), time.monotonic())
     if start is not None:

@@ -85,7 +85,7 @@ class Router:
         self._set_capacity(capacity, capacity if free is None else np.minimum(free, capacity))
         opened = self._usable & np.tile(capacity > 0, network.ways)
         base_price, link_price = np.where(opened, self._hop_price, np.inf), np.zeros(len(opened))
-        starters = [] if seeds is None else [network.to_channels(seeds).within(opened)]
+        starters = [] if seeds is None else [self._by_channel(seeds).within(opened)]
         if not len(self._paths):
             cheapest, price = cheapest_paths(self._finder, base_price + self._likely_price)
             listed = self._channels.paths.within(opened)
@@ -108,6 +108,10 @@ class Router:
             self._prune(outcome, base_price + link_price)
             return routing
         return None
+
+    def _by_channel(self, paths: Paths) -> Paths:
+        paths = self._network.to_channels(paths)
+        return self._channels.priced(paths) if self._network.has_weights else paths
 
     def _within(self, opened: Bools) -> Ints:
         return np.bincount(self._paths.avoiding(~opened[self._paths.links]), minlength=len(self._paths))

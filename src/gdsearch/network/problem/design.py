@@ -143,7 +143,7 @@ def design_from_flows(
     network: Network, paths: Paths, flow: Floats, backups: Backups | None = None, proposed: Equipment | None = None
 ) -> Design:
     """Clear a solver's flows of rounding noise, and build what they need: as proposed, where that is no dearer."""
-    if len(network.scenarios) > 1 or network.scenarios.weight[0] != 1:  # Paths found by channel have weighted costs.
+    if network.has_weights:
         paths, backups = network.priced(paths), backups and replace(backups, routes=network.priced(backups.routes))
     normal = _cleaned(network, Backups.of(ALWAYS, paths, flow))
     nothing = network.prices.cheapest(np.zeros(len(network.links)))

@@ -51,6 +51,9 @@ def failure_states(network: Network, design: Design) -> FailureStates:
         flows.eliminate_zeros()
         return flows
 
+    def weighted_cost(paths: Paths) -> Floats:
+        return paths.cost * network.weight[paths.demand]
+
     leaving = (network.hits(routes) + by_demand(np.ones(len(backups))) @ owner).sign().multiply(design.flow[None, :])
     return FailureStates(
         backups,
@@ -58,7 +61,7 @@ def failure_states(network: Network, design: Design) -> FailureStates:
         design.load_changes(network),
         without_noise(by_demand(np.maximum(backups.flow - _normal_flow(design, backups.routes), 0.0))),
         without_noise(leaving @ owner.T - by_demand(backups.flow)),
-        in_failure @ (backups.flow * backups.routes.cost) - leaving.tocsr() @ routes.cost,
+        in_failure @ (backups.flow * weighted_cost(backups.routes)) - leaving.tocsr() @ weighted_cost(routes),
     )
 
 

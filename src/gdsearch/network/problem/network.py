@@ -167,6 +167,11 @@ class Network:
         """For each demand, that of its scenario."""
         return self.scenarios.weight[self.demands.scenario]
 
+    @property
+    def has_weights(self) -> bool:
+        """Whether a path costs less by channel, where its scenario's weight is part of the price, than by link."""
+        return bool((self.scenarios.weight != 1).any())
+
     @cached_property
     def first_row(self) -> Ints:
         """For each demand, its first row in any scenario."""

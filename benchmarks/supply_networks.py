@@ -87,3 +87,10 @@ def hypercube(dimension: int) -> Tables:
     terminals = [corner for corner in corners if corner.bit_count() % 2 == 0]
     links = pd.DataFrame(pairs, columns=["source", "target"]).assign(capacity="unlimited", fixed_cost=1)
     return {"links": links, "demands": pd.DataFrame({"source": terminals[0], "target": terminals[1:], "amount": 1})}
+
+
+def with_revenues(tables: Tables, per_kilowatt: float, seed: int = 0) -> Tables:
+    """Each building brings in about so much for each kW of its load, if it is connected."""
+    demands = tables["demands"]
+    spread = np.random.default_rng(seed).uniform(0.7, 1.3, len(demands))
+    return tables | {"demands": demands.assign(revenue=per_kilowatt * spread * demands["amount"])}

@@ -8,7 +8,7 @@ from rooted_networks import RADIAL, rooted_network, streets
 
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.check import check_design
-from gdsearch.network.trees.ascent import ascend, least_load_cost
+from gdsearch.network.trees.ascent import ascend
 from gdsearch.network.trees.chains import runs_of
 from gdsearch.network.trees.mip import TreeModel
 from gdsearch.network.trees.rooted import rooted
@@ -75,7 +75,7 @@ def test_dual_ascent_is_a_bound_whether_or_not_trees_suffice():
     for seed in range(30):
         network = rooted_network(seed, radial=False, n_nodes=4, n_links=5, n_demands=2)
         if in_reach(problem := rooted(network)):
-            bound = ascend(problem, np.random.default_rng(seed), problem.root).bound + least_load_cost(problem)
+            bound = ascend(problem, np.random.default_rng(seed)).bound
             optimum = brute_force(network)
             assert bound <= optimum + 1e-7
             tight += bound > optimum - 1e-7
@@ -83,15 +83,14 @@ def test_dual_ascent_is_a_bound_whether_or_not_trees_suffice():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_dual_ascent_from_any_root_is_close_and_spares_the_best_tree(seed):
+def test_dual_ascent_is_close_and_spares_the_best_tree(seed):
     network = streets(seed, unit_cost=0.001 * (seed % 2))
     problem, rng, (tree, optimum) = rooted(network), np.random.default_rng(seed), best_tree(network)
     ruled_out = np.zeros(len(network.links), dtype=bool)
-    for root in [problem.root, *problem.terminals[:4]]:
-        ascent = ascend(problem, rng, root)
-        bound = ascent.bound + least_load_cost(problem)
-        assert 0.95 * optimum < bound <= optimum + 1e-7
-        ruled_out |= bound + ascent.link_surcharges() > optimum + 1e-7
+    for _ in range(5):
+        ascent = ascend(problem, rng)
+        assert 0.95 * optimum < ascent.bound <= optimum + 1e-7
+        ruled_out |= ascent.bound + ascent.link_surcharges() > optimum + 1e-7
     assert not ruled_out[tree.load > 0].any()
     assert ruled_out.sum() > 10
 
@@ -101,4 +100,4 @@ def test_a_prohibitive_price_does_not_blur_the_others():
     dear = np.where(np.arange(len(network.links)) == 0, 1e17, network.prices.setup_cost)
     problems = [rooted(network), rooted(replace(network, prices=replace(network.prices, setup_cost=dear)))]
     plain, changed = (uses_of(problem, runs_of(problem)) for problem in problems)
-    assert set(plain.chain[plain.cost != changed.cost]) == {0}
+    assert set(plain.chain[(plain.price != changed.price).any(axis=1)]) == {0}

@@ -9,11 +9,12 @@ from gdsearch.methods.hybrid.local_search.regions import Regions
 from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
 from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
 from gdsearch.methods.hybrid.schedule import Row
-from gdsearch.methods.hybrid.trees.parts import BranchExchange, DualAscent, TreeProving
+from gdsearch.methods.hybrid.trees.bounding import DualAscent, TreeProving
+from gdsearch.methods.hybrid.trees.searching import BranchExchange
 
 PARTS = {
-    "dual ascent": Row(DualAscent, lambda net: net.rooted),
     "branch exchange": Row(BranchExchange, lambda net: net.rooted),
+    "dual ascent": Row(DualAscent, lambda net: net.rooted),
     "tree proving": Row(TreeProving, lambda net: net.tree, first_worker_only=True),
     "slope scaling": Row(SlopeScaling, lambda net: net.meshed and net.fits_in_memory),
     "relaxing": Row(Relaxing, lambda net: not net.tree),

@@ -1,4 +1,4 @@
-"""Dual ascent on directed cuts (Wong, 1984): a bound on what it costs to connect the terminals to the root.
+"""Dual ascent on directed cuts (Wong, 1984): a bound from what it costs to connect the terminals to the root.
 
 Every set of nodes with a terminal and without the root must be fed from outside. So the least cost of a feed into
 it can be added to the bound, and taken off all feeds into it. What is left of a feed's cost is its reduced cost.
@@ -22,11 +22,11 @@ GROWTH = 1.1
 class Ascent:
     problem: Rooted
     root: int
-    bound: float  # On the entry costs of any design within the problem's feeds.
+    bound: float  # On the cost of any design within the problem's feeds.
     reduced_cost: Floats  # Of each feed.
 
     def link_surcharges(self) -> Floats:
-        """For each link, how far above the bound are the entry costs of a tree in which it carries flow.
+        """For each link, how far above the bound is the cost of a tree in which it carries flow.
 
         Such a tree also has a path from the root to the link, and one from there to a terminal.
         """
@@ -48,11 +48,19 @@ class _Work(NamedTuple):
     cut: Ints  # The feeds into them.
 
 
-def ascend(problem: Rooted, rng: np.random.Generator, root: int) -> Ascent:
-    """From the problem's root, or from any terminal if all links are two-way. Every terminal must be in reach."""
+def ascend(problem: Rooted, rng: np.random.Generator) -> Ascent:
+    """Every terminal must be in reach. Each call takes the terminals in another order, and gives another bound."""
     feeds, n_nodes = problem.feeds, problem.n_nodes
+    # Each unit pays at least the rates of its cheapest path, and more if its terminal is fed from another side.
+    way = distances(problem, problem.rate[feeds.link], np.array([problem.root]))
+    bound = problem.constant_cost + float(way[problem.terminals] @ problem.demand[problem.terminals])
+    way[np.isinf(way)] = 0.0
+    detour = np.maximum(way[feeds.feeder] + problem.rate[feeds.link] - way[feeds.node], 0.0)
+    # If direction plays no part, a tree joins the same nodes whichever of them is its root.
+    symmetric = not detour.any() and not problem.network.one_way[feeds.link].any()
+    root = int(rng.choice(problem.terminals)) if symmetric else problem.root
     work = _Work(
-        reduced_cost=problem.entry_cost[feeds.link],
+        reduced_cost=problem.entry_cost[feeds.link] + problem.demand[feeds.node] * detour,
         active=problem.demand > 0,
         cut_size=np.zeros(n_nodes, dtype=np.int64),
         inside=np.zeros(n_nodes, dtype=bool),
@@ -61,18 +69,11 @@ def ascend(problem: Rooted, rng: np.random.Generator, root: int) -> Ascent:
     )
     work.active[problem.root] = True
     waiting = rng.permutation(np.setdiff1d(np.flatnonzero(work.active), root))
-    bound = 0.0
     while len(waiting):
         largest_cut = int(GROWTH * work.cut_size[waiting].min())
         bound += _raise_cuts(feeds, work, waiting[work.cut_size[waiting] <= largest_cut], largest_cut)
         waiting = waiting[work.active[waiting]]
     return Ascent(problem, root, bound, work.reduced_cost)
-
-
-def least_load_cost(problem: Rooted) -> float:
-    """A bound on all costs but the entry costs: each demand takes the path with the least rate."""
-    way = distances(problem, problem.rate[problem.feeds.link], np.array([problem.root]))
-    return problem.constant_cost + float(way[problem.terminals] @ problem.demand[problem.terminals])
 
 
 @compiled

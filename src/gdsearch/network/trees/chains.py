@@ -83,10 +83,11 @@ def _leading_somewhere(problem: Rooted) -> Bools:
 
 
 def running_sums(values: Floats, group: Ints) -> Floats:
-    """Within each stretch of equal group. No group's sums suffer from the rounding of another's."""
+    """Of the rows, within each stretch of equal group. No group's sums suffer from the rounding of another's."""
     sums, reach = values.copy(), 1
     while (same := group[reach:] == group[:-reach]).any():
-        sums[reach:] += np.where(same, sums[:-reach], 0.0)
+        later = np.flatnonzero(same) + reach
+        sums[later] += sums[later - reach]
         reach *= 2
     return sums
 

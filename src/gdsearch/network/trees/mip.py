@@ -9,10 +9,12 @@ from scipy import sparse
 
 from gdsearch.arrays import Floats, Ints, indicator, ranges
 from gdsearch.network.formulations.assembly import Assembly
+from gdsearch.network.formulations.purchases import BUDGET_UNITS
 from gdsearch.network.trees.chains import count_below, runs_of
+from gdsearch.network.trees.cuts import unfed_sets
 from gdsearch.network.trees.rooted import Rooted
 from gdsearch.network.trees.tree import NO_LINK, Tree, tree_along
-from gdsearch.network.trees.uses import Uses, uses_of
+from gdsearch.network.trees.uses import COST, SPENDING, Uses, uses_of
 from gdsearch.solvers.model import LinearModel
 
 MAX_DEGREE = 8  # The rows that nest the loads at a junction grow with the square of its degree.
@@ -34,7 +36,9 @@ class TreeModel:
         self._junctions = np.setdiff1d(self._runs.junction, problem.root)
         self._assembly = Assembly()
         choices.add_to(self._assembly)
-        self._conserve_flow()
+        more, first_use = self._conserve_flow()
+        if problem.network.budget < np.inf:
+            self._keep_to_budget(more, first_use)
         self._feed_once()
         self._nest_loads()
         self.model: LinearModel = self._assembly.model(problem.constant_cost, problem.network.name)
@@ -46,6 +50,23 @@ class TreeModel:
         in_use[self._uses.gap[chosen & (self._uses.gap != NO_LINK)]] = False
         return tree_along(self._problem, in_use)
 
+    def violated_cuts(self, values: Floats) -> sparse.csr_array:
+        """Rows that are at least zero in every tree, and below it at these values.
+
+        If a junction is fed, so is every set of junctions around it, from outside (a directed cut). The flow says
+        so too, but a sliver of a feed is enough for that.
+        """
+        problem, runs = self._problem, self._runs
+        feeding = self._choices.feeding(np.arange(len(runs)), np.zeros(len(runs)))
+        tail, head = runs.far_junction, runs.junction
+        share = feeding @ values[: self._choices.n_columns]
+        rows = [sparse.csr_array((0, len(runs)))]
+        for junction, inside in unfed_sets(problem.n_nodes, problem.root, tail, head, share):
+            rows.append(sparse.csr_array([1.0 * (inside[head] & ~inside[tail]) - (head == junction)]))
+        cuts = sparse.csr_array(sparse.vstack(rows) @ feeding)
+        cuts.resize(cuts.shape[0], len(values))
+        return cuts
+
     def _at_junctions(self, values: Floats) -> sparse.csr_array:
         """Junctions by uses: the sum of a value for each of a use's two ends."""
         junction = self._runs.junction.reshape(-1, 2)[self._uses.chain]
@@ -53,16 +74,19 @@ class TreeModel:
         shape = (self._problem.n_nodes, len(junction))
         return sparse.csr_array((1.0 * values.ravel(), (junction.ravel(), use)), shape=shape)[self._junctions]
 
-    def _conserve_flow(self) -> None:
-        """Uses in a row with the same direction and rate share one column, for what passes beyond their least load."""
+    def _conserve_flow(self) -> tuple[int, Ints]:
+        """Uses in a row with the same direction and rate share one column, for what passes beyond their least load.
+
+        Returns the first such column, and the first use of each.
+        """
         uses, each, unit = self._uses, self._choices.each, self._unit
         direction = np.sign(uses.taken) * (uses.gap == NO_LINK)[:, None]
         alike = (np.diff(uses.chain) == 0) & (np.diff(direction[:, 0]) == 0)
-        alike &= np.isclose(uses.rate[1:], uses.rate[:-1], rtol=1e-12, atol=0.0)
+        alike &= np.isclose(uses.rate[1:], uses.rate[:-1], rtol=1e-12, atol=0.0).all(axis=1)
         leads = np.append(True, ~alike)[: len(uses.chain)]
         first = np.flatnonzero(leads)
         room = indicator(np.cumsum(leads) - 1, len(first)).multiply(uses.room / unit).tocsr()
-        more = self._assembly.add_columns(uses.rate[first] * unit, np.inf)
+        more = self._assembly.add_columns(uses.rate[first, COST] * unit, np.inf)
         self._assembly.add_rows([(more, sparse.eye_array(len(first))), (0, -_without_noise(room @ each))], upper=0.0)
         demand = self._problem.demand[self._junctions] / unit
         taken = [
@@ -70,6 +94,15 @@ class TreeModel:
             (more, self._at_junctions(direction)[:, first]),
         ]
         self._assembly.add_rows(taken, -demand, -demand)
+        return more, first
+
+    def _keep_to_budget(self, more: int, first_use: Ints) -> None:
+        network, uses = self._problem.network, self._uses
+        unit = (network.budget or 1.0) / BUDGET_UNITS
+        rows = (uses.price[:, SPENDING] @ self._choices.each, uses.rate[first_use, SPENDING] * self._unit)
+        least, further = (sparse.csr_array(row[None, :] / unit) for row in rows)
+        left = network.budget_left - network.prices.setup_cost @ network.prices.required
+        self._assembly.add_rows([(0, least), (more, further)], upper=left / unit)
 
     def _feed_once(self) -> None:
         assembly, choices, runs, taken = self._assembly, self._choices, self._runs, self._uses.taken
@@ -137,7 +170,7 @@ class _Choices:
         chains = np.arange(len(self._first) - 1)
         upper = np.ones(self.n_columns)
         upper[self._first[1:] + chains] = 0.0
-        assembly.add_columns(self._uses.cost @ self.each, upper, integer=True)
+        assembly.add_columns(self._uses.price[:, COST] @ self.each, upper, integer=True)
         assembly.add_rows([(0, self._between(chains, self._first[:-1], self._first[1:]))], 1.0, 1.0)
         assembly.add_rows([(0, self.each)], lower=0.0)
 

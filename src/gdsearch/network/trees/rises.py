@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.trees.rooted import ROUNDING, Rooted
 
 MAX_STEPS = 40  # Of a link's staircase. A straight line beneath them stands for any more.
@@ -13,14 +13,15 @@ MAX_STEPS = 40  # Of a link's staircase. A straight line beneath them stands for
 class Rises(NamedTuple):
     """Sorted by link. Link e costs the sum of jump + rate * (its load - load) over the rises that its load exceeds.
 
-    That is exact for whole modules of few mixes, up to MAX_STEPS; and for fractions of modules unless their number is limited.
-    It is never too high.
+    That is never too high. It is exact for up to MAX_STEPS steps whose mixes of modules can all be tried, and for
+    fractions of modules unless their number is limited.
     """
 
     link: Ints
     load: Floats
     jump: Floats
     rate: Floats
+    in_budget: Bools  # Whether it is paid for building.
 
 
 def rises_of(problem: Rooted) -> Rises:
@@ -30,7 +31,7 @@ def rises_of(problem: Rooted) -> Rises:
     np.maximum.at(most, problem.feeds.link, problem.most_load)
     most = np.minimum(most, network.greatest_capacity)
     nothing = np.zeros(n_links)
-    parts = [(np.arange(n_links), nothing, nothing, network.links.unit_cost + prices.load_cost)]
+    parts = [(np.arange(n_links), nothing, nothing, network.links.unit_cost + prices.load_cost, nothing > 0)]
 
     # Each step is the cheapest equipment that holds more than the last.
     equipment = prices.cheapest(nothing)
@@ -44,14 +45,14 @@ def rises_of(problem: Rooted) -> Rises:
             break
         equipment = prices.cheapest(need)
         cost = prices.cost(equipment)
-        parts.append((links, full[links], (cost - paid)[links], nothing[links]))
+        parts.append((links, full[links], (cost - paid)[links], nothing[links], ~network.links.bypass[links]))
         held[links], paid[links] = network.capacity(equipment)[links], cost[links]
 
     # No mix of modules costs less than their best rate. That line takes over where it reaches the last step.
     links = np.flatnonzero((held < most) & prices.has_modules & (problem.module_rate > 0))
     rate = problem.module_rate[links]
     knee = (existing + prices.setup_capacity)[links] + (paid - prices.setup_cost)[links] / rate
-    parts.append((links, knee, nothing[links], rate))
+    parts.append((links, knee, nothing[links], rate, ~network.links.bypass[links]))
     rises = Rises(*(np.concatenate(column) for column in zip(*parts, strict=True)))
     order = np.argsort(rises.link, kind="stable")
     return Rises(*(column[order] for column in rises))

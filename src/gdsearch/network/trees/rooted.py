@@ -109,8 +109,11 @@ class Rooted:
         It is if the user asks for one. It is too if prices are linear past the entry cost, since a concave cost is
         least at an extreme flow, which has no loop. A tree gives each demand one path, which every rule of routing
         allows. A capacity that can be reached, or a second purchase that can be needed, breaks the concavity.
+        A budget on entry costs only limits the set of links, but one on capacity by the unit can make a flow split.
         """
-        return self.network.variant.radial or self.has_linear_prices
+        network = self.network
+        budget_splits = network.budget < np.inf and network.prices.fractional
+        return network.variant.radial or (self.has_linear_prices and not budget_splits)
 
     @cached_property
     def constant_cost(self) -> float:
@@ -136,9 +139,7 @@ def rooted(network: Network) -> Rooted | None:
     demands = network.demands
     wanted = demands.amount > 0
     limited = network.listed | (demands.max_hops < len(network.nodes) - 1)
-    if len(network.scenarios) > 1 or network.budget < np.inf:
-        return None
-    if not wanted.any() or network.variant.protects or limited[wanted].any():
+    if not wanted.any() or len(network.scenarios) > 1 or network.variant.protects or limited[wanted].any():
         return None
     source, target = demands.source[wanted], demands.target[wanted]
     hubs = network.safe_nodes

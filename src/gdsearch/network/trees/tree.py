@@ -29,15 +29,27 @@ class Tree:
         links, nodes = self.problem.network.links, np.arange(len(self.link))
         return np.where(self.link == NO_LINK, nodes, links.source[self.link] + links.target[self.link] - nodes)
 
-    def sums_below(self, values: Floats) -> Floats:
-        """For each node, the sum over it and all that it supplies."""
+    @cached_property
+    def upwards(self) -> list[int]:
+        """The nodes that are fed, each before its parent."""
         fed = np.flatnonzero(self.link != NO_LINK)
         children = _graph(len(self.link), self.parent[fed], fed, np.ones(len(fed)))
         downwards = csgraph.breadth_first_order(children, self.problem.root, return_predecessors=False)
+        return list(downwards[:0:-1].tolist())
+
+    def sums_below(self, values: Floats) -> Floats:
+        """For each node, the sum over it and all that it supplies."""
         sums, parent = values.tolist(), self.parent.tolist()
-        for node in downwards[:0:-1].tolist():
+        for node in self.upwards:
             sums[parent[node]] += sums[node]
         return np.array(sums)
+
+    def sums_above(self, values: Floats) -> Floats:
+        """For each node, the sum over its path from the root. The root's own value is left out."""
+        sums, ancestor = np.where(self.link == NO_LINK, 0.0, values), self.parent
+        while (self.link[ancestor] != NO_LINK).any():  # Each round doubles the stretch that is counted.
+            sums, ancestor = sums + sums[ancestor], ancestor[ancestor]
+        return sums
 
     @cached_property
     def load(self) -> Floats:
@@ -48,17 +60,17 @@ class Tree:
 
     @property
     def fits(self) -> bool:
-        """Whether every link can hold its load."""
+        """Whether every link can hold its load, within the budget."""
         network = self.problem.network
-        return bool((self.load <= network.greatest_capacity + tolerated_overload(network, self.load)).all())
+        held = self.load <= network.greatest_capacity + tolerated_overload(network, self.load)
+        return bool(held.all()) and self.affordable
 
-    @cached_property
-    def hops(self) -> Ints:
-        """From the root to each node."""
-        hops, ancestor = (self.link != NO_LINK).astype(np.int64), self.parent
-        while hops[ancestor].any():  # Each round doubles the stretch that is counted.
-            hops, ancestor = hops + hops[ancestor], ancestor[ancestor]
-        return hops
+    @property
+    def affordable(self) -> bool:
+        network = self.problem.network
+        if network.budget == np.inf:
+            return True
+        return bool(network.prices.cost(self.equipment) @ ~network.links.bypass <= network.budget_left)
 
     @cached_property
     def equipment(self) -> Equipment:
@@ -69,11 +81,15 @@ class Tree:
         network = self.problem.network
         return network.prices.cost(self.equipment) + (network.links.unit_cost + network.prices.load_cost) * self.load
 
+    def cost(self) -> float:
+        network = self.problem.network
+        return float(self.link_costs().sum() + network.demands.unit_cost @ network.demands.amount)
+
     def design(self) -> Design:
         problem, network = self.problem, self.problem.network
         demand = np.flatnonzero(network.demands.amount > 0)
         node = problem.far_end[demand]
-        start = starts_of(self.hops[node])
+        start = starts_of(self.sums_above(np.ones(len(self.link)))[node].astype(np.int64))
         links, cost = np.empty(start[-1], dtype=np.int64), np.zeros(len(demand))
         # All routes climb to the root together. One that begins there is written from its end.
         outward = network.demands.source[demand] == problem.root

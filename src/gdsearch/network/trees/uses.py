@@ -14,6 +14,8 @@ from gdsearch.network.trees.rises import rises_of
 from gdsearch.network.trees.rooted import ROUNDING, Rooted
 from gdsearch.network.trees.tree import NO_LINK
 
+COST, SPENDING = 0, 1  # All that is paid, and the part of it that counts against the budget.
+
 
 class Uses(NamedTuple):
     """Sorted by chain, and then by the load that enters at the chain's first end.
@@ -25,7 +27,8 @@ class Uses(NamedTuple):
     gap: Ints  # The link at which the chain is broken, or NO_LINK.
     taken: Floats  # Uses by the chain's two ends: the load that enters there, or is negative if it leaves. At least.
     room: Floats  # How much more may pass.
-    cost: Floats  # At the least load.
+    # Each of these has two columns, COST and SPENDING.
+    price: Floats  # At the least load.
     rate: Floats  # For each unit more.
 
 
@@ -50,15 +53,16 @@ class _RunPrices:
         load = rises.load[rise] + self.before[entry]
         order = np.lexsort((load, runs.run[entry]))
         self.run, self.load, rise = runs.run[entry][order], load[order], rise[order]
-        self._rate = running_sums(rises.rate[rise], self.run)
-        self._base = running_sums(rises.jump[rise] - rises.rate[rise] * self.load, self.run)
+        counted = np.column_stack([np.ones(len(rise)), rises.in_budget[rise]])
+        self._rate = running_sums(counted * rises.rate[rise, None], self.run)
+        self._base = running_sums(counted * (rises.jump[rise] - rises.rate[rise] * self.load)[:, None], self.run)
 
     def at(self, run: Ints, load: Floats) -> tuple[Floats, Floats]:
         """The price, and its slope just below that load."""
         passed = count_below(self.run, self.load, run, load)
         last = np.searchsorted(self.run, run) + passed - 1
-        rate = self._rate[last] * (passed > 0)
-        return self._base[last] * (passed > 0) + rate * load, rate
+        base, rate = (sums[last] * (passed > 0)[:, None] for sums in (self._base, self._rate))
+        return base + rate * load[:, None], rate
 
 
 def uses_of(problem: Rooted, runs: Runs) -> Uses:
@@ -78,8 +82,8 @@ def _breaks(runs: Runs, prices: _RunPrices) -> Uses:
     both = np.column_stack([entry, runs.mirror[entry]])
     both = both[(prices.before[both] <= prices.most[runs.run[both]]).all(axis=1)]
     taken, entry = prices.before[both], both[:, 0]
-    cost = prices.at(runs.run[both], taken)[0].sum(axis=1)
-    return Uses(runs.run[entry] // 2, runs.link[entry], taken, np.zeros(len(cost)), cost, np.zeros(len(cost)))
+    price = np.add(*(prices.at(runs.run[end], prices.before[end])[0] for end in both.T))
+    return Uses(runs.run[entry] // 2, runs.link[entry], taken, np.zeros(len(entry)), price, np.zeros_like(price))
 
 
 def _passages(problem: Rooted, runs: Runs, prices: _RunPrices) -> tuple[Uses, Ints]:
@@ -98,7 +102,7 @@ def _passages(problem: Rooted, runs: Runs, prices: _RunPrices) -> tuple[Uses, In
     run, high = ends[:, 0].astype(np.int64), ends[:, 1]
     low = np.where(np.diff(run, prepend=-1) == 0, np.roll(high, 1), least[run])
     # A rise at the very start of a range counts within it.
-    cost, rate = prices.at(run, np.minimum(np.nextafter(low, np.inf), high))
+    price, rate = prices.at(run, np.minimum(np.nextafter(low, np.inf), high))
     taken = np.column_stack([low, -np.maximum(low - prices.own_demand[run], least_delivered[run])])
     taken[run % 2 == 1] = taken[run % 2 == 1, ::-1]
-    return Uses(run // 2, np.full(len(run), NO_LINK), taken, high - low, cost, rate), run
+    return Uses(run // 2, np.full(len(run), NO_LINK), taken, high - low, price, rate), run

@@ -6,7 +6,6 @@ import pytest
 from networks import make_network
 from rooted_networks import RADIAL, rooted_network, streets, wind_farm
 
-from gdsearch.compiler import random_state
 from gdsearch.compiler.interpreter import interpreted
 from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.trees import exchange
@@ -24,7 +23,7 @@ from gdsearch.solvers.protocol import MipOptions
 
 
 def annealing_of(start, seed=0):
-    return Annealing(start, make_steps(start.problem.network), random_state(np.random.default_rng(seed)))
+    return Annealing(start, make_steps(start.problem.network), np.random.default_rng(seed))
 
 
 def cost_of(tree):

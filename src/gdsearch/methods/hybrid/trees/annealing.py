@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.compiler import RandomState
+from gdsearch.compiler import random_state
+from gdsearch.compiler.containers import scalars
 from gdsearch.methods.hybrid.local_search.steps import Steps
-from gdsearch.methods.hybrid.trees.exchange import Exchange, sweep
+from gdsearch.methods.hybrid.trees.exchange import Exchange, Numbers, sweep
+from gdsearch.methods.hybrid.trees.selection import MAX_MARKUP, markup_for_budget, reselected
 from gdsearch.network.trees.rooted import Rooted
 from gdsearch.network.trees.tree import NO_LINK, Tree
 
@@ -16,51 +18,77 @@ HOT, COLD = 0.5, 0.003  # Temperatures, in mean prices of the links in use.
 # After each sweep the penalty rises if the tree is overloaded, and else falls. It settles where a third are not.
 PENALTY_RISE, PENALTY_FALL = 1.015, 0.97
 PENALTY_RANGE = 1e12  # It stays within this factor of where it began.
+MARKUP_STEP = 0.01  # After each sweep, building gets this much dearer if the tree is over the budget, and else cheaper.
+SWEEPS_PER_SELECTION = 20
+SELECTING_UNTIL = 0.8  # Of the cooling. After that, single demands fill what is left of the budget and the capacities.
 SWEEP_S, FEED_S = 3e-5, 2e-7  # A sweep takes about so long, and so much longer for each feed.
 
 
 class Annealing:
-    """The tree may overload links on its way, at a penalty."""
+    """On its way the tree may overload links, at a penalty; and overspend, which makes all building dearer."""
 
-    def __init__(self, start: Tree, steps: Steps, random: RandomState) -> None:
-        problem = start.problem
-        self._problem, self._random = problem, random
+    def __init__(self, start: Tree, steps: Steps, rng: np.random.Generator) -> None:
+        problem, network, n_nodes = start.problem, start.problem.network, start.problem.n_nodes
+        self.problem, self._random = problem, random_state(rng)
+        self._demand = _summable(problem.demand)
         self._scale = float(start.link_costs()[start.load > 0].mean()) or 1.0
         self._first_penalty = self._scale / problem.demand[problem.terminals].mean()
+        self._budget = network.budget_left - network.prices.setup_cost @ network.prices.required
         self._record, self._record_cost = start.link, math.inf
-        load = start.sums_below(_summable(problem.demand))
-        load[problem.root] = math.inf  # No climb passes it.
-        n_nodes = problem.n_nodes
+        self._sweeps = 0
         self.exchange = Exchange(
             problem.feeds,
             chance=_chances(start),
-            steps=steps._replace(load_cost=steps.load_cost + problem.network.links.unit_cost),
-            penalty=np.array([self._first_penalty]),
+            steps=steps._replace(load_cost=steps.load_cost + network.links.unit_cost),
+            in_budget=~network.links.bypass,
+            now=scalars(Numbers, penalty=self._first_penalty, markup=markup_for_budget(start)),
             length=problem.typical_price,
             opposite=_opposite_links(problem),
-            link=start.link.copy(),
-            parent=start.parent.copy(),
-            load=load,
+            link=np.empty(n_nodes, dtype=np.int64),
+            parent=np.empty(n_nodes, dtype=np.int64),
+            load=np.empty(n_nodes),
             paid=np.zeros(n_nodes),
             visited=np.zeros(n_nodes, dtype=np.int64),
-            climbs=np.zeros(1, dtype=np.int64),
             near=np.empty(n_nodes, dtype=np.int64),
             far=np.empty(n_nodes, dtype=np.int64),
         )
+        self._move_to(start)
 
     def sweep(self, progress: float) -> None:
         """At the temperature for this share of the way from hot to cold."""
-        exchange = self.exchange
-        cost, overload = sweep(exchange, self._scale * HOT * (COLD / HOT) ** progress, self._random)
-        if overload == 0 and cost < self._record_cost:
+        exchange, temperature = self.exchange, self._scale * HOT * (COLD / HOT) ** progress
+        cost, spending, overload = sweep(exchange, temperature, self._random)
+        if overload == 0 and spending <= self._budget and cost < self._record_cost:
             self._record, self._record_cost = exchange.link.copy(), cost
-        penalty = exchange.penalty[0] * (PENALTY_RISE if overload else PENALTY_FALL)
+        self._sweeps += 1
+        if self._sweeps % SWEEPS_PER_SELECTION == 0 and progress < SELECTING_UNTIL and not exchange.in_budget.all():
+            self._reselect()
+
+        penalty = exchange.now.penalty * (PENALTY_RISE if overload else PENALTY_FALL)
         if 1 / PENALTY_RANGE < penalty / self._first_penalty < PENALTY_RANGE:
-            exchange.penalty[0] = penalty
+            exchange.now.penalty = penalty
+        factor = (1 + exchange.now.markup) * (1 + MARKUP_STEP * (1.1 - progress)) ** (
+            1 if spending > self._budget else -1
+        )
+        exchange.now.markup = min(max(factor - 1, 0.0), MAX_MARKUP)
 
     def record(self) -> Tree | None:
-        """The cheapest tree without overload that a sweep has left."""
-        return Tree(self._problem, self._record) if self._record_cost < math.inf else None
+        """The cheapest tree within the capacities and the budget that a sweep has left."""
+        return Tree(self.problem, self._record) if self._record_cost < math.inf else None
+
+    def _reselect(self) -> None:
+        """A link in use is taken to cost, for each unit, what it now does on average beyond its entry cost."""
+        problem, exchange = self.problem, self.exchange
+        node = np.flatnonzero((exchange.load > 0) & (exchange.link != NO_LINK))
+        link, markup, rate = exchange.link[node], exchange.now.markup, problem.rate.copy()
+        entry = problem.entry_cost[link] * (1 + markup * exchange.in_budget[link])
+        rate[link] = (exchange.paid[node] - entry) / exchange.load[node]
+        self._move_to(reselected(Tree(problem, exchange.link.copy()), rate, markup))
+
+    def _move_to(self, tree: Tree) -> None:
+        exchange = self.exchange
+        exchange.link[:], exchange.parent[:], exchange.load[:] = tree.link, tree.parent, tree.sums_below(self._demand)
+        exchange.load[self.problem.root] = math.inf  # No climb passes it.
 
 
 def sweep_seconds(problem: Rooted) -> float:

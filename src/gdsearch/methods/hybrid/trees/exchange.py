@@ -7,11 +7,17 @@ list, in time linear in the loop.
 import math
 from typing import NamedTuple
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import RandomState, by_reference, compiled, inner, uniform
 from gdsearch.methods.hybrid.local_search.steps import Steps
 from gdsearch.network.trees.rooted import Feeds
 from gdsearch.network.trees.tree import NO_LINK
+
+
+class Numbers:
+    penalty: float  # For each unit of overload.
+    markup: float  # The share that is added to all spending, to keep it within the budget.
+    climbs: int
 
 
 class Exchange(NamedTuple):
@@ -20,7 +26,8 @@ class Exchange(NamedTuple):
     feeds: Feeds
     chance: Floats  # For each feed, of being tried in a sweep.
     steps: Steps  # Their load cost includes the link's unit cost.
-    penalty: Floats  # One number: the price of a unit of overload.
+    in_budget: Bools  # For each link, whether what is built on it counts against the budget.
+    now: Numbers
     length: Floats  # For each link, its price at a typical load.
     opposite: Ints  # For each link, the one that serves in the other direction: itself, another, or NO_LINK.
     # For each node:
@@ -29,18 +36,17 @@ class Exchange(NamedTuple):
     load: Floats  # Of its link. Loads are multiples of one power of two, so that their sums are exact.
     paid: Floats  # For its link.
     visited: Ints  # The number of the last climb that passed it.
-    climbs: Ints  # One number.
     # The nodes whose links form the loop, each side from the new link upwards:
     near: Ints  # On the side of the node that gets the new feed.
     far: Ints  # On the side of its new feeder.
 
 
 @compiled
-def sweep(exchange: Exchange, temperature: float, random: RandomState) -> tuple[float, float]:
-    """Try the feeds in turn. Returns the tree's cost, with the penalty, and its overload."""
+def sweep(exchange: Exchange, temperature: float, random: RandomState) -> tuple[float, float, float]:
+    """Try the feeds in turn. Returns the same as `reprice`."""
     tree = by_reference(exchange)
     feeds = tree.feeds
-    reprice(tree)  # The penalty may have changed.
+    reprice(tree)  # The penalty and the markup may have changed.
     for feed in range(len(feeds.link)):
         node, feeder, link = feeds.node[feed], feeds.feeder[feed], feeds.link[feed]
         if link == tree.link[node] or tree.parent[feeder] == node or uniform(random) >= tree.chance[feed]:
@@ -59,18 +65,24 @@ def sweep(exchange: Exchange, temperature: float, random: RandomState) -> tuple[
 
 @inner
 def price(tree: Exchange, link: int, load: float) -> float:
+    """With the markup and the penalty."""
     if load == 0:
         return 0.0
-    steps = tree.steps
+    building, overload = _building(tree.steps, link, load)
+    if tree.in_budget[link]:
+        building += tree.now.markup * building
+    cost: float = building + tree.steps.load_cost[link] * load + tree.now.penalty * overload
+    return cost
+
+
+@inner
+def _building(steps: Steps, link: int, load: float) -> tuple[float, float]:
+    """What must be built for the load costs, and how much of the load is still not held."""
     step, last = steps.start[link], steps.start[link + 1] - 1
     while step < last and steps.holds[step] < load:
         step += 1
-    cost: float = steps.cost[step] + steps.load_cost[link] * load
-    if load > steps.knee[link]:
-        cost += steps.slope[link] * (load - steps.knee[link])
-    if load > steps.holds[step]:
-        cost += tree.penalty[0] * (load - steps.holds[step])
-    return cost
+    cost = steps.cost[step] + steps.slope[link] * max(load - steps.knee[link], 0.0)
+    return cost, max(load - steps.holds[step], 0.0)
 
 
 @inner
@@ -95,8 +107,8 @@ def shortens_idle_path(tree: Exchange, node: int, feeder: int, link: int, allowa
 @inner
 def find_loop(tree: Exchange, node: int, feeder: int) -> tuple[int, int]:
     """Fill `near` and `far` up to where they meet, and return their lengths."""
-    tree.climbs[0] += 2
-    from_near, from_far = tree.climbs[0], tree.climbs[0] + 1
+    tree.now.climbs += 2
+    from_near, from_far = tree.now.climbs, tree.now.climbs + 1
     tree.visited[node] = from_near
     tree.visited[feeder] = from_far
     n_near = n_far = 0
@@ -184,12 +196,17 @@ def _set_load(tree: Exchange, node: int, load: float) -> None:
 
 
 @inner
-def reprice(tree: Exchange) -> tuple[float, float]:
-    cost = overload = 0.0
+def reprice(tree: Exchange) -> tuple[float, float, float]:
+    """Bring `paid` up to date. Returns the tree's true cost, its spending and its overload."""
+    cost = spending = overload = 0.0
     for node in range(len(tree.link)):
-        link = tree.link[node]
-        if link != NO_LINK:
-            _set_load(tree, node, tree.load[node])
-            cost += tree.paid[node]
-            overload += max(tree.load[node] - tree.steps.holds[tree.steps.start[link + 1] - 1], 0.0)
-    return cost, overload
+        link, load = tree.link[node], tree.load[node]
+        tree.paid[node] = 0.0
+        if link != NO_LINK and load > 0:
+            tree.paid[node] = price(tree, link, load)
+            building, excess = _building(tree.steps, link, load)
+            cost += building + tree.steps.load_cost[link] * load
+            overload += excess
+            if tree.in_budget[link]:
+                spending += building
+    return cost, spending, overload

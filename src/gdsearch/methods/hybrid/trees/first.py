@@ -8,8 +8,8 @@ import numpy as np
 
 from gdsearch.arrays import Floats
 from gdsearch.binary.exact import ExactSearch
-from gdsearch.compiler import random_state
 from gdsearch.errors import InputError
+from gdsearch.methods.hybrid.clock import clock_for
 from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.trees.annealing import Annealing, sweep_seconds
 from gdsearch.methods.settings import Settings
@@ -22,7 +22,6 @@ from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.protocol import MipOptions
 
 FIRST_SWEEPS, GROWTH = 1000, 3  # Each try at a tree within the capacities is so many times as long as the last.
-NODES_PER_SECOND = 100  # Under an iteration limit, so many stand for one second of a MIP.
 
 
 def first_tree(network: Network, settings: Settings, channel: Channel) -> Design | None:
@@ -36,7 +35,7 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
     if start.fits:
         return start.design()
     rng = np.random.default_rng([settings.seed, channel.worker, 1])
-    annealing = Annealing(start, make_steps(network), random_state(rng))
+    annealing = Annealing(start, make_steps(network), rng)
     for turn in range(settings.iterations) if settings.iterations else itertools.count():
         sweeps = FIRST_SWEEPS * GROWTH**turn
         for done in range(sweeps):
@@ -45,11 +44,8 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
                 return tree.design()
             if channel.remaining() <= 0:
                 return None
-        seconds, remaining = 1.0 + sweeps * sweep_seconds(problem), channel.remaining()
-        counted = MipOptions(remaining, node_limit=int(NODES_PER_SECOND * seconds))
-        tree, possible = _by_mip(
-            problem, settings, counted if settings.iterations else MipOptions(min(seconds, remaining))
-        )
+        options = clock_for(settings, channel).limited(MipOptions(), 1.0 + sweeps * sweep_seconds(problem))
+        tree, possible = _by_mip(problem, settings, options)
         if tree:
             return tree.design()
         if not possible:

@@ -1,0 +1,165 @@
+"""The parts that bound the cost of trees."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gdsearch.arrays import Floats
+from gdsearch.binary.conditioning import solve_conditioned
+from gdsearch.binary.exact import ExactSearch
+from gdsearch.errors import GdsearchError
+from gdsearch.methods.hybrid.state import State
+from gdsearch.methods.hybrid.trees.annealing import Annealing, sweep_seconds
+from gdsearch.methods.hybrid.trees.searching import cooling, offer, open_problem
+from gdsearch.network.bounds.grid import CostGrid
+from gdsearch.network.trees.ascent import ascend
+from gdsearch.network.trees.mip import TreeModel
+from gdsearch.network.trees.rooted import Rooted
+
+ASCENT_S_PER_FEED = 1e-5
+GAIN = 0.02  # A turn of dual ascent pays if it takes this share off the gap, or off the links that are left.
+PATIENCE = 3  # After so many turns in a row that do not, it waits for a better design.
+
+FIRST_S, GROWTH, SHARE = 3.0, 3.0, 0.4  # Of a turn of the LP or the MIP. The last is the most, of the time limit.
+MAX_LOOPS = 5000  # A model with more gives no bound in any useful time.
+REBUILT_AT = 0.7  # The model is made anew once only this share of its feeds is left.
+CUTTING_STALLS = 1e-5  # A round of cuts must raise the bound by this share of the cost.
+POLISHING_SWEEPS, POLISHING_FROM = 1000, 0.55  # For the LP's tree, which a hotter start would melt.
+PROVABLE_GAP = 0.05
+
+
+class DualAscent:
+    """Bounds the cost, and rules out the links whose reduced costs exceed the gap. Each turn starts from those left."""
+
+    def __init__(self) -> None:
+        self._idle_turns = 0
+        self._cost = math.inf  # Of the best design at the last turn.
+
+    def effort(self, state: State, turns_taken: int) -> float:
+        if self._idle_turns >= PATIENCE and state.cost == self._cost:
+            return 0.0
+        return ASCENT_S_PER_FEED * len(open_problem(state).feeds.link)
+
+    def step(self, state: State, effort: float) -> float:
+        gap, n_open = state.gap, np.count_nonzero(~state.ruled_out)
+        ascent = ascend(open_problem(state), state.rng)
+        _raise_bound(state, CostGrid.of(state.network), ascent.bound)
+        if state.traits.tree:
+            state.ruled_out |= ascent.bound + ascent.link_surcharges() > state.cost * (1 + 1e-9)
+        paid = state.gap < (1 - GAIN) * gap or np.count_nonzero(~state.ruled_out) < (1 - GAIN) * n_open
+        self._idle_turns = 0 if paid else self._idle_turns + 1
+        self._cost = state.cost
+        return 1.0 if paid else 0.0
+
+
+class TreeProving:
+    """Strengthens the tree MIP's LP with cuts, anneals the tree that it suggests, and then has the solver branch."""
+
+    def __init__(self) -> None:
+        self._proof: _Proof | None = None
+        self._ended = False
+
+    def effort(self, state: State, turns_taken: int) -> float:
+        problem = open_problem(state)
+        if self._ended or _n_loops(problem) > MAX_LOOPS:
+            return 0.0
+        if self._proof and len(problem.feeds.link) < REBUILT_AT * self._proof.n_feeds:
+            self._proof = None
+        seconds = min(FIRST_S * GROWTH ** min(turns_taken, 20), SHARE * state.clock.horizon, state.clock.remaining())
+        return seconds if self._proof is None or self._proof.is_worth(state, seconds) else 0.0
+
+    def step(self, state: State, effort: float) -> float:
+        try:
+            self._proof = self._proof or _Proof(state)
+            self._proof.work(state, effort)
+        except GdsearchError:  # Too large for the solver's licence, or too hard on its arithmetic.
+            self._ended = True
+        return 1.0 if state.gap < PROVABLE_GAP else 0.1
+
+
+class _Proof:
+    def __init__(self, state: State) -> None:
+        self._problem, self._grid = open_problem(state), CostGrid.of(state.network)
+        self.n_feeds = len(self._problem.feeds.link)
+        self._formulation = TreeModel(self._problem)
+        self._model = self._formulation.model
+        state.settings.solver.require_size(self._model.n_columns, self._model.n_rows)
+        self._lp = state.settings.solver.lp(self._model)
+        self._lp_bound = -math.inf
+        self._cutting = True
+        self._solved = False  # To the end. Any gap that is left comes from flow that tolerances let pass unpaid.
+        self._last_s, self._last_gap = 0.0, math.inf  # Of the last MIP that was stopped.
+
+    def is_worth(self, state: State, seconds: float) -> bool:
+        """The same MIP for no longer would only repeat itself, unless a better design prunes much more."""
+        return seconds > 1.5 * self._last_s or state.gap < 0.7 * self._last_gap
+
+    def work(self, state: State, effort: float) -> None:
+        began = state.clock.elapsed()
+        if self._cutting:
+            self._cut(state, effort)
+        left = effort - (state.clock.elapsed() - began)
+        if not self._cutting and not state.finished and left > effort / 2:
+            self._branch(state, left)
+
+    def _cut(self, state: State, effort: float) -> None:
+        for spent in state.pace(effort, chunk_seconds=effort / 50):
+            outcome = self._lp.solve(state.clock.lp_time_limit((1 - spent) * effort))
+            if outcome.status == "stopped":
+                return
+            if outcome.status != "optimal":  # By rounding alone, since the best design is a solution.
+                self._cutting = False
+                return
+            _raise_bound(state, self._grid, outcome.objective)
+            cuts = self._formulation.violated_cuts(outcome.values)
+            if not cuts.shape[0] or outcome.objective < self._lp_bound + CUTTING_STALLS * state.cost:
+                self._cutting = False
+                self._polish(state, outcome.values, effort / 4)
+                return
+            self._lp_bound = outcome.objective
+            rows = (cuts, np.zeros(cuts.shape[0]), np.full(cuts.shape[0], np.inf))
+            self._lp.add_rows(*rows)
+            self._model = self._model.with_rows(*rows)
+
+    def _polish(self, state: State, values: Floats, most_s: float) -> None:
+        tree = self._formulation.tree(values)
+        offer(state, tree)
+        annealing = Annealing(tree, state.steps, state.rng)
+        seconds = min(POLISHING_SWEEPS * sweep_seconds(self._problem), most_s)
+        for _ in cooling(state, annealing, seconds, begin=POLISHING_FROM):
+            pass
+        offer(state, annealing.record())
+
+    def _branch(self, state: State, effort: float) -> None:
+        solver, options = state.settings.solver, state.mip_options(effort)
+
+        def judge(values: Floats) -> float:
+            tree = self._formulation.tree(values)
+            offer(state, tree)
+            return tree.cost() if tree.fits else math.inf
+
+        def report(bound: float) -> None:
+            _raise_bound(state, self._grid, bound)
+
+        if self._solved:
+            report(ExactSearch(self._model, solver, options, judge, state.cost).run())
+        else:
+            options = replace(options, cutoff=self._grid.cutoff(state.cost), on_incumbent=judge, on_bound=report)
+            outcome = solve_conditioned(solver, self._model, options)
+            if outcome.values is not None:
+                judge(outcome.values)
+            report(outcome.bound)
+            if outcome.status != "stopped":
+                self._solved = True
+                effort = 0.0
+        self._last_s, self._last_gap = effort, state.gap
+
+
+def _raise_bound(state: State, grid: CostGrid, bound: float) -> None:
+    """The bound is for the links that are not ruled out. Any other design costs more than the best."""
+    state.raise_bound(min(grid.lift(bound), state.cost))
+
+
+def _n_loops(problem: Rooted) -> int:
+    return int(len(np.unique(problem.feeds.link)) - np.count_nonzero(np.diff(problem.feeds.start)))

@@ -1,0 +1,71 @@
+"""The part that searches trees."""
+
+from collections.abc import Iterator
+
+from gdsearch.methods.hybrid.state import State
+from gdsearch.methods.hybrid.trees.annealing import Annealing, sweep_seconds
+from gdsearch.methods.hybrid.trees.branches import BranchPool, has_many_branches
+from gdsearch.network.trees.rooted import Rooted, rooted
+from gdsearch.network.trees.tree import Tree, tree_along
+
+FIRST_SWEEPS, LEAST_S = 50, 0.05  # Of the first annealing.
+GROWTH = 2.0
+POOLED_SWEEPS = 3000  # Where branches are pooled, many short annealings give more of them than one long one.
+POOLED_UNTIL = 0.4  # Of the cooling. Colder trees add few branches.
+OFFERS_IN_RESERVE = 2.5  # Making a design is followed by sending and checking it, which take about as long again.
+
+
+class BranchExchange:
+    """Anneals the best design's tree, each time for longer."""
+
+    def __init__(self) -> None:
+        self._pool: BranchPool | None = None
+        self._offer_s = 0.0  # What it took to make and offer a design. With long routes that is seconds.
+
+    def effort(self, state: State, turns_taken: int) -> float:
+        sweep_s = sweep_seconds(open_problem(state))
+        seconds = max(FIRST_SWEEPS * sweep_s, LEAST_S) * GROWTH ** min(turns_taken, 30)
+        if self._pool:
+            seconds = min(seconds, POOLED_SWEEPS * sweep_s)
+        seconds = max(seconds, OFFERS_IN_RESERVE * self._offer_s)
+        left = state.clock.remaining() - OFFERS_IN_RESERVE * self._offer_s
+        # What would be left over is too short to do better, so this turn takes it too.
+        return max(left, 0.0) if left < 2 * seconds else seconds
+
+    def step(self, state: State, effort: float) -> None:
+        problem = open_problem(state)
+        if self._pool is None and has_many_branches(problem):
+            self._pool = BranchPool(problem)
+        annealing = Annealing(tree_along(problem, state.best.working_load(state.network) > 0), state.steps, state.rng)
+        for _ in cooling(state, annealing, effort, end=POOLED_UNTIL if self._pool else 1.0):
+            if self._pool:
+                self._pool.note(annealing.exchange)
+        began = state.clock.elapsed()
+        offer(state, annealing.record())
+        self._offer_s = max(self._offer_s, state.clock.elapsed() - began)
+        if self._pool and not state.finished:
+            offer(state, self._pool.best_tree(state.settings.solver, state.mip_options(2 * effort), state.cost))
+
+
+def open_problem(state: State) -> Rooted:
+    """Without the links that are ruled out."""
+    problem = rooted(state.network)
+    assert problem is not None
+    return problem.using(~state.ruled_out)
+
+
+def cooling(state: State, annealing: Annealing, effort: float, begin: float = 0.0, end: float = 1.0) -> Iterator[None]:
+    """Sweeps through this stretch of the way from hot to cold, and yields after each sweep."""
+    annealing.sweep(begin)  # It may wait for the compiler, which is no part of the cooling.
+    for share in state.pace(effort, chunk_seconds=sweep_seconds(annealing.problem)):
+        annealing.sweep(begin + share * (end - begin))
+        yield
+
+
+def offer(state: State, tree: Tree | None) -> None:
+    """A design has a route for each demand, which is costly to make. So only a tree that improves gets one."""
+    if tree and tree.fits:
+        cost = tree.cost()
+        state.turn_cost = min(state.turn_cost, cost)
+        if cost < state.cost * (1 - 1e-9):
+            state.offer(tree.design(), checked=True)

@@ -1,0 +1,54 @@
+"""Which optional demands a tree should serve: the move that adds and drops whole branches.
+
+A street may pay only as a whole, and then no move of one demand reaches it. On a given tree and at linear prices,
+one pass from the leaves to the root finds the best choice of all.
+"""
+
+import math
+
+import numpy as np
+
+from gdsearch.arrays import Floats
+from gdsearch.network.trees.tree import NO_LINK, Tree
+
+MAX_MARKUP, BISECTIONS = 1000.0, 12
+
+
+def reselected(tree: Tree, rate: Floats, markup: float) -> Tree:
+    """Along the same links, in use or idle. Each costs its rate a unit, and its entry cost with the markup."""
+    problem, feeds = tree.problem, tree.problem.feeds
+    is_bypass = problem.network.links.bypass
+    bypass = np.full(problem.n_nodes, NO_LINK)
+    bypass[feeds.node[is_bypass[feeds.link]]] = feeds.link[is_bypass[feeds.link]]
+    optional = bypass != NO_LINK
+
+    # The same tree with every demand served that can be.
+    reached = (tree.link != NO_LINK) | (np.arange(problem.n_nodes) == problem.root)
+    left_out = optional & (tree.link == bypass)
+    serving = np.flatnonzero(left_out[feeds.node] & ~is_bypass[feeds.link] & reached[feeds.feeder])
+    link = tree.link.copy()
+    link[feeds.node[serving]] = feeds.link[serving]
+    full = Tree(problem, link)
+
+    earning = problem.entry_cost[bypass] - problem.demand * full.sums_above(rate[link])
+    earning = np.where(optional, earning, np.where(problem.demand > 0, np.inf, 0.0))
+    profit, parent = (earning - (1 + markup) * problem.entry_cost[link]).tolist(), full.parent.tolist()
+    for node in full.upwards:
+        profit[parent[node]] += max(profit[node], 0.0)
+    unprofitable = full.sums_above(1.0 * (np.array(profit) <= 0)) > 0
+    return Tree(problem, np.where(optional & unprofitable, bypass, link))
+
+
+def markup_for_budget(tree: Tree) -> float:
+    """About the least at which the demands that pay along this tree's links are within the budget."""
+    problem = tree.problem
+    low, high = 0.0, math.log1p(MAX_MARKUP)
+    if not problem.network.links.bypass.any() or reselected(tree, problem.rate, 0.0).affordable:
+        return 0.0
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        if reselected(tree, problem.rate, math.expm1(middle)).affordable:
+            high = middle
+        else:
+            low = middle
+    return math.expm1(high)

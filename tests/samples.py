@@ -38,3 +38,28 @@ HOP_LIMIT_MODEL = IGNORE_HOP_LIMITS
 SURVIVABILITY_MODEL = NO_SURVIVABILITY
 FIXED_CHARGE_MODEL = NO
 """
+STP = """33D32945 STP File, STP Format Version 1.0
+SECTION Comment
+Name "A star # made up for tests"
+END
+SECTION Graph
+Nodes 4
+Edges 5
+E 1 2 5
+E 2 3 5
+E 1 4 3
+E 2 4 3
+E 3 4 3
+END
+
+SECTION Terminals
+Terminals 3
+T 1
+T 2
+T 3
+END
+SECTION Coordinates
+DD 4 1 1
+END
+EOF
+"""

@@ -7,9 +7,21 @@ from gdsearch.errors import GdsearchError, InputError, Notice
 from gdsearch.study.locations import SNAKEFILE
 
 if TYPE_CHECKING:
-    from gdsearch.api import Result, check, effects, read, solve, write
+    from gdsearch.api import Network, Result, check, effects, read, solve, write
 
-__all__ = ["SNAKEFILE", "GdsearchError", "InputError", "Notice", "Result", "check", "effects", "read", "solve", "write"]
+__all__ = [
+    "SNAKEFILE",
+    "GdsearchError",
+    "InputError",
+    "Network",
+    "Notice",
+    "Result",
+    "check",
+    "effects",
+    "read",
+    "solve",
+    "write",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -2,12 +2,13 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from gdsearch.doe.rules import Rule
 from gdsearch.errors import InputError, notify
+from gdsearch.formats.editable import Network
 from gdsearch.formats.instructions import Statements, as_statements
 from gdsearch.formats.options import ReadOptions, differing_flags
 from gdsearch.formats.reading import read_objects, read_problem
@@ -19,39 +20,52 @@ from gdsearch.methods.gds.sampling import PAPER_PENALTY, Sampling
 from gdsearch.methods.problem import Problem, Solution
 from gdsearch.methods.result import Result as PlainResult
 from gdsearch.methods.settings import Settings, time_limit_for
-from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.network import Network as PlainNetwork
 from gdsearch.report.public_result import Result
 from gdsearch.report.solution_files import write_result
 from gdsearch.report.tables import effect_table
+from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.registry import get_solver
 from gdsearch.verdict import Verdict
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
+    from numpy.typing import NDArray
+    from scipy.sparse import sparray
 
-__all__ = ["Result", "check", "effects", "read", "solve", "write"]
+__all__ = ["Network", "Result", "check", "effects", "read", "solve", "write"]
 
 PathLike = str | os.PathLike[str]
+Table: TypeAlias = "pd.DataFrame | list[dict[str, Any]]"
+DemandTable: TypeAlias = (
+    "Table | pd.Series[Any] | Mapping[Any, object] | Iterable[Sequence[object]] | NDArray[Any] | sparray"
+)
 
 
 def read(
-    source: Any = None,
-    demands: Any = None,
+    source: "PathLike | Table | nx.Graph | None" = None,
+    demands: "DemandTable | None" = None,
     *,
-    nodes: Any = None,
-    paths: Any = None,
-    modules: Any = None,
-    risks: Any = None,
-    sites: Any = None,
+    nodes: "Table | None" = None,
+    paths: "Table | None" = None,
+    modules: "Table | None" = None,
+    risks: "Table | Mapping[Any, object] | None" = None,
+    sites: "Table | None" = None,
+    scenarios: "Table | Mapping[Any, float] | None" = None,
+    streets: "pd.DataFrame | None" = None,
+    buildings: "pd.DataFrame | None" = None,
+    sources: "pd.DataFrame | None" = None,
     directed: bool = False,
     bidirected: bool = False,
     routing: str | None = None,
     protection: str | None = None,
     failures: str | None = None,
+    topology: str | None = None,
+    budget: float | None = None,
     model: PathLike | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    topology: str | None = None,
     table: Statements = None,
     column: Statements = None,
     set: Statements = None,
@@ -59,8 +73,43 @@ def read(
     snap: float | None = None,
     candidates: str | None = None,
     crs: str | None = None,
-) -> Problem:
-    """Read a file or a folder; or a data frame of links, or a NetworkX graph, together with its demands."""
+) -> Network | LinearModel:
+    """Read a problem from a file or a folder, or from Python objects. docs/input.md describes the formats.
+
+    Args:
+        source: A file or a folder; or the links, as a DataFrame or a NetworkX graph.
+        demands: A DataFrame, a matrix, {(source, target): amount} or triples; or a dict with one for each scenario.
+        nodes, paths, modules, risks, sites, scenarios: The other tables, each a DataFrame or a list of dicts.
+            Risks may also be {risk: links}, and scenarios {scenario: weight}.
+        streets, buildings, sources: The layers of a map as GeoDataFrames, in place of links and demands.
+        directed: Every link carries flow from its source to its target only.
+        bidirected: Each direction has the link's full capacity.
+        routing: "split", "integer" or "single".
+        protection: "none", "dedicated", "shared" or "reroute".
+        failures: "links", or "nodes" to add the loss of each node.
+        topology: "any", or "radial" for trees with one site at most in each.
+        budget: The most to spend on links, modules and sites.
+        model: The model of an SNDlib network, as a file or a name.
+        encoding: The code page of files that are not Unicode.
+        decimal: "point" or "comma", where the tables do not show which.
+        table: Which file or sheet a table is, as in {"risks": "ducts.csv"}.
+        column: Which heading a column has, as in {"demands.amount": "peak"}.
+        set: Values for the rows that have none, as in {"links.cost_per_length": 567}.
+        ignore: Tables and columns to leave out, as in ["risks", "links.remarks"].
+        snap: Street ends within so many metres of another street join it.
+        candidates: "delaunay", "nearest:K" or "all" makes links for nodes that have places but no links.
+        crs: The coordinate system of map layers that state none.
+
+    Returns:
+        A `Network`, or for an MPS or LP file a model.
+
+    Raises:
+        InputError: With the file, the line, the cause and a remedy. What was assumed is a warning of class `Notice`.
+
+    Example:
+        links = pandas.DataFrame({"source": ["A", "B"], "target": ["B", "C"], "capacity": 10, "fixed_cost": [3, 4]})
+        network = gdsearch.read(links, {("A", "C"): 6}, routing="single")
+    """
     named = os.fspath(model) if model else None
     options = ReadOptions(
         directed=directed,
@@ -69,6 +118,7 @@ def read(
         protection=protection,
         failures=failures,
         topology=topology,
+        budget=budget,
         model=named,
         encoding=encoding,
         decimal=decimal,
@@ -80,13 +130,17 @@ def read(
         candidates=candidates,
         crs=crs,
     )
-    tables = {"demands": demands, "nodes": nodes, "paths": paths, "modules": modules, "risks": risks, "sites": sites}
+    tables: dict[str, object] = {"demands": demands, "nodes": nodes, "sites": sites, "scenarios": scenarios}
+    tables |= {"paths": paths, "modules": modules, "risks": risks}
+    tables |= {"streets": streets, "buildings": buildings, "sources": sources}
     tables = {kind: own for kind, own in tables.items() if own is not None}
     if isinstance(source, str | os.PathLike):
         if tables:
             raise InputError(f"{source}: a file or folder holds its own tables. Leave out {', '.join(tables)}.")
-        return read_problem(Path(source), options)
-    return read_objects(source, tables, options)
+        problem = read_problem(Path(source), options)
+    else:
+        problem = read_objects(source, tables, options)
+    return Network.of(problem) if isinstance(problem, PlainNetwork) else problem
 
 
 def solve(
@@ -106,7 +160,25 @@ def solve(
     solver_options: Mapping[str, bool | int | float | str] | None = None,
     progress: Callable[[Result], None] | None = None,
 ) -> Result:
-    """Find a good solution and check it. The time limit is 60 s unless it or `iterations` is given."""
+    """Find a good solution and check it. Ctrl-C ends the search, and returns the best so far.
+
+    Args:
+        problem: What `read` returns.
+        method: "hybrid" (the default for a network), "gds", "gds-exact" or "mip".
+        solver: "highs", "cplex", "scip", or "auto": a licensed CPLEX if one is installed, else HiGHS.
+        time_limit: In seconds; 60 unless it or `iterations` is given.
+        threads: How many cores to use.
+        seed: Of all random choices.
+        iterations: Stop hybrid after so many steps, reproducibly.
+        start: A result or a solution.json to improve on.
+        rule, sigma, fraction, penalty: For gds, as in `effects`.
+        solver_options: The solver's own parameters by name.
+        progress: Called with the result so far.
+
+    Example:
+        result = gdsearch.solve(gdsearch.read("instances/examples/valley"), time_limit=10)
+        print(result.status, result.objective, result.open_links)
+    """
     problem = _problem(problem)
     settings = Settings(
         get_solver(solver, solver_options), time_limit_for(time_limit, iterations), threads, seed, iterations=iterations
@@ -134,7 +206,25 @@ def effects(
     around: Result | PathLike | None = None,
     vary: Sequence[str] = (),
 ) -> "pd.DataFrame":
-    """The table of effects.csv: every link or binary with its effect, the most extreme first."""
+    """Rank the links, or a model's binaries, by their sampled effects on the cost.
+
+    Args:
+        problem: What `read` returns.
+        design: The experimental design: "foldover", "full" (up to 16 links) or "focused".
+        solver, threads, seed: As in `solve`.
+        rule: Which effects count as outliers: "sigma", "half", "top", "adaptive" or "random".
+        sigma: The rule sigma takes effects beyond so many standard deviations.
+        fraction: The rule top takes this share of them.
+        penalty: The cost of an unmet unit while sampling, or "auto" to derive it from the costs.
+        around: The centre of a focused design, as a result or a solution.json.
+        vary: The ids of the links that a focused design varies.
+
+    Returns:
+        The table of effects.csv, with the most extreme effect first.
+
+    Example:
+        print(gdsearch.effects(network, penalty="auto").head())
+    """
     import pandas as pd
 
     problem, settings = _problem(problem), Settings(get_solver(solver), math.inf, threads, seed)
@@ -153,7 +243,19 @@ def effects(
 
 
 def check(problem: Problem, solution: Result | PathLike) -> Verdict:
-    """Check a result or a solution.json against the problem. The answer has `passed`, `objective` and `faults`."""
+    """Check a solution against the problem, without any solver.
+
+    Args:
+        problem: What `read` returns. Its rules are the ones that are checked.
+        solution: A result, a solution.json or an SNDlib solution.
+
+    Returns:
+        An object with `passed`, `objective` and `faults`.
+
+    Example:
+        verdict = gdsearch.check(network, "answer/solution.json")
+        print(verdict.objective if verdict.passed else verdict.faults)
+    """
     problem = _problem(problem)
     document, where = _document(solution)
     if other := _other_flags(problem, document):
@@ -166,7 +268,14 @@ def write(result: Result, folder: PathLike, *, all_losses: bool = True) -> None:
 
     Working out what the loss of each link would do can take hours on thousands of links. All files are therefore
     complete after at most 15 s of it, and Ctrl-C then ends the work and keeps the losses that are done.
-    With `all_losses=False` it ends by itself, as it does for the command.
+
+    Args:
+        result: What `solve` returns.
+        folder: Is made if need be. The files of an earlier run in it are replaced.
+        all_losses: False ends the work on the losses by itself, as the command does.
+
+    Example:
+        gdsearch.write(gdsearch.solve(network), "answer")
     """
     write_result(result, Path(folder), all_losses)
 
@@ -184,7 +293,11 @@ def given_solution(problem: Problem, source: Result | PathLike | None) -> Soluti
 
 def _other_flags(problem: Problem, document: Mapping[str, Any]) -> str:
     made = document.get("variant")
-    return differing_flags(made, problem.variant) if isinstance(problem, Network) and isinstance(made, Mapping) else ""
+    return (
+        differing_flags(made, problem.variant)
+        if isinstance(problem, PlainNetwork) and isinstance(made, Mapping)
+        else ""
+    )
 
 
 def _document(source: Result | PathLike) -> tuple[Mapping[str, Any], object]:

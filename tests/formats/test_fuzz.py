@@ -8,7 +8,7 @@ import shutil
 import numpy as np
 import pytest
 from helpers import VALLEY
-from samples import DOW, MODEL, NATIVE, XML
+from samples import DOW, MODEL, NATIVE, STP, XML
 
 import gdsearch
 
@@ -63,7 +63,7 @@ def sound(network):
     assert len(set(links.ids)) == len(links) and max(links.source.max(), demands.target.max()) < len(network.nodes)
 
 
-@pytest.mark.parametrize("sample", [DOW, NATIVE, XML], ids=["dow", "native", "xml"])
+@pytest.mark.parametrize("sample", [DOW, NATIVE, XML, STP], ids=["dow", "native", "xml", "stp"])
 def test_network_files(sample, tmp_path):
     assert outcomes(tmp_path / "f", sample.encode(), lambda: sound(gdsearch.read(tmp_path / "f"))) == {
         "read",

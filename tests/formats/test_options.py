@@ -54,6 +54,8 @@ def test_a_flag_overrides_a_model_or_a_directed_graph(tmp_path):
         (DOW, {"protection": ""}, "Choose from: none, dedicated"),
         (DOW, {"model": "U-U-M-N-C-A-N-N"}, "no SNDlib network"),
         (LP, {"protection": "shared"}, "--protection does not apply"),
+        (LP, {"budget": 0}, "--budget does not apply"),
+        (DOW, {"set": "links.unit_cost=1"}, "no tables, so --set does not apply"),
     ],
 )
 def test_flags_that_contradict_or_do_not_apply(sample, flags, message, tmp_path):
@@ -69,3 +71,12 @@ def test_check_follows_its_own_flags_and_says_if_solve_had_others(tmp_path):
     assert json.loads(solution.read_text())["objective"] == 7
     assert "Note" not in command("check", tmp_path, solution, "--bidirected")
     assert "made with --bidirected" in command("check", tmp_path, solution, code=1)
+
+
+def test_an_unknown_element_of_sndlib_xml_gets_a_note(tmp_path):
+    text = XML.replace("routingCost", "routingcost").replace(
+        "<networkStructure>", "<meta><a/></meta><networkStructure>"
+    )
+    (tmp_path / "network").write_text(text)
+    _, (note,) = noted(tmp_path / "network", model="U-U-M-N-C-A-N-N")
+    assert "line 4: the element <routingcost>" in note and "Did you mean 'routingCost'" in note

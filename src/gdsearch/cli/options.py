@@ -8,7 +8,11 @@ from typer import Argument, Option
 from gdsearch.errors import InputError
 
 Input = Annotated[
-    Path, Argument(metavar="INPUT", help="A folder of CSV tables, or an .xlsx, Canad, SNDlib, MPS or LP file.")
+    Path,
+    Argument(
+        metavar="INPUT",
+        help="A folder of CSV tables or map layers, or an .xlsx, map, GraphML, GML, Canad, SNDlib, STP, MPS or LP file.",
+    ),
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder to write to.")]
 Solver = Annotated[

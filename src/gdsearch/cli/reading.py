@@ -31,6 +31,9 @@ FLAGS = {
     ),
     "failures": _choice("failures", "links|nodes", "nodes adds the loss of each node.  [default: links]"),
     "topology": _choice("topology", "any|radial", "radial allows only trees, one site in each.  [default: any]"),
+    "budget": Annotated[
+        float | None, Option("--budget", metavar="AMOUNT", help="The most to spend on links, modules and sites.")
+    ],
     "model": _choice("model", "FILE|NAME", "The model of an SNDlib network, such as U-U-M-N-C-A-N-N."),
     "encoding": _choice("encoding", "NAME", "The code page of files that are not Unicode, such as cp1250."),
     "decimal": _choice("decimal", "point|comma", "The decimal mark, where the tables do not show it."),

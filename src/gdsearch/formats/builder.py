@@ -1,7 +1,9 @@
 """Assembles a Network row by row, and refuses what no reader may let through."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -20,6 +22,7 @@ from gdsearch.formats.fields import (
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
+from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.sites import ANY_SITE, Sites, group_end
 from gdsearch.network.problem.variant import Variant
 
@@ -47,11 +50,11 @@ class _Module(NamedTuple):
 class _Demand(NamedTuple):
     source: int
     target: int
-    amount: float
     max_hops: int
     unit_cost: float
     routing_unit: float
     protected: bool
+    revenue: float | None
 
 
 class _Site(NamedTuple):
@@ -63,7 +66,7 @@ class _Site(NamedTuple):
 
 
 class NetworkBuilder:
-    """Add nodes, links, sites, demands and paths in this order."""
+    """Add nodes, links, sites, scenarios, demands and paths in this order."""
 
     def __init__(self, name: str, variant: Variant, fractional: bool = False) -> None:
         """`fractional` lets parts of modules be bought."""
@@ -71,7 +74,9 @@ class NetworkBuilder:
         self._directed = variant.sharing == "directed"
         self._modules: list[_Module] = []
         self._risks: dict[str, dict[int, None]] = {}
-        self._positions: dict[str, dict[str, int]] = {"node": {}, "link": {}, "demand": {}, "site": {}}
+        self._positions: dict[str, dict[str, int]] = {"node": {}, "link": {}, "demand": {}, "site": {}, "scenario": {}}
+        self._weights: list[float] = []
+        self._amounts: dict[tuple[int, int], float] = {}  # By demand and scenario.
         self._sites: list[_Site] = []
         self._groups: dict[str, int] = {}
         self._coordinates: dict[int, tuple[float, float]] = {}
@@ -149,6 +154,12 @@ class NetworkBuilder:
             self._groups.setdefault(group, len(self._groups))
         self._sites.append(_Site(self._find(place, "node", node), group, capacity, fixed_cost, unit_cost))
 
+    def add_scenario(self, place: Place, name: str, weight: float = 1.0) -> None:
+        self._register(place, "scenario", name)
+        if not 0 < weight <= LARGEST_NUMBER:
+            raise place.error(f"weight is {weight:g}", "Give a number above zero, however small")
+        self._weights.append(weight)
+
     def add_demand(
         self,
         place: Place,
@@ -160,9 +171,13 @@ class NetworkBuilder:
         *,
         routing_unit: float = 1.0,
         protected: bool = True,
+        revenue: float | None = None,
+        scenario: str = "",
     ) -> None:
-        """An end is a node, a group of sites, or empty for any site."""
-        self._register(place, "demand", name)
+        """An end is a node, a group of sites, or empty for any site. Without a scenario, it is in all."""
+        index = self._positions["demand"].get(name) if self._weights else None
+        if index is None:
+            index = self._register(place, "demand", name)
         source, target = self._end(place, ends[0]), self._end(place, ends[1])
         if source < 0 and target < 0:
             raise place.error("both ends of the demand are left to sites", "Name a node as its source or as its target")
@@ -179,7 +194,20 @@ class NetworkBuilder:
                 "Round the amount, or give the demand a routing_unit that divides it",
             )
         hops = min(int(max_hops), NO_HOP_LIMIT)
-        self._demands.append(_Demand(source, target, amount, hops, unit_cost, routing_unit or 1.0, protected))
+        if revenue is not None:
+            self._require_revenue(place, revenue)
+        demand = _Demand(source, target, hops, unit_cost, routing_unit or 1.0, protected, revenue)
+        if index == len(self._demands):
+            self._demands.append(demand)
+        self._add_amount(place, name, index, scenario, amount)
+        for field, first, own in (
+            zip(demand._fields, self._demands[index], demand, strict=True) if self._weights else ()
+        ):
+            if first != own:
+                raise place.error(
+                    f"the demand {shown(name)} has another {field} in another scenario",
+                    "Only its amount may differ; give different demands different ids",
+                )
 
     def add_path(self, place: Place, demand_name: str, link_names: Sequence[str], cost: float | None = None) -> None:
         index = self._find(place, "demand", demand_name)
@@ -200,7 +228,7 @@ class NetworkBuilder:
         if cost is None:
             cost = sum(self._links[link].unit_cost for link in route)
         require_amounts(place, cost=cost)
-        require_count(place, "path", len(self._paths) + 1)
+        require_count(place, "path", (len(self._paths) + 1) * (len(self._weights) or 1))
         if len(route) > demand.max_hops:
             self._too_long.setdefault(index, place)
         else:
@@ -225,58 +253,95 @@ class NetworkBuilder:
         for node, point in self._coordinates.items():
             coordinates[node] = point
         modules = sorted(self._modules, key=lambda module: module.link)
-        paths = Paths.of([key[0] for key in self._paths], [key[1] for key in self._paths], list(self._paths.values()))
-
-        def column(rows: Sequence[object], field: str, kind: type = np.float64) -> np.ndarray:
-            return np.fromiter(map(attrgetter(field), rows), kind, len(rows))
-
+        demand_rows, paths = self._demand_rows()
         return Network(
             tuple(self._positions["node"]),
             Links(
                 tuple(self._positions["link"]),
-                column(links, "source", np.int64),
-                column(links, "target", np.int64),
-                column(links, "unit_cost"),
-                column(links, "existing_capacity"),
-                column(links, "one_way", np.bool_),
+                _column(links, "source", np.int64),
+                _column(links, "target", np.int64),
+                _column(links, "unit_cost"),
+                _column(links, "existing_capacity"),
+                _column(links, "one_way", np.bool_),
             ),
             PriceList(
-                column(links, "setup_cost"),
-                column(links, "setup_capacity"),
-                column(links, "required", np.bool_),
-                column(links, "max_modules", np.int64),
-                column(links, "load_cost"),
+                _column(links, "setup_cost"),
+                _column(links, "setup_capacity"),
+                _column(links, "required", np.bool_),
+                _column(links, "max_modules", np.int64),
+                _column(links, "load_cost"),
                 Modules(
-                    column(modules, "link", np.int64),
-                    column(modules, "capacity"),
-                    column(modules, "cost"),
+                    _column(modules, "link", np.int64),
+                    _column(modules, "capacity"),
+                    _column(modules, "cost"),
                     tuple(module.name for module in modules),
                 ),
                 self._fractional,
             ),
-            Demands(
-                tuple(self._positions["demand"]),
-                column(demands, "source", np.int64),
-                column(demands, "target", np.int64),
-                column(demands, "amount"),
-                column(demands, "max_hops", np.int64),
-                column(demands, "unit_cost"),
-                column(demands, "routing_unit"),
-                column(demands, "protected", np.bool_),
-            ),
+            demand_rows,
             self._variant,
-            paths.by_demand(),
+            paths,
             coordinates if self._coordinates else None,
             self._name,
             tuple(Risk(name, tuple(members)) for name, members in self._risks.items()),
+            scenarios=self._scenarios(),
             sites=Sites(
                 tuple(self._positions["site"]),
-                column(self._sites, "node", np.int64),
+                _column(self._sites, "node", np.int64),
                 tuple(site.group for site in self._sites),
-                column(self._sites, "capacity"),
-                column(self._sites, "fixed_cost"),
-                column(self._sites, "unit_cost"),
+                _column(self._sites, "capacity"),
+                _column(self._sites, "fixed_cost"),
+                _column(self._sites, "unit_cost"),
             ),
+        )
+
+    def _require_revenue(self, place: Place, revenue: float) -> None:
+        require_amounts(place, revenue=revenue)
+        if self._variant.failures == "nodes" and self._variant.protects:
+            raise place.error(
+                "a demand with a revenue cannot be designed for together with --failures nodes",
+                "Leave out that flag, or add --ignore demands.revenue",
+            )
+
+    def _add_amount(self, place: Place, name: str, demand: int, scenario: str, amount: float) -> None:
+        for own in [self._find(place, "scenario", scenario)] if scenario else range(len(self._weights) or 1):
+            if (demand, own) in self._amounts:
+                raise place.error(
+                    f"the demand id {shown(name)} is used twice in one scenario",
+                    "Give each demand its own id, and one row in each scenario or one without any",
+                )
+            self._amounts[demand, own] = amount
+        require_count(place, "demand", len(self._amounts))
+
+    def _demand_rows(self) -> tuple[Demands, Paths]:
+        """A demand has a row in each of its scenarios, and each row has all of its listed paths."""
+        stated, ids = self._demands, list(self._positions["demand"])
+        demand, scenario = np.array(list(self._amounts), dtype=np.int64).T
+        once = Demands(
+            tuple(ids),
+            _column(stated, "source", np.int64),
+            _column(stated, "target", np.int64),
+            np.zeros(len(stated)),
+            _column(stated, "max_hops", np.int64),
+            _column(stated, "unit_cost"),
+            _column(stated, "routing_unit"),
+            _column(stated, "protected", np.bool_),
+            np.array([row.revenue for row in stated], dtype=np.float64),
+        )
+        rows_of: dict[int, list[int]] = defaultdict(list)
+        for row, own in enumerate(demand.tolist() if self._paths else ()):
+            rows_of[own].append(row)
+        paths = [(row, route, cost) for (own, route), cost in self._paths.items() for row in rows_of[own]]
+        listed = Paths.of([path[0] for path in paths], [path[1] for path in paths], [path[2] for path in paths])
+        amount = np.array(list(self._amounts.values()), dtype=np.float64)
+        return replace(once.take(demand), amount=amount, scenario=scenario.copy()), listed.by_demand()
+
+    def _scenarios(self) -> Scenarios:
+        weights = np.array(self._weights)
+        return (
+            Scenarios(tuple(self._positions["scenario"]), weights / weights.sum())
+            if self._weights
+            else Scenarios.certain()
         )
 
     def _leads(self, demand: _Demand, route: Sequence[int]) -> bool:
@@ -319,3 +384,7 @@ class NetworkBuilder:
                 f"{suggestion(name[:100], positions)}Correct the name, or add the {kind}",
             )
         return positions[name]
+
+
+def _column(rows: Sequence[object], field: str, kind: type = np.float64) -> np.ndarray:
+    return np.fromiter(map(attrgetter(field), rows), kind, len(rows))

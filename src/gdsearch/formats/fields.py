@@ -5,6 +5,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+import numpy as np
+
+from gdsearch.arrays import Floats
 from gdsearch.errors import InputError, bad_input, shown
 from gdsearch.network.problem.prices import UNLIMITED
 
@@ -13,6 +16,7 @@ LIMITS = {
     "link": 1_000_000,
     "demand": 500_000,
     "site": 200_000,
+    "scenario": 10_000,
     "path": 2_000_000,
     "module": 2_000_000,
 }
@@ -74,6 +78,11 @@ def require_amounts(place: Place, **numbers: float) -> None:
 
 def _out_of_range(place: Place, name: str, number: float) -> InputError:
     return place.error(f"{name} is {number:g}", f"Give a number from 0 to {LARGEST_NUMBER:g}")
+
+
+def wrapped_longitudes(longitudes: Floats) -> Floats:
+    """From -180 to 180, where they ran from 0 to 360."""
+    return np.where(np.abs(longitudes) > 180, longitudes - np.copysign(360, longitudes), longitudes)
 
 
 def require_count(place: Place, kind: str, count: int) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gdsearch.errors import InputError, shown, unknown_name
 
-TABLES = ("links", "demands", "nodes", "sites", "modules", "risks", "paths")
+TABLES = ("links", "demands", "nodes", "sites", "modules", "risks", "paths", "scenarios")
 LAYERS = ("streets", "buildings", "sources")
 FORMS = {
     "table": "ROLE=FILE[:SHEET], as in --table risks=ducts.csv",
@@ -34,7 +34,7 @@ class Said:
 
 @dataclass(frozen=True)
 class Instructions:
-    files: Mapping[str, str]  # By table: FILE, FILE:SHEET, or a sheet or layer of the input.
+    files: Mapping[str, str]  # By table, or as in demands.winter: FILE, FILE:SHEET, or a sheet of the input.
     columns: Mapping[str, Said]  # By table.
     ignored: tuple[str, ...]  # Whole tables, by role or by the name of their file, sheet or layer.
 
@@ -42,7 +42,9 @@ class Instructions:
     def parse(
         cls, table: Iterable[str], column: Iterable[str], values: Iterable[str], ignore: Iterable[str]
     ) -> "Instructions":
-        files = {_table_name(role): file for role, file in _pairs("table", table).items()}
+        files = _pairs("table", table)
+        for key in files:
+            _table_name("demands" if key.startswith("demands.") else key)
         headings, defaults = _by_table("column", column), _by_table("set", values)
         whole: list[str] = []
         ignored: dict[str, list[str]] = {}
@@ -105,9 +107,11 @@ def _pairs(flag: str, statements: Iterable[str]) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for statement in statements:
         key, _, value = (part.strip() for part in statement.partition("="))
-        if not key or not value or ("." in key) == (flag == "table"):
+        table, dot, rest = key.partition(".")
+        key = table.casefold() + dot + (rest if flag == "table" else rest.casefold())  # A scenario keeps its case.
+        if not table or not value or (not rest and (dot or flag != "table")):
             raise InputError(f"--{flag} {shown(statement)} cannot be read. Write {FORMS[flag]}.")
-        if pairs.setdefault(key.casefold(), value) != value:
+        if pairs.setdefault(key, value) != value:
             raise InputError(f"--{flag} is given twice for {key}. Leave out one of the two.")
     return pairs
 

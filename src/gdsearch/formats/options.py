@@ -1,15 +1,21 @@
 """What the user says about a problem besides its files: the rules to design under, and how the text is written."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gdsearch.errors import InputError, bad_input, notify
 from gdsearch.formats.instructions import FORMS, Instructions, as_statements
 from gdsearch.network.problem.variant import CHOICES, Variant
 
-RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology")
+if TYPE_CHECKING:
+    from gdsearch.network.problem.network import Network
+
+RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology", "budget")
 
 
 @dataclass(frozen=True)
@@ -33,11 +39,14 @@ class ReadOptions:
     snap: float | None = None
     candidates: str | None = None
     crs: str | None = None
+    budget: float | None = None
 
     def __post_init__(self) -> None:
         for flag in FORMS:
             object.__setattr__(self, flag, as_statements(flag, getattr(self, flag)))
         _ = self.instructions  # A statement that cannot be read is refused before any file is.
+        if self.budget is not None and not (isinstance(self.budget, Real) and self.budget >= 0):
+            raise InputError(f"The budget is {self.budget!r}. Give a number from 0, in the money of the prices.")
         if self.directed and self.bidirected:
             raise InputError("Links are either --directed or --bidirected. Leave out one of the two.")
         # Whether a model protects anything is known only once it is read.
@@ -75,7 +84,18 @@ class ReadOptions:
 
     def rule_flags(self) -> list[str]:
         """Those that were given, and apply to networks only."""
-        return [f"--{name}" for name in RULES if getattr(self, name) not in (None, False, getattr(Variant, name, None))]
+        return [flag.partition(" ")[0] for flag in self.as_flags()]
+
+    def as_flags(self) -> list[str]:
+        """The rules that differ from the defaults, as the command takes them."""
+        flags = []
+        for name in RULES:
+            value = getattr(self, name)
+            if value is True:
+                flags.append(f"--{name}")
+            elif value is not None and value is not False and value != getattr(Variant, name, math.inf):
+                flags.append(f"--{name} {value}".removesuffix(".0"))
+        return flags
 
     def refuse_model(self, where: object) -> None:
         if self.model is not None:
@@ -123,10 +143,18 @@ def differing_flags(made: Mapping[str, object], now: Variant) -> str:
     return f"it was made with {then}, but the network is read with {here}" if differences else ""
 
 
-def flags_of(variant: Variant) -> list[str]:
-    """The flags that give tables these rules."""
-    usual = asdict(Variant(routing="single" if variant.has_backups or variant.radial else "split"))
-    return [_as_flag(name, value) for name, value in asdict(variant).items() if value != usual[name]]
+def options_of(network: "Network") -> ReadOptions:
+    """Those that give tables this network's rules."""
+    variant = network.variant
+    return ReadOptions(
+        directed=variant.sharing == "directed",
+        bidirected=variant.sharing == "bidirected",
+        routing=None if variant.has_backups or variant.radial else variant.routing,
+        protection=variant.protection,
+        failures=variant.failures if variant.protects else None,
+        topology=variant.topology,
+        budget=network.budget if network.budget < math.inf else None,
+    )
 
 
 def _as_flag(name: str, value: str) -> str:

@@ -7,7 +7,9 @@ from pathlib import Path
 from gdsearch.errors import InputError, bad_input, notify
 from gdsearch.formats.canad import is_dow, parse_dow
 from gdsearch.formats.foreign import refuse_foreign
+from gdsearch.formats.instructions import LAYERS
 from gdsearch.formats.maps.graph_files import is_graph_file, read_graph
+from gdsearch.formats.maps.reading import is_map, read_frames, read_map
 from gdsearch.formats.models.mps import model_format, parse_model
 from gdsearch.formats.options import AS_WRITTEN, ReadOptions
 from gdsearch.formats.sndlib.model import DEFAULT_NAME, Model, read_model
@@ -16,17 +18,48 @@ from gdsearch.formats.sndlib.xml_network import parse_network_xml
 from gdsearch.formats.stp import is_stp, parse_stp
 from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.formats.tables.csv_files import CsvFile, parse_csv
-from gdsearch.formats.tables.files import ZIP, named_grids, read_folder, read_workbook
+from gdsearch.formats.tables.files import BESIDE_MAPS, ZIP, named_grids, read_folder, read_workbook
 from gdsearch.formats.tables.grid import Grid, as_text, fits
 from gdsearch.formats.tables.sheets import load_grid
 from gdsearch.formats.text import decode, read_bytes
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
+from gdsearch.runtime.memory import collector_paused
 from gdsearch.solvers.model import LinearModel
 
 
+@collector_paused()
 def read_problem(path: Path, options: ReadOptions = AS_WRITTEN) -> Network | LinearModel:
+    problem = _read_path(path, options)
+    return _with_budget(problem, options) if isinstance(problem, Network) else problem
+
+
+@collector_paused()
+def read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
+    """From a DataFrame of links, a NetworkX graph or map layers, and the other tables by kind."""
+    options.refuse_model("the network")
+    if not tables.keys().isdisjoint(LAYERS):
+        return _with_budget(read_frames(_map_frames(source, tables), options), options)
+    network = _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
+    return _with_budget(network, options)
+
+
+def _with_budget(network: Network, options: ReadOptions) -> Network:
+    return network if options.budget is None else replace(network, budget=float(options.budget))
+
+
+def _map_frames(source: object, tables: Mapping[str, object]) -> dict[str, object]:
+    for kind in tables.keys() - {*LAYERS, *BESIDE_MAPS}:
+        raise InputError(f"A map has streets, buildings and sources, and no table of {kind}. Leave it out.")
+    if source is not None and "streets" in tables:
+        raise InputError("The streets are given twice, as the first argument and as streets=. Leave out one.")
+    return {"streets": source, **tables}
+
+
+def _read_path(path: Path, options: ReadOptions) -> Network | LinearModel:
+    if is_map(path, options):
+        return read_map(path, options)
     content = b"" if path.is_dir() else read_bytes(path)
     if is_graph_file(content):
         return _read_graph_file(content, path, options)
@@ -53,12 +86,6 @@ def read_problem(path: Path, options: ReadOptions = AS_WRITTEN) -> Network | Lin
         return _accounted(parse_stp(text, path, options.variant(Variant())), path, "a Steiner tree problem")
     options.refuse_rules(path)
     return parse_model(text, path)
-
-
-def read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
-    """From a DataFrame of links or a NetworkX graph, and the other tables by kind."""
-    options.refuse_model("the network")
-    return _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
 
 
 def _from_objects(

@@ -9,7 +9,7 @@ import numpy as np
 
 from gdsearch.errors import notify
 from gdsearch.formats.builder import NetworkBuilder
-from gdsearch.formats.fields import Place, require_amounts
+from gdsearch.formats.fields import Place, require_amounts, wrapped_longitudes
 from gdsearch.formats.sndlib.model import Model
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Network
 
@@ -66,12 +66,15 @@ class Assembly:
         if self._model.listed_paths:
             self._builder.add_path(place, demand, links)
 
-    def build(self, pixels: bool = False) -> Network:
+    def build(self, pixels: bool = False, degrees: bool = False) -> Network:
         """Coordinates are longitude and latitude, unless they cannot be or are declared as pixels."""
         network = self._builder.build(self._path)
         for note, place in self._notes.items():
             notify(f"{place.where}, line {place.line}: {note}.")
         points = network.coordinates
+        if degrees and points is not None and not (np.abs(points) > (360, 90)).any():
+            points = np.column_stack([wrapped_longitudes(points[:, 0]), points[:, 1]])
+            network = replace(network, coordinates=points)
         geographic = not pixels and points is not None and not (np.abs(points) > (180, 90)).any()
         return replace(network, existing_cost=math.fsum(self._existing_costs), sndlib=True, geographic=geographic)
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ class Element:
     attributes: dict[str, str] = field(default_factory=dict)
     children: list["Element"] = field(default_factory=list)
     pieces: list[str] = field(default_factory=list)
+    is_read: bool = False
 
     @property
     def id(self) -> str:
@@ -39,7 +41,14 @@ class Element:
         found = [self]
         for tag in tags:
             found = [child for parent in found for child in parent.children if child.tag == tag]
+            for element in found:
+                element.is_read = True
         return found
+
+    def unread(self) -> Iterator["Element"]:
+        """The outermost elements below this one that nothing has asked for."""
+        for child in self.children:
+            yield from child.unread() if child.is_read else [child]
 
     def one(self, tag: str) -> "Element":
         found = self.all(tag)

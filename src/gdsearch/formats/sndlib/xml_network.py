@@ -2,10 +2,18 @@
 
 from pathlib import Path
 
+from gdsearch.errors import notify, suggestion
 from gdsearch.formats.sndlib.assembly import Assembly
 from gdsearch.formats.sndlib.elements import Element, parse_xml
 from gdsearch.formats.sndlib.model import Model
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Network
+
+TAGS = (
+    "networkStructure nodes node coordinates links link source target preInstalledModule routingCost setupCost "
+    "additionalModules addModule capacity cost demands demand routingUnit demandValue maxPathLength admissiblePaths "
+    "admissiblePath linkId"
+)
+MOST_NOTES = 10
 
 
 def parse_network_xml(content: bytes, path: Path, model: Model) -> Network:
@@ -30,7 +38,21 @@ def parse_network_xml(content: bytes, path: Path, model: Model) -> Network:
         for listed in demand.all("admissiblePaths", "admissiblePath"):
             assembly.add_path(listed.place, demand.id, [link.text for link in listed.all("linkId")])
     kinds = [nodes.attributes.get("coordinatesType") for nodes in root.all("networkStructure", "nodes")]
-    return assembly.build(pixels="pixel" in kinds)
+    _note_unread(root)
+    return assembly.build(pixels="pixel" in kinds, degrees="geographical" in kinds)
+
+
+def _note_unread(root: Element) -> None:
+    """A misspelt <routingCost> would otherwise be a cost of 0."""
+    first: dict[str, Element] = {}
+    for element in root.unread():
+        if element.tag != "meta":
+            first.setdefault(element.tag, element)
+    for tag, element in list(first.items())[:MOST_NOTES]:
+        notify(
+            f"{element.place}: the element <{tag[:60]}> is not known here, and is ignored wherever it stands so. "
+            f"{suggestion(tag[:60], set(TAGS.split()) - {tag})}Correct, move or remove it."
+        )
 
 
 def _ends(element: Element) -> tuple[str, str]:

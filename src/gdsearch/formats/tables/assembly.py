@@ -9,10 +9,10 @@ import numpy as np
 from gdsearch.arrays import Floats
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
-from gdsearch.formats.fields import Place, require_count
+from gdsearch.formats.fields import Place, require_count, wrapped_longitudes
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables import doubts
-from gdsearch.formats.tables.columns import ENDS
+from gdsearch.formats.tables.columns import ENDS, kind_of
 from gdsearch.formats.tables.demands import (
     add_demands,
     add_paths,
@@ -30,6 +30,7 @@ from gdsearch.formats.tables.price_list import add_modules, offers_of
 from gdsearch.formats.tables.references import LinkNames
 from gdsearch.formats.tables.risks import add_risks
 from gdsearch.formats.tables.rows import Rows, Tables
+from gdsearch.formats.tables.scenarios import add_scenarios, demand_tables
 from gdsearch.formats.wkt import StatedShape, shapes_from
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.network import Network
@@ -68,19 +69,17 @@ def network_from_tables(
     links, lengths = _add_links(builder, rows, places, variant, tables.from_map)
     link_names = LinkNames(rows["links"], variant.sharing == "directed")
     add_risks(builder, rows.get("risks"), links, link_names, variant.protects)
-    _add_sites_and_demands(builder, rows, nodes, tables.is_matrix, link_names)
+    _add_sites_and_demands(builder, rows, nodes, link_names)
     network = replace(builder.build(where), geographic=places.geographic, read_as=tables.read_as, units=tables.units)
     if links.has("geometry"):
         network = replace(network, shapes=shapes_from(network, _stated_shapes(links, lengths)))
     if not tables.from_map:
-        doubts.doubt(network, {**rows, "links": links}, set(places.nodes.names("id")), tables.is_matrix)
+        doubts.doubt(network, {**rows, "links": links}, set(places.nodes.names("id")))
     return network
 
 
 def _with_one_name_a_node(rows: Mapping[str, Rows], where: object) -> dict[str, Rows]:
-    columns = [
-        (kind, role) for kind in NODE_COLUMNS if kind in rows for role in NODE_COLUMNS[kind] if rows[kind].has(role)
-    ]
+    columns = [(key, role) for key in rows for role in NODE_COLUMNS.get(kind_of(key), ()) if rows[key].has(role)]
     names = dict.fromkeys(name for kind, role in columns for name in dict.fromkeys(rows[kind].columns[role]))
     listed = set(rows.get("nodes", NO_ROWS).names("id"))
     same = twins(names, _groups_that_differ(listed, rows["links"]))
@@ -115,9 +114,7 @@ def _listed_once(nodes: Rows) -> Rows:
 
 def _add_nodes(builder: NetworkBuilder, nodes: Rows, links: Rows, geographic: bool) -> None:
     """Those of the nodes table, and then the other ends of links, active or not."""
-    x = nodes.numbers("x")
-    if geographic:  # Longitudes may run from 0 to 360.
-        x = np.where(np.abs(x) > 180, x - np.copysign(360, x), x)
+    x = wrapped_longitudes(nodes.numbers("x")) if geographic else nodes.numbers("x")
     for place, name, *point in zip(
         nodes.places(), nodes.names("id"), x.tolist(), nodes.numbers("y").tolist(), strict=True
     ):
@@ -156,20 +153,22 @@ def _add_links(
 
 
 def _add_sites_and_demands(
-    builder: NetworkBuilder, rows: Mapping[str, Rows], nodes: Rows, is_matrix: bool, link_names: LinkNames
+    builder: NetworkBuilder, rows: Mapping[str, Rows], nodes: Rows, link_names: LinkNames
 ) -> None:
-    stated_sites, stated_demands = rows.get("sites", NO_ROWS), rows.get("demands", NO_ROWS)
-    sites, demands = stated_sites.take(stated_sites.active), stated_demands.take(stated_demands.active)
+    sites = rows.get("sites", NO_ROWS)
+    sites = sites.take(sites.active)
     supplies, wants = supplies_of(nodes)
     add_sites(builder, sites)
     add_sites(builder, with_unused_ids(supplies, set(sites.ids)))
     groups, has_sites = set(sites.names("group")) - {""}, len(sites) + len(supplies) > 0
-    wants = with_unused_ids(wants, set(demands.ids))
-    add_demands(builder, with_open_ends(demands, builder, groups, has_sites), groups, is_matrix)
-    add_demands(builder, with_open_ends(wants, builder, groups, has_sites), groups)
+    stated = demand_tables(rows)
+    tables = add_scenarios(builder, rows.get("scenarios"), [table.take(table.active) for table in stated])
+    in_use = {name for table in tables for name in table.ids}
+    for demands in (*tables, with_unused_ids(wants, in_use)):
+        add_demands(builder, with_open_ends(demands, builder, groups, has_sites), groups)
     if "paths" in rows:
-        idle = set(compress(stated_demands.ids, ~stated_demands.active)) - set(demands.ids)
-        add_paths(builder, rows["paths"], stated_demands.ids, idle, link_names)
+        ids = [name for table in stated for name in table.ids]
+        add_paths(builder, rows["paths"], ids, set(ids) - in_use, link_names)
 
 
 def _stated_shapes(links: Rows, lengths: Floats) -> list[StatedShape]:

@@ -55,9 +55,9 @@ def without_cell_units(tables: Mapping[str, Table]) -> CellUnits:
     columns: list[_Column] = []
     for kind, table in tables.items():
         table, stated = _unit_columns(table)
-        for role in [role for role in table.columns if is_numeric(kind, role)]:
+        for role in [role for role in table.columns if is_numeric(table.kind, role)]:
             table, column = _split_column(table, role, stated.get(_family(role), ()))
-            columns.append(column)
+            columns.append(replace(column, kind=kind))
         bare[kind] = table
     currency = _one_currency(bare, [column for column in columns if column.role in PRICES])
     has_rates = any(

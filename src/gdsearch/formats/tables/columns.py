@@ -1,7 +1,7 @@
 """The columns of each table, and the headings that stand for them."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -94,6 +94,8 @@ COLUMNS = {
             "unit_cost": UNIT_COST,
             "routing_unit": "",
             "protected": "",
+            "revenue": "",
+            "scenario": "scenarioid scenarioname scenarios",
             "active": ACTIVE,
             **UNIT,
         },
@@ -120,6 +122,10 @@ COLUMNS = {
             "active": ACTIVE,
             **UNIT,
         },
+    ),
+    "scenarios": Schema(
+        {"scenario": "scenarioid scenarioname | name id"},
+        {"weight": "probability prob | share hours", "active": ACTIVE},
     ),
     "paths": Schema(
         {"demand": "demandid commodity", "links": "path route linkids edges arcs"},
@@ -148,8 +154,8 @@ LAYER_ROLES = {"demands": ("cost_per_length",)}  # The price of a building's ser
 NOT_IN_LAYERS = (*ENDS, "node", "length", "length_unit", "geometry", "feature", "service_line")
 
 FLOWS = ("capacity", "existing_capacity", "amount", "routing_unit", "supply", "demand")
-PRICES = ("fixed_cost", "unit_cost", "cost", "cost_per_length", "unit_cost_per_length")
-NUMERIC = (*FLOWS, *PRICES, "max_hops", "max_modules", "length", "x", "y")
+PRICES = ("fixed_cost", "unit_cost", "cost", "cost_per_length", "unit_cost_per_length", "revenue")
+NUMERIC = (*FLOWS, *PRICES, "max_hops", "max_modules", "length", "x", "y", "weight")
 SWITCHES = ("required", "protected", "directed", "active", "service_line")
 
 
@@ -161,6 +167,15 @@ class Heading:
     unit: str = ""
     said: bool = False  # Whether the user has said what the column is, or that it is to be ignored.
     remark: str = ""  # How it is converted, or why it is unused.
+
+
+def kind_of(key: str) -> str:
+    """A table's key is its kind, or for the demands of one scenario as in demands.winter."""
+    return key.partition(".")[0]
+
+
+def demand_keys(keys: Iterable[str]) -> list[str]:
+    return [key for key in keys if kind_of(key) == "demands"]
 
 
 def is_numeric(kind: str, role: str) -> bool:
@@ -243,7 +258,7 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
     for gap in reversed(list(re.finditer(r"[\s_,/]+(in[\s_]+)?", text))):
         word, unit = plain(text[: gap.start()]), text[gap.end() :]
         # A cost per km or per tonne is no fixed cost.
-        is_rate = word in ranks and ranks[word][0] in ("fixed_cost", "cost") and not is_unit(unit, "money")
+        is_rate = word in ranks and ranks[word][0] in ("fixed_cost", "cost", "revenue") and not is_unit(unit, "money")
         if word in ranks and ranks[word][0] in NUMERIC and is_unit(unit) and not is_rate:
             return word, unit
     return None

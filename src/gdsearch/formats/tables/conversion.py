@@ -1,6 +1,6 @@
 """Brings the columns whose headings state different units to common ones."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from gdsearch.errors import notify, shown
@@ -24,7 +24,7 @@ FLOWS: Mapping[Column, tuple[Column, ...]] = {
     ("demands", "routing_unit"): (AMOUNT,),
 }
 LENGTH = ("links", "length")
-FIXED_COSTS = (("links", "fixed_cost"), ("modules", "cost"), ("sites", "fixed_cost"))
+FIXED_COSTS = (("links", "fixed_cost"), ("modules", "cost"), ("sites", "fixed_cost"), ("demands", "revenue"))
 FLOW_AND_LENGTH_COST = ("links", "unit_cost_per_length")
 LENGTH_COSTS = (*((kind, "cost_per_length") for kind in ("modules", "links", "demands")), FLOW_AND_LENGTH_COST)
 FLOW_COSTS = (*((kind, "unit_cost") for kind in ("links", "demands", "sites")), ("paths", "cost"), FLOW_AND_LENGTH_COST)
@@ -44,9 +44,13 @@ class Conversion:
     def has(self, column: Column) -> bool:
         return column[0] in self.tables and column[1] in self.tables[column[0]]
 
+    def each(self, columns: Iterable[Column]) -> list[Column]:
+        """These columns in every table of their kind: each scenario's demands may have a table of their own."""
+        return [(key, role) for kind, role in columns for key, table in self.tables.items() if table.kind == kind]
+
     def label(self, column: Column) -> str:
         table = self.tables[column[0]]
-        return f"{shown(table.columns[column[1]].text or column[1])} of the {table.name}"
+        return f"{shown(table.columns[column[1]].text or column[1])} of the {table.grid.layer or column[0]}"
 
     def convert(self, column: Column, unit: Unit, common: Unit, inverse: bool = False) -> None:
         factor = unit.factor(common)
@@ -63,19 +67,26 @@ def convert_units(tables: Mapping[str, Table], where: object, currency: str) -> 
     flows_differ = bool(conversion.factors) or any(
         role in table.scales for table in tables.values() for _, role in FLOWS
     )
-    stated = {column: conversion.stated(column) for column in (*FIXED_COSTS, *LENGTH_COSTS, *FLOW_COSTS)}
-    rates = {column: split_rate(stated[column]) for column in LENGTH_COSTS}
+    stated = {
+        column: conversion.stated(column) for column in conversion.each((*FIXED_COSTS, *LENGTH_COSTS, *FLOW_COSTS))
+    }
+    flow_costs = conversion.each(FLOW_COSTS)
+    rates = {column: split_rate(stated[column]) for column in conversion.each(LENGTH_COSTS)}
     prices = {column: parse_price(rates[column][0] if column in rates else text) for column, text in stated.items()}
     money = _convert_money(conversion, {column: unit for column, (unit, _) in prices.items() if unit})
     length = _convert_lengths(conversion, {column: per for column, (_, per) in rates.items() if per})
     for column, (_, per) in prices.items():
-        if per and column not in FLOW_COSTS:
+        if per and column[1] == "revenue":
+            raise tables[column[0]].place.error(
+                f"the revenue is per {shown(per.text)}", "Give each demand's whole revenue, in the money of the prices"
+            )
+        if per and column not in flow_costs:
             conversion.clashes.append(f"{conversion.label(column)} from a price per {shown(per.text)} to a whole cost")
         elif per and flow:
             # A price per tonne holds for tonnes a year, too.
             conversion.convert(column, per, flow if per.period else replace(flow, period=None), inverse=True)
     advice = ""
-    if flow and flows_differ and any(conversion.has(cost) and not prices[cost][1] for cost in FLOW_COSTS):
+    if flow and flows_differ and any(conversion.has(cost) and not prices[cost][1] for cost in flow_costs):
         advice = f" Unit costs are taken per {shown(flow.text)}, unless their header says otherwise."
     if conversion.factors:
         changes = ", ".join(f"{conversion.label(column)} by {by:.10g}" for column, by in conversion.factors.items())
@@ -102,11 +113,12 @@ def in_degrees(nodes: Table | None) -> bool:
 
 def _convert_flows(conversion: Conversion) -> Unit | None:
     common = None
-    for column, others in FLOWS.items():
-        unit = next(filter(None, (parse_unit(conversion.stated(source)) for source in (column, *others))), None)
-        if unit and conversion.has(column):
-            common = common or unit
-            conversion.convert(column, unit, common)
+    for general, others in FLOWS.items():
+        for column in filter(conversion.has, conversion.each([general])):
+            sources = (column, *conversion.each(others))
+            if unit := next(filter(None, (parse_unit(conversion.stated(source)) for source in sources)), None):
+                common = common or unit
+                conversion.convert(column, unit, common)
     return common
 
 

@@ -69,7 +69,7 @@ def with_open_ends(demands: Rows, builder: NetworkBuilder, groups: Set[str], has
     return demands
 
 
-def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str], is_matrix: bool = False) -> None:
+def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str]) -> None:
     ends = zip(*map(demands.names, ENDS), strict=True)
     on_diagonal = np.array([source == target != "" and source not in groups for source, target in ends], dtype=bool)
     inner = on_diagonal & (demands.numbers("amount", 0.0) != 0)
@@ -81,8 +81,7 @@ def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str], is_mat
             )
         demands = demands.take(~on_diagonal)
     demands.require_filled("amount")
-    if is_matrix:
-        demands = demands.with_columns(id=[str(row + 1) for row in range(len(demands))])
+    if demands.is_matrix:
         demands = demands.take(demands.numbers("amount") != 0)
     columns = zip(
         demands.places(),
@@ -93,11 +92,22 @@ def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str], is_mat
         demands.numbers("unit_cost", 0.0).tolist(),
         demands.numbers("routing_unit", 1.0).tolist(),
         demands.answers("protected", True).tolist(),
+        [None if math.isnan(revenue) else revenue for revenue in demands.numbers("revenue").tolist()],
+        demands.names("scenario"),
         strict=True,
     )
-    for place, name, own_ends, amount, max_hops, unit_cost, routing_unit, protected in columns:
+    for place, name, own_ends, amount, max_hops, unit_cost, routing_unit, protected, revenue, scenario in columns:
         builder.add_demand(
-            place, name, own_ends, amount, max_hops, unit_cost, routing_unit=routing_unit, protected=protected
+            place,
+            name,
+            own_ends,
+            amount,
+            max_hops,
+            unit_cost,
+            routing_unit=routing_unit,
+            protected=protected,
+            revenue=revenue,
+            scenario=scenario,
         )
 
 

@@ -7,6 +7,7 @@ from itertools import chain, compress
 import numpy as np
 
 from gdsearch.errors import notify, shown
+from gdsearch.formats.tables.columns import demand_keys
 from gdsearch.formats.tables.grid import listed
 from gdsearch.formats.tables.names import look_alikes, near_names
 from gdsearch.formats.tables.rows import Rows
@@ -16,7 +17,7 @@ MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 LIKE_A_DATE = re.compile(rf"\d\d?[-. ]+{MONTH}|{MONTH}-\d\d|\d{{4}}-\d\d-\d\d 00:00:00", re.IGNORECASE)
 
 
-def doubt(network: Network, rows: Mapping[str, Rows], placed: Set[str], is_matrix: bool) -> None:
+def doubt(network: Network, rows: Mapping[str, Rows], placed: Set[str]) -> None:
     """`placed` are the nodes that have a position."""
     where = rows["links"].where
     declared = dict.fromkeys(rows["nodes"].names("id")) if "nodes" in rows else {}
@@ -35,8 +36,10 @@ def doubt(network: Network, rows: Mapping[str, Rows], placed: Set[str], is_matri
         _doubt_direction(where, network)
     if network.directed and (rows["links"].numbers("directed") == 0).any():
         notify(f"{where}: the table calls some links two-way, but under --directed every link is one-way.")
-    if network.variant.sharing == "undirected" and "demands" in rows:
-        _doubt_halves(rows["demands"].where, network, is_matrix)
+    if network.variant.sharing == "undirected" and (keys := demand_keys(rows)):
+        _doubt_halves(rows[keys[0]].where, network, rows[keys[0]].is_matrix)
+    if len(network.scenarios) > 1 and network.optional.any():
+        _doubt_revenues(rows[demand_keys(rows)[0]].where, network)
     if len(network.sites) and min(network.demands.source.min(), network.demands.target.min()) >= 0:
         notify(
             f"{rows.get('sites', rows.get('nodes', rows['links'])).where}: every demand has a node at both ends, so "
@@ -83,6 +86,15 @@ def _doubt_halves(where: str, network: Network, is_matrix: bool) -> None:
         notify(
             f"{where}: every demand is listed in both directions with the same amount; both are routed and share the "
             "links. If each pair is meant once, remove one direction."
+        )
+
+
+def _doubt_revenues(where: str, network: Network) -> None:
+    """Only an id makes one demand of a customer's rows."""
+    if len(set(network.demands.ids)) == len(network.demands):
+        notify(
+            f"{where}: no demand is in two scenarios, so each row is served or left out by itself, and earns its own "
+            "revenue. Give the rows of one customer the same id."
         )
 
 

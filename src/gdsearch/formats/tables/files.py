@@ -6,8 +6,9 @@ from shlex import quote
 
 from gdsearch.errors import InputError, bad_input, notify, shown, suggestion
 from gdsearch.formats.foreign import refuse_foreign
-from gdsearch.formats.instructions import TABLES, locate
+from gdsearch.formats.instructions import LAYERS, TABLES, locate
 from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.columns import kind_of
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile
 from gdsearch.formats.tables.grid import Grid, listed
 from gdsearch.formats.tables.sheets import NAMES, Sheet, load_grid, pick_grids
@@ -16,7 +17,7 @@ from gdsearch.network.problem.account import ReadAs
 
 ZIP = b"PK\x03\x04"
 OTHER_TABLES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
-BESIDE_MAPS = ("modules", "risks")
+BESIDE_MAPS = ("modules", "risks", "scenarios")
 
 Picked = tuple[dict[str, Grid], list[ReadAs]]  # The grids by kind, and an account of what is not read.
 
@@ -39,13 +40,15 @@ def read_workbook(content: bytes, path: Path, options: ReadOptions) -> Picked:
 def side_tables(folder: Path | None, options: ReadOptions) -> Picked:
     """The tables that may stand beside map layers. Files that are not CSV are left to the reader of maps."""
     sheets = _csv_files(_files_in(folder) if folder else [], options)
+    for key in options.instructions.files.keys() - {*BESIDE_MAPS, *LAYERS}:
+        raise InputError(f"--table {key} does not apply to a map. Beside layers stand {', '.join(BESIDE_MAPS)}.")
     given = _given(options, folder, sheets, BESIDE_MAPS)
     return pick_grids(folder or "the map", sheets, options, given, kinds=BESIDE_MAPS)
 
 
 def named_grids(options: ReadOptions, source: Path | None) -> dict[str, Grid]:
     """Only those that --table names, for a graph or DataFrames."""
-    return {kind: load_grid(sheet, kind, options) for kind, sheet in _given(options, source, []).items()}
+    return {key: load_grid(sheet, kind_of(key), options) for key, sheet in _given(options, source, []).items()}
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -83,10 +86,12 @@ def _given(
     options: ReadOptions, source: Path | None, sheets: Sequence[Sheet], kinds: Collection[str] | None = None
 ) -> dict[str, Sheet]:
     files = options.instructions.files
-    for kind in files.keys() - TABLES if kinds is None else ():
+    for kind in files.keys() & LAYERS if kinds is None else ():
         raise InputError(f"--table {kind} names a map layer, but there are no streets. Add --table streets=FILE.")
     return {
-        kind: _named(kind, text, source, sheets, options) for kind, text in files.items() if kind in (kinds or TABLES)
+        kind: _named(kind, text, source, sheets, options)
+        for kind, text in files.items()
+        if kind_of(kind) in (kinds or TABLES)
     }
 
 
@@ -111,7 +116,7 @@ def _named(kind: str, text: str, source: Path | None, sheets: Sequence[Sheet], o
             raise bad_input(path, f"it is no workbook, so it has no sheet {shown(title)}", "Name only the file")
         return CsvFile(path, options.encoding)
     within = sheets if is_source and sheets else _worksheets(content, path)
-    by_name = [sheet for sheet in within if sheet.is_called(kind)] or within
+    by_name = [sheet for sheet in within if sheet.is_called(kind_of(kind))] or within
     sheet = _called(title, within) if title else by_name[0] if len(by_name) == 1 else None
     if sheet is None:
         raise bad_input(

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from gdsearch.errors import InputError, notify
 from gdsearch.formats.fields import Place, require_count
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.columns import COLUMNS, ENDS
+from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys
 from gdsearch.formats.tables.graphs import graph_grids
 from gdsearch.formats.tables.grid import WIDEST_LIST, Grid, as_text, columns_of, fits, listed
 from gdsearch.formats.tables.identities import FRAME_INDEX
@@ -35,12 +36,14 @@ def grids_of(
         grids["links"] = grid_of(source, "links", is_referred_to)
     if "links" not in grids and not options.candidates:
         raise InputError("There are no links. Give a row or an edge for each, or let candidates='delaunay' make them.")
-    if "demands" in tables:
-        demands = _demand_frame(tables["demands"], grids)
-        _require_few_cells(demands)
-        grids["demands"] = grid_of(demands, "demands", "paths" in grids)
+    for key, demands in _by_scenario(tables["demands"]).items() if "demands" in tables else ():
+        frame = _demand_frame(demands, grids)
+        _require_few_cells(frame)
+        grids[key] = grid_of(frame, "demands", "paths" in grids)
+        if key != "demands":
+            grids[key] = replace(grids[key], where=grids[key].where.replace("demands", key), label=f"the {key} table")
     as_nodes = columns_of(grids["nodes"], "nodes", options.instructions.about("nodes")) if "nodes" in grids else set()
-    if "demands" not in grids and as_nodes.isdisjoint(("supply", "demand")):
+    if not demand_keys(grids) and as_nodes.isdisjoint(("supply", "demand")):
         raise InputError(
             "There are no demands. Pass them too, as in gdsearch.read(links, demands) or --table demands=FILE, "
             "or give the nodes a supply."
@@ -72,11 +75,25 @@ def grid_of(table: Any, kind: str, is_referred_to: bool = False) -> Grid:
         or (kind == "sites" and "id" in has)
     )
     if not (is_list or (kind != "nodes" and counts_rows) or table.index.nlevels > 1):
-        heading = {"nodes": "id", "sites": "node"}.get(kind, "target" if "amount" in has else "origin")
+        heading = {"nodes": "id", "sites": "node", "scenarios": "scenario"}.get(
+            kind, "target" if "amount" in has else "origin"
+        )
         return frame_grid(table.rename_axis(heading).reset_index(allow_duplicates=True), kind)
     if is_referred_to and is_list and "id" not in has and table.index.nlevels == 1:
         table = table.assign(**{FRAME_INDEX: table.index})
     return frame_grid(table, kind)
+
+
+def _by_scenario(demands: Any) -> dict[str, Any]:
+    """A dict of tables or matrices has one for each scenario."""
+
+    def is_table(value: Any) -> bool:
+        has_pairs = isinstance(value, Mapping) and any(isinstance(key, tuple) for key in value)
+        return has_pairs or isinstance(value, pd.DataFrame | np.ndarray | list) or hasattr(value, "toarray")
+
+    if isinstance(demands, Mapping) and demands and all(map(is_table, demands.values())):
+        return {f"demands.{name}": table for name, table in demands.items()}
+    return {"demands": demands}
 
 
 def _require_few_cells(demands: Any) -> None:
@@ -100,13 +117,15 @@ def _require_few_cells(demands: Any) -> None:
 
 
 def _as_frame(table: Any, kind: str) -> Any:
-    """Risks may be {risk: links}, and any table a list of dicts."""
+    """Risks may be {risk: links}, scenarios {scenario: weight}, and any table a list of dicts."""
     if kind == "risks" and isinstance(table, Mapping):
         return pd.DataFrame(
             [(risk, link) for risk, links in table.items() for link in several(links)],
             columns=["risk", "link"],
             dtype=object,
         )
+    if kind == "scenarios" and isinstance(table, Mapping | pd.Series):
+        return pd.DataFrame(list(table.items()), columns=["scenario", "weight"], dtype=object)
     is_records = isinstance(table, list) and all(isinstance(row, Mapping) for row in table)
     return pd.DataFrame(table, dtype=object) if is_records else table
 

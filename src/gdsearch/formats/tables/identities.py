@@ -26,8 +26,11 @@ def is_index(table: Table, heading: Heading) -> bool:
 
 def with_ids(table: Table, references: Iterable[str]) -> Table:
     """With an id in each row, and a column of other names if the references use those."""
+    if table.is_matrix:
+        return table.with_cells("id", _cell_numbers(table))
     table = _without_label(table)
-    positions = [str(row) for row in range(1, len(table) + 1)]
+    # A feature goes by the number that a map program shows for it.
+    positions = [str(row) for row in (table.lines if table.grid.layer else range(1, len(table) + 1))]
     ids = [name or position for name, position in zip(table.texts("id"), positions, strict=True)]
     tried = list(dict.fromkeys(filter(None, references)))[:MOST_TRIED]
     heading = _referred_to(table, ids, tried) if tried and table.unknown else None
@@ -39,12 +42,19 @@ def with_ids(table: Table, references: Iterable[str]) -> Table:
     return table.with_role("id", heading)
 
 
+def _cell_numbers(matrix: Table) -> list[str]:
+    """Row by row, without the diagonal. A pair of nodes has one number in all scenarios."""
+    numbers: dict[tuple[str, str], str] = {}
+    pairs = zip(matrix.texts("source"), matrix.texts("target"), strict=True)
+    return [numbers.setdefault(pair, str(len(numbers) + 1)) if pair[0] != pair[1] else "0" for pair in pairs]
+
+
 def _without_label(table: Table) -> Table:
     heading = table.columns.get("id")
     if heading is None or heading.word not in LABELS:
         return table
     names = (clean_name(name) or str(row) for row, name in enumerate(table.texts("id"), 1))
-    if (repeated := _first_repeated(names)) is None:
+    if (repeated := _first_repeated(zip(names, table.texts("scenario"), strict=True))) is None:
         return table
     notify(
         f"{table.grid.where}: {shown(repeated)} repeats under {shown(heading.text)}, so that column is taken as a "
@@ -53,12 +63,13 @@ def _without_label(table: Table) -> Table:
     return table.without_role("id", "a label that repeats", quietly=True)
 
 
-def _first_repeated(names: Iterable[str]) -> str | None:
+def _first_repeated(rows: Iterable[tuple[str, str]]) -> str | None:
+    """Of names, each with its scenario."""
     seen = set()
-    for name in names:
-        if name in seen:
-            return name
-        seen.add(name)
+    for row in rows:
+        if row in seen:
+            return row[0]
+        seen.add(row)
     return None
 
 

@@ -71,9 +71,8 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
     }
     cells = [[*column, *new.get(at, [""] * len(pairs))] for at, column in enumerate(links.cells)]
     lines = [*links.lines, *range(max(links.lines, default=1) + 1, max(links.lines, default=1) + 1 + len(pairs))]
-    columns = {role: replace(heading, remark="") for role, heading in links.columns.items()}
     remarks = (*links.remarks, f"{len(pairs):,} made by --candidates {options.candidates}")
-    links = replace(links, lines=lines, cells=cells, columns=columns, remarks=remarks)
+    links = replace(links, lines=lines, cells=cells, remarks=remarks)
     return with_values(links, options.instructions.about("links"))
 
 

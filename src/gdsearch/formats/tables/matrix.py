@@ -6,7 +6,7 @@ from dataclasses import replace
 from gdsearch.formats.fields import clean_name, require_count
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.tables.columns import BRACKETS, ENDS, Heading, matches
-from gdsearch.formats.tables.grid import HEADER_WITHIN, Cell, Grid, Row, as_text
+from gdsearch.formats.tables.grid import HEADER_WITHIN, Cell, Grid, Row, as_text, squeezed
 from gdsearch.formats.tables.names import without_decimals
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.totals import adds_up, is_only_total, is_total
@@ -70,22 +70,26 @@ def _unfolded(grid: Grid, at: int, side: int, known: Set[str]) -> tuple[Table, l
     columns = [c for c in range(side + 1, width) if header[c] != "" or any(cells[c] != "" for _, cells in rows)]
     margins, totals = _margins(header, rows, side, columns, known)
     columns = [column for column in columns if column not in margins]
-    demands: dict[tuple[str, str], Row] = {}
+    demands: dict[tuple[str, str, Cell], Row] = {}
+    # The matrices of several scenarios may stand one below the other.
+    by_scenario = [column for column in range(side) if squeezed(header[column]) == "scenario"][:1]
     n_between = 0
     for line, cells in rows:
         filled = [column for column in columns if cells[column] not in NO_DEMAND] if line not in totals else []
         for column in filled:
-            pair = (as_text(cells[side]), as_text(header[column]))
+            pair = (as_text(cells[side]), as_text(header[column]), cells[by_scenario[0]] if by_scenario else "")
             if pair in demands:
                 raise grid.place(line).error(
                     "the matrix gives this origin and destination twice", "Remove the repeated row or column"
                 )
-            demands[pair] = (line, [cells[side], header[column], cells[column]])
+            demands[pair] = (line, [cells[side], header[column], cells[column], pair[2]])
             n_between += pair[0] != pair[1] and bool(as_text(cells[column]).strip("0.,"))
         require_count(grid.place(line), "demand", n_between)
     title, unit = _title_with_unit([*(cell for _, cells in grid.rows[:at] for cell in cells), *header[: side + 1]])
     headings = {"source": Heading(0, "side", "source"), "target": Heading(1, "top", "target")}
     headings["amount"] = Heading(2, title, "amount", unit)
+    if by_scenario:
+        headings["scenario"] = Heading(3, as_text(header[by_scenario[0]]), "scenario")
     unfolded = [[cells[column] for _, cells in demands.values()] for column in range(len(headings))]
     table = Table("demands", grid, top, [line for line, _ in demands.values()], unfolded, headings)
     remark = "a matrix with origins down the side and destinations along the top"

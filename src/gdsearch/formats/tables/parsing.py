@@ -62,11 +62,10 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
         note_empty_prices(table, rows[kind], has_price_list="modules" in tables)
     return Tables(
         rows,
-        (*(entry for table in tables.values() for entry in _account(table, conversion)), *passed_over),
+        (*(entry for key, table in tables.items() for entry in _account(key, table, conversion)), *passed_over),
         conversion.units,
         degrees=in_degrees(tables.get("nodes")),
         from_map=from_map,
-        is_matrix="demands" in tables and tables["demands"].is_matrix,
         distance_scale=conversion.distance_scale,
     )
 
@@ -101,17 +100,22 @@ def _note_hidden_rows(table: Table) -> None:
         )
 
 
-def _account(table: Table, conversion: Conversion) -> Iterator[ReadAs]:
+def _account(key: str, table: Table, conversion: Conversion) -> Iterator[ReadAs]:
     label = table.grid.label or table.grid.where
     noun = "feature" if table.grid.layer else "demand" if table.is_matrix else "row"
     size = f"{len(table):,} {noun}{'s' * (len(table) != 1)}"
-    yield ReadAs(label, "", table.name, "; ".join((size, *table.remarks)))
+    yield ReadAs(
+        label,
+        "",
+        table.name,
+        "; ".join((size, *table.remarks, *(f"of the scenario {name}" for name in key.split(".", 1)[1:]))),
+    )
     headings: Sequence[tuple[str, Heading]] = [*table.columns.items(), *table.merged, *(("", h) for h in table.unused)]
     for role, heading in sorted(headings, key=lambda entry: entry[1].at):
         is_added = heading.said and not heading.text  # It is in no file.
         if (is_added and not heading.remark) or (heading.text == FRAME_INDEX and not role):
             continue
-        factor = conversion.factors.get((table.kind, role))
+        factor = conversion.factors.get((key, role))
         remarks = (
             f"in {heading.unit}" if role and heading.unit and role not in UNIT_COLUMNS else "",
             heading.remark,

@@ -69,7 +69,7 @@ def counted_once(table: Table, rows: Rows) -> tuple[Table, Rows]:
 
 def note_empty_prices(table: Table, rows: Rows, has_price_list: bool) -> None:
     """A price that is not given may be unknown, and need not be nothing."""
-    for role in [role for role in PRICES if role in table and table.kind != "paths"]:
+    for role in [role for role in PRICES if role in table and table.kind != "paths" and role != "revenue"]:
         empty = rows.active & ~rows.given(role)
         partner = next(
             (other for pair in RATES.items() if role in pair for other in pair if other != role and other in table),

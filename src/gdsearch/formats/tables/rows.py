@@ -21,6 +21,7 @@ class Rows:
     lines: Ints
     columns: Mapping[str, NDArray[Any]]  # By role.
     noun: str = "line"  # What `lines` counts.
+    is_matrix: bool = False  # Whether each row was a cell of one.
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -97,7 +98,6 @@ class Tables:
     units: Units = field(default_factory=Units)
     degrees: bool = False  # Whether the nodes' x and y are longitude and latitude.
     from_map: bool = False
-    is_matrix: bool = False  # Whether the demands were one.
     distance_scale: float = 1.0  # Lengths to a km, or to a unit of x and y.
 
 

@@ -11,8 +11,9 @@ from shlex import quote
 from gdsearch.errors import InputError, bad_input, notify, shown, suggestion
 from gdsearch.formats.fields import LIMITS, Place, require_count
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.columns import COLUMNS, ENDS
+from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of
 from gdsearch.formats.tables.grid import WIDEST_LIST, Grid, columns_of, fits, header_of, listed, squeezed
+from gdsearch.formats.tables.table import find_table
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.variant import Variant
 
@@ -24,6 +25,7 @@ NAMES = {
     "paths": "paths",
     "modules": "modules module",
     "risks": "risks risk",
+    "scenarios": "scenarios",
 }
 # Such a name, or one of those above within a longer one, counts only together with a header that fits.
 NEARLY = {
@@ -34,6 +36,7 @@ NEARLY = {
 }
 STALE = re.compile(r"\b(old|backup|bak|copy|draft|previous|archived?|obsolete|unused|template|example|alt|kopie)\b")
 USUAL_COLUMNS = {"links": "source, target, capacity, fixed_cost", "demands": "source, target, amount"}
+DEMANDS_IN_A_NAME = re.compile(r"(?<![a-z])(?:demands?|commodities|od[ _-]?matrix|matrix|od(?![a-z]))", re.IGNORECASE)
 OWN_OUTPUT = "design_"
 # The labels, the margins and the diagonal of a matrix hold numbers too, but hardly so many.
 MOST_NUMBERS_IN_A_MATRIX = LIMITS["demand"] * 11 // 10
@@ -93,7 +96,7 @@ class _Roles:
         return columns_of(sheet.head, kind, self.options.instructions.about(kind))
 
     def choose(self, kind: str, candidates: Sequence[Sheet]) -> None:
-        for is_better in (lambda sheet: sheet.is_current, lambda sheet: sheet.hints_at(kind)):
+        for is_better in (lambda sheet: sheet.is_current, lambda sheet: sheet.hints_at(kind_of(kind))):
             candidates = [sheet for sheet in candidates if is_better(sheet)] or candidates
         if len(candidates) > 1:
             raise bad_input(
@@ -123,6 +126,8 @@ class _Roles:
         if kind == "modules":
             is_links = {*ENDS} <= has and not sheet.hints_at(kind)
             return not has.isdisjoint(("cost", "cost_per_length")) and not is_links
+        if kind == "scenarios":
+            return "weight" in has or sheet.hints_at(kind)
         if kind == "risks":
             word = header_of(sheet.head, kind, self.options.instructions.about(kind))[1].get("risk", [])
             return sheet.hints_at(kind) or not any(heading.word in ("name", "id", "group") for heading in word)
@@ -152,7 +157,7 @@ def pick_grids(
     _find_by_header(roles)
     if "links" in kinds:
         _require_tables(roles, unread)
-    grids = {kind: load_grid(sheet, kind, options) for kind, sheet in roles.chosen.items()}
+    grids = {key: load_grid(sheet, kind_of(key), options) for key, sheet in roles.chosen.items()}
     for sheet in roles.others:
         roles.reasons[sheet.label] = _why_unread(roles, sheet)
     return grids, [ReadAs(label, "", "", why) for label, why in roles.reasons.items()]
@@ -202,7 +207,11 @@ def _find_by_header(roles: _Roles) -> None:
     if roles.is_open("links"):
         merits = {sheet: _merit_as_links(roles, sheet) for sheet in roles.others}
         roles.choose("links", [sheet for sheet, merit in merits.items() if merit and merit == max(merits.values())])
-    if roles.is_open("demands"):
+    if roles.is_open("scenarios"):
+        roles.choose("scenarios", [sheet for sheet in roles.fitting("scenarios") if _bears_name(sheet, "scenarios")])
+    if "demands" in roles.kinds and not any("." in key for key in roles.chosen):
+        _find_scenario_sheets(roles)
+    if roles.is_open("demands") and not demand_keys(roles.chosen):
         with_an_end = roles.fitting("demands")
         with_both = [sheet for sheet in with_an_end if {*ENDS} <= roles.columns(sheet, "demands")]
         by_name = [sheet for sheet in roles.others if sheet.hints_at("demands") and sheet.is_current]
@@ -223,6 +232,43 @@ def _find_by_header(roles: _Roles) -> None:
                 f"{roles.where}: {shown(sheet.label)} is read as the {kind} table, because of its header. If that is "
                 f"right, call it {kind} or add {_flag(kind, sheet)}; if not, add --ignore {quote(sheet.label)}."
             )
+
+
+def _find_scenario_sheets(roles: _Roles) -> None:
+    """Those that the scenarios table names; without one, sheets such as 'demands winter' if none is just 'demands'."""
+    sheets = {
+        sheet: _scenario_name(sheet)
+        for sheet in roles.others
+        if not roles.fits(sheet, "links") or roles.fits(sheet, "demands") or sheet.hints_at("demands")
+    }
+    listing = roles.chosen.get("scenarios")
+    if listing and roles.fits(listing, "scenarios"):
+        table = find_table(
+            listing.load(most_rows=LIMITS["scenario"]), "scenarios", roles.options.instructions.about("scenarios")
+        )
+        names = {squeezed(name): name for name in table.texts("scenario") if name}
+        found = {
+            sheet: names.get(squeezed(sheet.stem)) or names.get(squeezed(name), "") for sheet, name in sheets.items()
+        }
+    elif roles.is_open("demands"):
+        found = {sheet: name for sheet, name in sheets.items() if sheet.hints_at("demands") and sheet.is_current}
+        if len(set(found.values()) - {""}) < max(len(found), 2):
+            return
+        notify(
+            f"{roles.where}: {listed([sheet.label for sheet in found])} are read as scenarios, each of which the design "
+            f"must carry in its turn. For one alone, add {_flag('demands', next(iter(found)))}; a scenarios table that "
+            "lists them ends this note."
+        )
+    else:
+        return
+    for name in filter(None, dict.fromkeys(found.values())):
+        roles.choose(f"demands.{name}", [sheet for sheet in found if found[sheet] == name])
+
+
+def _scenario_name(sheet: Sheet) -> str:
+    """What follows the word demands in the sheet's name, or else what comes before it."""
+    before, *after = DEMANDS_IN_A_NAME.split(sheet.stem, maxsplit=1)
+    return next((name for part in (*after, before) if (name := part.strip(" _-.()[]:"))), "")
 
 
 def _bears_name(sheet: Sheet, kind: str) -> bool:
@@ -247,13 +293,13 @@ def _has_supplies(roles: _Roles) -> bool:
 
 
 def _lacks_sites(roles: _Roles) -> bool:
-    demands = roles.chosen.get("demands")
+    demands = next(map(roles.chosen.get, demand_keys(roles.chosen)), None)
     has = roles.columns(demands, "demands") if demands else set()
     return "amount" in has and not {*ENDS} <= has and not _has_supplies(roles)
 
 
 def _lacks_nodes(roles: _Roles) -> bool:
-    return ("demands" not in roles.chosen or bool(roles.options.candidates)) and "sites" not in roles.chosen
+    return (not demand_keys(roles.chosen) or bool(roles.options.candidates)) and "sites" not in roles.chosen
 
 
 def _merit_as_links(roles: _Roles, sheet: Sheet) -> int:
@@ -266,7 +312,7 @@ def _merit_as_links(roles: _Roles, sheet: Sheet) -> int:
 
 
 def _require_tables(roles: _Roles, unread: Sequence[str]) -> None:
-    may_lack = {"links": bool(roles.options.candidates), "demands": _has_supplies(roles)}
+    may_lack = {"links": bool(roles.options.candidates), "demands": _has_supplies(roles) or demand_keys(roles.chosen)}
     for kind in (kind for kind in USUAL_COLUMNS if kind not in roles.chosen and not may_lack[kind]):
         for sheet in roles.others:
             sheet.load(most_rows=1)  # One that cannot be read may be the one.
@@ -287,7 +333,9 @@ def _why_unread(roles: _Roles, sheet: Sheet) -> str:
     """Also gives a note, if the sheet could be one of the tables."""
     instructions = roles.options.instructions
     fitting = [
-        kind for kind in ("risks", "paths", "demands", "modules", "links", "sites", "nodes") if roles.fits(sheet, kind)
+        kind
+        for kind in ("risks", "paths", "demands", "modules", "links", "sites", "nodes", "scenarios")
+        if roles.fits(sheet, kind)
     ]
     named = [kind for kind in COLUMNS if sheet.hints_at(kind) and sheet.head.rows[1:]]
     kind = next(iter([kind for kind in fitting if kind in named] or fitting or named), None)
@@ -300,9 +348,10 @@ def _why_unread(roles: _Roles, sheet: Sheet) -> str:
     if rival:
         why += f", but that is {'the hidden sheet ' * rival.hidden}{shown(rival.label)}"
     if kind in roles.kinds and kind not in instructions.files:
+        scenario = f"{_flag(f'demands.{_scenario_name(sheet)}', sheet)} makes it a scenario; " * (kind == "demands")
         notify(
             f"{roles.where}: {'the hidden sheet ' * sheet.hidden}{shown(sheet.label)} is not read; {why}. "
             f"To read it{' in its place' * bool(rival)}, add {_flag(kind, sheet)}{f' or call it {kind}' * (not rival)}; "
-            f"--ignore {quote(sheet.label)} ends this note."
+            f"{scenario}--ignore {quote(sheet.label)} ends this note."
         )
     return why

@@ -12,7 +12,7 @@ from gdsearch.formats.tables.words import DASHES, NO, NOT_GIVEN, OWN_ANSWERS, TI
 
 UNSAID = ("", *DASHES, *NOT_GIVEN)
 VAGUE = ("status", "direction")  # Under these headings, one unknown word shows that the column is something else.
-KEPT_WHEN_OFF = ("id", *ENDS, "node", "group", "active")  # Other tables may still refer to such a row.
+KEPT_WHEN_OFF = ("id", *ENDS, "node", "group", "scenario", "active")  # Other tables may still refer to such a row.
 
 
 def with_switches(table: Table) -> Table:

@@ -6,7 +6,7 @@ from itertools import compress, zip_longest
 from shlex import quote
 
 from gdsearch.arrays import Floats
-from gdsearch.errors import InputError, shown, suggestion, unknown_name
+from gdsearch.errors import InputError, notify, shown, suggestion, unknown_name
 from gdsearch.formats.fields import PLAIN_NUMBER, Place
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.tables.columns import (
@@ -143,7 +143,7 @@ def find_table(grid: Grid, kind: str, said: Said = NOTHING_SAID, one_end_will_do
         raise Place(grid.where).error("it is empty", f"Give a header with {required}, and the rows below it")
     at, found = header_of(grid, kind, said)
     line, header = grid.rows[at]
-    rows = [row for row in grid.rows[at + 1 :] if row[1] != header]
+    rows = [row for row in grid.rows[at + 1 :] if grid.layer or row[1] != header]
     cells = _transposed(grid, len(header), rows)
     headings = [*as_texts(header), *[""] * len(cells)][: len(cells)]
     columns = {role: candidates[0] for role, candidates in found.items()}
@@ -171,6 +171,11 @@ def with_values(table: Table, said: Said) -> Table:
         # A number is given as programs write it, whatever the decimal mark of the file.
         value: Cell = float(text) if is_numeric(table.kind, role) and PLAIN_NUMBER.fullmatch(text) else text
         empty = table[role].count("")
+        if not empty and len(table) and role in table:
+            notify(
+                f"{table.grid.where}: --set {table.name}.{role} changes nothing, since every row has its own value. "
+                f"To replace them all, add {table.ignoring(table.columns[role])}."
+            )
         cells = [value if cell == "" else cell for cell in table[role]]
         table = table.with_cells(role, cells, f"set to {text} in {empty:,} of {len(table):,} rows")
     return table
@@ -233,7 +238,8 @@ def _with_stand_ins(table: Table, said: Said, one_end_will_do: bool) -> Table:
     if table.grid.layer:
         return table
     if table.kind == "sites" and "node" not in table and "id" in table:  # A site may have its node's name.
-        return replace(table, columns={**table.columns, "node": table.columns["id"]})
+        node = replace(table.columns["id"], at=len(table.cells))
+        return replace(table, cells=[*table.cells, table["id"]], columns={**table.columns, "node": node})
     for role, words in COLUMNS[table.kind].stand_ins.items():
         candidates = [heading for heading in table.unknown if _word_before_unit(heading) in words.split()]
         is_wanted = role in _lacking(table, said, one_end_will_do) and (one_end_will_do or role not in ENDS)

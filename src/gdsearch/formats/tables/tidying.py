@@ -7,8 +7,8 @@ from gdsearch.errors import bad_input, notify, shown
 from gdsearch.formats.fields import Place, require_count
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.columns import COLUMNS, ENDS, roles_of
-from gdsearch.formats.tables.grid import Grid, columns_of, fits, header_of, squeezed
+from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of, roles_of
+from gdsearch.formats.tables.grid import HEADER_WITHIN, Grid, columns_of, fits, header_of, squeezed
 from gdsearch.formats.tables.matrix import matrix_table
 from gdsearch.formats.tables.table import Table, as_texts, find_table, require_roles, with_values
 from gdsearch.formats.tables.totals import is_only_total, without_totals
@@ -17,6 +17,7 @@ from gdsearch.formats.tables.words import ANY_SITE
 from gdsearch.network.problem.account import ReadAs
 
 MOST_LINES_NAMED = 5
+NO_TOTALS = {"modules": ("all",), "scenarios": ("all", "average", "mean", "overall")}
 SITE_TERMS = ("group", "capacity", "fixed_cost", "unit_cost")
 
 Found = tuple[Table, list[int]]  # With the lines of its totals, which are left out.
@@ -30,7 +31,9 @@ def said_of(kind: str, grid: Grid, options: ReadOptions) -> Said:
 
 def find_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) -> dict[str, Table]:
     grids = dict(grids)
-    said = {kind: said_of(kind, grid, options) for kind, grid in grids.items()}
+    said = {key: said_of(kind_of(key), grid, options) for key, grid in grids.items()}
+    if options.candidates and not grids["links"].layer:  # The values are set once the candidates are there.
+        said["links"] = replace(said["links"], values={})
     links = find_table(grids["links"], "links", said["links"])
     found = {"links": without_totals(links, None)}
     links = found["links"][0]
@@ -48,14 +51,15 @@ def find_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) 
     has_sites = "sites" in found or (
         "nodes" in found and not {"supply", "demand"}.isdisjoint(found["nodes"][0].columns)
     )
-    if "demands" in grids:
-        found["demands"] = _demands(grids["demands"], said["demands"], nodes, has_sites)
+    found |= {key: _demands(grids[key], said[key], nodes, has_sites) for key in demand_keys(grids)}
     if "modules" in grids:
         found["modules"] = _price_list(grids["modules"], said["modules"])
     found |= {kind: (find_table(grids[kind], kind, said[kind]), []) for kind in ("risks", "paths") if kind in grids}
+    if "scenarios" in grids:
+        found["scenarios"] = _without_labelled_totals(find_table(grids["scenarios"], "scenarios", said["scenarios"]))
     if totals := [f"the {kind} ({lines_in_words(lines)})" for kind, (_, lines) in found.items() if lines]:
         notify(f"{where}: ignoring the totals in {' and '.join(totals)}.")
-    tables = {kind: _with_remark_on_totals(*found[kind]) for kind in COLUMNS if kind in found}
+    tables = {key: _with_remark_on_totals(*found[key]) for kind in COLUMNS for key in found if kind_of(key) == kind}
     _require_tables_for_flags(tables, where, options)
     return _with_one_way_to_state_demands(tables, where)
 
@@ -74,7 +78,18 @@ def in_use(grids: Mapping[str, Grid], options: ReadOptions, protects: bool) -> t
             why = f"it has no rows under a header with {' and '.join(COLUMNS[kind].required)}"
             notify(f"{kept.pop(kind).where} is ignored, since {why}.")
             unused.append(ReadAs(grid.label or grid.where, "", "", why))
+    about_demands = options.instructions.about("demands")
+    has_scenarios = any(key != "demands" or _names_scenarios(grids[key], about_demands) for key in demand_keys(grids))
+    if "scenarios" in grids and not has_scenarios:
+        grid, why = kept.pop("scenarios"), "no demand is given for a scenario"
+        notify(f"{grid.where} is ignored, since {why}. Give the demands a column scenario, or a sheet for each.")
+        unused.append(ReadAs(grid.label or grid.where, "", "", why))
     return kept, unused
+
+
+def _names_scenarios(demands: Grid, said: Said) -> bool:
+    in_a_corner = (squeezed(cell) == "scenario" for _, cells in demands.rows[:HEADER_WITHIN] for cell in cells[:2])
+    return "scenario" in columns_of(demands, "demands", said) or any(in_a_corner)
 
 
 def lines_in_words(lines: Sequence[int]) -> str:
@@ -91,24 +106,31 @@ def _lists_nodes(grids: Mapping[str, Grid], nodes: Set[str], options: ReadOption
     sites, instructions = grids["sites"], options.instructions
     if sites.layer or "sites" in instructions.files or instructions.about("sites") or not fits(sites, "nodes"):
         return False
-    as_sites = columns_of(sites, "sites")
-    if "demands" not in grids or "nodes" in instructions.columns:
+    if not demand_keys(grids) or "nodes" in instructions.columns:
         return True
-    if as_sites.isdisjoint(SITE_TERMS):
-        every_node = nodes and nodes <= set(find_table(sites, "nodes").texts("id"))
-        if every_node or (options.candidates and not nodes):
-            return True
-    demands, said = grids["demands"], instructions.about("demands")
-    if not set(ENDS) <= columns_of(demands, "demands", said) or not demands.rows:
-        return matrix_table(demands, nodes) is not None
-    at, found = header_of(demands, "demands", said)
-    groups = set(find_table(sites, "sites").texts("group")) - nodes if "group" in as_sites else set()
-    for _, cells in demands.rows[at + 1 :]:
-        ends = as_texts([cells[own[0].at] if own[0].at < len(cells) else "" for own in map(found.get, ENDS) if own])
-        is_open = [end not in nodes and (end in groups or end.casefold() in ANY_SITE) for end in ends]
-        if any(is_open) and not nodes.isdisjoint(ends) and not all(end in said.values for end in ENDS):
-            return False
-    return True
+    as_sites = columns_of(sites, "sites")
+    has_terms = not as_sites.isdisjoint(SITE_TERMS)
+    if has_terms and "node" in as_sites and "x" not in columns_of(sites, "nodes"):
+        return False
+    if not has_terms and nodes <= set(find_table(sites, "nodes").texts("id")):
+        return True
+    groups = set(find_table(sites, "sites").texts("group")) - {""} if "group" in as_sites else set()
+    return not _has_open_end(grids[demand_keys(grids)[0]], instructions.about("demands"), nodes, groups)
+
+
+def _has_open_end(demands: Grid, said: Said, nodes: Set[str], groups: Set[str]) -> bool:
+    if not columns_of(demands, "demands", said) >= set(ENDS):
+        return matrix_table(demands, nodes) is None
+    if not said.values.keys().isdisjoint(ENDS):
+        return False
+    found = header_of(demands, "demands", said)[1]
+    source, target = (found[end][0].at for end in ENDS)
+    ends = (as_texts([cells[source], cells[target]]) for _, cells in demands.rows if len(cells) > max(source, target))
+    return any(
+        other in nodes and own not in nodes and (own in groups or own.casefold() in ANY_SITE)
+        for pair in ends
+        for own, other in (pair, pair[::-1])
+    )
 
 
 def _demands(grid: Grid, said: Said, nodes: Set[str], has_sites: bool) -> Found:
@@ -170,8 +192,17 @@ def _price_list(grid: Grid, said: Said) -> Found:
     names_links = any(heading.word.startswith(("link", "lnk")) for heading in table.unknown)
     if "link" not in table and not ends and names_links:
         raise table.missing("link", "Call the column of link ids link, or remove it if all links have all modules")
-    # Modules seldom have a key that would tell a row from a total, so only the word counts.
-    labels = {cell for column in table.cells for cell in set(column) if is_only_total(cell) and squeezed(cell) != "all"}
+    return _without_labelled_totals(table)
+
+
+def _without_labelled_totals(table: Table) -> Found:
+    """Where no key tells a row from a total, only the word counts."""
+    labels = {
+        cell
+        for column in table.cells
+        for cell in set(column)
+        if is_only_total(cell) and squeezed(cell) not in NO_TOTALS[table.kind]
+    }
     rows = {row for row in range(len(table) if labels else 0) if not labels.isdisjoint(table.row(row))}
     return table.without_rows(rows), [table.lines[row] for row in sorted(rows)]
 
@@ -196,7 +227,7 @@ def _require_tables_for_flags(tables: Mapping[str, Table], where: object, option
 
 def _with_one_way_to_state_demands(tables: dict[str, Table], where: object) -> dict[str, Table]:
     """Beside a demands table, the nodes' column demand is mostly its sums, unless only it can give the sites."""
-    nodes, demands = tables.get("nodes"), tables.get("demands")
+    nodes, demands = tables.get("nodes"), next(map(tables.get, demand_keys(tables)), None)
     if demands is None and (nodes is None or ("supply" not in nodes and "demand" not in nodes)):
         raise bad_input(where, "there are no demands", "Give a demands table, or the nodes a column supply")
     if nodes is None or demands is None or "demand" not in nodes or nodes.columns["demand"].said:

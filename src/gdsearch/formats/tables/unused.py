@@ -23,14 +23,14 @@ LIKE_PRICE = re.compile(
 LIKE_RISK = re.compile(r"risk|srlg|\b(sub)?ducts?\b|conduit|trench|bridge|tunnel|corridor|crossing|hazard|\bshared?\b")
 NOT_A_GROUP = re.compile(r"type|kind|class|level|score|rating|owner|length|depth|width|size|status|count|prob|material")
 LIKE_SWITCH = re.compile(
-    r"activ|aktiv|enable|disable|status|avail|allow|permit|forbid|feasible|clude|mandatory|required|protect|exist"
+    r"activ|aktiv|enable|disable|status|avail|allow|permit|forbid|feasible|clude|optional|mandatory|required|protect|exist"
     r"|\b(use|used|usable|open|closed|built|must|skip|ignore|deleted?|removed?|selected|valid|on|off|in ?service)\b"
 )
-LIKE_DIRECTION = re.compile(r"direct|richtung|way\b|duplex|revers")
+LIKE_DIRECTION = re.compile(r"direct|richtung|ways?\b|duplex|revers")
 LIKE_UNIT = re.compile(r"\b(units?|uom|currency|einheit|unité|unidad)\b")
 LIKE_RATE = re.compile(r"\bper\b|/")
-LIKE_CHOICE = re.compile(r"revenue|profit|income|penalty|optional")
-LIKE_PERIOD = re.compile(r"scenario|\b(year|period|season|month|hour|case)\b")
+LIKE_REVENUE = re.compile(r"revenue|profit|income|penalty|prize|erl[oö]s|umsatz")
+LIKE_PERIOD = re.compile(r"\b(year|period|season|month|hour|case)\b")
 LIKE_BALANCE = re.compile(r"supply|demand|balance|production|consumption|generation|\bload\b")
 MISSPELT_FROM = 0.8  # The share of letters in common. Less would take more unrelated headings for slips.
 SAMPLE = 1000
@@ -94,8 +94,10 @@ def _suspicion(table: Table, heading: Heading) -> Suspicion | None:
     def like(what: str, role: str, remedy: str) -> Suspicion:
         return Suspicion(what, role if role in roles else "", remedy)
 
-    if has_numbers and table.kind == "demands" and LIKE_CHOICE.search(words):
-        return Suspicion("a reason to leave a demand out", "", "Every demand is served; active = no leaves one out")
+    if has_numbers and table.kind == "demands" and LIKE_REVENUE.search(words):
+        return Suspicion("a revenue", "revenue")
+    if has_numbers and table.kind in ("demands", "scenarios") and re.search("weight|probab|likel", words):
+        return like("a weight", "weight", "Give the scenarios' weights in a table called scenarios")
     if has_numbers and table.kind != "risks" and (in_money or LIKE_PRICE.search(words) or _is_weight(table, heading)):
         return like("a price", _price_role(table, heading), "Only links, modules and sites have a price")
     if table.kind == "links" and LIKE_RISK.search(words):
@@ -111,8 +113,12 @@ def _suspicion(table: Table, heading: Heading) -> Suspicion | None:
         if re.search("exist|built", words):
             return Suspicion("a switch", "", "Give capacity that exists as the links' existing_capacity")
         return like("a switch", role or "active", "Remove the rows that it switches off, and what refers to them")
-    if table.kind == "demands" and LIKE_PERIOD.search(words) and len(set(texts)) > 1:
-        return Suspicion("a period or scenario", "", "All rows are carried at once; keep those of one")
+    if (
+        table.kind != "scenarios"
+        and len(set(texts)) > 1
+        and ("scenario" in words or (table.kind == "demands" and LIKE_PERIOD.search(words)))
+    ):
+        return like("a scenario", "scenario", "Only the demands can differ between scenarios")
     if has_numbers and table.kind == "nodes" and LIKE_BALANCE.search(words):
         return Suspicion(
             "a supply or demand", "supply" if re.search("supply|balance|produc|gener", words) else "demand"

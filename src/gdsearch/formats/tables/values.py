@@ -28,7 +28,7 @@ from gdsearch.formats.tables.units import is_unit
 from gdsearch.formats.tables.words import DASHES, ERRORS, NOT_GIVEN, NOTHING, UNLIMITED
 
 MAY_BE_UNLIMITED = ("capacity", "existing_capacity", "max_modules", "max_hops", "supply")
-LABELS = ("name", "risk", "risks", "feature")
+LABELS = ("name", "risk", "risks", "feature", "scenario")
 
 
 def require_sound_cells(table: Table) -> None:
@@ -73,7 +73,9 @@ def rows_of(table: Table, mark: str, factors: Mapping[str, float]) -> Rows:
             columns[role] = answers_of(table, role)
         else:
             columns[role] = np.array(list(map(clean_name, table.texts(role))), dtype=object)
-    return Rows(table.grid.where, np.array(table.lines, dtype=np.int64), columns, table.grid.place(0).noun)
+    return Rows(
+        table.grid.where, np.array(table.lines, dtype=np.int64), columns, table.grid.place(0).noun, table.is_matrix
+    )
 
 
 def numbers_of(table: Table, role: str, mark: str) -> Floats:
@@ -93,6 +95,8 @@ def _number(cell: Cell, role: str, mark: str) -> float | None:
     if number is not None and math.isfinite(number):
         return number
     word = as_text(cell).casefold()
+    if role == "weight" and word.endswith("%") and (percent := parse(word[:-1].strip(), mark)) is not None:
+        return percent / 100
     if role in MAY_BE_UNLIMITED and word in UNLIMITED:
         return math.inf
     if role == "amount" and word in DASHES:

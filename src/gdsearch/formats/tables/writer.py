@@ -1,60 +1,115 @@
-"""Writes a network as a folder of tables, which read back as the same network."""
+"""A network as plain tables, which read back as the same network."""
 
+import math
+import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.errors import bad_input
+from gdsearch.arrays import Floats, Ints
+from gdsearch.errors import InputError, Notice, bad_input
 from gdsearch.formats.atomic import write_text
+from gdsearch.formats.options import options_of
 from gdsearch.formats.spreadsheet import csv_text
+from gdsearch.formats.tables.assembly import network_from_grids
+from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
+from gdsearch.formats.tables.sheets import NAMES
+from gdsearch.formats.wkt import shape_columns
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED
 
-Columns = Mapping[str, Sequence[object]]
-# A column that holds only this says nothing, and is left out.
+Columns = Mapping[str, Sequence[object]]  # No limit is infinite, and what is not given is NaN or empty.
+# In a file, a column that holds only this says nothing, and is left out.
 DEFAULTS = {
-    "existing_capacity": 0.0,
-    "max_modules": "",
-    "required": "no",
-    "max_hops": "",
-    "routing_unit": 1.0,
-    "protected": "yes",
-    "name": "",
+    **dict.fromkeys(("max_modules", "max_hops", "name", "group", "revenue", "link"), ""),
+    **{"existing_capacity": 0.0, "required": "no", "routing_unit": 1.0, "protected": "yes"},
 }
 
 
-def write_tables(network: Network, folder: Path) -> None:
-    """Overwrites no other network. The variant is no part of the tables."""
-    if network.prices.fractional or network.prices.load_cost.any():
-        raise bad_input(folder, "tables cannot state parts of modules or a price on the load", "Keep the SNDlib file")
+def tables_of(network: Network) -> dict[str, Columns]:
+    """Those that have rows. The rules and the budget are no part of them."""
     makers = {
         "links": _links,
         "demands": _demands,
         "nodes": _nodes,
-        "paths": _paths,
+        "sites": _sites,
         "modules": _modules,
         "risks": _risks,
+        "paths": _paths,
+        "scenarios": _scenarios,
     }
-    texts = {folder / f"{name}.csv": text for name, columns in makers.items() if (text := _text(columns(network)))}
-    for path, text in texts.items():
-        if path.is_file() and path.read_bytes() != text.encode():
-            raise bad_input(path, "it exists already, with other content", "Choose another folder, or delete the file")
+    tables = {name: columns(network) for name, columns in makers.items()}
+    return {name: columns for name, columns in tables.items() if any(map(len, columns.values()))}
+
+
+def needs_nodes(network: Network) -> bool:
+    """Whether the nodes table says more than the links do."""
+    n_linked = len(np.union1d(network.links.source, network.links.target))
+    return network.coordinates is not None or n_linked < len(network.nodes)
+
+
+def write_tables(network: Network, folder: Path, verify: bool = False) -> list[Path]:
+    """Overwrites no other network. With `verify`, refuses tables that would not read back the same."""
+    if network.prices.fractional or network.prices.load_cost.any():
+        what = "parts of modules" if network.prices.fractional else "a price on a link's peak load"
+        raise bad_input(network.name, f"tables cannot state {what}", "Keep the SNDlib file, or choose another model")
+    tables = tables_of(network)
+    if not needs_nodes(network):
+        del tables["nodes"]
+    texts = {folder / f"{name}.csv": _text(columns) for name, columns in tables.items()}
+    if verify:
+        _require_same(network, tables, texts)
+    _require_no_other(folder, texts)
     for path, text in texts.items():
         write_text(path, text)
+    return list(texts)
+
+
+def _require_same(network: Network, tables: Mapping[str, Columns], texts: Mapping[Path, str]) -> None:
+    """Some names cannot stand in a table, such as a link's id with a ; in a path."""
+    grids = {path.stem: parse_csv(text, path) for path, text in texts.items()}
+    try:
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            again = network_from_grids(grids, network.name, network.name, options_of(network))
+    except InputError as error:
+        raise InputError(f"{network.name}: its tables would not read back. {error}") from None
+    read_back = tables_of(replace(again, shapes=network.shapes, scenarios=network.scenarios))
+    for name in (tables.keys() | read_back.keys()) - {"nodes"}:
+        if repr(tables.get(name)) != repr(read_back.get(name)):  # NaN is equal to itself only as text.
+            raise bad_input(network.name, f"its {name} would read back differently", "Give them plainer names")
+
+
+def _require_no_other(folder: Path, texts: Mapping[Path, str]) -> None:
+    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+        is_table = path.suffix.lower() in SUFFIXES and any(map(CsvFile(path, None).is_called, NAMES))
+        if is_table and path.is_file() and path.read_bytes() != texts.get(path, "").encode():
+            raise bad_input(path, "it exists already, with other content", "Choose another folder, or delete the file")
 
 
 def _text(columns: Columns) -> str:
-    """Empty for a table without rows."""
-    said = {name: cells for name, cells in columns.items() if any(cell != DEFAULTS.get(name) for cell in cells)}
-    return csv_text([list(said), *zip(*said.values(), strict=True)]) if said else ""
+    written = {name: [_written(name, cell) for cell in cells] for name, cells in columns.items()}
+    said = {name: cells for name, cells in written.items() if any(cell != DEFAULTS.get(name) for cell in cells)}
+    return csv_text([list(said), *zip(*said.values(), strict=True)])
+
+
+def _written(heading: str, cell: object) -> object:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if not isinstance(cell, float):
+        return cell
+    if not math.isfinite(cell):
+        return "unlimited" if cell > 0 and heading.endswith("capacity") else ""
+    # A spreadsheet's 12 digits could change the optimum, as where a capacity is just enough.
+    return cell if cell < 0 or float(f"{cell:.12g}") == cell else repr(cell)
 
 
 def _links(network: Network) -> Columns:
     links, prices = network.links, network.prices
+    shapes = {heading.partition(" ")[0]: cells for heading, cells in shape_columns(network).items()}
     return {
-        "id": links.ids,
+        "id": list(links.ids),
         "source": _names(network.nodes, links.source),
         "target": _names(network.nodes, links.target),
         "capacity": _capacities(prices.setup_capacity),
@@ -62,50 +117,75 @@ def _links(network: Network) -> Columns:
         "unit_cost": links.unit_cost.tolist(),
         "existing_capacity": _capacities(links.existing_capacity),
         "max_modules": _counts(prices.max_modules),
-        "required": _answers(prices.required),
+        "required": prices.required.tolist(),
+        **({"directed": links.one_way.tolist()} if links.one_way.any() else {}),
+        **shapes,
     }
 
 
 def _demands(network: Network) -> Columns:
     demands = network.demands
+
+    def names(ends: Ints) -> list[str]:
+        return [network.nodes[end] if end >= 0 else network.sites.group_name(end) for end in ends.tolist()]
+
+    scenarios = {"scenario": _names(network.scenarios.ids, demands.scenario)} if any(network.scenarios.ids) else {}
     return {
-        "id": demands.ids,
-        "source": _names(network.nodes, demands.source),
-        "target": _names(network.nodes, demands.target),
+        "id": list(demands.ids),
+        "source": names(demands.source),
+        "target": names(demands.target),
         "amount": demands.amount.tolist(),
+        **scenarios,
         "unit_cost": demands.unit_cost.tolist(),
         "max_hops": _counts(demands.max_hops),
         "routing_unit": demands.routing_unit.tolist(),
-        "protected": _answers(demands.protected),
+        "protected": demands.protected.tolist(),
+        "revenue": demands.revenue.tolist(),
     }
 
 
 def _nodes(network: Network) -> Columns:
     if network.coordinates is None:
-        return {}
+        return {"id": list(network.nodes)}
     axes = ("lon", "lat") if network.geographic else ("x", "y")
-    return {"id": network.nodes, **dict(zip(axes, network.coordinates.T.tolist(), strict=True))}
+    return {"id": list(network.nodes), **dict(zip(axes, network.coordinates.T.tolist(), strict=True))}
+
+
+def _sites(network: Network) -> Columns:
+    sites = network.sites
+    return {
+        "id": list(sites.ids),
+        "node": _names(network.nodes, sites.node),
+        "group": list(sites.group),
+        "capacity": _capacities(sites.capacity),
+        "fixed_cost": sites.fixed_cost.tolist(),
+        "unit_cost": sites.unit_cost.tolist(),
+    }
 
 
 def _paths(network: Network) -> Columns:
     links, paths = network.links, network.paths
-    separator = ";" if any(" " in name for name in links.ids) else " "
+    # A demand has the same paths in each of its scenarios.
+    own = np.flatnonzero(network.first_row[paths.demand] == paths.demand) if len(paths) else paths.demand
+    separator = ";" if len(paths) and any(" " in name for name in links.ids) else " "
     columns = {
-        "demand": _names(network.demands.ids, paths.demand),
-        "links": [separator.join(_names(links.ids, paths.links_of(path))) for path in range(len(paths))],
+        "demand": _names(network.demands.ids, paths.demand[own]),
+        "links": [separator.join(_names(links.ids, paths.links_of(path))) for path in own.tolist()],
     }
     usual = np.allclose(paths.cost, links.unit_cost @ paths.incidence(len(links)), rtol=1e-12, atol=0)
-    return columns if usual else {**columns, "cost": paths.cost.tolist()}
+    return columns if usual else {**columns, "cost": paths.cost[own].tolist()}
 
 
 def _modules(network: Network) -> Columns:
-    modules = network.prices.modules
-    return {
-        "link": _names(network.links.ids, modules.link),
-        "name": modules.name,
-        "capacity": modules.capacity.tolist(),
-        "cost": modules.cost.tolist(),
-    }
+    modules, n_links = network.prices.modules, len(network.links)
+    terms = {"name": list(modules.name), "capacity": _capacities(modules.capacity), "cost": modules.cost.tolist()}
+    each = len(modules.link) // n_links
+    are_alike = np.array_equal(modules.link, np.repeat(np.arange(n_links), each)) and all(
+        cells == cells[:each] * n_links for cells in terms.values()
+    )
+    if are_alike:
+        return {"link": [""] * each, **{name: cells[:each] for name, cells in terms.items()}}
+    return {"link": _names(network.links.ids, modules.link), **terms}
 
 
 def _risks(network: Network) -> Columns:
@@ -115,17 +195,18 @@ def _risks(network: Network) -> Columns:
     }
 
 
+def _scenarios(network: Network) -> Columns:
+    scenarios = network.scenarios
+    return {"scenario": list(scenarios.ids), "weight": scenarios.weight.tolist()} if any(scenarios.ids) else {}
+
+
 def _names(names: Sequence[str], positions: Ints) -> list[str]:
     return [names[position] for position in positions.tolist()]
 
 
-def _capacities(capacities: Floats) -> list[object]:
-    return ["unlimited" if capacity >= UNLIMITED else capacity for capacity in capacities.tolist()]
+def _capacities(capacities: Floats) -> list[float]:
+    return list(np.where(capacities >= UNLIMITED, math.inf, capacities).tolist())
 
 
-def _counts(counts: Ints) -> list[object]:
-    return ["" if count == NO_LIMIT else count for count in counts.tolist()]
-
-
-def _answers(flags: Bools) -> list[str]:
-    return ["yes" if flag else "no" for flag in flags.tolist()]
+def _counts(counts: Ints) -> list[float]:
+    return list(np.where(counts == NO_LIMIT, math.inf, counts).tolist())

@@ -1,0 +1,93 @@
+"""The scenarios: which there are, what they weigh, and the demands that come as one sheet for each."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gdsearch.errors import notify, shown
+from gdsearch.formats.builder import NetworkBuilder
+from gdsearch.formats.tables.columns import ENDS
+from gdsearch.formats.tables.names import Ids, look_alikes
+from gdsearch.formats.tables.rows import Rows
+from gdsearch.formats.tables.words import DASHES
+
+EVERY_SCENARIO = ("", "*", "all", *DASHES)
+
+
+def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
+    """Those of every sheet, each row with its id. The key of a scenario's own sheet is as in demands.winter."""
+    tables = [rows["demands"]] if "demands" in rows else []
+    taken = {name for table in tables for name in table.ids}
+    numbers: dict[tuple[str, str, int], str] = {}
+    fresh = (name for name in map(str, range(1, 2**31)) if name not in taken)
+    for key, table in rows.items():
+        kind, _, scenario = key.partition(".")
+        if kind != "demands" or not scenario:
+            continue
+        # Without ids, the rows of different sheets that have the same ends are one demand.
+        seen: Counter[tuple[str, str]] = Counter()
+        ids = table.names("id")
+        for row, ends in enumerate(zip(*map(table.names, ENDS), strict=True)):
+            seen[ends] += 1
+            if table.is_matrix and ends[0] == ends[1]:
+                continue
+            if not ids[row] and (*ends, seen[ends]) not in numbers:
+                numbers[*ends, seen[ends]] = next(fresh)
+            ids[row] = ids[row] or numbers[*ends, seen[ends]]
+        tables.append(table.with_columns(id=ids, scenario=[own or scenario for own in table.names("scenario")]))
+    return tables
+
+
+def add_scenarios(builder: NetworkBuilder, listed: Rows | None, demands: Sequence[Rows]) -> list[Rows]:
+    """Gives the demands with one scenario or none in each row, spelled as the builder knows it."""
+    demands = [_one_a_row(table, set(listed.names("scenario")) if listed else set()) for table in demands]
+    named = {name: table.place(row) for table in demands[::-1] for name, row in _first_rows(table).items()}
+    order = list(dict.fromkeys(name for table in demands for name in _first_rows(table)))
+    if listed is None:
+        for name in order:
+            builder.add_scenario(named[name], name)
+        if alike := next(look_alikes(order), None):
+            notify(f"{named[alike[1]]}: {shown(alike[0])} and {shown(alike[1])} are taken as two different scenarios.")
+        return demands
+    listed.require_filled("scenario")
+    if listed.given("weight").any():
+        listed.require_filled("weight", listed.active)
+    known = Ids(listed.names("scenario"))
+    spelled = {name.casefold(): name for name in known}
+    meant = {name: known[name] if name in known else spelled.get(name.casefold(), name) for name in order}
+    active = listed.take(listed.active)
+    for place, name, weight in zip(
+        active.places(), active.names("scenario"), active.numbers("weight", 1.0).tolist(), strict=True
+    ):
+        builder.add_scenario(place, name, weight)
+    idle = set(known) - set(active.names("scenario"))
+    if unused := [name for name in active.names("scenario") if name not in meant.values()]:
+        notify(f"{listed.where}: no demand names the scenario {shown(unused[0])}, so it has only those that name none.")
+    demands = [
+        table.with_columns(scenario=[meant.get(name, "") for name in table.names("scenario")]) for table in demands
+    ]
+    return [
+        table.take(np.array([name not in idle for name in table.names("scenario")], dtype=bool)) for table in demands
+    ]
+
+
+def _first_rows(demands: Rows) -> dict[str, int]:
+    first: dict[str, int] = {}
+    for row, name in enumerate(demands.names("scenario") if demands.has("scenario") else ()):
+        if name:
+            first.setdefault(name, row)
+    return first
+
+
+def _one_a_row(demands: Rows, listed: set[str]) -> Rows:
+    """A cell may name several scenarios, with a ; between them."""
+    if not demands.has("scenario"):
+        return demands
+    entries = [
+        (row, "" if name.casefold() in EVERY_SCENARIO and name not in listed else name)
+        for row, text in enumerate(demands.names("scenario"))
+        for name in ([text] if text in listed else [part.strip() for part in text.strip(";").split(";")])
+    ]
+    rows = np.array([row for row, _ in entries], dtype=np.int64)
+    return demands.take(rows).with_columns(scenario=[name for _, name in entries])

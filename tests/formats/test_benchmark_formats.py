@@ -61,7 +61,7 @@ def test_the_default_model_is_named(read):
         (DOW[:-7], None, "line 6: the file ends before"),
         (DOW.replace("1 3 6", "1 4 6"), None, "line 6: there is no node '4'"),
         (DOW + "1 2 3\n", None, "line 8: the file goes on"),
-        ("3 999999999999 1\n", None, "more than 200,000 links"),
+        ("3 999999999999 1\n", None, "more than 1,000,000 links"),
         (NATIVE[:250], None, "line 8: the file ends"),
         (NATIVE.replace("7.00", "nan"), None, "line 12: the amount is 'nan'"),
         (

@@ -11,7 +11,7 @@ Input = Annotated[
     Path,
     Argument(
         metavar="INPUT",
-        help="A folder of CSV tables or map layers, or an .xlsx, map, GraphML, GML, Canad, SNDlib, STP, MPS or LP file.",
+        help="A folder of CSV tables or map layers, or an .xlsx, map, graph, Canad, SNDlib, STP, MPS or LP file.",
     ),
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder to write to.")]

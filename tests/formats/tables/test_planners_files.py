@@ -298,8 +298,14 @@ def test_flags_say_what_files_mean_and_the_account_shows_it(tmp_path):
     network, notes = noted(
         folder,
         table={"links": "kanten", "demands": "last.csv", "modules": f"{tmp_path / 'a.xlsx'}:2027"},
-        column=["links.source=von", "links.target=Nach", "links.length=Meter", "links.fixed_cost=Kosten"]
-        + ["demands.target=wo", "demands.amount=peak_kw"],
+        column=[
+            "links.source=von",
+            "links.target=Nach",
+            "links.length=Meter",
+            "links.fixed_cost=Kosten",
+            "demands.target=wo",
+            "demands.amount=peak_kw",
+        ],
         set={"links": {"fixed_cost": 0.5, "cost_per_length": "2 €/km"}, "demands.source": "A"},
         ignore=["risks", "links.cost"],
     )

@@ -55,7 +55,7 @@ class Places:
         names = np.column_stack([links.columns["source"], links.columns["target"]])
         ends = np.array([position.get(name, -1) for name in names.ravel()]).reshape(-1, 2)
         if (ends < 0).any():
-            raise links.first((ends < 0).any(axis=1)).error(
+            raise links.first(ends.min(axis=1) < 0).error(
                 f"the link has no length, and {shown(names[ends < 0][0])} has no position, but a price is for a length",
                 "Give the link a length, or both its ends lat and lon in a nodes table",
             )

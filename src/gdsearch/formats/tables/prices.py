@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gdsearch.arrays import Bools
 from gdsearch.errors import notify, shown
 from gdsearch.formats.tables.columns import COLUMNS, PRICES, plain
 from gdsearch.formats.tables.grid import as_text
@@ -25,10 +26,10 @@ def with_rates_in_place(table: Table, has_lengths: bool) -> Table:
             scales = {rate if role == whole else role: scale for role, scale in table.scales.items()}
             table = replace(table.with_role(rate, table.columns[whole]), scales=scales)
         elif rate in table and whole not in table and not has_lengths and table.kind == "links":
-            heading = table.columns[rate]
+            own = table.columns[rate]
             # With nothing to multiply by, the conversion says that such a price is taken as it stands.
-            if not heading.said and COLUMNS["links"].ranks.get(plain(heading.text), ("",))[0] == whole:
-                table = table.with_role(whole, replace(heading, word=plain(heading.text)))
+            if not own.said and COLUMNS["links"].ranks.get(plain(own.text), ("",))[0] == whole:
+                table = table.with_role(whole, replace(own, word=plain(own.text)))
     heading = table.columns.get("unit_cost_per_length")
     if heading and not heading.said and plain(heading.text) == "unitcost" and "/" not in split_rate(heading.unit)[0]:
         notify(
@@ -92,10 +93,10 @@ def note_empty_prices(table: Table, rows: Rows, has_price_list: bool) -> None:
             )
 
 
-def _is_built_unpriced(table: Table, rows: Rows, partner: str | None, has_price_list: bool) -> np.ndarray:
+def _is_built_unpriced(table: Table, rows: Rows, partner: str | None, has_price_list: bool) -> Bools:
     """Elsewhere, a row with no price at all is refused, left out with a note, or only exists."""
     has_other = rows.given(partner) if partner else np.zeros(len(rows), dtype=bool)
     if table.kind == "modules" or not has_price_list:
         return has_other
     only_exists = (rows.numbers("existing_capacity", 0.0) > 0) & (rows.numbers("capacity", 0.0) == 0)
-    return has_other | ~only_exists
+    return np.asarray(has_other | ~only_exists)

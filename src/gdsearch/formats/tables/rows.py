@@ -77,7 +77,7 @@ class Rows:
     def require_filled(self, role: str, among: Bools | bool = True) -> None:
         column = self.columns.get(role)
         is_name = column is not None and column.dtype == object
-        empty = among & (column == "" if is_name else ~self.given(role))
+        empty = np.asarray(among & (column == "" if is_name else ~self.given(role)))
         if empty.any():
             raise self.first(empty).error(
                 f"{role} is empty", "Fill it in, or remove the row; check too that the file is not cut short"

@@ -19,7 +19,7 @@ def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
     """Those of every sheet, each row with its id. The key of a scenario's own sheet is as in demands.winter."""
     tables = [rows["demands"]] if "demands" in rows else []
     taken = {name for table in tables for name in table.ids}
-    numbers: dict[tuple[str, str, int], str] = {}
+    numbers: dict[tuple[tuple[str, str], int], str] = {}
     fresh = (name for name in map(str, range(1, 2**31)) if name not in taken)
     for key, table in rows.items():
         kind, _, scenario = key.partition(".")
@@ -32,9 +32,10 @@ def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
             seen[ends] += 1
             if table.is_matrix and ends[0] == ends[1]:
                 continue
-            if not ids[row] and (*ends, seen[ends]) not in numbers:
-                numbers[*ends, seen[ends]] = next(fresh)
-            ids[row] = ids[row] or numbers[*ends, seen[ends]]
+            demand = (ends, seen[ends])
+            if not ids[row] and demand not in numbers:
+                numbers[demand] = next(fresh)
+            ids[row] = ids[row] or numbers[demand]
         tables.append(table.with_columns(id=ids, scenario=[own or scenario for own in table.names("scenario")]))
     return tables
 

@@ -96,8 +96,8 @@ class _Roles:
         return columns_of(sheet.head, kind, self.options.instructions.about(kind))
 
     def choose(self, kind: str, candidates: Sequence[Sheet]) -> None:
-        for is_better in (lambda sheet: sheet.is_current, lambda sheet: sheet.hints_at(kind_of(kind))):
-            candidates = [sheet for sheet in candidates if is_better(sheet)] or candidates
+        candidates = [sheet for sheet in candidates if sheet.is_current] or candidates
+        candidates = [sheet for sheet in candidates if sheet.hints_at(kind_of(kind))] or candidates
         if len(candidates) > 1:
             raise bad_input(
                 self.where,
@@ -255,9 +255,9 @@ def _find_scenario_sheets(roles: _Roles) -> None:
         if len(set(found.values()) - {""}) < max(len(found), 2):
             return
         notify(
-            f"{roles.where}: {listed([sheet.label for sheet in found])} are read as scenarios, each of which the design "
-            f"must carry in its turn. For one alone, add {_flag('demands', next(iter(found)))}; a scenarios table that "
-            "lists them ends this note."
+            f"{roles.where}: {listed([sheet.label for sheet in found])} are read as scenarios, each of which the "
+            f"design must carry in its turn. For one alone, add {_flag('demands', next(iter(found)))}; a scenarios "
+            "table that lists them ends this note."
         )
     else:
         return
@@ -351,7 +351,7 @@ def _why_unread(roles: _Roles, sheet: Sheet) -> str:
         scenario = f"{_flag(f'demands.{_scenario_name(sheet)}', sheet)} makes it a scenario; " * (kind == "demands")
         notify(
             f"{roles.where}: {'the hidden sheet ' * sheet.hidden}{shown(sheet.label)} is not read; {why}. "
-            f"To read it{' in its place' * bool(rival)}, add {_flag(kind, sheet)}{f' or call it {kind}' * (not rival)}; "
+            f"To read it{' in its place,' if rival else f', call it {kind} or'} add {_flag(kind, sheet)}; "
             f"{scenario}--ignore {quote(sheet.label)} ends this note."
         )
     return why

@@ -124,7 +124,7 @@ def _readable(path: Path) -> Iterator[None]:
 
 def _streamed(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some programs store wrong ones.
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _unworked(source: Any, state: str) -> Faulty:

@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from gdsearch.cli import options as shared
 from gdsearch.cli import study
+from gdsearch.cli.converting import convert
 from gdsearch.cli.reading import with_read_flags
 from gdsearch.errors import GdsearchError, InputError, Notice
 from gdsearch.formats.options import AS_WRITTEN, ReadOptions
@@ -191,6 +192,7 @@ def generate(
     typer.echo(f"Wrote problem {problem} to {out}: {sizes}, {len(network.paths):,} paths.")
 
 
+app.command()(convert)
 app.command(context_settings=study.CONTEXT)(study.study)
 
 

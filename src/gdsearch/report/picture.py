@@ -22,13 +22,16 @@ class Picture:
     strokes: dict[tuple[str, float], str]  # The SVG path of all lines of one colour and width, the lowest first.
     dots: list[tuple[float, float, str]]  # Each node's place, and its name if there is room for names.
     sites: list[tuple[float, float]]
+    heading: str  # Of the scale.
     scale: Scale
     left_out: int
 
 
 def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
     places = drawing.plane.places
-    everything = np.vstack([drawing.points, places[drawing.nodes]])
+    # A town's unused roads run far out into the country.
+    only_used = network.shapes is not None and drawing.n_used > 0
+    everything = drawing.points[: drawing.start[drawing.n_used]] if only_used else places[drawing.nodes]
     low, span = everything.min(axis=0), np.maximum(np.ptp(everything, axis=0), 1e-12)
     zoom = min((WIDTH - 2 * MARGIN) / span[0], (MAX_HEIGHT - 2 * MARGIN) / span[1])
     height = int(span[1] * zoom) + 2 * MARGIN
@@ -60,6 +63,7 @@ def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
         strokes={style: "".join(parts) for style, parts in paths.items()},
         dots=[(places[node, 0], places[node, 1], network.nodes[node] if named else "") for node in nodes],
         sites=[(x, y) for x, y in places[network.sites.node[usage.sites.peak > 0][:MAX_DOTS]].tolist()],
+        heading="" if drawing.by_fullness else "Load:",
         scale=scale,
         left_out=drawing.used_left_out + drawing.n_used - n_used,
     )

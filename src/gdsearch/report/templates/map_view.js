@@ -99,7 +99,7 @@ function showLegend() {
     colours.push(...openSites.slice(0, SITE_COLOURS.length).map((site) => key(sites.id[site], { background: siteColours.get(site) })));
     if (openSites.length > SITE_COLOURS.length) colours.push("and so on");
     if (lines.site.some((site) => site < 0)) colours.push(key("several or none", { background: NO_ONE_SITE }));
-  } else {
+  } else if (nUsed) {
     colours.push(shown.colourBy === "load" ? "Load:" : "", ...mapData.scales[shown.colourBy].map(([, background, meaning]) => key(meaning, { background })));
   }
   if (routes && nUsed) {

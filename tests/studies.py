@@ -123,7 +123,7 @@ def write_hamlet(folder="hamlet"):
     """The plant P, and the houses A, B and C along one street. A must be served, and the others pay 300 and 150."""
     tables = {
         "nodes": "id,longitude,latitude\nP,8,50\nA,8.001,50\nB,8.002,50\nC,8.002,50.001\n",
-        "links": "id,source,target,length\nPA,P,A,1\nAB,A,B,1\nBC,B,C,1\nPC,P,C,4\n",
+        "links": "id,source,target,length,capacity\nPA,P,A,1,9\nAB,A,B,1,9\nBC,B,C,1,9\nPC,P,C,4,9\n",
         "sites": "id,node,fixed_cost\nplant,P,50\nspare,C,900\n",
         "demands": "id,target,amount,revenue\nA,A,1,\nB,B,2,300\nC,C,4,150\n",
     }

@@ -19,7 +19,7 @@ def study(tmp_path, monkeypatch):
     return planned
 
 
-@pytest.mark.parametrize("name", ["config", "full", "paper", "cplex", "control"])
+@pytest.mark.parametrize("name", ["config", "full", "paper", "cplex", "control", "village"])
 def test_the_shipped_configs_are_valid(name, study):
     assert study((ROOT / f"config/{name}.yaml").read_text()).solves
 

@@ -99,7 +99,7 @@ def _own(
         files.append(located(config, problem.model))
         where["model"] = str(files[-1].resolve())
     named = read_model(where["model"]).name if problem.model else None
-    if any(settings.get(rule) not in (None, False) for rule in RULES):
+    if case.entry.model_dump(include=set(RULES), exclude_defaults=True):
         named = None  # The entry overrides the model, which is then no longer the one of that name.
     if case.values:
         name = f"{problem.name} ({case.label})"

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from gdsearch.report.plots import BLUE, GREY, ORANGE
-from gdsearch.study.tables.what_if.outcomes import Outcome
+from gdsearch.study.tables.what_if.outcomes import Outcome, as_number
 
 COLOURS = (BLUE, ORANGE, "#1b7837", "#762a83", "#b8860b", "#008b8b", "#c51b7d", "#444444")
 # By status, the marker and the legend's words for a case without a design.
@@ -52,13 +52,6 @@ def curves(title: str, key: str, outcomes: Sequence[Outcome], measures: Sequence
         for text in box.get_texts():
             text.set_parse_math(False)
     return figure
-
-
-def as_number(value: str) -> float | None:
-    try:
-        return float(value) if math.isfinite(float(value)) else None
-    except ValueError:
-        return None
 
 
 def _lines(key: str, outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:

@@ -1,6 +1,8 @@
 """What came of one case: the best design and the best bound of all its solves."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,14 @@ from gdsearch.network.problem.network import Network
 from gdsearch.report.infeasibility import reasons_within
 
 EXPLAINING_S = 5.0  # For each infeasible case.
+
+
+def as_number(value: str) -> float | None:
+    """None for a varied value that is a word."""
+    try:
+        return float(value) if math.isfinite(float(value)) else None
+    except ValueError:
+        return None
 
 
 @dataclass(frozen=True)
@@ -37,36 +47,73 @@ class Outcome:
     notes: Sequence[str] = ()
 
 
-def outcome_of(case: Case) -> tuple[Outcome, Network | None, Design | None]:
-    """With the network and its design, which are too large to be kept for every case."""
-    records = {path: load_record(path, "result") for path in case.solves if path.exists()}
-    if not records or not case.network.exists():
-        return Outcome(case, "missing"), None, None
-    network = load_network(case.network)
-    designed = [path for path, record in records.items() if record["objective"] is not None]
-    if not designed:
-        return _without_design(case, network, list(records.values())), network, None
-    path = min(designed, key=lambda path: records[path]["objective"])
-    best = records[path]
-    design = solution_from(network, best, path)
+@dataclass(frozen=True)
+class Solve:
+    """A finished one, without its design."""
+
+    path: Path
+    budget: float  # As varied; infinite where it is not.
+    status: str
+    objective: float  # Infinite without a design.
+    lower_bound: float | None
+    notes: Sequence[str]
+
+
+def outcomes_of(cases: Sequence[Case]) -> Iterator[tuple[Outcome, Network | None, Design | None]]:
+    """Each with its network and design, which are too large to be kept for all the cases."""
+    solves = [_finished(case) for case in cases]
+    by_line = defaultdict(list)
+    for case, own in zip(cases, solves, strict=True):
+        by_line[case.label_without("budget")] += own
+    for case, own in zip(cases, solves, strict=True):
+        if own and case.network.exists():
+            yield _outcome(case, own, by_line[case.label_without("budget")])
+        else:
+            yield Outcome(case, "missing"), None, None
+
+
+def _finished(case: Case) -> list[Solve]:
+    budget = as_number(case.values.get("budget", ""))
+    solves = []
+    for path in filter(Path.exists, case.solves):
+        record = load_record(path, "result")
+        objective = math.inf if record["objective"] is None else record["objective"]
+        rest = (record["status"], objective, record["lower_bound"], record["notes"])
+        solves.append(Solve(path, math.inf if budget is None else budget, *rest))
+    return solves
+
+
+def _outcome(case: Case, own: Sequence[Solve], line: Sequence[Solve]) -> tuple[Outcome, Network, Design | None]:
+    """`line` has the solves of all cases that differ from this one in their budget at most.
+
+    A smaller budget's design will do for this one, and a larger budget's bound holds for it. So more money never
+    seems to buy less.
+    """
+    network, budget = load_network(case.network), own[0].budget
+    best = min([*own, *(solve for solve in line if solve.budget < budget)], key=lambda solve: solve.objective)
+    if best.objective == math.inf:
+        return _without_design(case, network, own), network, None
+    record = load_record(best.path, "result")
+    design = solution_from(network, record, best.path)
     assert isinstance(design, Design)
-    bounds = sorted(Point(0.0, own["lower_bound"]) for own in records.values() if own["lower_bound"] is not None)
-    incumbent = Point(0.0, best["objective"])
-    result = Result(network, best["method"], best["solver"], design, (incumbent,), tuple(bounds))
-    figures = _figures(result, network, design) | {"method": result.method, "solution": str(path)}
-    return Outcome(case, result.status, figures, best["notes"]), network, design
+    bounds = [solve.lower_bound for solve in line if solve.budget >= budget]
+    rising = sorted(Point(0.0, bound) for bound in bounds if bound is not None)
+    result = Result(network, record["method"], record["solver"], design, (Point(0.0, best.objective),), tuple(rising))
+    figures = _figures(result, network, design) | {"method": result.method, "solution": str(best.path)}
+    notes = best.notes if best in own else [f"The design was found under the budget of {best.budget:.15g}."]
+    return Outcome(case, result.status, figures, notes), network, design
 
 
-def _without_design(case: Case, network: Network, records: Sequence[Mapping[str, Any]]) -> Outcome:
-    proof = next((record for record in records if record["status"] == "infeasible"), None)
-    if proof is None and len(records) < len(case.solves):
+def _without_design(case: Case, network: Network, solves: Sequence[Solve]) -> Outcome:
+    proof = next((solve for solve in solves if solve.status == "infeasible"), None)
+    if proof is None and len(solves) < len(case.solves):
         return Outcome(case, "missing")
     if proof is None:
-        return Outcome(case, "no_solution", notes=records[0]["notes"] or ["Raise time_limit."])
-    if proof["notes"] and network.budget < np.inf:  # The search has said what budget would do.
-        return Outcome(case, "infeasible", notes=proof["notes"])
+        return Outcome(case, "no_solution", notes=solves[0].notes or ["Raise time_limit."])
+    if proof.notes and network.budget < math.inf:  # The search has said what budget would do.
+        return Outcome(case, "infeasible", notes=proof.notes)
     reasons = reasons_within(network, EXPLAINING_S).lines
-    return Outcome(case, "infeasible", notes=list(dict.fromkeys([*proof["notes"], *reasons])))
+    return Outcome(case, "infeasible", notes=list(dict.fromkeys([*proof.notes, *reasons])))
 
 
 def _figures(result: Result, network: Network, design: Design) -> dict[str, Any]:

@@ -10,23 +10,23 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gdsearch.errors import notify
 from gdsearch.formats.atomic import write_bytes, write_text
 from gdsearch.formats.spreadsheet import plain_values, write_columns, write_csv
 from gdsearch.formats.stored.artifacts import write_json
 from gdsearch.network.problem.account import Units
 from gdsearch.report.geojson import Features, feature_collection
 from gdsearch.report.plots import rendered
-from gdsearch.report.words import number, some
+from gdsearch.report.words import number
 from gdsearch.study.tables.typeset import Table, markdown_text
-from gdsearch.study.tables.what_if.curves import Measure, as_number, curves
-from gdsearch.study.tables.what_if.outcomes import Case, Outcome, outcome_of
+from gdsearch.study.tables.what_if.curves import Measure, curves
+from gdsearch.study.tables.what_if.outcomes import Case, Outcome, as_number, outcomes_of
 from gdsearch.study.tables.what_if.share_map import share_map
 from gdsearch.study.tables.what_if.shares import Shares, Tally
 
 FIGURES = ("objective", "lower_bound", "gap", "fixed_cost", "routing_cost", "links_built", "sites_open")
 WITH_REVENUES = ("revenue", "profit", "demands_served", "demands_unserved", "amount_served")
 STATUS_WORDS = {"no_solution": "no design found", "missing": "not solved"}
+MOST_NAMED = 8
 VERBS = {"link": "built", "site": "open", "demand": "served"}
 # Which of these there are depends on the cases, so those of earlier settings must go.
 SOMETIMES_WRITTEN = ("by-*.png", "by-*.pdf", "*_shares.csv", "shares.png", "shares.pdf", "shares.geojson")
@@ -62,10 +62,7 @@ def _publish(what_if: Mapping[str, Any], cases: Sequence[Case], folder: Path) ->
     parts = [f"## {markdown_text(name)}\n", _overview(outcomes, shares, units).markdown_body()]
     parts.append(f"All figures, and the file of each design, are in [cases.csv]({folder.name}/cases.csv).\n")
     parts += _notes(outcomes)
-    idle = _idle_keys(cases)
-    parts += [f"{markdown_text(note)}\n" for note in (*what_if["left_out"], *idle)]
-    for note in idle:
-        notify(f"Note: in {name}, {note}")
+    parts += [f"{markdown_text(note)}\n" for note in (*what_if["left_out"], *_idle_keys(cases))]
     for file, key in what_if["plots"].items():
         parts.append(_saved(curves(name, key, outcomes, _measures(shares, units)), folder, file))
     if shares.n_designs:
@@ -75,11 +72,10 @@ def _publish(what_if: Mapping[str, Any], cases: Sequence[Case], folder: Path) ->
 
 def _gathered(cases: Sequence[Case]) -> tuple[list[Outcome], Shares, Units]:
     outcomes, shares, units = [], Shares(), Units()
-    for case in cases:
-        outcome, network, design = outcome_of(case)
+    for outcome, network, design in outcomes_of(cases):
         outcomes.append(outcome)
         if network is not None and design is not None:
-            shares.add(case.label, network, design)
+            shares.add(outcome.case.label, network, design)
             units = network.units
     return outcomes, shares, units
 
@@ -146,7 +142,7 @@ def _idle_keys(cases: Sequence[Case]) -> list[str]:
             lines[case.label_without(key)].append(network)
         if len(lines) < len(read) and all(len(set(networks)) == 1 for networks in lines.values()):
             is_set = "." in key and " " not in key
-            remedy = f" `set` fills only empty cells; to replace the column's own values, add `ignore: {key}`."
+            remedy = f" Only empty cells are set; to replace the column's own values, add 'ignore: {key}'."
             sentences.append(f"{key} changes nothing: all its values give the same network.{remedy * is_set}")
     return sentences
 
@@ -178,7 +174,7 @@ def _in_common(tally: Tally) -> str:
     share, ids = tally.share, np.array(tally.columns()["id"], dtype=object)
     always, never = share == 1, share == 0
     varying = ids[~always & ~never].tolist()
-    named = f" ({markdown_text(some(varying))})" if varying else ""
+    named = f" ({markdown_text(', '.join(varying))})" if 0 < len(varying) <= MOST_NAMED else ""
     return (
         f"Of the {tally.kind}s, {always.sum():,} {'is' if always.sum() == 1 else 'are'} {VERBS[tally.kind]} in every "
         f"design, {never.sum():,} in none, and {len(varying):,} in some{named}."

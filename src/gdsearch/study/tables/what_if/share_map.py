@@ -12,6 +12,7 @@ from matplotlib.patheffects import withStroke
 from gdsearch.arrays import Floats
 from gdsearch.study.tables.what_if.shares import Shares, Tally
 
+WIDTH = 7.2  # Inches.
 NEVER = "#c4c9d0"
 # From orange to dark violet. The palest end of the scale would be lost beside the grey of what is never built.
 SCALE = ListedColormap(colormaps["plasma_r"](np.linspace(0.1, 1.0, 90))).with_extremes(under=NEVER)
@@ -23,7 +24,12 @@ def share_map(title: str, shares: Shares) -> Figure | None:
     courses, percent = _placed(shares.links)
     if not courses:
         return None
-    figure = Figure(figsize=(7.2, 6.4), layout="constrained")
+    points = np.vstack(courses)
+    # A degree of longitude is shorter than one of latitude.
+    aspect = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.1) if shares.geographic else 1.0
+    across, up = np.ptp(points, axis=0)
+    height = float(np.clip(WIDTH * aspect * up / (across or 1.0), 1.5, WIDTH))
+    figure = Figure(figsize=(WIDTH, height + 1.4), layout="constrained")
     axes = figure.add_subplot()
     width = 1.0 if len(courses) < 2000 else 0.4
     axes.add_collection(
@@ -35,8 +41,7 @@ def share_map(title: str, shares: Shares) -> Figure | None:
     for name, (x, y) in shares.towns.items():
         label = axes.annotate(name, (x, y), (4, 4), textcoords="offset points", fontsize=7, parse_math=False)
         label.set_path_effects([withStroke(linewidth=2, foreground="white")])
-    latitude = np.mean([course[0, 1] for course in courses]) if shares.geographic else 0.0
-    axes.set_aspect(1 / max(np.cos(np.radians(latitude)), 0.1))
+    axes.set_aspect(aspect)
     axes.autoscale_view()
     axes.set_axis_off()
     axes.set_title(title, parse_math=False)
@@ -44,7 +49,7 @@ def share_map(title: str, shares: Shares) -> Figure | None:
     scale = ScalarMappable(Normalize(0, 100), SCALE)
     figure.colorbar(scale, ax=axes, location="bottom", shrink=0.5, aspect=30, pad=0.02, label=caption)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        figure.legend(frameon=False, loc="lower right")
     return figure
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from networks import planners_network, with_mixed_links
+from networks import planners_network, with_mixed_links, with_scenarios
 
 from gdsearch.compiler.interpreter import interpreted
 from gdsearch.methods.hybrid.covering import weighting
@@ -41,6 +41,8 @@ def example(seed, protection="none", capacities="modular", **variant):
     variant = {"sharing": ("undirected", "bidirected")[seed % 2]} | variant
     network = planners_network(seed, capacities, 7, 16, 9, protection=protection, **variant).with_paths(Paths.none())
     network = replace(network, demands=replace(network.demands, max_hops=np.full(9, 99)), risks=())
+    if seed == 2:
+        return with_scenarios(network, seed, count=3)
     return with_mixed_links(network, seed) if seed == 3 else network
 
 
@@ -79,7 +81,7 @@ def rebuilt(network, flows):
 
 def cost_of_every_design(network):
     prices = network.prices
-    return prices.setup_cost @ prices.required + network.demands.unit_cost @ steady_amounts(network)
+    return prices.setup_cost @ prices.required + (network.weight * network.demands.unit_cost) @ steady_amounts(network)
 
 
 @protections

@@ -59,7 +59,7 @@ def cuts_at_random_points(purchases, rng, count=6):
     for _ in range(count):
         rounding = Rounding(purchases, rng.random(len(purchases)) ** 2 * (rng.random(len(purchases)) < 0.7))
         found.append(separator.separate(rounding, rounding.capacity).rounded)
-        state = rng.choice(state_lp.states)
+        state = state_lp.states[rng.integers(len(state_lp.states))]
         if cut := state_lp.test(state, rounding.capacity, 60).cut:
             found.append(rounding.broken(Rows.of(cut), 1))
     return Rows.joined(found, len(purchases))

@@ -63,7 +63,7 @@ def test_landmarks_do_not_change_what_paths_cost(sharing, one_way, monkeypatch):
     monkeypatch.setattr("gdsearch.network.bounds.lagrangian.relaxation.FIRST_SHARE", 1.0)
     plain = relaxed(network, 2000, 5)
     monkeypatch.setattr(landmarks, "MIN_NODES", 0)
-    assert len(landmarks.with_landmarks(network.by_channel())[1].node)
+    assert len(landmarks.with_landmarks(network)[1].node)
     assert relaxed(network, 2000, 5).bound == pytest.approx(plain.bound, rel=1e-9)
 
 

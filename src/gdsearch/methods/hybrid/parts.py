@@ -2,6 +2,7 @@
 
 from gdsearch.methods.hybrid.bounding.proving import Proving
 from gdsearch.methods.hybrid.bounding.relaxing import Relaxing
+from gdsearch.methods.hybrid.budget_pricing import BudgetPricing
 from gdsearch.methods.hybrid.covering.part import Covering
 from gdsearch.methods.hybrid.exchanging.part import Exchanging
 from gdsearch.methods.hybrid.large_neighbourhood import LargeNeighbourhood
@@ -12,7 +13,7 @@ from gdsearch.methods.hybrid.schedule import Row
 from gdsearch.methods.hybrid.trees.bounding import DualAscent, TreeProving
 from gdsearch.methods.hybrid.trees.searching import BranchExchange
 
-PARTS = {
+PARTS: dict[str, Row] = {
     "branch exchange": Row(BranchExchange, lambda net: net.rooted),
     "dual ascent": Row(DualAscent, lambda net: net.rooted),
     "tree proving": Row(TreeProving, lambda net: net.tree, first_worker_only=True),
@@ -20,6 +21,7 @@ PARTS = {
     "relaxing": Row(Relaxing, lambda net: not net.tree),
     # The search for cuts works on dense matrices. One proof at a time is enough.
     "proving": Row(Proving, lambda net: not net.tree and net.within(nodes=400, links=4000), first_worker_only=True),
+    "pricing the budget": Row(lambda: BudgetPricing(PARTS), lambda net: net.budgeted and not net.tree),
     "regions": Row(Regions, lambda net: net.meshed and net.regional),
     "rerouting": Row(Rerouting, lambda net: net.meshed and not net.regional),
     "covering": Row(
@@ -33,5 +35,5 @@ PARTS = {
         max_routing_share=0.15,
     ),
     "reheating": Row(Reheating, lambda net: net.meshed and not net.regional),
-    "neighbourhood": Row(LargeNeighbourhood, lambda net: net.meshed and not net.protected and not net.regional),
+    "neighbourhood": Row(LargeNeighbourhood, lambda net: net.meshed and not net.has_many_states and not net.regional),
 }

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from gdsearch.compiler.interpreter import interpreting
+from gdsearch.methods.budgeting import affordable_design
 from gdsearch.methods.hybrid import first_run
 from gdsearch.methods.hybrid.construction import construct, warn_of_a_long_wait
 from gdsearch.methods.hybrid.parts import PARTS
@@ -87,7 +88,7 @@ def _start(network: Network, settings: Settings, parts: Parts, channel: Channel)
     network = with_short_paths_listed(network)  # A list is searched far faster than under a hop limit.
     interpreted = is_first_run and first_run.quick_to_interpret(network)
     with interpreting(interpreted):
-        first = channel.best if isinstance(channel.best, Design) else construct(network, settings, channel)
+        first = _first_design(network, settings, parts, channel)
         if first is None:
             return None
         channel.offer(first)
@@ -96,3 +97,14 @@ def _start(network: Network, settings: Settings, parts: Parts, channel: Channel)
         if interpreted and "proving" in parts:  # It can solve a small network before anything is compiled.
             run_parts(state, {"proving": parts["proving"]}, max_turns=1)
     return state
+
+
+def _first_design(network: Network, settings: Settings, parts: Parts, channel: Channel) -> Design | None:
+    if isinstance(channel.best, Design):
+        return channel.best
+    if network.budget < math.inf:
+        with interpreting(False):  # This is a whole search, which decides for itself what to interpret.
+            return affordable_design(
+                network, lambda thrifty, listener: search(thrifty, settings, parts, listener), channel
+            )
+    return construct(network, settings, channel)

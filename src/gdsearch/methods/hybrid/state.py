@@ -71,8 +71,9 @@ class State:
 
     def routing_share(self) -> float:
         """Of the best design's cost, the part that depends on the paths taken."""
-        demands = self.network.demands
-        return float(self.best.routing_cost(self.network) - demands.unit_cost @ demands.amount) / (self.cost or 1.0)
+        network = self.network
+        on_any_path = (network.weight * network.demands.unit_cost) @ network.demands.amount
+        return float(self.best.routing_cost(network) - on_any_path) / (self.cost or 1.0)
 
     def offer(self, design: Design, checked: bool = False) -> None:
         """Keep it if it is among the best. `checked` spares the check here; the supervisor still makes its own."""

@@ -1,5 +1,6 @@
 """What the table of parts asks about a network."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -45,8 +46,21 @@ class Traits:
         return self.network.variant.protects
 
     @property
+    def uncertain(self) -> bool:
+        return len(self.network.scenarios) > 1
+
+    @property
+    def has_many_states(self) -> bool:
+        """Whether there is more to survive than one routing LP holds: failures, or scenarios."""
+        return self.protected or self.uncertain
+
+    @property
+    def budgeted(self) -> bool:
+        return self.network.budget < math.inf
+
+    @property
     def routed_by_lp(self) -> bool:
-        """Whether one routing LP tells if some capacities will do, or nearly so."""
+        """Whether the routing LP tells if some capacities will do, or nearly so."""
         return not self.protected and self.network.variant.routing != "single"
 
     @cached_property
@@ -63,7 +77,7 @@ class Traits:
     def regional(self) -> bool:
         """Whether it is large, and most routes can be changed one stretch at a time."""
         large = len(self.network.nodes) >= REGIONAL_NODES
-        return large and not self.protected and bool(unconfined(self.network).mean() > 0.5)
+        return large and not self.has_many_states and bool(unconfined(self.network).mean() > 0.5)
 
     @cached_property
     def open_or_closed(self) -> bool:

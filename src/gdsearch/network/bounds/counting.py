@@ -8,6 +8,7 @@ from scipy import sparse
 
 from gdsearch.arrays import Floats, Ints
 from gdsearch.network.bounds.corners import corners_of
+from gdsearch.network.formulations.envelope import busiest_first
 from gdsearch.network.graphs.cheapest import cheapest_paths
 from gdsearch.network.graphs.forest import components
 from gdsearch.network.graphs.shortest import make_finder
@@ -34,7 +35,7 @@ def least_routing_cost(network: Network) -> float:
     demands = network.demands
     _, price = cheapest_paths(make_finder(network), np.where(network.greatest_capacity > 0, 0.0, np.inf))
     wanted = demands.amount > 0
-    return float(demands.amount[wanted] @ (price + demands.unit_cost)[wanted])
+    return float((network.weight * demands.amount)[wanted] @ (price + demands.unit_cost)[wanted])
 
 
 def least_fixed_cost(network: Network) -> float:
@@ -42,7 +43,8 @@ def least_fixed_cost(network: Network) -> float:
     corners = corners_of(network)
     more = corners.capacity.max(axis=0)
     offers = _Offers(corners.base, more, np.where(more > 0, corners.cost.min(axis=0), np.inf), corners.least_rate)
-    counted = max(_by_connectivity(network, offers), _by_nodes(network, offers), _by_hops(network, offers))
+    busiest, _ = network.in_scenarios(busiest_first(network)[:1])
+    counted = max(_by_connectivity(network, offers), _by_nodes(busiest, offers), _by_hops(busiest, offers))
     return counted + float(network.prices.setup_cost @ network.prices.required)
 
 

@@ -28,7 +28,9 @@ class CostGrid:
         step = _common_divisor(np.unique(np.append(prices.setup_cost[prices.has_setup], module_cost)))
         if step == 0:
             return cls()
-        origin = prices.setup_cost @ prices.required + steady_amounts(network) @ network.demands.unit_cost
+        origin = (
+            prices.setup_cost @ prices.required + (network.weight * steady_amounts(network)) @ network.demands.unit_cost
+        )
         return cls(float(origin), step)
 
     def lift(self, bound: float) -> float:

@@ -58,7 +58,7 @@ def flow_master(network: Network, form: Form) -> Master:
 
 
 def capacity_master(network: Network, with_flows: bool) -> Master:
-    """For a network with protection. Only cuts tell it what the failures need.
+    """For a network with protection or scenarios. Only cuts tell it what those need.
 
     Flows of the normal state serve to price the routing. Without them it pays the least that routing can cost.
     """
@@ -90,12 +90,12 @@ def capacity_master(network: Network, with_flows: bool) -> Master:
 
 
 def flow_count(network: Network, compact: bool) -> int:
-    """About the number of flow variables of one state. In a compact model, demands from one source share theirs."""
+    """About the number of flow variables while nothing fails. Compact, a source's demands share theirs."""
     demands = network.demands
     usable = network.greatest_capacity > 0
     unlisted = ~network.listed & (demands.amount > 0)
     limited = demands.max_hops < len(network.nodes) - 1
-    sources = demands.source[unlisted & ~limited]
+    sources = (demands.source + len(network.nodes) * demands.scenario)[unlisted & ~limited]
     commodities = len(np.unique(sources) if compact else sources) + demands.max_hops[unlisted & limited].sum()
     n_arcs = np.where(network.one_way, 1, 2)[usable].sum()
     return int(commodities * n_arcs) + len(network.paths.within(usable))

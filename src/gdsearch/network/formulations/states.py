@@ -1,7 +1,8 @@
 """The routing LP of each state: the test that every design must pass, whatever its rule and protection.
 
-One LP serves all states, and keeps its paths and its basis between them. It finds the least capacity that every link
-would need on top. Its prices are only a suggestion: the cut that it gives is worked out afresh from them.
+A state is a scenario with a failure, or with none. One LP serves all states, and keeps its paths and its basis
+between them. It finds the least capacity that every link would need on top. Its prices are only a suggestion: the cut
+that it gives is worked out afresh from them.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints, indicator
+from gdsearch.network.formulations.envelope import busiest_first, envelope_of
 from gdsearch.network.formulations.routing import Routing, least_unmet, route_fully
 from gdsearch.network.graphs.cheapest import cheapest_paths, with_backups
 from gdsearch.network.graphs.shortest import make_finder
@@ -38,6 +40,13 @@ class Cut(NamedTuple):
     need: float
 
 
+class Situation(NamedTuple):
+    """A state."""
+
+    scenario: int
+    failure: int  # Or NORMAL.
+
+
 class Finding(NamedTuple):
     cut: Cut | None  # One that the capacities break.
     paths: Paths  # If there is no cut, a routing; not under dedicated protection.
@@ -51,13 +60,16 @@ class StateLp:
     """
 
     def __init__(self, network: Network, solver: Solver) -> None:
+        scenarios = busiest_first(network).tolist()
+        self._most_load = network.most_load
+        self._envelope = envelope_of(network)
+        self._network = network = self._envelope.network
         amount = network.demands.amount
         n_channels = network.n_channels
-        self._network = network
         self._finder = make_finder(network.without_unit_costs().by_channel())
         self._unit = float(amount[amount > 0].mean())
         self._barred = np.tile(np.where(network.greatest_capacity > 0, 0.0, np.inf), network.ways)
-        self._wanted = amount > 0  # In the present state.
+        self._wanted = (amount > 0).astype(np.float64)  # The share of each demand, in the present state.
         self._tests = 0
         self._paths = Paths.none()
         self._last_used = np.empty(0)  # For each path, in which test.
@@ -73,16 +85,17 @@ class StateLp:
         self._lp = solver.lp(model)
         self._add(self._cheapest(self._barred + 1.0)[0].take(np.flatnonzero(self._wanted)))
         self._n_first_paths = len(self._paths)
-        self.states = [NORMAL]  # All that need a test.
+        failures = [NORMAL]
         if network.variant.has_states and network.protected.any():
-            self.states += np.flatnonzero(network.failed_links @ (network.greatest_capacity > 0)).tolist()
+            failures += np.flatnonzero(network.failed_links @ (network.greatest_capacity > 0)).tolist()
+        self.states = [Situation(scenario, failure) for scenario in scenarios for failure in failures]
 
-    def test(self, state: int, capacity: Floats, time_limit: float) -> Finding | None:
+    def test(self, state: Situation, capacity: Floats, time_limit: float) -> Finding | None:
         """None if time runs out."""
         network = self._network
         deadline = time.monotonic() + time_limit
-        lost = self._lost_channels(state)
-        left = np.where(lost, 0.0, np.tile(np.minimum(capacity, network.most_load), network.ways))
+        lost = self._lost_channels(state.failure)
+        left = np.where(lost, 0.0, np.tile(np.minimum(capacity, self._most_load), network.ways))
         barred = np.where(lost, np.inf, self._barred)
         self._enter(state, left)
         wanted = np.flatnonzero(self._wanted)
@@ -95,29 +108,50 @@ class StateLp:
             shares = outcome.values[1:]
             self._last_used[shares > 0] = self._tests
             if shortage <= NOISE * self._unit:
-                return self._routing(shares, lost)
+                return self._routing(state.scenario, shares, lost)
             price = np.maximum(-outcome.duals[len(network.demands) :], 0.0)
             paths, length = self._cheapest(price + barred + 1.0)
             improving = wanted[amount / self._unit * length[wanted] < outcome.duals[wanted] * (1 - 1e-9) - 1e-4]
-            proven_shortage = (amount @ (length - paths.hops)[wanted] - price @ left) / SHORTAGE_COST
+            proven_shortage = (
+                (amount * self._wanted[wanted]) @ (length - paths.hops)[wanted] - price @ left
+            ) / SHORTAGE_COST
             if len(improving) == 0 or proven_shortage > DEEP_ENOUGH * shortage:
                 if cut := self._metric_cut(np.where(lost, 0.0, price), barred, left, wanted):
                     return Finding(cut, Paths.none(), np.empty(0))
                 if len(improving) == 0:
-                    return self._routing(shares, lost)
+                    return self._routing(state.scenario, shares, lost)
             self._add(paths.take(improving))
         return None
 
-    def _lost_channels(self, state: int) -> Bools:
+    def test_all(self, states: list[Situation], capacity: Floats, time_limit: float) -> Cut | Backups | None:
+        """The routings of all these states, or the cut of the first that fails. None if time runs out.
+
+        A state that fails moves to the front of the list, since it is likely to fail again.
+        """
+        deadline = time.monotonic() + time_limit
+        routings = []
+        for position, state in enumerate(states):
+            finding = self.test(state, capacity, deadline - time.monotonic())
+            if finding is None:
+                return None
+            if finding.cut:
+                states.insert(0, states.pop(position))
+                return finding.cut
+            routings.append(Backups.of(state.failure, finding.paths, finding.flow))
+        return Backups.joined(routings)
+
+    def _lost_channels(self, failure: int) -> Bools:
         lost = np.zeros(len(self._network.links), dtype=bool)
-        if state != NORMAL:
-            lost[self._network.lost_links(state)] = True
+        if failure != NORMAL:
+            lost[self._network.lost_links(failure)] = True
         return np.tile(lost, self._network.ways)
 
-    def _routing(self, shares: Floats, lost: Bools) -> Finding:
-        used = np.intersect1d(np.flatnonzero(shares > 0), self._paths.avoiding(lost[self._paths.links]))
-        routes = self._paths.take(used)
-        return Finding(None, self._network.to_links(routes), shares[used] * self._network.demands.amount[routes.demand])
+    def _routing(self, scenario: int, shares: Floats, lost: Bools) -> Finding:
+        carrying = np.flatnonzero((shares > 0) & (self._wanted[self._paths.demand] > 0))
+        used = np.intersect1d(carrying, self._paths.avoiding(lost[self._paths.links]))
+        routes = self._network.to_links(self._paths.take(used))
+        flow = shares[used] * self._network.demands.amount[routes.demand]
+        return Finding(None, replace(routes, demand=self._envelope.row[scenario, routes.demand]), flow)
 
     def _metric_cut(self, price: Floats, barred: Floats, capacity: Floats, wanted: Ints) -> Cut | None:
         """For any lengths, capacity times length must cover each demand times its distance."""
@@ -125,7 +159,7 @@ class StateLp:
         simple = np.round(exact * SIMPLE_PARTS) / SIMPLE_PARTS  # Lengths in simple ratios round best.
         for length in (simple, np.where(exact > 1e-7, exact, 0.0)):
             distance = self._cheapest(length + barred)[1]
-            need = float(self._network.demands.amount[wanted] @ distance[wanted])
+            need = float((self._network.demands.amount * self._wanted)[wanted] @ distance[wanted])
             if length @ capacity < need * (1 - 1e-7):
                 return Cut(length.reshape(self._network.ways, -1).sum(axis=0), need)
         return None
@@ -135,12 +169,14 @@ class StateLp:
             return with_backups(self._finder, price, self._network.protected)
         return cheapest_paths(self._finder, price)
 
-    def _enter(self, state: int, capacity: Floats) -> None:
+    def _enter(self, state: Situation, capacity: Floats) -> None:
         network = self._network
-        wanted = network.demands.amount > 0 if state == NORMAL else network.surviving(state)
+        wanted = self._envelope.share[state.scenario]
+        if state.failure != NORMAL:
+            wanted = np.where(network.surviving(state.failure), wanted, 0.0)
         rows = np.append(np.flatnonzero(wanted != self._wanted), len(wanted) + np.arange(len(capacity)))
-        lower = np.append(wanted.astype(np.float64), np.full(len(capacity), -np.inf))
-        upper = np.append(wanted.astype(np.float64), capacity / self._unit)
+        lower = np.append(wanted, np.full(len(capacity), -np.inf))
+        upper = np.append(wanted, capacity / self._unit)
         self._lp.set_row_bounds(rows, lower[rows], upper[rows])
         self._wanted = wanted
         self._tests += 1
@@ -198,9 +234,10 @@ def route_states(network: Network, capacity: Floats, solver: Solver, time_limit:
     if failures := _cutting_failures(network, normal):
         lp = StateLp(replace(network, variant=replace(network.variant, protection="reroute")), solver)
         for failure in failures:
-            finding = lp.test(failure, capacity, deadline - time.monotonic())
-            if finding and finding.cut is None:
-                backups.append(Backups.of(failure, finding.paths, finding.flow))
+            states = [Situation(scenario, failure) for scenario in range(len(network.scenarios))]
+            found = lp.test_all(states, capacity, deadline - time.monotonic())
+            if isinstance(found, Backups):
+                backups.append(found)
                 continue
             # A planner also wants to know which demands fall short.
             most = least_unmet(*in_failure(network, capacity, failure), solver, deadline - time.monotonic())

@@ -70,7 +70,7 @@ class Proving:
             return self._cutting_effort(state, turns_taken)
         if self._outdone(state) and not _strong_master_fits(state):
             return 0.0
-        if self.stage is Stage.MASTER and state.traits.protected:
+        if self.stage is Stage.MASTER and state.traits.has_many_states:
             return self._capacity_master_effort(state)
         return self._mip_effort(state)
 
@@ -108,7 +108,9 @@ class Proving:
     def _payoff(self, state: State, cost_before: float, gap_before: float) -> float:
         if self.stage is Stage.GIVEN_UP:
             return 0.0
-        if state.traits.protected and self._mip_turns > 0:  # These turns could go on for ever, so they must earn it.
+        if (
+            state.traits.has_many_states and self._mip_turns > 0
+        ):  # These turns could go on for ever, so they must earn it.
             closed = 1 - state.gap / max(gap_before, 1e-300)
             return PAYOFF if state.cost < cost_before else float(np.clip(3 * closed, RELAXED_PAYOFF, PAYOFF))
         if self._mip_turns > 0 and state.gap > HOPELESS_GAP:
@@ -122,7 +124,7 @@ class Proving:
         glancing = self._glancing(state)
         if self._loop is None:
             state.raise_split_bound(state.bound)
-            master = _first_master(_worth_building(state))
+            master = _first_master(state)
             if master is None:
                 self.stage = Stage.GIVEN_UP
                 return
@@ -149,12 +151,12 @@ class Proving:
         variant = state.network.variant
         small = self._small()
         # In these cases the exact model is no harder than the master.
-        skips_master = variant.protects if small else self._strong and variant.routing == "single"
+        skips_master = state.traits.has_many_states if small else self._strong and variant.routing == "single"
         if self.stage is Stage.MASTER and skips_master:
             self.stage = Stage.EXACT
 
         if self.stage is Stage.MASTER and not state.finished:
-            solve = branching.solve_capacity_master if variant.protects else branching.solve_flow_master
+            solve = branching.solve_capacity_master if state.traits.has_many_states else branching.solve_flow_master
             if not solve(state, loop, effort):
                 self._last_mip_seconds, self._last_mip_gap = effort, state.gap
                 return
@@ -185,14 +187,15 @@ class Proving:
 
     def _outdone(self, state: State) -> bool:
         """Whether a linking row for each demand, which the Lagrangian relaxation has, does more than all cuts."""
-        if self._loop is None or self._strong or state.traits.protected:
+        if self._loop is None or self._strong or state.traits.has_many_states:
             return False
         return self._loop.bound < state.relaxation.bound - 1e-3 * state.cost
 
 
-def _first_master(network: Network) -> Master | None:
+def _first_master(state: State) -> Master | None:
+    network = _worth_building(state)
     flows = flow_count(network, compact=True)
-    if network.variant.protects:
+    if state.traits.has_many_states:
         priced = bool(network.links.unit_cost.any() or network.paths.cost.any())
         return capacity_master(network, with_flows=priced and flows <= MAX_PRICING_FLOWS)
     return flow_master(network, "compact") if flows <= MAX_FLOWS else None

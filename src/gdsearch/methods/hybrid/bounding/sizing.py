@@ -1,4 +1,4 @@
-"""From capacities that a master proposes to cuts where they fall short, and to a design that survives every failure."""
+"""From capacities that a master proposes to cuts where they fall short, and to a design that holds in every state."""
 
 from dataclasses import replace
 
@@ -31,21 +31,21 @@ def size_for_states(state: State, loop: Strengthening, values: Floats) -> int:
         return added
 
     routings = []
-    for failure in loop.state_lp.states:
+    for situation in loop.state_lp.states:
         for _ in range(MAX_REPAIRS):
             # The LPs are slow. Once the master has something to learn, only the hope of a design is worth them.
             if added and not (state.traits.states_suffice and sizing.cost < state.cost):
                 return added
-            finding = loop.state_lp.test(failure, sizing.capacity, state.channel.remaining())
+            finding = loop.state_lp.test(situation, sizing.capacity, state.channel.remaining())
             if finding is None:
                 return added
             if finding.cut is None:
-                routings.append(Backups.of(failure, finding.paths, finding.flow))
+                routings.append(Backups.of(situation.failure, finding.paths, finding.flow))
                 break
             added += loop.planes.require(finding.cut, values)
             sizing.make_up(finding.cut)
     if state.traits.states_suffice and len(routings) == len(loop.state_lp.states):
-        _offer(state, loop.network, sizing.capacity, routings)
+        _offer(state, loop.network, sizing.capacity, Backups.joined(routings))
     return added
 
 
@@ -73,12 +73,13 @@ class _Sizing:
         self.cost += float(extra_cost[link])
 
 
-def _offer(state: State, network: Network, capacity: Floats, routings: list[Backups]) -> None:
-    normal = routings[0]
+def _offer(state: State, network: Network, capacity: Floats, routings: Backups) -> None:
+    normal = routings.take(np.flatnonzero(routings.failure == NORMAL))
+    backups = routings.take(np.flatnonzero(routings.failure != NORMAL))
     if network.links.unit_cost.any() or network.paths.cost.any():
         # The peak loads are paid for already.
         free = replace(network, prices=replace(network.prices, load_cost=np.zeros(len(capacity)))).relaxed()
         routing = route_fully(free, capacity, state.settings.solver, None, state.channel.remaining())
         if routing and routing.complete:
             normal = Backups.of(NORMAL, routing.paths, routing.flow)
-    state.offer_flows(Design(state.best.equipment, normal.routes, normal.flow, Backups.joined(routings[1:])))
+    state.offer_flows(Design(state.best.equipment, normal.routes, normal.flow, backups))

@@ -38,7 +38,8 @@ class Strengthening:
         self.grid = CostGrid.of(state.network)
         self.bound = -math.inf
         self.state_lp: StateLp | None = None
-        if master.formulation is None and len(network.demands) * len(network.links) <= MAX_STATE_LP_SIZE:
+        size = len(network.demands) * len(network.links) / len(network.scenarios)
+        if master.formulation is None and size <= MAX_STATE_LP_SIZE:
             self.state_lp = StateLp(network, state.settings.solver)
         self._state = state
         self._waiting_states = deque(self.state_lp.states if self.state_lp else ())

@@ -11,6 +11,7 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import RandomState, below, inner
 from gdsearch.methods.hybrid.covering.pool import Pool
 from gdsearch.methods.hybrid.traits import arcs_both_ways
+from gdsearch.network.bounds.cuts.cutsets import between_nodes, shares_both_ways
 from gdsearch.network.graphs.arcs import Arcs, arcs_of
 from gdsearch.network.problem.network import Network
 
@@ -21,7 +22,7 @@ MAX_FOUND = 20
 
 class NodeSets(NamedTuple):
     arcs: Arcs
-    demand: Floats  # From node to node; both ways where the two directions share a link's capacity.
+    demand: Floats  # From node to node, in the scenario in hand.
     pair_surplus: Floats  # Between two nodes, in both directions together.
     node_surplus: Floats  # Of each node alone.
     # The set in hand, by nodes:
@@ -33,12 +34,9 @@ class NodeSets(NamedTuple):
 
 def make_node_sets(network: Network) -> NodeSets:
     n_nodes = len(network.nodes)
-    demand = np.zeros((n_nodes, n_nodes))
-    np.add.at(demand, (network.demands.source, network.demands.target), network.demands.amount)
-    undirected = network.variant.sharing == "undirected" and not network.one_way.all()
     return NodeSets(
-        arcs=arcs_both_ways(network) if undirected else arcs_of(network),
-        demand=demand + demand.T if undirected else demand,
+        arcs=arcs_both_ways(network) if shares_both_ways(network) else arcs_of(network),
+        demand=between_nodes(network, network.demands.amount, scenario=0),
         pair_surplus=np.zeros((n_nodes, n_nodes)),
         node_surplus=np.zeros(n_nodes),
         inside=np.zeros(n_nodes, dtype=bool),

@@ -12,6 +12,7 @@ from gdsearch.methods.hybrid.covering.pool import add_cut, make_room
 from gdsearch.methods.hybrid.covering.weighting import make_cover, search_cover, set_steps
 from gdsearch.methods.hybrid.routing_lp import RoutingLp
 from gdsearch.methods.hybrid.state import State
+from gdsearch.network.bounds.cuts.cutsets import between_nodes
 from gdsearch.network.formulations.states import Cut
 
 EFFORT = 0.8
@@ -64,12 +65,16 @@ class _Search:
 
     def run(self, effort: float) -> None:
         state = self._state
+        network = state.network
         cover = self._cover
         best = _best_steps(state)
         if state.steps.cost[best].sum() <= self._budget:
             set_steps(cover, best)
             self._lower_budget()
         for _ in state.pace(effort, SECONDS_PER_CHUNK):
+            if state.traits.uncertain:
+                scenario = int(state.rng.integers(len(network.scenarios)))
+                cover.sets.demand[:] = between_nodes(network, network.demands.amount, scenario)
             make_room(cover.pool)
             cover.pool.weight[:] = 1 + (cover.pool.weight - 1) * MEMORY
             if not search_cover(cover, MOVES_PER_CHUNK, self._budget):

@@ -97,7 +97,7 @@ def make_mover(network: Network, flows: Flows, style: Style, step_cost: float) -
     n_links = len(network.links)
     finder = flows.search.finder
     least_unit_cost = np.where(network.listed, 0.0, finder.to_go[finder.to_go_row, finder.source])
-    to_tail, from_head, zeros = np.zeros((3, len(network.nodes)))
+    to_tail, from_head, zeros = np.zeros((3, len(finder.arcs.start) - 1))
     batch = Batch(
         slots=np.zeros(2 * len(flows.routes.slots.piece) + 1, dtype=np.int64),  # For the users of two links.
         least_cost=least_unit_cost[flows.task.demand] * flows.task.amount,

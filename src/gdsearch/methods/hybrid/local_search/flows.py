@@ -31,6 +31,11 @@ class Task(NamedTuple):
     demand: Ints
     amount: Floats
     protected: Bools
+    source: Ints
+    target: Ints
+    weight: Floats  # Of its scenario. The cost of a route in a slot is weighted with it.
+    first_channel: Ints  # Of its scenario.
+    scenario_channels: int
     has_backups: bool
     has_states: bool
     moves_all: bool
@@ -101,7 +106,7 @@ class PenaltySettings:
 class Penalty(NamedTuple):
     settings: PenaltySettings
     weight: Floats  # For each link.
-    multiplier: Floats  # Directions by steps.
+    multiplier: Floats  # A link's channels by steps.
 
 
 class Margins(NamedTuple):
@@ -173,15 +178,11 @@ def make_flows(
     network: Network, steps: Steps, demand: Ints, amount: Floats, random: RandomState, for_walk: bool
 ) -> Flows:
     """With no piece routed. Only flows for a walk know each link's users and keep an incumbent."""
-    variant = network.variant
     n_links = len(network.links)
-    search = _path_search(network)
-    routes = _routes(network, len(demand), len(search.finder.route), for_walk)
+    routes = _routes(network, len(demand), for_walk)
     n_slots, width = routes.slots.channels.shape
     return Flows(
-        task=Task(
-            demand, amount, network.protected[demand], variant.has_backups, variant.has_states, variant.moves_all
-        ),
+        task=_task(network, demand, amount),
         failures=_failures(network),
         steps=steps,
         routes=routes,
@@ -199,10 +200,27 @@ def make_flows(
             noise=np.ones(N_NOISES + n_links),
             cap=scalars(Cap, link=NONE),
         ),
-        search=search,
+        search=_path_search(network),
         incumbent=Incumbent(_slots(n_slots if for_walk else 0, width), IndexSet.empty(n_slots)),
         totals=scalars(Totals, incumbent_cost=np.inf),
         random=random,
+    )
+
+
+def _task(network: Network, demand: Ints, amount: Floats) -> Task:
+    scenario_channels = network.directions * len(network.links)
+    return Task(
+        demand=demand,
+        amount=amount,
+        protected=network.protected[demand],
+        source=network.demands.source[demand],
+        target=network.demands.target[demand],
+        weight=network.weight[demand],
+        first_channel=scenario_channels * network.demands.scenario[demand],
+        scenario_channels=scenario_channels,
+        has_backups=network.variant.has_backups,
+        has_states=network.variant.has_states,
+        moves_all=network.variant.moves_all,
     )
 
 
@@ -213,7 +231,7 @@ def _path_search(network: Network) -> PathSearch:
     return PathSearch(finder, spare_finder, price=np.zeros(network.n_channels), rise=np.zeros(network.n_channels))
 
 
-def _routes(network: Network, n_pieces: int, longest: int, for_walk: bool) -> Routes:
+def _routes(network: Network, n_pieces: int, for_walk: bool) -> Routes:
     variant = network.variant
     n_links = len(network.links)
     n_states = 1 + (len(network.failed_node) if variant.has_states else int(variant.has_backups))
@@ -223,6 +241,7 @@ def _routes(network: Network, n_pieces: int, longest: int, for_walk: bool) -> Ro
     # A move holds a piece's old routes and its new ones at once, and may move it more than once.
     copies = 4 if for_walk and routes_per_piece < 3 else 2
     n_slots = copies * routes_per_piece * n_pieces + 64
+    longest = max(len(network.nodes), int(network.paths.hops.max(initial=0)))
     width = min(longest, max(LEAST_WIDTH, MAX_HOPS_IN_ALL // n_slots))
     return Routes(
         slots=_slots(n_slots, width),

@@ -26,10 +26,9 @@ SHUNNED_FACTOR = 1e3
 @inner
 def must_survive(flows: Flows, piece: int, failure: int) -> bool:
     """Whether the piece must still arrive in this failure."""
-    finder = flows.search.finder
-    demand = flows.task.demand[piece]
+    task = flows.task
     node = flows.failures.node[failure]
-    return bool(flows.task.protected[piece] and node != finder.source[demand] and node != finder.target[demand])
+    return bool(task.protected[piece] and node != task.source[piece] and node != task.target[piece])
 
 
 @inner
@@ -41,7 +40,7 @@ def _is_cut(flows: Flows, slot: int, failure: int) -> bool:
 @inner
 def _price_channels(flows: Flows, piece: int, failure: int) -> None:
     update(flows)
-    set_prices(flows, flows.task.amount[piece], failure)
+    set_prices(flows, piece, failure)
     flows.totals.paths_searched += 1
 
 

@@ -146,10 +146,13 @@ def _find_margins(flows: Flows, link: int) -> None:
             base -= stiffness * lead**2
         if ways == 1:
             margins.base[row, link] = base
-        else:  # Each direction's base has the penalty of the other.
-            back = link + n_links
-            margins.base[row, link] = base + stiffness * max(-margins.room[row, back], 0.0) ** 2
-            margins.base[row, back] = base + stiffness * max(-margins.room[row, link], 0.0) ** 2
+            continue
+        # Each channel's base has the penalties of the link's other channels.
+        squares = 0.0
+        for channel in range(link, ways * n_links, n_links):
+            squares += max(-margins.room[row, channel], 0.0) ** 2
+        for channel in range(link, ways * n_links, n_links):
+            margins.base[row, channel] = base + stiffness * (squares - max(-margins.room[row, channel], 0.0) ** 2)
 
 
 @inner

@@ -121,7 +121,9 @@ def pieces_of(network: Network, design: Design, size: float) -> Pieces:
 def place_pieces(network: Network, flows: Flows, pieces: Pieces) -> None:
     ordered = pieces.take(np.argsort(pieces.state > 0, kind="stable"))
     routes = network.to_channels(ordered.routes)
-    place_all(flows, ordered.piece, ordered.state, routes.start, routes.links, routes.cost)
+    place_all(
+        flows, ordered.piece, ordered.state, routes.start, routes.links, routes.cost * flows.task.weight[ordered.piece]
+    )
 
 
 def read_pieces(flows: Flows, slots: Slots) -> Pieces:
@@ -130,5 +132,6 @@ def read_pieces(flows: Flows, slots: Slots) -> Pieces:
     piece = slots.piece[placed]
     hops = slots.hops[placed]
     channels = slots.channels.ravel()[ranges(placed * slots.channels.shape[1], hops)]
-    routes = Paths(flows.task.demand[piece], starts_of(hops), flows.loads.link_of[channels], slots.cost[placed])
+    cost = slots.cost[placed] / flows.task.weight[piece]
+    routes = Paths(flows.task.demand[piece], starts_of(hops), flows.loads.link_of[channels], cost)
     return Pieces(flows.task.demand, flows.task.amount, piece, slots.state[placed], routes)

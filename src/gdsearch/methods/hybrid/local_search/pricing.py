@@ -11,13 +11,16 @@ from gdsearch.methods.hybrid.local_search.loads import stiffness_of
 
 
 @inner
-def set_prices(flows: Flows, amount: float, failure: int) -> None:
-    """For an amount that loads the channels in this failure alone, or with NONE in every state."""
+def set_prices(flows: Flows, piece: int, failure: int) -> None:
+    """On the channels of the piece's scenario. It loads them in this failure alone, or with NONE in every state."""
     price = flows.search.price
     cap = flows.steering.cap
-    _find_rises(flows, amount, failure)
-    _price_steps(flows)
-    for first_channel in range(0, len(price), len(flows.built.step)):
+    amount = flows.task.amount[piece]
+    first = flows.task.first_channel[piece]
+    end = first + flows.task.scenario_channels
+    _find_rises(flows, first, end, amount, failure)
+    _price_steps(flows, first, end)
+    for first_channel in range(first, end, len(flows.built.step)):
         if flows.margins.any_linear:
             _add_linear_prices(flows, first_channel)
         _turn_into_unit_prices(flows, amount, first_channel)
@@ -36,38 +39,39 @@ def bar(flows: Flows, failure: int) -> None:
 
 
 @inner
-def _find_rises(flows: Flows, amount: float, failure: int) -> None:
-    rise = flows.search.rise
+def _find_rises(flows: Flows, first: int, end: int, amount: float, failure: int) -> None:
+    rise = flows.search.rise[first:end]
     if failure == NONE:
         for channel in range(len(rise)):
             rise[channel] = amount
         return
-    peak = flows.loads.peak
-    steady = flows.loads.steady
-    change = flows.loads.change
+    peak = flows.loads.peak[first:end]
+    steady = flows.loads.steady[first:end]
+    change = flows.loads.change[first:end]
     for channel in range(len(rise)):
         spare = peak[channel] - (steady[channel] + change[channel, failure])
         rise[channel] = max(amount - spare, 0.0)
 
 
 @inner
-def _price_steps(flows: Flows) -> None:
-    price = flows.search.price
-    rise = flows.search.rise
-    base = flows.margins.base
-    stiffness = flows.margins.stiffness
-    room = flows.margins.room
+def _price_steps(flows: Flows, first: int, end: int) -> None:
+    margins = flows.margins
+    price = flows.search.price[first:end]
+    rise = flows.search.rise[first:end]
+    base, next_base = margins.base[0][first:end], margins.base[1][first:end]
+    stiffness, next_stiffness = margins.stiffness[0][first:end], margins.stiffness[1][first:end]
+    room, next_room = margins.room[0][first:end], margins.room[1][first:end]
     for channel in range(len(price)):
-        stay = base[0, channel] + stiffness[0, channel] * max(rise[channel] - room[0, channel], 0.0) ** 2
-        climb = base[1, channel] + stiffness[1, channel] * max(rise[channel] - room[1, channel], 0.0) ** 2
+        stay = base[channel] + stiffness[channel] * max(rise[channel] - room[channel], 0.0) ** 2
+        climb = next_base[channel] + next_stiffness[channel] * max(rise[channel] - next_room[channel], 0.0) ** 2
         price[channel] = max(min(stay, climb), 0.0)
-    if not flows.margins.any_beyond:
+    if not margins.any_beyond:
         return
-    beyond = flows.margins.beyond
+    beyond = margins.beyond[first:end]
     for channel in range(len(price)):
         if rise[channel] > beyond[channel]:
-            load = flows.loads.peak[channel] + rise[channel]
-            price[channel] = min(price[channel], _leap(flows, flows.loads.link_of[channel], load))
+            load = flows.loads.peak[first + channel] + rise[channel]
+            price[channel] = min(price[channel], _leap(flows, flows.loads.link_of[first + channel], load))
 
 
 @inner

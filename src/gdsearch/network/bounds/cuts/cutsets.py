@@ -1,5 +1,7 @@
 """Cut-set inequalities: the links that leave a set of nodes must carry the demand that leaves it, in every state."""
 
+from itertools import product
+
 import numpy as np
 from scipy import sparse
 
@@ -7,9 +9,11 @@ from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.bounds.cuts.rounding import Rounding
 from gdsearch.network.bounds.cuts.rows import Rows
 from gdsearch.network.bounds.master import steady_amounts
+from gdsearch.network.formulations.envelope import busiest_first
 from gdsearch.network.problem.network import Network
 
 WORST_LOSSES = 2  # The failures that are tried on each cut.
+MAX_PAIRS = 20_000  # Of nodes, over all scenarios. Past it, only the busiest are tried, and their LPs do the rest.
 
 
 class CutSets:
@@ -22,8 +26,11 @@ class CutSets:
         self._network = network
         self._directed = bool(network.one_way.all())
         self.usable = (network.greatest_capacity > 0) & (network.links.source != network.links.target)
-        self._steady = self._between_nodes(steady_amounts(network))
-        self._protected = self._between_nodes(np.where(network.protected, network.demands.amount, 0.0))
+        steady = steady_amounts(network)
+        protected = np.where(network.protected, network.demands.amount, 0.0)
+        scenarios = busiest_first(network)[: max(MAX_PAIRS // len(network.nodes) ** 2, 1)].tolist()
+        self._steady = [between_nodes(network, steady, scenario) for scenario in scenarios]
+        self._protected = [between_nodes(network, protected, scenario) for scenario in scenarios]
 
     def crossing(self, sets: Bools) -> Bools:
         """Sets by links."""
@@ -60,19 +67,27 @@ class CutSets:
         factor = np.where(all_can_fail, count / np.maximum(count - 1, 1), 1.0)
         return rounding.again(rounding.rows(needs, rounding.score(needs).divisor), factor)
 
-    def _between_nodes(self, amount: Floats) -> Floats:
-        """From node to node; both ways where the two directions share a link's capacity."""
-        network = self._network
-        ends = (network.demands.source, network.demands.target)
-        matrix: Floats = sparse.coo_array((amount, ends), (len(network.nodes),) * 2).toarray()
-        return matrix + matrix.T if network.variant.sharing == "undirected" and not self._directed else matrix
+    def _need(self, scenarios: list[Floats], sets: Bools, node_failures: bool = False) -> Floats:
+        """Sets by cases: the most demand across the cut in any scenario, and then that without each node's own."""
+        sides = (sets, ~sets) if self._network.directions == 2 and not self._directed else (sets,)
+        need = np.zeros((len(sets), 1))
+        for between, side in product(scenarios, sides):
+            need = np.maximum(need, _leaving(between, side, node_failures))
+        return need
 
-    def _need(self, between: Floats, sets: Bools, node_failures: bool = False) -> Floats:
-        """Sets by cases: the demand across the cut, and then that without each node's own."""
-        need = _leaving(between, sets, node_failures)
-        if self._network.ways == 2 and not self._directed:
-            need = np.maximum(need, _leaving(between, ~sets, node_failures))
-        return np.maximum(need, 0.0)
+
+def shares_both_ways(network: Network) -> bool:
+    """Whether flow across a cut in either direction takes the same capacity."""
+    return network.variant.sharing == "undirected" and not network.one_way.all()
+
+
+def between_nodes(network: Network, amount: Floats, scenario: int) -> Floats:
+    """The scenario's amounts from node to node; both ways where they share the capacity."""
+    demands = network.demands
+    own = demands.scenario == scenario
+    matrix = np.zeros((len(network.nodes),) * 2)
+    np.add.at(matrix, (demands.source[own], demands.target[own]), amount[own])
+    return matrix + matrix.T if shares_both_ways(network) else matrix
 
 
 def _leaving(between: Floats, sets: Bools, node_failures: bool) -> Floats:

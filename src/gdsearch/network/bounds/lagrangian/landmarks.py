@@ -26,10 +26,12 @@ class Landmarks(NamedTuple):
     fall: Floats  # Of each potential, between the ends of the demand in hand.
 
 
-def with_landmarks(channels: Network) -> tuple[Finder, Landmarks]:
-    """With no landmarks where they would not pay."""
+def with_landmarks(network: Network) -> tuple[Finder, Landmarks]:
+    """For its channels. With no landmarks where they would not pay."""
+    channels = network.by_channel()
     n_nodes = len(channels.nodes)
-    count = min(MAX_LANDMARKS, int((~channels.listed).sum()) // DEMANDS_PER_LANDMARK) if n_nodes >= MIN_NODES else 0
+    pays = n_nodes >= MIN_NODES and len(network.scenarios) == 1  # Each scenario has nodes of its own.
+    count = min(MAX_LANDMARKS, int((~channels.listed).sum()) // DEMANDS_PER_LANDMARK) if pays else 0
     # Landmarks take the place of the finder's own estimates, which it makes only from unit costs.
     finder = make_finder(channels.without_unit_costs() if count else channels)
     finder = finder._replace(unit_cost=channels.links.unit_cost, path_cost=channels.paths.cost)

@@ -73,7 +73,9 @@ class LagrangianRelaxation:
         least_cost = corners.cost.min(axis=0)
         self._can_add = np.isfinite(least_cost)
         self._rate = corners.least_rate
-        self._constant = float(amount @ network.demands.unit_cost + prices.setup_cost @ prices.required)
+        self._constant = float(
+            (network.weight * amount) @ network.demands.unit_cost + prices.setup_cost @ prices.required
+        )
         self._mean_amount = float(amount[amount > 0].mean())
         self._size = np.clip(network.greatest_capacity, 1e-9 * self._mean_amount, network.most_load)
         self._barred = np.tile(np.where(network.greatest_capacity > 0, 0.0, np.inf), ways)
@@ -84,7 +86,7 @@ class LagrangianRelaxation:
         self.openness = np.zeros(n_links)  # Approaches how far the LP builds each link.
         self.reduced_cost = np.zeros(n_links)  # Any design that adds capacity to the link costs at least bound + this.
 
-        self._finder, self._landmarks = with_landmarks(network.by_channel())
+        self._finder, self._landmarks = with_landmarks(network)
         self._routing = Routing(
             amount=amount.copy(),
             simple=network.most_crossings == 1,
@@ -180,10 +182,10 @@ class LagrangianRelaxation:
             self._built = np.clip(self._built - choices.net_cost / slope, 0.0, 1.0)
 
     def _by_link(self, values: Floats) -> Floats:
-        return values.ravel() if self._network.ways == 1 else values.reshape(2, -1).sum(axis=0)
+        return values.ravel() if self._network.ways == 1 else values.reshape(self._network.ways, -1).sum(axis=0)
 
     def _by_channel(self, values: Floats) -> Floats:
-        return values if self._network.ways == 1 else np.append(values, values)
+        return values if self._network.ways == 1 else np.tile(values, self._network.ways)
 
 
 def _within(price: Floats, least: Floats, most: Floats) -> Floats:
@@ -191,5 +193,7 @@ def _within(price: Floats, least: Floats, most: Floats) -> Floats:
     if len(price) == 1:
         return np.minimum(np.maximum(price, least), most)
     total = np.clip(price.sum(axis=0), least, most)
-    forward = np.clip((total + price[0] - price[1]) / 2, 0.0, total)
-    return np.array([forward, total - forward])
+    # All move by the same amount, but none below zero. It is the greatest that the highest so many would need alone.
+    highest = np.cumsum(np.sort(price, axis=0)[::-1], axis=0)
+    shift = ((highest - total) / np.arange(1, len(price) + 1)[:, None]).max(axis=0)
+    return np.asarray(np.maximum(price - shift, 0.0))

@@ -7,6 +7,7 @@ and the MIP take turns.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from gdsearch.compiler.interpreter import interpreting
 from gdsearch.errors import InputError
 from gdsearch.methods.hybrid.clock import clock_for
 from gdsearch.methods.hybrid.first_run import is_first_run
+from gdsearch.methods.hybrid.forests import SECONDS_PER_MOVE, first_forest
 from gdsearch.methods.hybrid.local_search.annealing import (
     Annealing,
     Scale,
@@ -99,15 +101,21 @@ class _Construction:
         """From the quickest way to the slowest."""
         variant = self._network.variant
         hurried = is_first_run(self._settings)
-        yield self._by_insertion()
+        yield self._by_exchanges(FIRST_TURN_PATHS / PATHS_PER_SECOND) if variant.radial else self._by_insertion()
         if not variant.plain and not variant.radial and not hurried:
             yield self._by_local_search(FIRST_TURN_PATHS, fineness=1.0)
         yield self._by_routing_lps()
         for turn in range(1, min(self._settings.iterations or MAX_TURNS, MAX_TURNS) + 1):
             paths = FIRST_TURN_PATHS * 3**turn
-            if not variant.radial and (turn > TURNS_BEFORE_COMPILING or not hurried):
+            if variant.radial:
+                yield self._by_exchanges(paths / PATHS_PER_SECOND)
+            elif turn > TURNS_BEFORE_COMPILING or not hurried:
                 yield self._by_local_search(paths, fineness=min(2.0**turn, 8.0))
             yield self._by_mip(paths / PATHS_PER_SECOND, exacting=turn > 1)
+
+    def _by_exchanges(self, seconds: float) -> Design | None:
+        moves = takewhile(lambda _: self._channel.remaining() > 0, range(int(seconds / SECONDS_PER_MOVE)))
+        return first_forest(self._network, self._steps, self._rng, moves)
 
     def _by_insertion(self) -> Design | None:
         network, steps = self._network, self._steps

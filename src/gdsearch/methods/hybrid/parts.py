@@ -5,6 +5,7 @@ from gdsearch.methods.hybrid.bounding.relaxing import Relaxing
 from gdsearch.methods.hybrid.budget_pricing import BudgetPricing
 from gdsearch.methods.hybrid.covering.part import Covering
 from gdsearch.methods.hybrid.exchanging.part import Exchanging
+from gdsearch.methods.hybrid.forests import ForestAnnealing
 from gdsearch.methods.hybrid.large_neighbourhood import LargeNeighbourhood
 from gdsearch.methods.hybrid.local_search.regions import Regions
 from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
@@ -21,6 +22,7 @@ PARTS: dict[str, Row] = {
     "relaxing": Row(Relaxing, lambda net: not net.tree),
     # The search for cuts works on dense matrices. One proof at a time is enough.
     "proving": Row(Proving, lambda net: not net.tree and net.within(nodes=400, links=4000), first_worker_only=True),
+    "forests": Row(ForestAnnealing, lambda net: net.radial and not net.tree),
     "pricing the budget": Row(lambda: BudgetPricing(PARTS), lambda net: net.budgeted and not net.tree),
     "regions": Row(Regions, lambda net: net.meshed and net.regional),
     "rerouting": Row(Rerouting, lambda net: net.meshed and not net.regional),

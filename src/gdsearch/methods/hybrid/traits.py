@@ -37,9 +37,13 @@ class Traits:
         return problem is not None and problem.trees_suffice
 
     @property
+    def radial(self) -> bool:
+        return self.network.variant.radial
+
+    @property
     def meshed(self) -> bool:
         """Whether a design may have loops, and may gain by them."""
-        return not self.network.variant.radial and not self.tree
+        return not self.radial and not self.tree
 
     @property
     def protected(self) -> bool:

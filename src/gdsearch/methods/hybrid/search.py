@@ -95,7 +95,7 @@ def _start(network: Network, settings: Settings, parts: Parts, channel: Channel)
         state = State(network, settings, channel, first)
         state.raise_bound(least_fixed_cost(network) + least_routing_cost(network))
         if interpreted and "proving" in parts:  # It can solve a small network before anything is compiled.
-            run_parts(state, {"proving": parts["proving"]}, max_turns=1)
+            run_parts(state, {"proving": parts["proving"]}, max_turns=2)
     return state
 
 

@@ -74,6 +74,11 @@ def in_fresh_processes(function: Callable[..., Any], tasks: Iterable[tuple[Any, 
         return [future.result() for future in [pool.submit(function, *task) for task in tasks]]
 
 
+def standard_error(values: Sequence[float]) -> float:
+    """Of their mean."""
+    return float(np.std(values, ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
+
+
 def peak_megabytes() -> float:
     """Of this process and its largest child. What the two share counts twice."""
     return sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) / 1024

@@ -1,60 +1,103 @@
-"""This checkout beside an older commit, through the command, taking turns on the same networks."""
+"""This checkout beside an older commit, taking turns on the same networks and seeds."""
 
 import json
-import math
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
 
-from measuring import ROOT, name_of, parser, report
+from measuring import ROOT, name_of, parser, report, standard_error
 
-INSTANCES = ["canad/c33.dow", "canad/c52.dow", "canad/c62.dow", "canad/r13.9.dow", "sndlib/cost266.txt", "7"]
-HEADER = ("Instance", "Cost change %", "Gap %", "Older gap %", "First s", "Older first s", "Wall s", "Older wall s")
+SNDLIB = "sndlib/{}.txt:{}".format
+SETS = {
+    "the paper's 1 to 10": [str(problem) for problem in range(1, 11)],
+    "Canad C": [f"canad/c{number}.dow" for number in (33, 36, 38, 39, 41, 44, 46, 47, 49, 52, 54, 55, 57, 60, 62, 63)],
+    "modular": [
+        f"modular/{sharing}_{name}.txt:{model}-M-N-C-A-N-N"
+        for sharing, model in (("bidirected", "D-B"), ("directed", "D-D"), ("undirected", "U-U"))
+        for name in ("1_1_1_0", "2_2_0_0", "3_2_0_1")
+    ],
+    "SNDlib": [
+        SNDLIB("cost266", "U-U-E-N-C-A-N-N"),
+        SNDLIB("zib54", "U-U-E-N-C-A-N-N"),
+        SNDLIB("germany50", "U-U-M-N-C-A-N-N"),
+        SNDLIB("germany50", "D-B-M-N-C-A-N-N"),
+        SNDLIB("germany50", "U-U-M-N-S-A-N-N"),
+        SNDLIB("janos-us", "D-D-M-N-C-A-N-N"),
+        SNDLIB("sun", "D-D-M-N-S-A-N-N"),
+    ],
+    "SNDlib, protected": [
+        SNDLIB("france", "U-U-M-N-S-A-N-P"),
+        SNDLIB("germany50", "U-U-M-N-S-A-N-P"),
+        SNDLIB("germany50", "U-U-M-N-S-A-N-S"),
+        SNDLIB("germany50", "U-U-M-N-C-A-N-U"),
+        SNDLIB("pdh", "U-U-M-N-S-A-N-S"),
+        SNDLIB("sun", "D-D-M-N-S-A-N-S"),
+        SNDLIB("ta1", "U-U-M-N-S-A-N-P"),
+    ],
+}
+HEADER = ("Set", "Pairs", "Cost change %", "Its standard error", "Gap %", "Older gap %", "Seconds", "Older seconds")
+# This runs with either package, so it keeps to what both have.
+SOLVE = """
+import json, sys, warnings
+import gdsearch
+from gdsearch.study.problems import study_network
+warnings.simplefilter("ignore")
+data, instance, seed, time_limit = sys.argv[1:]
+file, _, model = instance.partition(":")
+network = study_network(int(file)) if file.isdigit() else gdsearch.read(f"{data}/{file}", model=model or None)
+result = gdsearch.solve(network, seed=int(seed), time_limit=float(time_limit), threads=1)
+print(json.dumps([result.objective, 100 * (1 if result.gap is None else result.gap), result.total_s]))
+"""
 
 
-def run(tree: Path, *arguments: object) -> subprocess.CompletedProcess[bytes]:
-    """Python with that tree's package."""
+class Run(NamedTuple):
+    cost: float
+    gap: float  # In percent.
+    seconds: float
+
+
+def python(tree: Path, *arguments: object) -> str:
+    """With that tree's package. Returns what it prints."""
+    command = [sys.executable, *map(str, arguments)]
     environment = os.environ | {"PYTHONPATH": str(tree / "src")}
-    return subprocess.run([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, env=environment)
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, env=environment, check=True).stdout
 
 
-def solve(tree: Path, out: Path, *arguments: object) -> tuple[float, ...]:
-    """The cost, the gap in percent, the time to the first design, and the wall time. Without a design, only that."""
-    began = time.perf_counter()
-    failed = run(tree, "-m", "gdsearch", "solve", "--out", out, *arguments).returncode
-    wall = time.perf_counter() - began
-    if failed:
-        return math.nan, math.nan, math.nan, wall
-    solution = json.loads((out / "solution.json").read_text())
-    gap = 1 if solution["gap"] is None else solution["gap"]
-    return solution["objective"], 100.0 * gap, solution["incumbents"][0][0], wall
+def summary(name: str, pairs: list[tuple[Run, Run]]) -> tuple[object, ...]:
+    changes = [100 * (now.cost / then.cost - 1) for now, then in pairs]
+    sides = list(zip(*pairs, strict=True))
+    gaps = [mean(run.gap for run in side) for side in sides]
+    seconds = [mean(run.seconds for run in side) for side in sides]
+    return name, len(pairs), mean(changes), standard_error(changes), *gaps, *seconds
 
 
 def main() -> None:
-    options = parser(__doc__, INSTANCES)
+    options = parser(__doc__, SETS["Canad C"])
+    options.set_defaults(instances=[])
     options.add_argument("--commit", required=True)
-    options.add_argument("--time-limit", type=float, default=20)
-    arguments, rows = options.parse_args(), []
-    with tempfile.TemporaryDirectory() as name:
-        older = Path(name)
+    options.add_argument("--time-limit", type=float, default=10)
+    options.add_argument("--seeds", type=int, default=2)
+    arguments = options.parse_args()
+    sets = {name_of(instance): [instance] for instance in arguments.instances} or SETS
+    pairs: dict[str, list[tuple[Run, Run]]] = {name: [] for name in sets}
+    with tempfile.TemporaryDirectory() as folder:
+        older = Path(folder)
         archive = subprocess.run(["git", "archive", arguments.commit], cwd=ROOT, check=True, stdout=subprocess.PIPE)
         subprocess.run(["tar", "-x"], cwd=older, input=archive.stdout, check=True)
         for tree in (ROOT, older):
-            run(tree, "-m", "gdsearch.methods.hybrid.warm_up").check_returncode()
-            solve(tree, older / "answer", tree / "instances/examples/valley")  # Whatever that left to compile.
-        for instance in arguments.instances:
-            file, _, model = instance.partition(":")
-            source = older / instance if instance.isdigit() else arguments.data / file
-            if instance.isdigit():
-                run(ROOT, "-m", "gdsearch", "generate", "--problem", instance, "--out", source).check_returncode()
-            given = (source, "--time-limit", arguments.time_limit, *["--model", model] * bool(model))
-            now, then = (solve(tree, older / "answer", *given) for tree in (ROOT, older))
-            pairs = [value for pair in zip(now[1:], then[1:], strict=True) for value in pair]
-            rows.append((name_of(instance), 100 * (now[0] / then[0] - 1), *pairs))
-    report(arguments, (HEADER, rows))
+            python(tree, "-m", "gdsearch.methods.hybrid.warm_up")
+        for seed in range(arguments.seeds):
+            for name, instances in sets.items():
+                for instance in instances:
+                    task = ("-c", SOLVE, arguments.data, instance, seed, arguments.time_limit)
+                    now, then = (Run(*json.loads(python(tree, *task))) for tree in (ROOT, older))
+                    print(name, name_of(instance), seed, *now, *then, sep="\t", file=sys.stderr)
+                    pairs[name].append((now, then))
+    report(arguments, (HEADER, [summary(name, own) for name, own in pairs.items()]))
 
 
 if __name__ == "__main__":

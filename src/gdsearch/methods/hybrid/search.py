@@ -60,35 +60,39 @@ def search(network: Network, settings: Settings, parts: Parts, channel: Channel)
     if not reachable(network, network.greatest_capacity * SLACK, wanted)[wanted].all():
         channel.infeasible()
         return
-    state = (
-        _start_from_a_tree(network, settings, channel)
-        if Traits(network).tree
-        else _start(network, settings, parts, channel)
-    )
+    first = channel.best if isinstance(channel.best, Design) else None
+    if first is None and network.budget < math.inf:
+        first = affordable_design(network, lambda thrifty, inner: search(thrifty, settings, parts, inner), channel)
+        if first is None:
+            return
+    if Traits(network).tree:
+        state = _start_from_a_tree(network, settings, channel, first)
+    else:
+        state = _start(network, settings, parts, channel, first)
     if state:
         run_parts(state, parts, settings.iterations or math.inf)
 
 
-def _start_from_a_tree(network: Network, settings: Settings, channel: Channel) -> State | None:
+def _start_from_a_tree(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
     """Nothing here takes time for each demand and each node, so the network may be very large."""
-    first = channel.best if isinstance(channel.best, Design) else first_tree(network, settings, channel)
+    first = first or first_tree(network, settings, channel)
     if first is None:
         return None
     channel.offer(first)
     return State(network, settings, channel, first)
 
 
-def _start(network: Network, settings: Settings, parts: Parts, channel: Channel) -> State | None:
+def _start(network: Network, settings: Settings, parts: Parts, channel: Channel, first: Design | None) -> State | None:
     """With a first design and a first bound. None if there is no design, or no time."""
     is_first_run = first_run.is_first_run(settings)
-    if channel.best is None:
+    if first is None:
         warn_of_a_long_wait(network, channel)
         if is_first_run:
             first_run.offer_shortest_paths(network, channel)
     network = with_short_paths_listed(network)  # A list is searched far faster than under a hop limit.
     interpreted = is_first_run and first_run.quick_to_interpret(network)
     with interpreting(interpreted):
-        first = _first_design(network, settings, parts, channel)
+        first = first or construct(network, settings, channel)
         if first is None:
             return None
         channel.offer(first)
@@ -97,14 +101,3 @@ def _start(network: Network, settings: Settings, parts: Parts, channel: Channel)
         if interpreted and "proving" in parts:  # It can solve a small network before anything is compiled.
             run_parts(state, {"proving": parts["proving"]}, max_turns=2)
     return state
-
-
-def _first_design(network: Network, settings: Settings, parts: Parts, channel: Channel) -> Design | None:
-    if isinstance(channel.best, Design):
-        return channel.best
-    if network.budget < math.inf:
-        with interpreting(False):  # This is a whole search, which decides for itself what to interpret.
-            return affordable_design(
-                network, lambda thrifty, listener: search(thrifty, settings, parts, listener), channel
-            )
-    return construct(network, settings, channel)

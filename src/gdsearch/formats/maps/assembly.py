@@ -234,7 +234,7 @@ def _with_nodes(town: Town, layout: Layout) -> dict[str, Rows]:
 
 
 def _shapes(town: Town, layout: Layout) -> Shapes:
-    graph, links, own = layout.graph, layout.links, town.plane.own
+    graph, links = layout.graph, layout.links
     served = np.array([*town.buildings.ids, *town.sources.ids], dtype=object)[graph.terminal]
     feature = np.where(graph.is_service, served, links.names("feature") if links.has("feature") else "")
     return Shapes(
@@ -243,6 +243,6 @@ def _shapes(town: Town, layout: Layout) -> Shapes:
         links.numbers("length"),
         tuple(feature.tolist()),
         graph.is_service,
-        "" if own is None else own.to_wkt(),
+        town.plane.own.to_wkt() if town.plane.geographic else "",
         layout.gaps,
     )

@@ -83,11 +83,12 @@ class Lines:
         return np.asarray(self.chainage[first] + np.clip(along, 0.0, length))
 
     def nearest(self, points: Floats) -> Floats:
-        """For each point, the chainage of the nearest point of any line; of the first line where several tie."""
-        point, segment = self.segments.query_nearest(shapely.points(points))
-        first = np.full(len(points), len(self.first_point))
-        np.minimum.at(first, point, segment)
-        return self.foot(points, first)
+        """For each point, the chainage of the nearest point of any line; of the first, where lines overlap."""
+        segment = self.segments.query_nearest(shapely.points(points), all_matches=False)[1]
+        feet = self.foot(points, segment)
+        # Rounding must not decide between lines that lie on top of each other.
+        np.minimum.at(feet, *self.near(self.point_at(feet), TOUCH / 100))
+        return feet
 
     def near(self, points: Floats, reach: float) -> tuple[Ints, Floats]:
         """For each segment within reach of a point: the point's position, and the chainage of its foot there."""

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS
-from pyproj.crs import BoundCRS, ProjectedCRS
-from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
+from pyproj import CRS, Geod, Transformer
+from pyproj.crs import BoundCRS
 from pyproj.exceptions import ProjError
 
 from gdsearch.arrays import Floats, Ints
@@ -27,56 +26,94 @@ METRES_A_DEGREE = 111_000.0
 
 
 @dataclass(frozen=True)
-class Plane:
-    """An azimuthal equidistant projection about the middle of the map; or the map's own, if that is unknown.
+class Datum:
+    """Longitude and latitude as the streets' own system counts them.
 
-    It is on the streets' own datum. PROJ shifts between datums region by region, which would tear streets apart.
+    The work is done there, since PROJ shifts between datums region by region, which would tear streets apart.
     """
 
+    crs: CRS
+    ellipsoid: Geod
+    degrees_a_unit: float  # Some datums count in grads.
+
+    @classmethod
+    def of(cls, system: CRS) -> "Datum":
+        crs, ellipsoid = system.geodetic_crs, system.get_geod()
+        assert crs is not None and ellipsoid is not None
+        degrees_a_unit = math.degrees(crs.axis_info[0].unit_conversion_factor)
+        if system.is_bound:  # It states its own shift to WGS 84, as older .prj files do.
+            crs = BoundCRS(crs, system.target_crs, system.coordinate_operation)
+        return cls(crs, ellipsoid, degrees_a_unit)
+
+    def degrees(self, points: Floats, system: CRS) -> Floats:
+        return reprojected(points, system, self.crs) * self.degrees_a_unit
+
+    def points(self, degrees: Floats, system: CRS) -> Floats:
+        return reprojected(degrees / self.degrees_a_unit, self.crs, system)
+
+
+@dataclass(frozen=True)
+class Plane:
+    """An azimuthal equidistant projection about the middle of the map; or the map's own, if that is unknown."""
+
     systems: Mapping[str, CRS]  # By the layer's role; empty if the coordinates are plain metres.
-    crs: CRS | None = None
+    centre: tuple[float, float] = (0.0, 0.0)
 
     @property
     def geographic(self) -> bool:
-        return self.crs is not None
+        return bool(self.systems)
 
     @property
-    def own(self) -> CRS | None:
+    def own(self) -> CRS:
         """The system of the first layer, in which places are named and the design is written."""
-        return next(iter(self.systems.values()), None)
+        return next(iter(self.systems.values()))
 
     def system_name(self, role: str) -> str:
         return f"in {self.systems[role].name}" if self.geographic else "in metres, with no coordinate system"
 
     def project(self, role: str, geometry: Any) -> Any:
-        if self.crs is None:
+        if not self.geographic:
             return geometry
-        to_plane = partial(reprojected, source=self.systems[role], target=self.crs)
+
+        def to_plane(points: Floats) -> Floats:
+            lon, lat = self._datum.degrees(points, self.systems[role]).T
+            return np.column_stack(self._projection.transform(lon, lat))
+
         return shapely.transform(_with_short_segments(geometry, self.systems[role]), to_plane)
 
     def unproject(self, points: Floats) -> Floats:
         """As a network holds them: in longitude and latitude, if those are known."""
-        return points if self.crs is None else reprojected(points, self.crs, LON_LAT)
+        return self._datum.points(self._degrees(points), LON_LAT) if self.geographic else points
 
     def lengths(self, points: Floats, start: Ints) -> Floats:
         """Of the lines points[start[i]:start[i + 1]], in metres on the ground."""
-        if self.crs is None:
-            steps = np.hypot(*np.diff(points, axis=0).T)
+        if self.geographic:
+            steps = np.asarray(self._datum.ellipsoid.line_lengths(*self._degrees(points).T))
         else:
-            ellipsoid = self.crs.get_geod()
-            assert ellipsoid is not None
-            steps = np.asarray(ellipsoid.line_lengths(*_on_own_datum(points, self.crs).T))
+            steps = np.hypot(*np.diff(points, axis=0).T)
         steps[start[1:-1] - 1] = 0.0
         return np.asarray(np.add.reduceat(steps, start[:-1]))
 
     def describe(self, point: Floats) -> str:
         """A place, as the user's GIS shows it."""
-        if self.crs is None or self.own is None:
+        if not self.geographic:
             return f"x {point[0]:.1f}, y {point[1]:.1f}"
-        lon_lat = self.unproject(point[None])
-        degrees = f"longitude {lon_lat[0, 0]:.6f}, latitude {lon_lat[0, 1]:.6f}"
-        x, y = reprojected(point[None], self.crs, self.own)[0]
+        lon, lat = self.unproject(point[None])[0]
+        x, y = self._datum.points(self._degrees(point[None]), self.own)[0]
+        degrees = f"longitude {lon:.6f}, latitude {lat:.6f}"
         return degrees if self.own.is_geographic else f"x {x:.1f}, y {y:.1f} ({degrees})"
+
+    @cached_property
+    def _datum(self) -> Datum:
+        return Datum.of(self.own)
+
+    @cached_property
+    def _projection(self) -> Transformer:
+        (lon, lat), ellipsoid = self.centre, self._datum.ellipsoid
+        return Transformer.from_pipeline(f"+proj=aeqd +lon_0={lon} +lat_0={lat} +a={ellipsoid.a} +b={ellipsoid.b}")
+
+    def _degrees(self, points: Floats) -> Floats:
+        return np.column_stack(self._projection.transform(points[:, 0], points[:, 1], direction="INVERSE"))
 
 
 def plane_for(layers: Mapping[str, Layer], given: str | None) -> Plane:
@@ -92,21 +129,10 @@ def plane_for(layers: Mapping[str, Layer], given: str | None) -> Plane:
         lon_lat = reprojected(points[role], systems[role], LON_LAT)
         _require_placed(layer, lon_lat, cause, "Correct it, or the layer's coordinate system")
     first = next(iter(layers))
-    lon, lat = _on_own_datum(points[first], systems[first]).T
+    lon, lat = Datum.of(systems[first]).degrees(points[first], systems[first]).T
     # The mean direction, which is right across the date line too.
     middle = math.degrees(np.angle(np.exp(1j * np.radians(lon)).sum()))
-    projection = AzimuthalEquidistantConversion(float(np.median(lat)), middle)
-    plane = ProjectedCRS(projection, geodetic_crs=systems[first].geodetic_crs)
-    if systems[first].is_bound:  # It states its own shift to WGS 84, as older .prj files do.
-        return Plane(systems, BoundCRS(plane, systems[first].target_crs, systems[first].coordinate_operation))
-    return Plane(systems, plane)
-
-
-def _on_own_datum(points: Floats, crs: CRS) -> Floats:
-    """Longitude and latitude in degrees, though some datums count in grads."""
-    datum = crs.geodetic_crs
-    assert datum is not None
-    return reprojected(points, crs, datum) * math.degrees(datum.axis_info[0].unit_conversion_factor)
+    return Plane(systems, (middle, float(np.median(lat))))
 
 
 def _require_placed(layer: Layer, points: Floats, cause: str, remedy: str) -> None:

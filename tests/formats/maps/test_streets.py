@@ -1,0 +1,226 @@
+"""How streets and buildings become a graph, and what its links cost."""
+
+import math
+import re
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from towns import A_METRE, distances, hamlet, layer, read, town
+
+import gdsearch
+from gdsearch.network.problem.prices import UNLIMITED
+
+MAIN = [(0, 0), (200, 0)]
+
+
+def near(expected):
+    return pytest.approx(expected, abs=0.01)
+
+
+def by_id(network, values):
+    return dict(zip(network.links.ids, np.asarray(values).tolist(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("streets", "building", "metres"),
+    [
+        pytest.param([MAIN, [(100, 0), (100, 80)]], (110, 50), 160, id="a side street ends in the middle"),
+        pytest.param([MAIN, [(100, -80), (100, 80)]], (110, 50), 160, id="a crossing with no point in common"),
+        pytest.param([MAIN, [(100, 0.3), (100, 80)]], (110, 50), 160, id="a gap at the first point"),
+        pytest.param([MAIN, [(100, 80), (100, 0.3)]], (110, 50), 160, id="a gap at the last point"),
+        pytest.param([MAIN, [(100, -0.3), (100, 80)]], (110, 50), 160, id="an overshoot"),
+        pytest.param([MAIN, [(60, 30), (100, 0), (100, 80)]], (110, 50), 160, id="a bend touches"),
+        pytest.param([MAIN, [(60, 30), (100, 0.3)], [(100, 0.3), (100, 80)]], (110, 50), 160, id="a junction is near"),
+        pytest.param([[*MAIN, (200, 80), (100, 80), (100, 0)]], (110, 50), 160, id="a street ends on itself"),
+        pytest.param([[*MAIN, (200, 80), (100, 80), (100, 0.3)]], (110, 50), 160, id="or nearly"),
+        pytest.param([[*MAIN, (200, 80), (100, 80), (100, -40)]], (110, 50), 160, id="or crosses itself"),
+        pytest.param([[*MAIN, (200, 80), (0, 80), (0, 0)]], (30, 90), 120, id="a ring"),
+        pytest.param([[(0, 0), (0, 0), (50, 0), (50, 0), (200, 0)]], (50, 10), 60, id="repeated points"),
+        pytest.param([shapely.MultiLineString([MAIN, [(100, 0), (100, 80)]])], (110, 50), 160, id="several parts"),
+        pytest.param([MAIN], (70, 0), 70, id="a building on the street"),
+        pytest.param([MAIN], (230, 40), 250, id="a building beyond the end"),
+        pytest.param([MAIN], (0, 0), 0, id="a building at the source"),
+        pytest.param([MAIN], shapely.Polygon([(40, 10), (60, 30), (60, 10), (40, 30)]), 70, id="a crossed outline"),
+    ],
+)
+def test_the_way_to_a_building(streets, building, metres):
+    network, notes = read(town(streets, [building]), set=A_METRE)
+    assert distances(network) == near([metres]) and not notes
+    assert distances(network, network.prices.setup_cost) == near([metres])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_streets_are_cut_where_geos_cuts_them(seed):
+    streets = shapely.linestrings(np.random.default_rng(seed).uniform(0, 300, (8, 4, 2)))
+    end = tuple(shapely.get_coordinates(streets)[0])
+    network, _ = read(town(list(streets), [end], [end]), set=A_METRE, snap=0)
+    expected = shapely.length(shapely.get_parts(shapely.union_all(streets)))
+    assert sorted(network.shapes.length) == pytest.approx(sorted(expected), abs=0.02)
+    for link, ends in enumerate(zip(network.links.source, network.links.target, strict=True)):
+        assert network.shapes.course(link)[[0, -1]].tolist() == network.coordinates[list(ends)].tolist()
+
+
+def test_two_buildings_share_a_foot_and_a_junction_with_loose_ends_gets_no_loop():
+    arms = [[(0, 0), (99.9, 0)], [(100.1, 0.05), (200, 0)], [(100, 0.15), (100, 90)], [(100.05, -0.1), (100, -90)]]
+    network, _ = read(town(arms, [(150, 10), (150, -20), (110, 50), (110, -50)]), set=A_METRE)
+    assert distances(network) == pytest.approx([160, 170, 160, 160], abs=0.4)
+    assert len(network.links) == len(network.nodes) - 1
+
+
+@pytest.mark.parametrize(("column", "values"), [("bridge", [None, "yes", "no"]), ("Tunnel", ["F", "T", "F"])])
+def test_a_bridge_or_tunnel_joins_only_at_its_ends(column, values):
+    streets = [MAIN, [(100, -50), (100, 50)], [(200, 0), (200, 50), (50, 50)]]
+    layers = town(streets, [(90, -40)], **{column: values})
+    assert distances(read(layers, set=A_METRE)[0]) == near([450])
+    assert distances(read(layers, set=A_METRE, ignore=f"streets.{column}")[0]) == near([150])
+    layers = town(streets, [(90, -40)], bruecke=[0, 1, 0])
+    assert distances(read(layers, set=A_METRE, column="streets.bridge=bruecke")[0]) == near([450])
+
+
+def test_a_repeated_street_is_one_unless_its_terms_differ():
+    network, notes = read(town([MAIN, MAIN[::-1]], [(100, 10)], cost_per_length=[5, 5]))
+    assert network.shapes.length.sum() == near(210) and "repeats an earlier street" in notes
+    network, notes = read(town([MAIN, MAIN[::-1]], [(100, 10)], cost_per_length=[5, 2]))
+    assert distances(network, network.prices.setup_cost) == near([250]) and "on top of each other for 200 m" in notes
+    network, _ = read(town([MAIN, MAIN[::-1]], [(100, 10)], cost_per_length=[5, 5], directed=[True, True]))
+    assert network.shapes.length.sum() == near(410)
+
+
+def test_what_has_no_shape_or_is_not_active_is_left_out():
+    streets = [None, MAIN, shapely.LineString(), (5, 5), [(9, 9), (9, 9)], [(0, 20), (200, 20)]]
+    layers = town(streets, [None, (50, 18), (70, 10)], active=[1, 1, 1, 1, 1, 0])
+    layers["buildings"]["active"] = ["yes", "yes", "no"]
+    network, notes = read(layers, set=A_METRE)
+    assert distances(network) == near([68]) and network.demands.ids == ("1",)
+    assert "no line of any length: features 0, 2, 3, 4" in notes and "no shape: feature 0" in notes
+
+
+def test_pieces_share_their_streets_costs_and_service_lines_are_priced_alike():
+    layers = town([MAIN], [(50, 10), (50, -20)], id=["A"], fixed_cost=[1000], unit_cost=[4], capacity=[7], required=[1])
+    layers["buildings"]["cost_per_length"] = [None, 3]
+    network, _ = read(layers, set={"streets.cost_per_length": 1, "streets.unit_cost_per_length": 0.1})
+    assert network.links.ids == ("A#1", "A#2", "to building 0", "to building 1")
+    assert network.prices.setup_cost.tolist() == near([300, 900, 60, 60])
+    assert network.links.unit_cost.tolist() == near([6, 18, 1.2, 2.4])
+    assert network.prices.setup_capacity.tolist() == [7, 7, UNLIMITED, UNLIMITED]
+    assert network.prices.required.tolist() == [True, True, False, False]
+    assert network.shapes.feature == ("A", "A", "0", "1")
+
+
+def test_a_street_that_exists_does_not_make_its_service_lines_exist():
+    network, notes = read(town([MAIN], [(50, 10)], existing_capacity=[9]))
+    assert network.links.existing_capacity.tolist() == [9, 9, 0] and "1 service lines are free" in notes
+    assert network.prices.setup_capacity.tolist() == [0, 0, UNLIMITED]
+
+
+def test_a_module_or_a_risk_that_names_a_street_means_its_pieces():
+    layers = town([MAIN, [(200, 0), (200, 100)]], [(50, 10)], id=["A", "B"], max_modules=[1, 1])
+    modules = pd.DataFrame({"link": ["A", "B"], "capacity": [5, 6], "cost": [400, 70]})
+    network, _ = read(layers, modules=modules, risks=pd.DataFrame({"risk": ["flood"], "link": ["A"]}))
+    offered = network.prices.modules
+    costs = {network.links.ids[link]: cost for link, cost in zip(offered.link, offered.cost, strict=True)}
+    assert costs == near({"A#1": 100, "A#2": 300, "B": 70, "to building 0": 20})
+    assert [network.links.ids[link] for link in network.risks[0].links] == ["A#1", "A#2"]
+    assert network.prices.max_modules.tolist() == [1] * 4
+
+
+def test_attributes_that_are_meant_for_something_else_change_nothing():
+    layers = hamlet()
+    layers["streets"] = layers["streets"].assign(oneway="yes", source="survey", length=1.0, cost=9, cap=1)
+    layers["buildings"] = layers["buildings"].assign(capacity=120, source="bing", value=5)
+    network, notes = read(layers)
+    assert distances(network, network.prices.setup_cost) == near([1060, 1080]) and "oneway" in notes
+    assert not network.one_way.any() and network.demands.amount.tolist() == [3, 4]
+    assert network.prices.setup_capacity.min() == UNLIMITED
+
+
+def test_ids_that_clash_are_told_apart():
+    layers = town([MAIN, [(200, 0), (200, 50)], [(200, 50), (200, 90)]], [(50, 10), (60, 10)], id=["1", "1#1", None])
+    layers["buildings"]["id"] = ["x", "x"]
+    network, notes = read(layers, set=A_METRE)
+    assert network.links.ids[:5] == ("1#1", "1#2", "1#3", "1#1'", "2")
+    assert network.demands.ids == ("0", "1") and "the ids repeat" in notes
+
+
+def test_a_building_that_is_cut_off_is_named_with_the_gap():
+    layers = town([MAIN, [(100, 3.24), (100, 80)]], [(50, 10), (110, 50)], id=["High St", "Back Lane"])
+    network, notes = read(layers, set=A_METRE)
+    (gap,) = network.shapes.gaps
+    assert gap.message in notes and [network.nodes[node] for node in gap.nodes] == ["building 1"]
+    assert "street 'Back Lane' ends 3.2 m short of street 'High St', at x 500100.0, y 5400003.2" in notes
+    assert "--snap 3.3 would" in notes
+    assert distances(read(layers, set=A_METRE, snap=3.3)[0]) == near([60, 160])
+    layers["buildings"]["amount"] = [1, 0]
+    assert not read(layers, set=A_METRE)[0].shapes.gaps
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_snap_that_is_named_is_about_the_least_that_reaches_every_building(seed):
+    rng = np.random.default_rng(seed)
+    first = rng.uniform(0, 120, (14, 1, 2))
+    streets = list(shapely.linestrings(np.concatenate([first, first + rng.uniform(-30, 30, (14, 1, 2))], axis=1)))
+    layers = town(streets, list(map(tuple, rng.uniform(0, 120, (9, 2)))), bridge=rng.random(14) < 0.2)
+    network, notes = read(layers, set=A_METRE)
+    snap = max(map(float, re.findall(r"--snap ([\d.]+)", notes)))
+    assert sum(len(gap.nodes) for gap in network.shapes.gaps) == distances(network).count(math.inf)
+    assert max(distances(read(layers, set=A_METRE, snap=snap)[0])) < math.inf
+    assert max(distances(read(layers, set=A_METRE, snap=snap * 0.9)[0])) == math.inf
+
+
+def test_a_distant_island_and_a_long_service_line_are_named():
+    _, notes = read(town([MAIN, [(900, -50), (900, 50)]], [(910, 0), (100, 450)]), set=A_METRE)
+    assert "ends 700 m short" in notes and re.search("--snap 7[01]0 would", notes)
+    assert "feature 1: the service line of '1' is 450 m long" in notes
+
+
+@pytest.mark.parametrize(
+    ("change", "keywords", "words"),
+    [
+        ({}, {"snap": -1}, "--snap is '-1'"),
+        ({}, {"snap": math.nan}, "--snap is 'nan'"),
+        ({}, {"column": "streets.bridge=brug"}, "no attribute 'brug'"),
+        ({"streets": layer([MAIN])}, {}, "--set streets.cost_per_length"),
+        ({"streets": layer([MAIN, [(0, 0), (0, 9)]], fixed_cost=[1, None])}, {}, "feature 1: the street has no price"),
+        ({"streets": layer([MAIN], fixed_cost=[-8])}, {}, "feature 0: fixed_cost is -8"),
+        ({"streets": layer([shapely.box(0, 0, 9, 9)])}, {}, "centre lines"),
+        ({"buildings": layer([(5, 5)], heat=[3])}, {}, "--column buildings.amount"),
+        ({"buildings": layer([(5, 5), (9, 9)], amount=["3", "much"])}, {}, "feature 1: amount is 'much'"),
+        ({"buildings": layer([(5, 5), (9, 9)], amount=[3, None])}, {}, "feature 1: amount is empty"),
+        ({"buildings": layer([(5, 5)], amount=[3], active=["no"])}, {}, "none of the buildings is active"),
+        ({"buildings": layer([(90_000, 5)], amount=[3])}, {}, "far from the streets, 89 km away"),
+        ({"buildings": pd.DataFrame({"amount": [3]})}, {}, "Give a GeoDataFrame"),
+        ({"sources": layer([])}, {}, "no features"),
+        ({"sources": None}, {}, "no sources"),
+    ],
+)
+def test_refusals(change, keywords, words):
+    with pytest.raises(gdsearch.InputError, match=re.escape(words)):
+        read(hamlet() | change, **keywords)
+
+
+def test_candidates_join_places_that_have_no_streets():
+    places = {"buildings": layer([(300, 0), (0, 400), (310, 410)], amount=[1, 1, 1]), "sources": layer([(0, 0)])}
+    network, _ = read(places, candidates="delaunay", set={"links.cost_per_length": 2})
+    assert len(network.links) == 5 and distances(network, network.prices.setup_cost)[:2] == near([600, 800])
+    assert len(read(places, candidates="all", set=A_METRE, directed=True)[0].links) == 12
+
+
+def test_a_building_has_a_feature_for_each_scenario_and_may_be_left_out(tmp_path):
+    layers = town([MAIN], [])
+    places = [(50, 10), (50, 10), (190, 10)]
+    columns = {"amount": [1, 5, 2], "scenario": ["summer", "winter", None], "revenue": [900, 900, 30]}
+    layers["buildings"] = layer(places, id=["near", "near", "far"], **columns)
+    network, _ = read(layers, set=A_METRE)
+    assert network.shapes.is_service.sum() == 2 and network.scenarios.ids == ("summer", "winter")
+    result = gdsearch.solve(network, method="mip")
+    assert result.objective == near(60 + 30)
+    gdsearch.write(result, tmp_path)
+    written = gpd.read_file(tmp_path / "design.gpkg", layer="buildings")
+    assert written[["id", "amount", "served"]].to_numpy().tolist() == [["near", 5, "yes"], ["far", 2, "no"]]
+
+    layers["buildings"] = layer(places[::-1], id=["near", "near", "far"], **columns)
+    with pytest.raises(gdsearch.InputError, match="feature 1: the building 'near' has another place"):
+        read(layers, set=A_METRE)

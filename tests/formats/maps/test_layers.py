@@ -6,9 +6,12 @@ import re
 import runpy
 import shutil
 import socketserver
+import sqlite3
 import subprocess
 import sys
 import threading
+import zipfile
+from contextlib import closing
 
 import geopandas as gpd
 import pandas as pd
@@ -75,6 +78,8 @@ def test_one_file_may_hold_all_layers_and_the_price_list(tmp_path):
     network, notes = read(tmp_path / "town.gpkg")
     assert is_hamlet(network) and network.prices.modules.cost.sum() == pytest.approx(3 * 910)
     assert "not reading 'town.gpkg:trees'" in notes and not read(tmp_path, ignore="trees")[1]
+    with pytest.raises(gdsearch.InputError, match="Did you mean 'trees'"):
+        read(tmp_path, ignore="tres")
     (tmp_path / "town.kml").write_text(kml_of(hamlet()), encoding="utf-8")
     assert is_hamlet(read(tmp_path / "town.kml")[0])
 
@@ -84,6 +89,32 @@ def test_a_price_list_is_read_from_the_folder_or_the_archive(tmp_path):
     (folder / "modules.csv").write_text("name;capacity;cost_per_length (EUR/km)\nDN20;9;1500,0\n")
     for source in (folder, shutil.make_archive(tmp_path / "town", "zip", folder)):
         assert read(source)[0].prices.modules.cost.sum() == pytest.approx(1.5 * 910)
+    (folder / "modules.csv").unlink()
+    pd.DataFrame({"capacity": [9], "cost_per_length": [4]}).to_excel(folder / "modules.xlsx", index=False)
+    assert read(folder)[0].prices.modules.cost.sum() == pytest.approx(4 * 910)
+    others = {"buildings": "buildings.shp", "sources": "sources.shp"}
+    assert "modules.xlsx is not read" in read(folder / "streets.shp", table=others)[1]
+
+
+def test_a_kmz_file_may_keep_each_layer_apart(tmp_path):
+    with zipfile.ZipFile(tmp_path / "town.kmz", "w") as archive:
+        for name, frame in hamlet().items():
+            archive.writestr(f"layers/{name}.kml", kml_of({name: frame}))
+        archive.writestr(
+            "doc.kml", KML.format("<NetworkLink><Link><href>layers/streets.kml</href></Link></NetworkLink>")
+        )
+    network, notes = read(tmp_path / "town.kmz")
+    assert is_hamlet(network) and not notes
+
+
+def test_edits_that_an_open_gis_has_not_yet_merged_into_the_file_are_read(tmp_path):
+    saved(hamlet(), tmp_path)
+    with closing(sqlite3.connect(tmp_path / "buildings.gpkg", isolation_level=None)) as database:
+        database.execute("PRAGMA journal_mode=WAL")
+        for (trigger,) in database.execute("SELECT name FROM sqlite_master WHERE type='trigger'").fetchall():
+            database.execute(f'DROP TRIGGER "{trigger}"')  # They call functions that only GDAL has.
+        database.execute("UPDATE buildings SET amount = 8")
+        assert read(tmp_path)[0].demands.amount.tolist() == [8, 8]
 
 
 def test_layers_are_found_by_their_lines_by_a_word_or_by_a_flag(tmp_path):

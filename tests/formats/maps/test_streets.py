@@ -125,6 +125,8 @@ def test_a_module_or_a_risk_that_names_a_street_means_its_pieces():
     assert costs == near({"A#1": 100, "A#2": 300, "B": 70, "to building 0": 20})
     assert [network.links.ids[link] for link in network.risks[0].links] == ["A#1", "A#2"]
     assert network.prices.max_modules.tolist() == [1] * 4
+    layers["streets"]["active"] = ["yes", "no"]
+    assert read(layers, modules=modules)[0].prices.modules.cost.tolist() == near([100, 300, 20])
 
 
 def test_attributes_that_are_meant_for_something_else_change_nothing():
@@ -179,6 +181,7 @@ def test_a_distant_island_and_a_long_service_line_are_named():
 @pytest.mark.parametrize(
     ("change", "keywords", "words"),
     [
+        ({"streets": "nowhere.gpkg"}, {}, "no such file"),
         ({}, {"snap": -1}, "--snap is '-1'"),
         ({}, {"snap": math.nan}, "--snap is 'nan'"),
         ({}, {"column": "streets.bridge=brug"}, "no attribute 'brug'"),

@@ -16,7 +16,7 @@ from gdsearch.formats.maps.features import centroids, features_named, kept, line
 from gdsearch.formats.maps.graph import Graph, straight_graph, street_graph
 from gdsearch.formats.maps.layer import Layer
 from gdsearch.formats.maps.lines import Lines
-from gdsearch.formats.maps.links import link_rows, repeated, require_prices
+from gdsearch.formats.maps.links import link_rows, repeated, require_prices, with_idle_streets
 from gdsearch.formats.maps.plane import Plane, plane_for
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.assembly import network_from_tables
@@ -80,7 +80,8 @@ def network_from_layers(
             raise bad_input(rows[role].where, f"none of the {role} is active", "Set active to yes for some")
     layers = {role: kept(layer, rows[role].active) for role, layer in layers.items()}
     is_elevated = is_elevated[rows["streets"].active]
-    rows = {role: own.take(np.flatnonzero(own.active)) for role, own in rows.items()}
+    idle_streets = list(dict.fromkeys(rows["streets"].take(~rows["streets"].active).ids))
+    rows = {role: own.take(own.active) for role, own in rows.items()}
 
     plane = plane_for(layers, options.crs)
     geometry = {role: plane.project(role, layer.geometry) for role, layer in layers.items()}
@@ -90,20 +91,27 @@ def network_from_layers(
     town = Town(rows["streets"], rows["buildings"].take(first), rows["sources"], rows["buildings"], terminals, plane)
     has_modules = "modules" in tables.rows
     if not has_modules:
-        require_prices(town.streets, "streets" if "streets" in layers else "links")
+        require_prices(town.streets)
     if "streets" in layers:
         if options.candidates:
             notify(f"{where}: the streets give every place a link, so --candidates changes nothing.")
-        drawn = _lines(town.streets, geometry["streets"], is_elevated, options.directed)
+        parts, street = line_parts(geometry["streets"])
+        drawn = Lines.of(parts, street, is_elevated[street])
+        # Where another table names streets, two that look alike may still differ.
+        if not any(kind in tables.rows and any(tables.rows[kind].names("link")) for kind in ("modules", "risks")):
+            drawn = _without_repeats(drawn, town.streets, options.directed)
         layout = _along_streets(town, drawn, snap, has_modules)
     else:
         layout = _straight(town, options.candidates or "", options.directed)
 
     account = [ReadAs(label_of(layers[role]), "geometry", "shape", plane.system_name(role)) for role in layers]
     account += [ReadAs(label_of(layers["buildings"]), "geometry", "shape", gap.message) for gap in layout.gaps[:10]]
+    built = _with_nodes(town, layout)
+    if idle_streets:
+        built["links"] = with_idle_streets(built["links"], idle_streets)
     tables = replace(
         tables,
-        rows={**tables.rows, **_with_nodes(town, layout)},
+        rows={**tables.rows, **built},
         read_as=(*tables.read_as, *account),
         units=replace(tables.units, length="m"),
         degrees=plane.geographic,
@@ -164,17 +172,12 @@ def _first_of_each(buildings: Rows, places: Floats) -> Ints:
     return np.array(list(first.values()))
 
 
-def _lines(streets: Rows, geometry: Any, is_elevated: Bools, all_directed: bool) -> Lines:
-    parts, street = line_parts(geometry)
-    one_way = (streets.numbers("directed", 0.0) > 0) | all_directed
-    is_repeat = repeated(Lines.of(parts, street, is_elevated[street]), streets, one_way)
+def _without_repeats(lines: Lines, streets: Rows, all_directed: bool) -> Lines:
+    is_repeat = repeated(lines, streets, streets.answers("directed", False) | all_directed)
     if is_repeat.any():
-        again = np.unique(streets.lines[street[is_repeat]]).tolist()
-        notify(
-            f"{streets.where}: leaving out what repeats an earlier street, on the same terms: {features_named(again)}."
-        )
-    parts, street = parts[~is_repeat], street[~is_repeat]
-    return Lines.of(parts, street, is_elevated[street])
+        again = features_named(np.unique(streets.lines[lines.street[is_repeat]]).tolist())
+        notify(f"{streets.where}: leaving out what repeats an earlier street, on the same terms: {again}.")
+    return lines.where(~is_repeat)
 
 
 def _along_streets(town: Town, drawn: Lines, snap: float, has_modules: bool) -> Layout:

@@ -80,9 +80,13 @@ def file_entries(path: Path, encoding: str | None) -> list[Entry]:
     if suffix in SIDECARS:
         beside = (other for other in path.parent.glob("*") if other.stem.casefold() == path.stem.casefold())
         files |= {other.name: partial(read_bytes, other) for other in beside}
-    if suffix in (".zip", ".kmz"):
-        return _archive_entries(path, encoding)
-    return _entries(path.parent, files, path.name, suffix, encoding)
+    is_archive = suffix in (".zip", ".kmz")
+    entries = (
+        _archive_entries(path, encoding) if is_archive else _entries(path.parent, files, path.name, suffix, encoding)
+    )
+    if not entries:
+        raise bad_input(path, "it holds no features", "Save the features themselves into it, and not links to them")
+    return entries
 
 
 def archive_files(path: Path) -> Files:
@@ -134,7 +138,7 @@ def _entries(folder: Path, files: Files, name: str, suffix: str, encoding: str |
     if suffix == ".kml":
         from gdsearch.formats.maps.kml import parse_kml
 
-        layers = parse_kml(files[name](), str(path))
+        layers = parse_kml(files[name](), str(path), files.keys())
         loaders = {own: partial(layers.__getitem__, own) for own in layers}
     elif suffix == ".geojson":
         from gdsearch.formats.maps.geojson import parse_geojson

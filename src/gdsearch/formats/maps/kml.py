@@ -1,7 +1,7 @@
 """Reads KML, with a layer for each folder. Only placemarks are looked at, so no link in the file is ever followed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -13,24 +13,20 @@ from gdsearch.errors import bad_input, notify
 from gdsearch.formats.maps.layer import Layer, layer_of
 
 
-def parse_kml(content: bytes, where: str) -> dict[str, Layer]:
-    """The layers by name. Folders of one name make one layer."""
+def parse_kml(content: bytes, where: str, packed_with: Collection[str] = ()) -> dict[str, Layer]:
+    """The layers by name; folders of one name make one. Links to the files of the same archive need no note."""
     try:
         root = ElementTree.fromstring(content.lstrip())
     except (ParseError, DefusedXmlException, LookupError, ValueError) as error:
         raise bad_input(where, f"it is not valid KML ({error})", "Save it again; check that it is whole") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    if root.find(".//NetworkLink") is not None:
+    if any(link.findtext(".//href", "").strip() not in packed_with for link in root.iter("NetworkLink")):
         notify(f"{where}: network links are not followed. Save what they show into the file itself.")
     placemarks: dict[str, list[Element]] = {}
     for folder in root.iter():
         if found := folder.findall("Placemark"):
             placemarks.setdefault((folder.findtext("name") or "").strip(), []).extend(found)
-    if not placemarks:
-        raise bad_input(
-            where, "it has no placemarks", "Save the places themselves into the file, and not links to them"
-        )
     layers = {}
     for name, found in placemarks.items():
         label = f"{where}:{name}" if len(placemarks) > 1 else where
@@ -45,8 +41,11 @@ def parse_kml(content: bytes, where: str) -> dict[str, Layer]:
 def _attributes(placemark: Element) -> dict[str, str]:
     attributes = {data.get("name", ""): data.findtext("value") or "" for data in placemark.iter("Data")}
     attributes |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
-    if name := placemark.findtext("name") or placemark.get("id"):
-        attributes.setdefault("name" if "id" in map(str.casefold, attributes) else "id", name)
+    has_id = "id" in map(str.casefold, attributes)
+    if name := placemark.findtext("name"):
+        attributes.setdefault("name" if has_id else "id", name)
+    elif not has_id:
+        attributes["id"] = placemark.get("id", "")
     if description := placemark.findtext("description"):
         attributes.setdefault("description", description)
     return attributes

@@ -37,6 +37,11 @@ class Lines:
     def __len__(self) -> int:
         return len(self.street)
 
+    def where(self, kept: Bools) -> "Lines":
+        n_points = np.diff(self.start)
+        points = self.points[np.repeat(kept, n_points)]
+        return Lines(points, starts_of(n_points[kept]), self.street[kept], self.elevated[kept])
+
     @cached_property
     def chainage(self) -> Floats:
         """Of each point."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.errors import bad_input, notify, shown
+from gdsearch.errors import notify, shown
 from gdsearch.formats.maps.graph import Graph
 from gdsearch.formats.maps.lines import TOUCH, Lines
 from gdsearch.formats.tables.rows import Rows
@@ -16,18 +16,12 @@ PRICES = ("fixed_cost", "cost_per_length", "unit_cost", "unit_cost_per_length")
 STREET_ONLY = ("existing_capacity", "required", "directed")
 
 
-def require_prices(streets: Rows, how_to_set: str) -> None:
+def require_prices(streets: Rows) -> None:
     """Without a price list, a street that has no price would be free."""
-    priced = np.any([streets.given(role) for role in (*PRICES, "existing_capacity")], axis=0)
-    if not priced.any():
-        remedy = (
-            f"Give one a metre, as in --set {how_to_set}.cost_per_length=500; or name the attribute that holds it with "
-            f"--column {how_to_set}.cost_per_length=HEADING; or add a price list, modules.csv"
-        )
-        raise bad_input(streets.where, "nothing says what a link costs", remedy)
+    priced = np.any([streets.given(role) for role in ("fixed_cost", "cost_per_length", "existing_capacity")], axis=0)
     if not priced.all():
         others = f", nor have {np.count_nonzero(~priced) - 1:,} more" if np.count_nonzero(~priced) > 1 else ""
-        remedy = f"Fill it in, or give those without one a price, as in --set {how_to_set}.cost_per_length=500"
+        remedy = "Fill it in, or give those without one a price, as in --set streets.cost_per_length=500"
         raise streets.first(~priced).error(f"the street has no price{others}", remedy)
 
 
@@ -84,6 +78,14 @@ def link_rows(
         priced_as=street_ids,
         share=share,
     )
+
+
+def with_idle_streets(links: Rows, ids: Sequence[str]) -> Rows:
+    """With a row that is not active for each of these streets, so that a price list or a risk may still name it."""
+    rows = links.take(np.append(np.arange(len(links)), np.zeros(len(ids), dtype=np.int64)))
+    names = {role: [*links.names(role), *ids] for role in ("feature", "priced_as")}
+    active = (np.arange(len(rows)) < len(links)).astype(np.float64)
+    return rows.with_columns(**names, id=_distinct([*links.ids, *ids]), active=active)
 
 
 def _doubt_free(rows: Rows, is_free: Bools) -> None:

@@ -10,7 +10,7 @@ from gdsearch.formats.maps.layer import Layer
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.conversion import in_degrees
 from gdsearch.formats.tables.csv_files import CsvFile
-from gdsearch.formats.tables.grid import as_text
+from gdsearch.formats.tables.grid import as_text, columns_of
 from gdsearch.formats.tables.table import find_table
 from gdsearch.formats.tables.values import decimal_marks, numbers_of
 
@@ -18,7 +18,7 @@ from gdsearch.formats.tables.values import decimal_marks, numbers_of
 def read_points(path: Path, options: ReadOptions) -> Layer:
     """Its header and its coordinates are read as those of a nodes table, but it needs no ids."""
     grid = CsvFile(path, options.encoding).load()
-    table = find_table(grid, "nodes", Said(values={"id": "-"}))
+    table = find_table(grid, "nodes", Said(values={} if "id" in columns_of(grid, "nodes") else {"id": "-"}))
     if "x" not in table or "y" not in table:
         raise table.place.error("it has no coordinates", "Give each row's place as lon and lat, or as x and y")
     mark = decimal_marks({"nodes": table}, options.decimal)["nodes"]

@@ -1,21 +1,25 @@
 """A network from map layers, in files or in data frames. The map libraries are imported only once there is a map."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gdsearch.errors import InputError, notify
 from gdsearch.formats.instructions import LAYERS
 from gdsearch.formats.maps.files import archive_files, map_files, map_format
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
-from gdsearch.formats.tables.files import side_tables
+from gdsearch.formats.tables.files import named_grids, side_tables
 from gdsearch.formats.tables.grid import Grid, fits
 from gdsearch.formats.tables.sheets import OWN_OUTPUT
 from gdsearch.formats.text import decode
 from gdsearch.network.problem.network import Network
 from gdsearch.runtime.memory import collector_paused
+
+if TYPE_CHECKING:
+    from gdsearch.formats.maps.layer import Layer
 
 
 def is_map(path: Path, options: ReadOptions) -> bool:
@@ -25,9 +29,10 @@ def is_map(path: Path, options: ReadOptions) -> bool:
         return True
     if not path.is_dir():
         return bool(map_format(path))
-    if "links" in given or "nodes" in given or not map_files(path):
+    has_layers = map_files(path) or (path / "buildings.csv").is_file()
+    if "links" in given or "nodes" in given or not has_layers:
         return False
-    return not any(_is_network_table(file, options) for file in path.iterdir())
+    return not any(_is_network_table(file, options) for file in path.glob("*"))
 
 
 @collector_paused()
@@ -49,7 +54,7 @@ def read_map(path: Path, options: ReadOptions) -> Network:
             raise InputError(f"{path}: both {entries[role].label} and {side[role].where} are the {role}. Remove one.")
         if role in entries:
             side[role] = plain_grid(entries[role].load())
-        elif role not in side and not path.is_dir() and role not in options.instructions.ignored:
+        elif role not in side and role not in options.instructions.ignored:
             side |= _table_beside(path, role, options)
     layers = {role: entries[role].load() for role in LAYERS if role in entries}
     name = path.resolve().name if path.is_dir() else path.stem
@@ -59,18 +64,27 @@ def read_map(path: Path, options: ReadOptions) -> Network:
 
 @collector_paused()
 def read_frames(frames: Mapping[str, Any], options: ReadOptions) -> Network:
-    """From GeoDataFrames by role, and perhaps data frames of modules and risks. None stands for an absent one."""
+    """From GeoDataFrames or files by role, and data frames of the other tables. None stands for an absent one."""
     from gdsearch.formats.maps.assembly import network_from_layers
     from gdsearch.formats.maps.attributes import frame_layer
+    from gdsearch.formats.maps.roles import named_layer
     from gdsearch.formats.tables.frames import grid_of
 
+    def layer(role: str) -> "Layer":
+        if not isinstance(frames[role], str | os.PathLike):
+            return frame_layer(frames[role], role)
+        entry = named_layer(role, os.fspath(frames[role]), [], Path(), options)
+        assert entry is not None
+        return entry.load()
+
     options.refuse_model("the map")
-    frames = {role: frame for role, frame in frames.items() if frame is not None}
+    named = {role: file for role, file in options.instructions.files.items() if role in LAYERS}
+    frames = named | {role: frame for role, frame in frames.items() if frame is not None}
     for role in LAYERS:
         if role not in frames and not (role == "streets" and options.candidates):
             instead = ', or candidates="delaunay" for straight links' if role == "streets" else ""
             raise InputError(f"The map has no {role}. Pass a GeoDataFrame as {role}={instead}.")
-    layers = {role: frame_layer(frames[role], role) for role in LAYERS if role in frames}
+    layers = {role: layer(role) for role in LAYERS if role in frames}
     side, account = side_tables(None, options)
     side |= {role: grid_of(frame, role) for role, frame in frames.items() if role not in LAYERS}
     network = network_from_layers(layers, side, "map", "the map", options)
@@ -85,12 +99,16 @@ def _is_network_table(file: Path, options: ReadOptions) -> bool:
 
 
 def _table_beside(path: Path, role: str, options: ReadOptions) -> dict[str, Grid]:
-    """A table in the archive that is the input. One that merely lies beside the input may be another map's."""
-    name = f"{role}.csv"
+    """A workbook in the input's folder, or a CSV file in its archive. What lies beside a file may be another map's."""
     if map_format(path) == ".zip":
         for member, read in archive_files(path).items():
-            if Path(member).name.casefold() == name:
-                return {role: parse_csv(decode(read(), path / member, options.encoding), path / member)}
-    if path.with_name(name).is_file():
-        notify(f"{path.with_name(name)} is not read with {path.name}. To use it, add --table {role}={name}.")
+            if Path(member).name.casefold() == f"{role}.csv":
+                grid = parse_csv(decode(read(), path / member, options.encoding), path / member)
+                return {role: replace(grid, label=member)}
+    for file in sorted((path if path.is_dir() else path.parent).glob("*")):
+        if file.stem.casefold() != role or file.name.casefold() in map(str.casefold, options.instructions.ignored):
+            continue
+        if path.is_dir() and file.suffix.lower() == ".xlsx":
+            return named_grids(replace(options, table=(f"{role}={file.name}",)), path)
+        notify(f"{file} is not read. To use it, add --table {role}={file.name}.")
     return {}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from gdsearch.errors import InputError, bad_input, notify, shown
+from gdsearch.errors import InputError, bad_input, notify, shown, suggestion
 from gdsearch.formats.instructions import locate
 from gdsearch.formats.maps.features import is_of_lines
 from gdsearch.formats.maps.files import OTHER_MAP_SUFFIXES, Entry, file_entries, map_files, map_format
@@ -33,8 +33,11 @@ def find_layers(source: Path, options: ReadOptions) -> tuple[dict[str, Entry], l
     files = map_files(source) if source.is_dir() else [source]
     ignored = [path for path in files if _is_ignored((path.name, path.stem), options)]
     entries = [entry for path in files if path not in ignored for entry in file_entries(path, options.encoding)]
+    _require_known(options.instructions.ignored, entries, source)
     named = {role: name for role, name in options.instructions.files.items() if role in NAMES}
-    found = {role: entry for role, name in named.items() if (entry := _given(role, name, entries, source, options))}
+    found = {
+        role: entry for role, name in named.items() if (entry := named_layer(role, name, entries, source, options))
+    }
 
     def unused() -> list[Entry]:
         taken = {entry.label for entry in found.values()}
@@ -64,7 +67,16 @@ def _is_ignored(names: Sequence[str], options: ReadOptions) -> bool:
     return not {name.casefold() for name in names}.isdisjoint(map(str.casefold, options.instructions.ignored))
 
 
-def _given(role: str, name: str, entries: Sequence[Entry], source: Path, options: ReadOptions) -> Entry | None:
+def _require_known(ignored: Sequence[str], entries: Sequence[Entry], source: Path) -> None:
+    known = [*NAMES, *(name for entry in entries for name in (entry.label, entry.name, entry.stem))]
+    known += [name for path in (source, *source.glob("*")) for name in (path.name, path.stem)]
+    for name in ignored:
+        if name.casefold() not in map(str.casefold, known):
+            cause = f"--ignore names {shown(name)}, but there is no such layer or file"
+            raise bad_input(source, cause, f"{suggestion(name, known)}Correct it, or leave it out")
+
+
+def named_layer(role: str, name: str, entries: Sequence[Entry], source: Path, options: ReadOptions) -> Entry | None:
     """The layer that --table names; None for a price list or risks in a file of tables."""
     layer = name
     if located := locate(name, source):

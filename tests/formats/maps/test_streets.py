@@ -182,6 +182,7 @@ def test_a_distant_island_and_a_long_service_line_are_named():
     ("change", "keywords", "words"),
     [
         ({"streets": "nowhere.gpkg"}, {}, "no such file"),
+        ({"sources": layer([(0, 0)], id=["a\nb"])}, {}, "sources layer, feature 0: the source name"),
         ({}, {"snap": -1}, "--snap is '-1'"),
         ({}, {"snap": math.nan}, "--snap is 'nan'"),
         ({}, {"column": "streets.bridge=brug"}, "no attribute 'brug'"),

@@ -10,6 +10,7 @@ import numpy as np
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.errors import InputError, bad_input, notify, shown
 from gdsearch.formats.candidates import candidate_pairs
+from gdsearch.formats.fields import checked_name
 from gdsearch.formats.maps import doubts
 from gdsearch.formats.maps.attributes import LEVELS, elevated, label_of, layer_grid, level_columns
 from gdsearch.formats.maps.features import centroids, features_named, kept, line_parts, usable
@@ -152,6 +153,9 @@ def _with_ids(rows: Rows, role: str) -> Rows:
     numbered = [str(number) for number in rows.lines.tolist()]
     given = rows.names("id") if rows.has("id") else numbered
     ids = [name or number for name, number in zip(given, numbered, strict=True)]
+    for row, name in enumerate(ids):
+        if not name.isprintable():  # Later on, a message could only name a node or a link that we made of it.
+            checked_name(rows.place(row), role.removesuffix("s"), name)
     if role != "streets" and len(set(zip(ids, rows.names("scenario"), strict=True))) < len(ids):
         notify(
             f"{rows.where}: the ids repeat, so each of the {role} goes by the number of its feature. "

@@ -48,7 +48,7 @@ def _head(content: bytes) -> bytes:
 
 
 def _unreadable(path: Path, cause: str) -> Exception:
-    cause = " ".join(cause.split())[:200]
+    cause = "".join(filter(str.isprintable, " ".join(cause.split())))[:200]  # It may quote the file.
     return bad_input(path, f"the graph cannot be read ({cause})", "Check that the file is whole, or export it again")
 
 

@@ -1,0 +1,93 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from networks import make_network, rescaled
+from presolving import exact_design
+from supplied_networks import optimum_of, plant_network, split_network, supplied_grid
+
+from gdsearch.methods.hybrid.local_search.steps import make_steps
+from gdsearch.methods.hybrid.schedule import Row, run_parts
+from gdsearch.methods.hybrid.state import State
+from gdsearch.methods.hybrid.supplies.basis import Edges
+from gdsearch.methods.hybrid.supplies.locating import Locating
+from gdsearch.methods.hybrid.supplies.pivoting import Pivoting
+from gdsearch.methods.hybrid.supplies.pivots import NONE, sweep
+from gdsearch.methods.hybrid.supplies.proving import FlowProving
+from gdsearch.methods.settings import Settings
+from gdsearch.network.problem.check import check_design
+from gdsearch.network.supplies.flow import conservation, first_design
+from gdsearch.network.supplies.routes import design_of, flow_of
+from gdsearch.network.trees.rooted import rooted
+from gdsearch.runtime.channel import Channel
+from gdsearch.solvers.highs import Highs
+from gdsearch.solvers.registry import get_solver
+
+
+def after(part, network, turns, solver="highs", first=None):
+    """The state when this part alone has had its turns."""
+    first = first or first_design(rooted(network), Highs(), math.inf)
+    state = State(network, Settings(get_solver(solver), iterations=turns), Channel(lambda *_: None, math.inf), first)
+    run_parts(state, {"it": Row(part, lambda _: True)}, turns)
+    assert check_design(network, state.best).passed
+    return state
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pivots_keep_a_flow_its_spanning_tree_and_its_price(seed):
+    network = split_network(seed, n_nodes=8, n_links=22, n_demands=5, capacities=["modular", "linear"][seed % 2])
+    problem, random = rooted(network), np.array([seed], dtype=np.uint64)
+    edges = Edges(problem, make_steps(network))
+    basis = edges.basis(flow_of(problem, first_design(problem, Highs(), math.inf)))
+    n_in_tree, costs = basis.in_tree.sum(), []
+    for temperature in [20.0] * 10 + [0.0] * 10:
+        costs.append(sweep(basis, temperature, random) + problem.constant_cost)
+        flow = edges.feed_flow(basis.flow)
+        assert (conservation(problem) @ flow)[1:] == pytest.approx(problem.demand[1:])
+        child = np.flatnonzero(basis.edge != NONE)
+        edge = basis.edge[child]
+        assert basis.in_tree[edge].all() and len(set(edge)) == len(edge) and basis.in_tree.sum() == n_in_tree
+        assert (basis.tail[edge] + basis.head[edge] == child + basis.parent[child]).all()
+    assert len(set(costs)) > 1 and (np.diff(costs[9:]) <= 1e-9).all()
+    verdict = check_design(network, design_of(problem, flow))
+    assert verdict.passed
+    # The steps only approach the price of a limited mix of fractional modules.
+    assert verdict.objective == pytest.approx(costs[-1], rel=0.1 if network.prices.fractional else 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_pivoting_finds_the_optimum_of_a_grid(seed):
+    network = supplied_grid(seed, side=3, spare=0.2 * (seed % 2), directed=seed % 3 > 0)
+    scaled = rescaled(network, [1.0, 1e-6, 1e7][seed // 2], 1.0)
+    assert after(Pivoting, scaled, turns=4).cost == pytest.approx(optimum_of(network))
+
+
+def test_pivoting_moves_a_whole_street_to_a_cheaper_plant():
+    houses = range(1, 30)
+    links = [(0, 1, 29, 1000, 0), (0, 29, 29, 900, 1), *((house, house + 1, 99, 1, 0) for house in houses[:-1])]
+    network = make_network(links, [(0, house, 1) for house in houses])
+    dear = exact_design(network.without_purchases(np.arange(len(links)) == 1))
+    assert after(Pivoting, network, turns=1, first=dear).cost == 900 + 29 + 28
+
+
+@pytest.mark.parametrize("solver", ["highs", "cplex", "scip"])
+@pytest.mark.parametrize(("part", "network"), [(FlowProving, supplied_grid(1, side=3)), (Locating, plant_network(1))])
+def test_each_solver_proves_the_optimum(part, network, solver):
+    state = after(part, network, turns=4, solver=solver)
+    assert [state.cost, state.bound] == pytest.approx([optimum_of(network)] * 2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("rule", ["single", "budget"])
+def test_plants_under_a_further_rule_get_a_true_bound_and_a_design_that_keeps_it(seed, rule):
+    network = plant_network(seed + 10, n_plants=5, n_customers=8)
+    split = exact_design(network)
+    if rule == "single":
+        network = replace(network, variant=replace(network.variant, routing="single"))
+    else:
+        network = replace(network, budget=split.fixed_cost(network) - 1)
+    if (best := exact_design(network)) is not None:
+        state = after(Locating, network, turns=2, first=best)
+        assert state.cost == pytest.approx(best.cost(network))
+        assert state.bound == pytest.approx(split.cost(network))

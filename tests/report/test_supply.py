@@ -10,7 +10,12 @@ from networks import make_network, planners_network, with_revenues, with_scenari
 from outputs import hamlet, hamlet_result, map_data_of, rows, solved, text_of
 
 import gdsearch
+from gdsearch.doe.rules import Rule
+from gdsearch.methods.gds.ranking import Plan, rank
+from gdsearch.methods.gds.sampling import Sampling
+from gdsearch.methods.settings import Settings
 from gdsearch.report import map_routes, route_tables, spreadsheets
+from gdsearch.report.effect_files import write_ranking
 from gdsearch.report.site_usage import site_peaks
 from gdsearch.report.solution_files import write_result
 from gdsearch.report.summary import summary
@@ -73,6 +78,13 @@ def test_who_is_left_out_the_profit_and_the_scenario_that_sizes_each_link(tmp_pa
     assert rows(tmp_path / "design_sites.csv", "load", "demands", "running_cost") == [("10", "2", "9.25"), ("0",) * 3]
     assert rows(tmp_path / "design_routes.csv", "demand", "flow", "scenario")[-1] == ("inn", "7", "summer")
     assert "farm any site Farm 5 8" in text_of(tmp_path)
+
+
+def test_the_ranking_names_sites_and_optional_demands(tmp_path):
+    network = hamlet(revenue=True)
+    write_ranking(network, rank(network, Settings(), Sampling(), Plan("foldover", 3, ()), Rule(), None), tmp_path)
+    page = (tmp_path / "effects.html").read_text()
+    assert all(f"<td>{label}<" in page for label in ("site mill", "leave out farm", "Cross-Inn (Cross - Inn)"))
 
 
 def test_a_design_that_serves_nobody_is_written(tmp_path):

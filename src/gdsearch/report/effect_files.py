@@ -8,6 +8,7 @@ from gdsearch.formats.atomic import write_bytes, write_text
 from gdsearch.formats.spreadsheet import write_csv
 from gdsearch.methods.gds.ranking import Ranking
 from gdsearch.methods.problem import Problem
+from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.network import Network
 from gdsearch.report.pages import render
 from gdsearch.report.plots import half_normal, histogram, rendered
@@ -17,9 +18,14 @@ from gdsearch.report.words import link_label
 
 def labels(problem: Problem) -> Mapping[str, str]:
     """For each variable's name, the words that a reader knows it by."""
-    if isinstance(problem, Network):
-        return {name: link_label(problem, link) for link, name in enumerate(problem.links.ids)}
-    return {name: name for name in problem.column_names}
+    if not isinstance(problem, Network):
+        return {name: name for name in problem.column_names}
+    words = {name: link_label(problem, link) for link, name in enumerate(problem.links.ids)}
+    # The other factors are links of the core: a site, or the choice to leave a demand out.
+    sites = set(problem.sites.ids)
+    for name in core_of(problem).links.ids:
+        words.setdefault(name, f"site {name}" if name in sites else name)
+    return words
 
 
 def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> None:

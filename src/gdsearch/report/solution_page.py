@@ -26,7 +26,7 @@ from gdsearch.report.usage import Usage, filled, usage_of
 from gdsearch.report.words import names_at, some
 
 Record = dict[str, Any]
-MOST_SERVED = 12  # Demands that are named in a site's row.
+MOST_SERVED = 6  # Demands that are named in a site's row.
 
 
 def plain_page(result: Result, **content: object) -> str:

@@ -103,6 +103,11 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
             remedy = "It belongs in an entry of `networks`, in line with its `path`"
     elif fault["type"] == "missing":
         cause, remedy = f"an entry of {key} has no {location[-1]}", "Add it"
+    elif fault["type"] == "string_pattern_mismatch":
+        cause, remedy = (
+            f"{named} cannot be {shown(fault['input'])}",
+            "It names a folder; use letters, digits and spaces",
+        )
     elif fault["type"] == "too_short" and named != key:
         cause, remedy = f"{named} has an empty list", "Give it one value or more"
     else:

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from gdsearch.report.plots import BLUE, GREY, ORANGE
 from gdsearch.study.tables.what_if.outcomes import Outcome, as_number
@@ -25,6 +26,7 @@ HOLE_ROW = 0.045  # Of the height. Each line marks its holes in a row of its own
 class Measure:
     heading: str  # In cases.csv.
     label: str
+    is_count: bool = False
 
 
 def curves(title: str, key: str, outcomes: Sequence[Outcome], measures: Sequence[Measure]) -> Figure:
@@ -43,6 +45,8 @@ def curves(title: str, key: str, outcomes: Sequence[Outcome], measures: Sequence
                 legend[label] = line
             if axes is panels[0]:
                 legend |= _draw_gaps(axes, key, own, places[index], measure.heading, colour)
+        if measure.is_count:
+            axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         legend |= _draw_holes(axes, key, list(lines.values()), place)
         _dress(axes, measure.label)
     _label_values(panels[-1], key, place)

@@ -62,7 +62,7 @@ class Solve:
 def outcomes_of(cases: Sequence[Case]) -> Iterator[tuple[Outcome, Network | None, Design | None]]:
     """Each with its network and design, which are too large to be kept for all the cases."""
     solves = [_finished(case) for case in cases]
-    by_line = defaultdict(list)
+    by_line: dict[str, list[Solve]] = defaultdict(list)
     for case, own in zip(cases, solves, strict=True):
         by_line[case.label_without("budget")] += own
     for case, own in zip(cases, solves, strict=True):

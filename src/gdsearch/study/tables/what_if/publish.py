@@ -150,7 +150,7 @@ def _idle_keys(cases: Sequence[Case]) -> list[str]:
 def _measures(shares: Shares, units: Units) -> list[Measure]:
     money = f" ({units.money})" if units.money else ""
     if shares.has_revenues:
-        return [Measure("profit", f"profit{money}"), Measure("demands_served", "demands served")]
+        return [Measure("profit", f"profit{money}"), Measure("demands_served", "demands served", is_count=True)]
     return [Measure("objective", f"total cost{money}")]
 
 

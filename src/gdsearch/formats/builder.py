@@ -115,7 +115,8 @@ class NetworkBuilder:
         source = self._find(place, "node", ends[0])
         target = self._find(place, "node", ends[1])
         setup_capacity = checked_capacity(place, "capacity", setup_capacity)
-        require_amounts(place, fixed_cost=setup_cost, unit_cost=unit_cost, routing_cost=load_cost)
+        if not (0 <= setup_cost <= LARGEST_NUMBER and 0 <= unit_cost <= LARGEST_NUMBER) or load_cost:  # Seldom so.
+            require_amounts(place, fixed_cost=setup_cost, unit_cost=unit_cost, routing_cost=load_cost)
         existing_capacity = checked_capacity(place, "existing_capacity", existing_capacity)
         if not max_modules >= 0 or (max_modules < math.inf and max_modules != int(max_modules)):
             raise place.error(f"max_modules is {max_modules:g}", "Give a whole number from 0, or none for no limit")

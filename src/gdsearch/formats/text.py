@@ -64,7 +64,9 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
                 path, f"it is not valid {marked} text, or is cut short", "Save it again as UTF-8", line
             ) from None
         text = _decode_code_page(content, path, encoding, line)
-    text = re.sub("\r+\n|\r", "\n", text).rstrip("\x1a").lstrip("\ufeff")
+    if "\r" in text:
+        text = re.sub("\r+\n|\r", "\n", text)
+    text = text.rstrip("\x1a").lstrip("\ufeff")
     if "\0" in text:
         raise bad_input(path, "it is not a text file", "Save it as CSV or .xlsx; docs/input.md lists the formats")
     return text

@@ -12,7 +12,7 @@ from gdsearch.formats.fields import Place
 from gdsearch.formats.tables.columns import FLOWS, PRICES, is_numeric
 from gdsearch.formats.tables.currencies import Currency
 from gdsearch.formats.tables.grid import Cell, as_text
-from gdsearch.formats.tables.numbers import LONGEST_NUMBER
+from gdsearch.formats.tables.numbers import LONGEST_NUMBER, has_only_digits
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.units import CARRIED, Unit, parse_price, parse_unit, price_factor, split_rate
 from gdsearch.formats.tables.words import NOT_GIVEN, NOTHING, UNLIMITED
@@ -125,13 +125,15 @@ def _unit_columns(table: Table) -> tuple[Table, dict[str, Sequence[str]]]:
 def _split_column(table: Table, role: str, stated: Sequence[str]) -> tuple[Table, _Column]:
     """Gives the table with bare numbers in this column."""
     cells, heading, family = table[role], table.columns[role], _family(role)
+    shown_units = _shown_units(table, role)
+    if not stated and not shown_units and has_only_digits(cells):
+        return table, _Column(table.kind, role, (), False)
     distinct = set(cells)
     split = {
         cell: parts
         for cell in distinct
         if (parts := split_quantity(cell)) and (_is_unit_of(family, parts[1]) or parts[1] == heading.unit)
     }
-    shown_units = _shown_units(table, role)
     if not split and not stated and not shown_units:
         return table, _Column(table.kind, role, (), False)
     blank = {cell for cell in distinct if as_text(cell).casefold() in (*NO_QUANTITY, "0")}

@@ -31,7 +31,8 @@ def with_ids(table: Table, references: Iterable[str]) -> Table:
     table = _without_label(table)
     # A feature goes by the number that a map program shows for it.
     positions = [str(row) for row in (table.lines if table.grid.layer else range(1, len(table) + 1))]
-    ids = [name or position for name, position in zip(table.texts("id"), positions, strict=True)]
+    stated = zip(table.texts("id"), positions, strict=True) if "id" in table else None
+    ids = [name or position for name, position in stated] if stated else positions
     tried = list(dict.fromkeys(filter(None, references)))[:MOST_TRIED]
     heading = _referred_to(table, ids, tried) if tried and table.unknown else None
     if heading is None:

@@ -3,7 +3,11 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from typing import cast
 
+import numpy as np
+
+from gdsearch.arrays import Floats
 from gdsearch.errors import InputError, notify, shown
 from gdsearch.formats.fields import Place
 from gdsearch.formats.tables.grid import Cell
@@ -20,6 +24,7 @@ PATTERNS = {
     for mark, group in ((".", ","), (",", "."))
 }
 LONGEST_NUMBER = 100
+PLAIN_DIGITS = re.compile("[0-9.]*")
 
 Cells = Iterable[tuple[Place, Cell]]
 
@@ -34,6 +39,21 @@ def parse(text: str, mark: str) -> float | None:
     if not match or not (match[1] or match[2]):
         return None
     return float(f"{'-' * text.startswith('-')}0{re.sub('[^0-9]', '', match[1])}.{match[2] or 0}{match[3] or ''}")
+
+
+def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
+    """The numbers, if every cell has only digits and perhaps a decimal point. That is usual, and far quicker so."""
+    try:
+        if not PLAIN_DIGITS.fullmatch("".join(cast(Sequence[str], cells))):
+            return None
+        return np.fromiter(map(float, cells), np.float64, len(cells))
+    except (TypeError, ValueError):  # A cell is a number already, or is empty.
+        return None
+
+
+def has_only_digits(cells: Sequence[Cell]) -> bool:
+    """Whether no cell can hold a word or a unit."""
+    return bool(PLAIN_DIGITS.fullmatch("".join([cell for cell in cells if isinstance(cell, str)])))
 
 
 def to_number(place: Place, cell: Cell, what: str, mark: str) -> float:

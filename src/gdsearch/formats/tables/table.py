@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress, zip_longest
 from shlex import quote
+from typing import cast
 
 from gdsearch.arrays import Floats
 from gdsearch.errors import InputError, notify, shown, suggestion, unknown_name
@@ -133,7 +134,7 @@ class Table:
 
 
 def as_texts(cells: Sequence[Cell]) -> Sequence[str]:
-    return [cell if isinstance(cell, str) else as_text(cell) for cell in cells]
+    return list(cast(Sequence[str], cells) if set(map(type, cells)) <= {str} else map(as_text, cells))
 
 
 def find_table(grid: Grid, kind: str, said: Said = NOTHING_SAID, one_end_will_do: bool = False) -> Table:

@@ -18,6 +18,7 @@ from gdsearch.formats.tables.numbers import (
     is_ambiguous,
     note_ambiguous,
     parse,
+    plain_numbers,
     said_mark,
     to_number,
 )
@@ -35,13 +36,12 @@ def require_sound_cells(table: Table) -> None:
     """Refuses what a spreadsheet left in place of a value, in the columns that are read."""
     for role, heading in (*table.columns.items(), *table.merged):
         cells = table.cells[heading.at]
-        distinct = set(cells)
-        if errors := ERRORS & distinct:
+        if errors := ERRORS.intersection(cells):
             row = min(map(cells.index, errors))
             raise table.place_of(row).error(
                 f"{role} is {cells[row]}, the error of a formula", "Correct the formula, or remove the row"
             )
-        if Faulty in set(map(type, distinct)):
+        if Faulty in set(map(type, cells)):
             _refuse_faulty(table, role, cells)
 
 
@@ -72,7 +72,8 @@ def rows_of(table: Table, mark: str, factors: Mapping[str, float]) -> Rows:
         elif role in SWITCHES:
             columns[role] = answers_of(table, role)
         else:
-            columns[role] = np.array(list(map(clean_name, table.texts(role))), dtype=object)
+            names = table.texts(role)
+            columns[role] = np.array(names if "".join(names).isascii() else list(map(clean_name, names)), dtype=object)
     return Rows(
         table.grid.where, np.array(table.lines, dtype=np.int64), columns, table.grid.place(0).noun, table.is_matrix
     )
@@ -80,6 +81,8 @@ def rows_of(table: Table, mark: str, factors: Mapping[str, float]) -> Rows:
 
 def numbers_of(table: Table, role: str, mark: str) -> Floats:
     cells = table[role]
+    if mark == "." and (plain := plain_numbers(cells)) is not None and np.isfinite(plain).all():
+        return plain
     numbers = {cell: _number(cell, role, mark) for cell in set(cells)}
     if None in numbers.values():
         sources, targets = table["source"], table["target"]

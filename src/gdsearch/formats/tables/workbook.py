@@ -12,8 +12,9 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
+from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 from gdsearch.errors import InputError, bad_input
 from gdsearch.formats.tables.grid import MAX_CELLS, MAX_ROWS, Cell, Fault, Faulty, Grid, Position
@@ -30,6 +31,26 @@ LITERAL = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|([
 RECALCULATE = "Open and save the workbook in a spreadsheet program"
 
 
+class _StreamedSheet(ReadOnlyWorksheet):  # type: ignore[misc]
+    def _get_size(self) -> None:
+        """Some programs store a wrong size, and where none is stored, openpyxl would read the whole sheet for it."""
+
+
+class _Reader(ExcelReader):  # type: ignore[misc]
+    def read_worksheets(self) -> None:
+        for entry, part in self.parser.find_sheets():
+            if part.target in self.valid_files and "chartsheet" not in part.Type:
+                sheet = _StreamedSheet(self.wb, entry.name, part.target, self.shared_strings)
+                sheet.sheet_state = entry.state
+                self.wb._sheets.append(sheet)
+
+
+def _opened(content: bytes, with_formulas: bool) -> Any:
+    reader = _Reader(io.BytesIO(content), read_only=True, data_only=not with_formulas, keep_links=False)
+    reader.read()
+    return reader.wb
+
+
 class Workbook:
     def __init__(self, content: bytes, path: Path) -> None:
         self.path, self._content = path, content
@@ -41,11 +62,11 @@ class Workbook:
         # Some programs store 0 as every formula's result, and ask for it to be worked out on opening.
         parts = [name for name in archive.namelist() if name.endswith("/workbook.xml")]
         self.recalculates = any(RECALCULATES.search(archive.read(name)) for name in parts)
-        self.values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        self.values = _opened(content, with_formulas=False)
 
     @cached_property
     def formulas(self) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(self._content), read_only=True)
+        return _opened(self._content, with_formulas=True)
 
 
 class Worksheet(Sheet):
@@ -79,8 +100,8 @@ class Worksheet(Sheet):
         zeros: list[tuple[int, int, Faulty]] = []
         computed: set[int] = set()  # The columns in which a formula has another result than 0.
         count = n_filled = 0
-        sources = _streamed(self._book.formulas[self._sheet.title]) if has_formulas else repeat(())
-        for line, (cells, typed) in enumerate(zip(_streamed(self._sheet), sources, strict=False), 1):
+        sources = self._book.formulas[self._sheet.title].iter_rows() if has_formulas else repeat(())
+        for line, (cells, typed) in enumerate(zip(self._sheet.iter_rows(), sources, strict=False), 1):
             if (count := count + len(cells)) > MAX_CELLS or line > MAX_ROWS:
                 raise _too_many_cells(self._where)
             rows.append([_value(cell) for cell in cells])
@@ -120,11 +141,6 @@ def _readable(path: Path) -> Iterator[None]:
     except Exception as error:  # openpyxl lets through whatever its zip and XML layers raise.
         cause = f"it is no .xlsx workbook, or is damaged or cut short ({type(error).__name__})"
         raise bad_input(path, cause, "Save it again as an Excel workbook (.xlsx), or its sheets as CSV") from None
-
-
-def _streamed(sheet: Any) -> Iterator[Any]:
-    sheet.reset_dimensions()  # Some programs store wrong ones.
-    yield from sheet.iter_rows()
 
 
 def _unworked(source: Any, state: str) -> Faulty:

@@ -11,7 +11,8 @@ from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import kind_of
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile
 from gdsearch.formats.tables.grid import Grid, listed
-from gdsearch.formats.tables.sheets import NAMES, Sheet, load_grid, pick_grids
+from gdsearch.formats.tables.picking import pick_grids
+from gdsearch.formats.tables.sheets import NAMES, Sheet, load_grid
 from gdsearch.formats.text import read_bytes
 from gdsearch.network.problem.account import ReadAs
 

@@ -45,7 +45,7 @@ class Places:
             how = "the great-circle distance in km" if self.degrees else "the straight distance in units of x and y"
             notify(
                 f"{links.where}: {measured.sum()} of {needed.sum()} links have no length, so it is {how} "
-                "between their ends. A column length gives the real one"
+                "between their ends. A links table with a column length gives the real one"
                 f"{'' if self.degrees else '; if x and y are degrees, call them lon and lat'}."
             )
         return lengths

@@ -93,7 +93,7 @@ def _require_columns(table: Table, has_price_list: bool) -> None:
     only_exist = "existing_capacity" in table and "capacity" not in table
     if "fixed_cost" not in table and "cost_per_length" not in table and not only_exist:
         raise table.missing(
-            "fixed_cost",
+            "cost_per_length" if table.grid.layer else "fixed_cost",
             f"Give each link's cost as fixed_cost or cost_per_length, or one for all with --set {table.name}."
             "cost_per_length=PRICE, or a price list as a table called modules; "
             "links that only exist need just existing_capacity",

@@ -37,7 +37,8 @@ def with_capacities(links: Rows, from_map: bool) -> Rows:
     unsaid = is_offered & ~links.given("capacity")
     if unsaid.any() and not links.has("capacity") and not from_map:
         notify(
-            f"{links.where}: there is no capacity column, so a link that is built has no limit. Add one to set limits."
+            f"{links.where}: there is no capacity column, so a link that is built has no limit. "
+            "Add one, or --set links.capacity=LIMIT."
         )
     elif unsaid.any() and not from_map:
         others = f" and in {unsaid.sum() - 1} more" if unsaid.sum() > 1 else ""

@@ -16,7 +16,7 @@ from gdsearch.formats.tables.words import DASHES, NO_RISK
 
 ALWAYS_BETWEEN = re.compile(r"[;|\n]")
 # These may as well be part of one name, so the other names decide.
-PERHAPS_BETWEEN = (re.compile(","), re.compile(r"[/+&]|\s(?:and|und|et)\s"), re.compile(r"\s+"))
+COMMA, AND, SPACE = re.compile(","), re.compile(r"[/+&]|\s(?:and|und|et)\s"), re.compile(r"\s+")
 
 
 class Entry(NamedTuple):
@@ -32,7 +32,7 @@ def add_risks(builder: NetworkBuilder, risks: Rows | None, links: Rows, names: L
         for place, text, own in _stated(risks, links, names)
         for name in ALWAYS_BETWEEN.split(_unbracketed(text))
     ]
-    for separator in PERHAPS_BETWEEN:
+    for separator in (COMMA, AND, SPACE):
         entries = _split(entries, separator)
     entries = _with_one_spelling(_without_none(entries, protects))
     ids = links.ids if entries else []
@@ -100,10 +100,13 @@ def _split(entries: Sequence[Entry], separator: re.Pattern[str]) -> list[Entry]:
         ):
             continue
         known = [_key(part) in members for part in parts]
-        if separator is PERHAPS_BETWEEN[-1]:
-            is_list = all(known) or all(re.search(r"\d", part) for part in parts)
-        else:  # A risk of one link protects nothing, so that is not what a comma means.
-            is_list = any(known) or (separator is PERHAPS_BETWEEN[0] and len(members[_key(entry.name)]) == 1)
+        # A risk of one link protects nothing, so that is hardly what was meant.
+        is_lone = len(members[_key(entry.name)]) == 1
+        if separator is SPACE:
+            are_codes = all(re.search(r"\d", part) for part in parts)
+            is_list = all(known) or (are_codes and (any(known) or is_lone))
+        else:
+            is_list = any(known) or (separator is COMMA and is_lone)
         if is_list:
             if not several:
                 notify(

@@ -92,6 +92,13 @@ class Table:
 
     def missing(self, role: str, remedy: str) -> InputError:
         unknown = [heading.text for heading in self.unknown if heading.text]
+        if self.grid.layer:  # Its many attributes are meant for something else, so a guess would mislead.
+            has = f"Its other attributes are {listed(unknown)}. " * bool(unknown)
+            return self.place.error(
+                f"nothing gives the {role} of the {self.name}",
+                f"{has}Name the attribute with --column {self.name}.{role}=HEADING, or give all the same with "
+                f"--set {self.name}.{role}=VALUE{'; or add a price list, modules.csv' * (self.kind == 'links')}",
+            )
         hint = suggestion(role, unknown).replace("Did you mean", "Is it")
         if unknown and not hint:
             hint = f"The header has {listed(unknown)}, which {'are' if unknown[1:] else 'is'} not understood. "

@@ -188,6 +188,7 @@ def test_a_doubtful_table_is_read_as_it_stands_with_one_note(tables, message, tm
         *(renamed(*pair) for pair in [("FRA", "FAR"), ("1-11", "11-1"), ("B", "B'"), ("Depot", "Depot2")]),
         renamed("Bolton", "Boston") | {"nodes": "id,x,y\nA,0,0\nC,1,1\nBolton,1,0\nBoston,0,1"},
         {"links": LINKS + "B,A,40,8"},
+        {"links": f"```csv\n{LINKS}```\n"},
         {"links": "from,to,capacity,fixed_cost,existing\nA,B,10,3,5\nB,C,10,4,1"},
         {"links": "from,to,capacity,fixed_cost,existing_capacity\nA,B,10,3,0\nB,C,10,4,1"},
         {"demands": DEMANDS + "C,A,2\nA,B,1\nB,A,1"},

@@ -16,6 +16,7 @@ from gdsearch.formats.text import decode, read_bytes
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 DELIMITERS = ",;\t|"
+FENCE = "```"  # Around a table that was copied from a README.
 HEAD = 2_000_000  # Characters.
 # A spreadsheet takes a cell that starts with one of these for a formula, so programs put an apostrophe before it.
 GUARDED = re.compile(r"'(?=[=+@-])")
@@ -58,6 +59,8 @@ def parse_csv(text: str, path: Path, most_rows: int | None = None) -> Grid:
         raise bad_input(
             path, "a quote is never closed", "Close or remove it; check too that the file is not cut short", rows[-1][0]
         )
+    if rows and str(rows[0][1][0]).startswith(FENCE) and rows[-1][1][0] == FENCE:
+        rows = rows[1:-1]
     if GUARDED.search(text):
         rows = [(line, [str(cell)[1:] if GUARDED.match(str(cell)) else cell for cell in cells]) for line, cells in rows]
     return Grid(str(path), rows, delimiter)

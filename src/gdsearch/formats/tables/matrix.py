@@ -60,7 +60,7 @@ def _is_matrix(rows: Sequence[Row], side: int, known: Set[str]) -> bool:
         return False
     destinations = [_key(cell) for cell in header[side + 1 :] if _key(cell) in known]
     corner = _key(header[side])
-    is_row_number = corner.isdigit() and origins[:1] == [str(int(corner[:18]) + 1)]
+    is_row_number = corner.isdecimal() and origins[:1] == [str(int(corner[:18]) + 1)]
     return not is_row_number or origins == destinations
 
 

@@ -46,6 +46,10 @@ def with_whole_rows(risks: Table) -> Table:
     ranks = COLUMNS["risks"].ranks
     for role in [role for role in ("link", "risk") if role in risks]:
         further = [heading for heading in risks.unknown if ranks.get(_stem(heading), ("", 9)) in ((role, 0), (role, 1))]
+        if role == "risk":
+            further += [
+                heading for heading in risks.unknown if heading not in further and _has_more_risks(risks, heading)
+            ]
         last = max(heading.at for heading in (risks.columns[role], *further))
         for heading in sorted(risks.unknown, key=lambda heading: heading.at):
             if not heading.text and heading.at == last + 1:
@@ -66,6 +70,14 @@ def forms_groups(texts: Sequence[str]) -> bool:
     """Whether some links, but not all, have an entry in common."""
     counts = Counter(text.casefold() for text in texts if text.casefold() not in NO_RISK)
     return could_name_groups(texts) and any(1 < count < len(texts) for count in counts.values())
+
+
+def _has_more_risks(risks: Table, heading: Heading) -> bool:
+    """As a column 'second risk' does, which names some of the same."""
+    names = set(as_texts(risks.cells[heading.at])).difference(NO_RISK)
+    return bool(re.search("risk|srlg", heading.word)) and any(
+        name in names and not name.isdigit() for name in risks.texts("risk")
+    )
 
 
 def _stem(heading: Heading) -> str:

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,12 +14,18 @@ from gdsearch.formats.tables.identities import is_index
 from gdsearch.formats.tables.risk_columns import forms_groups
 from gdsearch.formats.tables.table import Table, as_texts
 from gdsearch.formats.tables.units import CARRIED, is_unit, parse_price, parse_unit, split_rate
+from gdsearch.formats.tables.words import NO, NOTHING, OWN_ANSWERS, YES
 
 LIKE_CAPACITY = re.compile("[ck]apa[csz]|^cap(?!ex|it)|bandw|bandbr|throughput|limit|^max|upper|^ub?$|size|bitrate|bps")
 LIKE_PRICE = re.compile(
     r"cost|pric(e|ing)|capex|opex|tariff|charge|invest|expen[sd]|kosten|preis|prix|co[uû]t\b|precio|prezz|custo\b"
     r"|\b(fees?|rent(al)?|lease|tolls?)\b"
 )
+# These name a price only for want of anything else.
+LIKE_WORKS = re.compile(
+    r"\bdig|excavat|civil|install|construct|trenching|tiefbau|^rate$|\bper (km|m|mile|metre|meter)$"
+)
+NOT_A_PRICE = re.compile(r"year|date|time|days|weeks|months|depth|width|length|capac|loss|atten|delay|laten|fail|cuts")
 LIKE_RISK = re.compile(r"risk|srlg|\b(sub)?ducts?\b|conduit|trench|bridge|tunnel|corridor|crossing|hazard|\bshared?\b")
 NOT_A_GROUP = re.compile(r"type|kind|class|level|score|rating|owner|length|depth|width|size|status|count|prob|material")
 LIKE_SWITCH = re.compile(
@@ -89,6 +95,8 @@ def _suspicion(table: Table, heading: Heading) -> Suspicion | None:
     texts = [text for text in as_texts(table.cells[heading.at]) if text][:SAMPLE]
     quantities = [parts[1] for parts in map(split_quantity, texts) if parts]
     in_money = any(is_unit(split_rate(unit)[0], "money") for unit in (heading.unit, *quantities))
+    in_money = in_money or (is_unit(heading.text, "money") and has_number(texts))
+    entries = {re.sub(r"[\s_-]", "", text.casefold()) for text in texts}
     has_numbers = has_number(texts) or in_money
 
     def like(what: str, role: str, remedy: str) -> Suspicion:
@@ -98,17 +106,17 @@ def _suspicion(table: Table, heading: Heading) -> Suspicion | None:
         return Suspicion("a revenue", "revenue")
     if has_numbers and table.kind in ("demands", "scenarios") and re.search("weight|probab|likel", words):
         return like("a weight", "weight", "Give the scenarios' weights in a table called scenarios")
-    if has_numbers and table.kind != "risks" and (in_money or LIKE_PRICE.search(words) or _is_weight(table, heading)):
+    if has_numbers and table.kind != "risks" and (in_money or _names_a_price(table, heading)):
         return like("a price", _price_role(table, heading), "Only links, modules and sites have a price")
     if table.kind == "links" and LIKE_RISK.search(words):
         return Suspicion("a risk", "risks")
-    if table.kind == "links" and LIKE_DIRECTION.search(words):
+    if table.kind == "links" and (LIKE_DIRECTION.search(words) or entries <= OWN_ANSWERS["directed"].keys()):
         return Suspicion("a direction", "directed")
     if table.kind == "demands" and LIKE_DIRECTION.search(words):
         return Suspicion("a direction", "", "Each row is routed one way; list the way back as a row of its own")
     if LIKE_UNIT.search(words) or (table.kind != "risks" and all(len(text) > 1 and is_unit(text) for text in texts)):
         return like("a unit", "unit", "State the unit in the heading that it belongs to")
-    if LIKE_SWITCH.search(words):
+    if LIKE_SWITCH.search(words) or _could_switch_off(entries):
         role = "required" if re.search("mandatory|must|required", words) else "protected" if "protect" in words else ""
         if re.search("exist|built", words):
             return Suspicion("a switch", "", "Give capacity that exists as the links' existing_capacity")
@@ -129,9 +137,18 @@ def _suspicion(table: Table, heading: Heading) -> Suspicion | None:
     return Suspicion(f"a misspelling of {misspelt}", misspelt) if misspelt else None
 
 
-def _is_weight(table: Table, heading: Heading) -> bool:
-    """What NetworkX calls the cost of a unit of flow."""
-    return table.kind == "links" and heading.word == "weight"
+def _names_a_price(table: Table, heading: Heading) -> bool:
+    words = _words(heading)
+    if LIKE_PRICE.search(words) or (table.kind == "links" and words == "weight"):  # As NetworkX calls it.
+        return True
+    return bool(LIKE_WORKS.search(words)) and not NOT_A_PRICE.search(words)
+
+
+def _could_switch_off(entries: Set[str]) -> bool:
+    """Whether the cells say yes in some rows and no in others, or that a row is closed."""
+    says_no = {word for word in NO if word.isalpha() and len(word) > 1}.difference(NOTHING)
+    is_off = any(OWN_ANSWERS["active"].get(entry) is False for entry in entries)
+    return is_off or (len(entries) > 1 and entries <= {*YES, *NO} and not entries.isdisjoint(says_no))
 
 
 def _price_role(table: Table, heading: Heading) -> str:
@@ -167,6 +184,8 @@ def _refuse_if_needed(
         effect = "opening a site would cost nothing"
     elif table.kind == "sites" and suspicion.role == "capacity" and "capacity" not in table:
         effect = "the sites would have no limit"
+    elif suspicion.role == "unit" and _holds_different_units(table, heading):
+        effect = "numbers in different units would be taken as they stand"
     elif suspicion.role == "risks" and protects and _is_shared(table, heading):
         effect = "links that share it would be taken to protect each other"
     else:
@@ -175,6 +194,12 @@ def _refuse_if_needed(
         f"the column {shown(heading.text)} looks like {suspicion.what}, and without it {effect}",
         f"{_remedy(table, heading, suspicion)}; if it does not matter, add {table.ignoring(heading)}",
     )
+
+
+def _holds_different_units(table: Table, heading: Heading) -> bool:
+    units = [parse_unit(text) for text in set(as_texts(table.cells[heading.at])) if text]
+    known = [unit for unit in units if unit and unit.family in CARRIED]
+    return len(known) == len(units) and any(unit.factor(known[0]) not in (1, None) for unit in known)
 
 
 def _is_shared(table: Table, heading: Heading) -> bool:

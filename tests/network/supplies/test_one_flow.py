@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from networks import brute_force, make_network, rescaled, with_revenues
+from presolving import exact_design
 from supplied_networks import optimum_of, split_network, supplied_grid
 
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.supplies.cutting import DicutLp
 from gdsearch.network.supplies.dicuts import Dicuts
-from gdsearch.network.supplies.flow import first_design
 from gdsearch.network.supplies.mip import flow_model
 from gdsearch.network.supplies.routes import design_of, flow_of
 from gdsearch.network.trees.rooted import rooted
@@ -74,16 +74,13 @@ def test_dicuts_hold_for_every_flow_and_close_much_of_the_gap(seed):
     assert 0 <= cost * (1 + 1e-6) - bounds[-1] < 0.3 * (cost - bounds[0])
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_first_design_holds_and_survives_the_way_to_a_flow_and_back(seed):
-    network = split_network(seed, n_nodes=6, n_links=11)
-    problem = rooted(network)
-    design = first_design(problem, Highs(), math.inf)
-    assert (design is None) == (optimum_of(network) == math.inf)
-    if design is not None:
-        assert check_design(network, design).faults == ()
-        again = design_of(problem, flow_of(problem, design))
-        assert again.working_load(network) == pytest.approx(design.working_load(network))
+@pytest.mark.parametrize("seed", range(8))
+def test_a_design_survives_the_way_to_a_flow_and_back(seed):
+    network = split_network(seed, n_nodes=6, n_links=14, capacities="modular")
+    problem, design = rooted(network), exact_design(network)
+    again = design_of(problem, flow_of(problem, design))
+    assert check_design(network, again).faults == ()
+    assert again.cost(network) == pytest.approx(design.cost(network))
 
 
 def test_routes_leave_out_a_loop_and_flow_that_comes_from_nowhere():
@@ -97,5 +94,6 @@ def test_routes_leave_out_a_loop_and_flow_that_comes_from_nowhere():
 def test_long_routes_get_the_room_that_they_need():
     nodes = range(1, 200)
     network = make_network([(node - 1, node, 999, 1, 0) for node in nodes], [(node, 0, 1) for node in nodes])
-    design = first_design(rooted(network), Highs(), math.inf)
+    problem = rooted(network)
+    design = design_of(problem, np.where(problem.feeds.feeder < problem.feeds.node, 200.0 - problem.feeds.node, 0.0))
     assert check_design(network, design).passed and design.routes.hops.tolist() == [*nodes]

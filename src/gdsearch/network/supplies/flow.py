@@ -10,11 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Floats, indicator, starts_of
-from gdsearch.errors import GdsearchError
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.mip import flow_unit
-from gdsearch.network.problem.design import Design
-from gdsearch.network.supplies.routes import design_of
 from gdsearch.network.trees.rooted import Feeds, Rooted
 from gdsearch.solvers.protocol import LpOutcome, Solver
 
@@ -49,14 +46,3 @@ def cheapest_flow(problem: Rooted, unit_cost: Floats, most: Floats, solver: Solv
     flow = np.zeros(len(usable))
     flow[usable] = outcome.values * unit
     return replace(outcome, values=flow)
-
-
-def first_design(problem: Rooted, solver: Solver, time_limit: float) -> Design | None:
-    """From one LP, in which a link's entry cost is spread over its capacity. None if that gives no flow."""
-    link, total = problem.feeds.link, problem.demand.sum()
-    most = np.minimum(problem.network.greatest_capacity[link], total)
-    try:
-        outcome = cheapest_flow(problem, problem.rate[link] + problem.entry_cost[link] / most, most, solver, time_limit)
-    except GdsearchError:  # Too large for the solver's licence, or too hard on its arithmetic.
-        return None
-    return design_of(problem, outcome.values) if outcome.status == "optimal" else None

@@ -11,35 +11,43 @@ from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.hybrid.supplies.basis import Edges
+from gdsearch.methods.hybrid.supplies.first import first_flow
 from gdsearch.methods.hybrid.supplies.locating import Locating
 from gdsearch.methods.hybrid.supplies.pivoting import Pivoting
 from gdsearch.methods.hybrid.supplies.pivots import NONE, sweep
 from gdsearch.methods.hybrid.supplies.proving import FlowProving
 from gdsearch.methods.settings import Settings
 from gdsearch.network.problem.check import check_design
-from gdsearch.network.supplies.flow import conservation, first_design
+from gdsearch.network.problem.prices import NO_LIMIT
+from gdsearch.network.supplies.flow import conservation
 from gdsearch.network.supplies.routes import design_of, flow_of
 from gdsearch.network.trees.rooted import rooted
 from gdsearch.runtime.channel import Channel
-from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.registry import get_solver
 
 
 def after(part, network, turns, solver="highs", first=None):
     """The state when this part alone has had its turns."""
-    first = first or first_design(rooted(network), Highs(), math.inf)
+    first = first or first_flow(network, seed=0)
     state = State(network, Settings(get_solver(solver), iterations=turns), Channel(lambda *_: None, math.inf), first)
     run_parts(state, {"it": Row(part, lambda _: True)}, turns)
     assert check_design(network, state.best).passed
     return state
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_first_flow_is_found_just_where_there_is_one(seed):
+    network = supplied_grid(seed, side=3) if seed % 4 == 0 else split_network(seed, capacities="explicit")
+    assert (first_flow(network, seed) is None) == (optimum_of(network) == math.inf)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_pivots_keep_a_flow_its_spanning_tree_and_its_price(seed):
     network = split_network(seed, n_nodes=8, n_links=22, n_demands=5, capacities=["modular", "linear"][seed % 2])
+    network = replace(network, prices=replace(network.prices, max_modules=np.full(22, NO_LIMIT)))
     problem, random = rooted(network), np.array([seed], dtype=np.uint64)
     edges = Edges(problem, make_steps(network))
-    basis = edges.basis(flow_of(problem, first_design(problem, Highs(), math.inf)))
+    basis = edges.basis(flow_of(problem, first_flow(network, seed)))
     n_in_tree, costs = basis.in_tree.sum(), []
     for temperature in [20.0] * 10 + [0.0] * 10:
         costs.append(sweep(basis, temperature, random) + problem.constant_cost)
@@ -51,9 +59,7 @@ def test_pivots_keep_a_flow_its_spanning_tree_and_its_price(seed):
         assert (basis.tail[edge] + basis.head[edge] == child + basis.parent[child]).all()
     assert len(set(costs)) > 1 and (np.diff(costs[9:]) <= 1e-9).all()
     verdict = check_design(network, design_of(problem, flow))
-    assert verdict.passed
-    # The steps only approach the price of a limited mix of fractional modules.
-    assert verdict.objective == pytest.approx(costs[-1], rel=0.1 if network.prices.fractional else 1e-9)
+    assert verdict.passed and verdict.objective == pytest.approx(costs[-1])
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -21,6 +21,7 @@ class Basis(NamedTuple):
     """A flow under change, with its spanning tree."""
 
     steps: Steps  # Their load cost includes the link's unit cost.
+    penalty: Floats  # One number: the price of a unit of overload. It is infinite once the flow fits.
     noise: Floats  # One number: flows that differ by no more are equal.
     # For each edge:
     tail: Ints
@@ -82,6 +83,8 @@ def _send_to_a_near_breakpoint(basis: Basis, size: int, allowance: float, random
         if distance == 0:  # An edge is full. If it blocks the loop from the start, it is better off outside the tree.
             return position if amount == 0 else NONE
         amount += distance
+        if amount == math.inf:
+            break
         if cost_change(basis, size, direction * amount) <= allowance:
             send(basis, size, direction * amount)
             return position
@@ -131,11 +134,15 @@ def price(basis: Basis, edge: int, flow: float) -> float:
     if link == NONE:
         return math.inf
     steps = basis.steps
-    for step in range(steps.start[link], steps.start[link + 1]):
-        if load <= steps.holds[step]:
-            beyond_knee = max(load - steps.knee[link], 0.0)
-            return float(steps.cost[step] + steps.load_cost[link] * load + steps.slope[link] * beyond_knee)
-    return math.inf
+    step, last = steps.start[link], steps.start[link + 1] - 1
+    while step < last and steps.holds[step] < load:
+        step += 1
+    cost: float = steps.cost[step] + steps.load_cost[link] * load
+    if load > steps.knee[link]:
+        cost += steps.slope[link] * (load - steps.knee[link])
+    if load > steps.holds[step]:
+        cost += basis.penalty[0] * (load - steps.holds[step])
+    return cost
 
 
 @inner
@@ -200,11 +207,13 @@ def _distance_to_breakpoint(basis: Basis, along: int, against: int, flow: float)
             if steps.capacity[step] < -flow - noise:
                 return float(-flow - steps.capacity[step])
         return -flow
-    if along != NONE:
-        for step in range(steps.start[along], steps.start[along + 1]):
-            if steps.capacity[step] > flow + noise:
-                return float(steps.capacity[step] - flow)
-    return 0.0
+    if along == NONE:
+        return 0.0
+    for step in range(steps.start[along], steps.start[along + 1]):
+        if steps.capacity[step] > flow + noise:
+            return float(steps.capacity[step] - flow)
+    # An overloaded edge must stay in the tree, where all loops through it can relieve it.
+    return math.inf if flow > steps.holds[steps.start[along + 1] - 1] else 0.0
 
 
 @inner

@@ -101,3 +101,15 @@ def test_a_prohibitive_price_does_not_blur_the_others():
     problems = [rooted(network), rooted(replace(network, prices=replace(network.prices, setup_cost=dear)))]
     plain, changed = (uses_of(problem, runs_of(problem)) for problem in problems)
     assert set(plain.chain[(plain.price != changed.price).any(axis=1)]) == {0}
+
+
+def test_cuts_raise_the_lp_and_spare_the_best_tree():
+    formulation = TreeModel(rooted(streets(3, side=6, unit_cost=0.0)))
+    best, lp = Highs().solve_mip(formulation.model, EXACT), Highs().lp(formulation.model)
+    first = outcome = lp.solve()
+    while (cuts := formulation.violated_cuts(outcome.values)).shape[0]:
+        assert (cuts @ outcome.values < 0).all()
+        assert (cuts @ best.values > -1e-6).all()
+        lp.add_rows(cuts, np.zeros(cuts.shape[0]), np.full(cuts.shape[0], np.inf))
+        outcome = lp.solve()
+    assert best.objective - outcome.objective < (best.objective - first.objective) / 2

@@ -126,6 +126,11 @@ class Rooted:
         """For each link, the least that it costs to carry one terminal's demand, on average."""
         return self.entry_cost + self.rate * float(self.demand[self.terminals].mean())
 
+    @cached_property
+    def free_links(self) -> Bools:
+        """They carry any load for nothing, as that to a site without a price or a limit does."""
+        return (self.typical_price == 0) & (self.linear_up_to >= self.demand.sum())
+
     def using(self, links: Bools) -> "Rooted":
         """With only the feeds over these links."""
         feeds, kept = self.feeds, links[self.feeds.link]

@@ -132,6 +132,11 @@ def distances(problem: Rooted, feed_length: Floats, origins: Ints, backwards: bo
     return np.asarray(csgraph.dijkstra(graph, indices=origins, min_only=True), dtype=np.float64)
 
 
+def trunk_of(problem: Rooted) -> Bools:
+    """The root, and the nodes that free links join to it. Branches begin there."""
+    return distances(problem, 1.0 * ~problem.free_links[problem.feeds.link], np.array([problem.root])) == 0
+
+
 def _shortest_feeds(problem: Rooted, feed_length: Floats) -> Ints:
     """One for each pair of nodes, since a sparse matrix would add up parallel ones."""
     order = np.argsort(feed_length, kind="stable")

@@ -9,7 +9,7 @@ from rooted_networks import RADIAL, rooted_network, streets, wind_farm
 from gdsearch.compiler.interpreter import interpreted
 from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.trees import exchange
-from gdsearch.methods.hybrid.trees.annealing import Annealing
+from gdsearch.methods.hybrid.trees.annealing import COLD, HOT, Annealing
 from gdsearch.methods.hybrid.trees.branches import BranchPool, has_many_branches
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
@@ -35,7 +35,7 @@ def cost_of(tree):
 def annealed_cost(network, sweeps):
     annealing = annealing_of(shortest_path_tree(rooted(network)))
     for done in range(sweeps):
-        annealing.sweep(done / sweeps)
+        annealing.sweep(HOT * (COLD / HOT) ** (done / sweeps))
     return cost_of(annealing.record()) if annealing.record() else math.inf
 
 
@@ -91,7 +91,7 @@ def test_a_pool_puts_together_a_better_tree_than_any_that_it_saw():
     problem = rooted(network)
     annealing, pool = annealing_of(shortest_path_tree(problem)), BranchPool(problem)
     for _ in range(300):
-        annealing.sweep(0.0)
+        annealing.sweep(HOT / 2)
         pool.note(annealing.exchange)
     seen = cost_of(annealing.record())
     best = cost_of(pool.best_tree(Highs(), MipOptions(), seen))

@@ -9,18 +9,20 @@ from gdsearch.compiler import random_state
 from gdsearch.compiler.containers import scalars
 from gdsearch.methods.hybrid.local_search.steps import Steps
 from gdsearch.methods.hybrid.trees.exchange import Exchange, Numbers, sweep
-from gdsearch.methods.hybrid.trees.selection import MAX_MARKUP, markup_for_budget, reselected
+from gdsearch.methods.hybrid.trees.selection import MAX_MARKUP, draw_anchors, markup_for_budget, reselected
 from gdsearch.network.trees.rooted import Rooted
-from gdsearch.network.trees.tree import NO_LINK, Tree
+from gdsearch.network.trees.tree import NO_LINK, Tree, trunk_of
 
-NEAREST = 6  # So many of a node's cheapest feeds are tried in every sweep, and the others ever more rarely.
-HOT, COLD = 0.5, 0.003  # Temperatures, in mean prices of the links in use.
+NEAREST = 6  # So many of a node's cheapest feeds are tried in every sweep, as are those from the trunk.
+# Temperatures are in mean prices of the links in use.
+HOT, WARM, COLD = 1.0, 0.03, 0.0007
+SWEEPS_FROM_HOT = 10_000  # With fewer, a tree that has melted does not recover, so the start is cooler.
 # After each sweep the penalty rises if the tree is overloaded, and else falls. It settles where a third are not.
 PENALTY_RISE, PENALTY_FALL = 1.015, 0.97
 PENALTY_RANGE = 1e12  # It stays within this factor of where it began.
 MARKUP_STEP = 0.01  # After each sweep, building gets this much dearer if the tree is over the budget, and else cheaper.
 SWEEPS_PER_SELECTION = 20
-SELECTING_UNTIL = 0.8  # Of the cooling. After that, single demands fill what is left of the budget and the capacities.
+SELECTING_ABOVE = 0.008  # When it is colder, single demands fill what is left of the budget and the capacities.
 SWEEP_S, FEED_S = 3e-5, 2e-7  # A sweep takes about so long, and so much longer for each feed.
 
 
@@ -36,12 +38,13 @@ class Annealing:
         self._budget = network.budget_left - network.prices.setup_cost @ network.prices.required
         self._record, self._record_cost = start.link, math.inf
         self._sweeps = 0
+        self._anchors = draw_anchors(start, rng)
         self.exchange = Exchange(
             problem.feeds,
             chance=_chances(start),
             steps=steps._replace(load_cost=steps.load_cost + network.links.unit_cost),
             in_budget=~network.links.bypass,
-            now=scalars(Numbers, penalty=self._first_penalty, markup=markup_for_budget(start)),
+            now=scalars(Numbers, penalty=self._first_penalty, markup=markup_for_budget(start, self._anchors)),
             length=problem.typical_price,
             opposite=_opposite_links(problem),
             link=np.empty(n_nodes, dtype=np.int64),
@@ -54,20 +57,19 @@ class Annealing:
         )
         self._move_to(start)
 
-    def sweep(self, progress: float) -> None:
-        """At the temperature for this share of the way from hot to cold."""
-        exchange, temperature = self.exchange, self._scale * HOT * (COLD / HOT) ** progress
-        cost, spending, overload = sweep(exchange, temperature, self._random)
+    def sweep(self, temperature: float) -> None:
+        exchange = self.exchange
+        cost, spending, overload = sweep(exchange, temperature * self._scale, self._random)
         if overload == 0 and spending <= self._budget and cost < self._record_cost:
             self._record, self._record_cost = exchange.link.copy(), cost
         self._sweeps += 1
-        if self._sweeps % SWEEPS_PER_SELECTION == 0 and progress < SELECTING_UNTIL and not exchange.in_budget.all():
+        if self._sweeps % SWEEPS_PER_SELECTION == 0 and temperature > SELECTING_ABOVE and not exchange.in_budget.all():
             self._reselect()
 
         penalty = exchange.now.penalty * (PENALTY_RISE if overload else PENALTY_FALL)
         if 1 / PENALTY_RANGE < penalty / self._first_penalty < PENALTY_RANGE:
             exchange.now.penalty = penalty
-        factor = (1 + exchange.now.markup) * (1 + MARKUP_STEP * (1.1 - progress)) ** (
+        factor = (1 + exchange.now.markup) * (1 + MARKUP_STEP * min(temperature / WARM, 1.0)) ** (
             1 if spending > self._budget else -1
         )
         exchange.now.markup = min(max(factor - 1, 0.0), MAX_MARKUP)
@@ -83,12 +85,16 @@ class Annealing:
         link, markup, rate = exchange.link[node], exchange.now.markup, problem.rate.copy()
         entry = problem.entry_cost[link] * (1 + markup * exchange.in_budget[link])
         rate[link] = (exchange.paid[node] - entry) / exchange.load[node]
-        self._move_to(reselected(Tree(problem, exchange.link.copy()), rate, markup))
+        self._move_to(reselected(Tree(problem, exchange.link.copy()), rate, markup, self._anchors))
 
     def _move_to(self, tree: Tree) -> None:
         exchange = self.exchange
         exchange.link[:], exchange.parent[:], exchange.load[:] = tree.link, tree.parent, tree.sums_below(self._demand)
         exchange.load[self.problem.root] = math.inf  # No climb passes it.
+
+
+def first_temperature(sweeps: float) -> float:
+    return HOT * math.sqrt(min(sweeps / SWEEPS_FROM_HOT, 1.0))
 
 
 def sweep_seconds(problem: Rooted) -> float:
@@ -102,13 +108,15 @@ def _summable(demand: Floats) -> Floats:
 
 
 def _chances(start: Tree) -> Floats:
+    """For each feed, of being tried in a sweep. In a dense network most are too dear to be worth it often."""
     feeds, length = start.problem.feeds, start.problem.typical_price
     order = np.lexsort((length[feeds.link], feeds.node))
     rank = np.empty(len(order))
     rank[order] = np.arange(1, len(order) + 1) - feeds.start[feeds.node]
     reached = start.link != NO_LINK
     possible = reached[feeds.node] & (reached[feeds.feeder] | (feeds.feeder == start.problem.root))
-    return np.asarray(np.minimum(NEAREST / rank, 1.0) * possible)
+    chance = np.where(trunk_of(start.problem)[feeds.feeder], 1.0, np.minimum(NEAREST / rank, 1.0) ** 2)
+    return np.asarray(chance * possible)
 
 
 def _opposite_links(problem: Rooted) -> Ints:

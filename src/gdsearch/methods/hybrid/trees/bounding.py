@@ -10,23 +10,25 @@ from gdsearch.binary.conditioning import solve_conditioned
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.errors import GdsearchError
 from gdsearch.methods.hybrid.state import State
-from gdsearch.methods.hybrid.trees.annealing import Annealing, sweep_seconds
+from gdsearch.methods.hybrid.trees.annealing import COLD, WARM, Annealing, sweep_seconds
 from gdsearch.methods.hybrid.trees.searching import cooling, offer, open_problem
 from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.trees.ascent import ascend
 from gdsearch.network.trees.mip import TreeModel
-from gdsearch.network.trees.rooted import Rooted
 
 ASCENT_S_PER_FEED = 1e-5
 GAIN = 0.02  # A turn of dual ascent pays if it takes this share off the gap, or off the links that are left.
 PATIENCE = 3  # After so many turns in a row that do not, it waits for a better design.
 
 FIRST_S, GROWTH, SHARE = 3.0, 3.0, 0.4  # Of a turn of the LP or the MIP. The last is the most, of the time limit.
-MAX_LOOPS = 5000  # A model with more gives no bound in any useful time.
+FEEDS_PER_SECOND = 600  # Of the time limit. A model with more gives no bound in time.
 REBUILT_AT = 0.7  # The model is made anew once only this share of its feeds is left.
 CUTTING_STALLS = 1e-5  # A round of cuts must raise the bound by this share of the cost.
-POLISHING_SWEEPS, POLISHING_FROM = 1000, 0.55  # For the LP's tree, which a hotter start would melt.
-PROVABLE_GAP = 0.05
+POLISHING_SWEEPS = 1000
+# What a turn is taken to pay: with a gap that a proof may close, which would end the whole search; with a wider one
+# before the solver has branched; and after.
+PROVABLE_GAP = 0.04
+NEAR_PAYOFF, UNTRIED_PAYOFF, FAR_PAYOFF = 2.0, 1.0, 0.1
 
 
 class DualAscent:
@@ -62,12 +64,15 @@ class TreeProving:
 
     def effort(self, state: State, turns_taken: int) -> float:
         problem = open_problem(state)
-        if self._ended or _n_loops(problem) > MAX_LOOPS:
+        if self._ended or len(problem.feeds.link) > FEEDS_PER_SECOND * state.clock.horizon:
             return 0.0
         if self._proof and len(problem.feeds.link) < REBUILT_AT * self._proof.n_feeds:
             self._proof = None
-        seconds = min(FIRST_S * GROWTH ** min(turns_taken, 20), SHARE * state.clock.horizon, state.clock.remaining())
-        return seconds if self._proof is None or self._proof.is_worth(state, seconds) else 0.0
+        turns = min(self._proof.mip_turns, 20) if self._proof else 0
+        seconds = min(FIRST_S * GROWTH**turns, SHARE * state.clock.horizon, state.clock.remaining())
+        if self._proof and (seconds < FIRST_S / 3 or not self._proof.is_worth(state, seconds)):
+            return 0.0
+        return seconds
 
     def step(self, state: State, effort: float) -> float:
         try:
@@ -75,7 +80,9 @@ class TreeProving:
             self._proof.work(state, effort)
         except GdsearchError:  # Too large for the solver's licence, or too hard on its arithmetic.
             self._ended = True
-        return 1.0 if state.gap < PROVABLE_GAP else 0.1
+        if state.gap < PROVABLE_GAP:
+            return NEAR_PAYOFF
+        return FAR_PAYOFF if self._proof and self._proof.mip_turns else UNTRIED_PAYOFF
 
 
 class _Proof:
@@ -87,6 +94,7 @@ class _Proof:
         state.settings.solver.require_size(self._model.n_columns, self._model.n_rows)
         self._lp = state.settings.solver.lp(self._model)
         self._lp_bound = -math.inf
+        self.mip_turns = 0
         self._cutting = True
         self._solved = False  # To the end. Any gap that is left comes from flow that tolerances let pass unpaid.
         self._last_s, self._last_gap = 0.0, math.inf  # Of the last MIP that was stopped.
@@ -123,11 +131,12 @@ class _Proof:
             self._model = self._model.with_rows(*rows)
 
     def _polish(self, state: State, values: Floats, most_s: float) -> None:
+        """Anneal the LP's tree, from a temperature that does not melt it."""
         tree = self._formulation.tree(values)
         offer(state, tree)
         annealing = Annealing(tree, state.steps, state.rng)
         seconds = min(POLISHING_SWEEPS * sweep_seconds(self._problem), most_s)
-        for _ in cooling(state, annealing, seconds, begin=POLISHING_FROM):
+        for _ in cooling(state, annealing, seconds, WARM, COLD):
             pass
         offer(state, annealing.record())
 
@@ -154,12 +163,9 @@ class _Proof:
                 self._solved = True
                 effort = 0.0
         self._last_s, self._last_gap = effort, state.gap
+        self.mip_turns += 1
 
 
 def _raise_bound(state: State, grid: CostGrid, bound: float) -> None:
     """The bound is for the links that are not ruled out. Any other design costs more than the best."""
     state.raise_bound(min(grid.lift(bound), state.cost))
-
-
-def _n_loops(problem: Rooted) -> int:
-    return int(len(np.unique(problem.feeds.link)) - np.count_nonzero(np.diff(problem.feeds.start)))

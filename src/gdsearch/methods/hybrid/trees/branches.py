@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Floats, Ints
 from gdsearch.methods.hybrid.trees.exchange import Exchange
 from gdsearch.network.trees.rooted import Rooted
-from gdsearch.network.trees.tree import Tree, distances, tree_along
+from gdsearch.network.trees.tree import Tree, tree_along, trunk_of
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import MipOptions, Solver
 
@@ -22,7 +22,7 @@ MAX_KEPT, MAX_CANDIDATES = 20_000, 2_000  # Branches with the least reduced cost
 
 
 def has_many_branches(problem: Rooted) -> bool:
-    feeds, trunk = problem.feeds, _trunk(problem)
+    feeds, trunk = problem.feeds, trunk_of(problem)
     leaving = feeds.link[trunk[feeds.feeder] & ~trunk[feeds.node]]
     largest = problem.network.greatest_capacity[leaving].max(initial=0.0)
     return bool(0 < largest * (LEAST_BRANCHES - 1) < problem.demand[~trunk].sum())
@@ -30,7 +30,7 @@ def has_many_branches(problem: Rooted) -> bool:
 
 class BranchPool:
     def __init__(self, problem: Rooted) -> None:
-        self._problem, self._trunk = problem, _trunk(problem)
+        self._problem, self._trunk = problem, trunk_of(problem)
         # A set of nodes is known by the sum of these, which floating point adds exactly.
         self._label = np.random.default_rng(0).integers(2**52 // problem.n_nodes, size=problem.n_nodes).astype(float)
         self._waiting: list[tuple[Ints, Ints, Floats, Floats]] = []
@@ -60,8 +60,8 @@ class BranchPool:
         values = solver.solve_mip(self._partitioning(count), replace(options, cutoff=known_cost)).values
         if values is None:
             return None
-        in_use = _free_links(self._problem)
-        in_use &= self._trunk[self._problem.network.links.source] & self._trunk[self._problem.network.links.target]
+        links = self._problem.network.links
+        in_use = self._problem.free_links & self._trunk[links.source] & self._trunk[links.target]
         in_use[self._links[:, np.flatnonzero(values > 0.5)].data - 1] = True
         return tree_along(self._problem, in_use)
 
@@ -99,13 +99,3 @@ class BranchPool:
 
     def _keep(self, branches: Ints) -> None:
         self._key, self._cost, self._links = self._key[branches], self._cost[branches], self._links[:, branches]
-
-
-def _free_links(problem: Rooted) -> Bools:
-    """They carry any load for nothing, as that to a site without price or limit does."""
-    return (problem.typical_price == 0) & (problem.linear_up_to >= problem.demand.sum())
-
-
-def _trunk(problem: Rooted) -> Bools:
-    """The root, and the nodes that free links join to it."""
-    return distances(problem, 1.0 * ~_free_links(problem)[problem.feeds.link], np.array([problem.root])) == 0

@@ -11,7 +11,7 @@ from gdsearch.binary.exact import ExactSearch
 from gdsearch.errors import InputError
 from gdsearch.methods.hybrid.clock import clock_for
 from gdsearch.methods.hybrid.local_search.steps import make_steps
-from gdsearch.methods.hybrid.trees.annealing import Annealing, sweep_seconds
+from gdsearch.methods.hybrid.trees.annealing import HOT, WARM, Annealing, sweep_seconds
 from gdsearch.methods.settings import Settings
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
@@ -39,7 +39,7 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
     for turn in range(settings.iterations) if settings.iterations else itertools.count():
         sweeps = FIRST_SWEEPS * GROWTH**turn
         for done in range(sweeps):
-            annealing.sweep(done / sweeps)
+            annealing.sweep(HOT * (WARM / HOT) ** (done / sweeps))
             if tree := annealing.record():
                 return tree.design()
             if channel.remaining() <= 0:

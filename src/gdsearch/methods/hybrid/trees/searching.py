@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gdsearch.methods.hybrid.state import State
-from gdsearch.methods.hybrid.trees.annealing import Annealing, sweep_seconds
+from gdsearch.methods.hybrid.trees.annealing import COLD, WARM, Annealing, first_temperature, sweep_seconds
 from gdsearch.methods.hybrid.trees.branches import BranchPool, has_many_branches
 from gdsearch.network.trees.rooted import Rooted, rooted
 from gdsearch.network.trees.tree import Tree, tree_along
@@ -11,7 +11,6 @@ from gdsearch.network.trees.tree import Tree, tree_along
 FIRST_SWEEPS, LEAST_S = 50, 0.05  # Of the first annealing.
 GROWTH = 2.0
 POOLED_SWEEPS = 3000  # Where branches are pooled, many short annealings give more of them than one long one.
-POOLED_UNTIL = 0.4  # Of the cooling. Colder trees add few branches.
 OFFERS_IN_RESERVE = 2.5  # Making a design is followed by sending and checking it, which take about as long again.
 
 
@@ -30,14 +29,15 @@ class BranchExchange:
         seconds = max(seconds, OFFERS_IN_RESERVE * self._offer_s)
         left = state.clock.remaining() - OFFERS_IN_RESERVE * self._offer_s
         # What would be left over is too short to do better, so this turn takes it too.
-        return max(left, 0.0) if left < 2 * seconds else seconds
+        return seconds if left > 2 * seconds else left if left > LEAST_S else 0.0
 
     def step(self, state: State, effort: float) -> None:
         problem = open_problem(state)
         if self._pool is None and has_many_branches(problem):
             self._pool = BranchPool(problem)
         annealing = Annealing(tree_along(problem, state.best.working_load(state.network) > 0), state.steps, state.rng)
-        for _ in cooling(state, annealing, effort, end=POOLED_UNTIL if self._pool else 1.0):
+        first = first_temperature(effort / sweep_seconds(problem))
+        for _ in cooling(state, annealing, effort, first, WARM if self._pool else COLD):  # Cold trees add no branches.
             if self._pool:
                 self._pool.note(annealing.exchange)
         began = state.clock.elapsed()
@@ -54,11 +54,11 @@ def open_problem(state: State) -> Rooted:
     return problem.using(~state.ruled_out)
 
 
-def cooling(state: State, annealing: Annealing, effort: float, begin: float = 0.0, end: float = 1.0) -> Iterator[None]:
-    """Sweeps through this stretch of the way from hot to cold, and yields after each sweep."""
-    annealing.sweep(begin)  # It may wait for the compiler, which is no part of the cooling.
+def cooling(state: State, annealing: Annealing, effort: float, first: float, last: float) -> Iterator[None]:
+    """From the first temperature to the last. Yields after each sweep."""
+    annealing.sweep(first)  # It may wait for the compiler, which is no part of the cooling.
     for share in state.pace(effort, chunk_seconds=sweep_seconds(annealing.problem)):
-        annealing.sweep(begin + share * (end - begin))
+        annealing.sweep(first * (last / first) ** share)
         yield
 
 

@@ -8,14 +8,18 @@ import math
 
 import numpy as np
 
-from gdsearch.arrays import Floats
+from gdsearch.arrays import Floats, Ints
 from gdsearch.network.trees.tree import NO_LINK, Tree
 
 MAX_MARKUP, BISECTIONS = 1000.0, 12
+ANCHORED_AS_BEFORE = 0.75
 
 
-def reselected(tree: Tree, rate: Floats, markup: float) -> Tree:
-    """Along the same links, in use or idle. Each costs its rate a unit, and its entry cost with the markup."""
+def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:
+    """Along the same links, in use or idle. Each costs its rate a unit, and its entry cost with the markup.
+
+    The anchors are served whether they pay or not.
+    """
     problem, feeds = tree.problem, tree.problem.feeds
     is_bypass = problem.network.links.bypass
     bypass = np.full(problem.n_nodes, NO_LINK)
@@ -32,6 +36,7 @@ def reselected(tree: Tree, rate: Floats, markup: float) -> Tree:
 
     earning = problem.entry_cost[bypass] - problem.demand * full.sums_above(rate[link])
     earning = np.where(optional, earning, np.where(problem.demand > 0, np.inf, 0.0))
+    earning[anchors] = np.inf
     profit, parent = (earning - (1 + markup) * problem.entry_cost[link]).tolist(), full.parent.tolist()
     for node in full.upwards:
         profit[parent[node]] += max(profit[node], 0.0)
@@ -39,15 +44,27 @@ def reselected(tree: Tree, rate: Floats, markup: float) -> Tree:
     return Tree(problem, np.where(optional & unprofitable, bypass, link))
 
 
-def markup_for_budget(tree: Tree) -> float:
+def draw_anchors(tree: Tree, rng: np.random.Generator) -> Ints:
+    """Under a budget, one terminal: mostly one that the tree serves.
+
+    At the markup that fits the budget, a plant and its main may not pay any more, although without it they do.
+    The choice would then swing between far too much and nothing at all.
+    """
+    network, terminals = tree.problem.network, tree.problem.terminals
+    served = terminals[~network.links.bypass[tree.link[terminals]]]
+    among = served if len(served) and rng.random() < ANCHORED_AS_BEFORE else terminals
+    return rng.choice(among, int(network.budget < np.inf))
+
+
+def markup_for_budget(tree: Tree, anchors: Ints) -> float:
     """About the least at which the demands that pay along this tree's links are within the budget."""
     problem = tree.problem
     low, high = 0.0, math.log1p(MAX_MARKUP)
-    if not problem.network.links.bypass.any() or reselected(tree, problem.rate, 0.0).affordable:
+    if not problem.network.links.bypass.any() or reselected(tree, problem.rate, 0.0, anchors).affordable:
         return 0.0
     for _ in range(BISECTIONS):
         middle = (low + high) / 2
-        if reselected(tree, problem.rate, math.expm1(middle)).affordable:
+        if reselected(tree, problem.rate, math.expm1(middle), anchors).affordable:
             high = middle
         else:
             low = middle

@@ -22,6 +22,7 @@ PENALTY_RISE, PENALTY_FALL = 1.015, 0.97
 PENALTY_RANGE = 1e12  # It stays within this factor of where it began.
 MARKUP_STEP = 0.01  # After each sweep, building gets this much dearer if the tree is over the budget, and else cheaper.
 SWEEPS_PER_SELECTION = 20
+FULL = 0.95  # Of a link's greatest capacity.
 SELECTING_ABOVE = 0.008  # When it is colder, single demands fill what is left of the budget and the capacities.
 SWEEP_S, FEED_S = 3e-5, 2e-7  # A sweep takes about so long, and so much longer for each feed.
 
@@ -31,7 +32,7 @@ class Annealing:
 
     def __init__(self, start: Tree, steps: Steps, rng: np.random.Generator) -> None:
         problem, network, n_nodes = start.problem, start.problem.network, start.problem.n_nodes
-        self.problem, self._random = problem, random_state(rng)
+        self.problem, self._rng, self._random = problem, rng, random_state(rng)
         self._demand = _summable(problem.demand)
         self._scale = float(start.link_costs()[start.load > 0].mean()) or 1.0
         self._first_penalty = self._scale / problem.demand[problem.terminals].mean()
@@ -79,13 +80,17 @@ class Annealing:
         return Tree(self.problem, self._record) if self._record_cost < math.inf else None
 
     def _reselect(self) -> None:
-        """A link in use is taken to cost, for each unit, what it now does on average beyond its entry cost."""
-        problem, exchange = self.problem, self.exchange
+        """A link in use is taken to cost, for each unit, what it now does on average beyond its entry cost.
+
+        On one that is about full, a unit also crowds out another. The penalty is an upper estimate of what that costs.
+        """
+        problem, exchange, now = self.problem, self.exchange, self.exchange.now
         node = np.flatnonzero((exchange.load > 0) & (exchange.link != NO_LINK))
-        link, markup, rate = exchange.link[node], exchange.now.markup, problem.rate.copy()
-        entry = problem.entry_cost[link] * (1 + markup * exchange.in_budget[link])
-        rate[link] = (exchange.paid[node] - entry) / exchange.load[node]
-        self._move_to(reselected(Tree(problem, exchange.link.copy()), rate, markup, self._anchors))
+        link, load, rate = exchange.link[node], exchange.load[node], problem.rate.copy()
+        entry = problem.entry_cost[link] * (1 + now.markup * exchange.in_budget[link])
+        full = load > FULL * problem.network.greatest_capacity[link]
+        rate[link] = (exchange.paid[node] - entry) / load + full * now.penalty * self._rng.random()
+        self._move_to(reselected(Tree(problem, exchange.link.copy()), rate, now.markup, self._anchors))
 
     def _move_to(self, tree: Tree) -> None:
         exchange = self.exchange

@@ -45,15 +45,15 @@ def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:
 
 
 def draw_anchors(tree: Tree, rng: np.random.Generator) -> Ints:
-    """Under a budget, one terminal: mostly one that the tree serves.
+    """Where a budget or a capacity can bind, one terminal: mostly one that the tree serves.
 
-    At the markup that fits the budget, a plant and its main may not pay any more, although without it they do.
+    At the prices that keep within the limit, a plant and its main may not pay any more, although in truth they do.
     The choice would then swing between far too much and nothing at all.
     """
     network, terminals = tree.problem.network, tree.problem.terminals
     served = terminals[~network.links.bypass[tree.link[terminals]]]
     among = served if len(served) and rng.random() < ANCHORED_AS_BEFORE else terminals
-    return rng.choice(among, int(network.budget < np.inf))
+    return rng.choice(among, int(network.budget < np.inf or not tree.problem.has_linear_prices))
 
 
 def markup_for_budget(tree: Tree, anchors: Ints) -> float:

@@ -112,7 +112,7 @@ def test_convert_prints_the_account_and_the_flags_that_give_the_same_network(tmp
     printed = converted(
         tmp_path, tmp_path / "clean one", "--bidirected", "--protection=dedicated", "--budget=1234567.5"
     )
-    assert "How your input was read" in printed and "cost_per_km  cost_per_length" in printed
+    assert "How your input was read" in printed and "cost_per_km  cost_per_length (per km)" in printed
     command = shlex.split(printed.splitlines()[-1])
     assert command[2:-2] == [
         str(tmp_path / "clean one"),

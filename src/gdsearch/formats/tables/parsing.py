@@ -117,9 +117,14 @@ def _account(key: str, table: Table, conversion: Conversion) -> Iterator[ReadAs]
             continue
         factor = conversion.factors.get((key, role))
         remarks = (
-            f"in {heading.unit}" if role and heading.unit and role not in UNIT_COLUMNS else "",
+            _unit_in_words(heading.unit) if role and heading.unit and role not in UNIT_COLUMNS else "",
             heading.remark,
             f"multiplied by {factor:.10g}" if factor else "",
         )
         text = heading.text or ("(no column)" if is_added else f"(column {heading.at + 1})")
         yield ReadAs(label, text, role, "; ".join(filter(None, remarks)))
+
+
+def _unit_in_words(unit: str) -> str:
+    words = unit.replace("_", " ").strip()
+    return words if words.casefold().startswith(("per ", "/", "in ")) else f"in {words}"

@@ -40,15 +40,15 @@ def _spending_only(core: Network) -> Network:
 
 def _explanation(budget: float, least: float, needed: float, too_small: bool) -> str:
     if too_small:
-        verdict = f"The budget of {budget:.10g} cannot cover the demands that must be met."
+        verdict = f"The budget of {budget:.12g} cannot cover the demands that must be met."
     else:
-        verdict = f"No design within the budget of {budget:.10g} was found, though one may exist."
+        verdict = f"No design within the budget of {budget:.12g} was found, though one may exist."
     if least == np.inf:
-        facts = f"They need at least {needed:.10g}."
+        facts = f"They need at least {needed:.12g}."
     elif needed >= least * (1 - TOLERANCE):
-        facts = f"The least that does is {least:.10g}."
+        facts = f"The least that does is {least:.12g}."
     else:
-        facts = f"The least that is known to do is {least:.10g}, and less than {needed:.10g} cannot."
+        facts = f"The least that is known to do is {least:.12g}, and less than {needed:.12g} cannot."
     return f"{verdict} {facts} Raise the budget, or give some demands a revenue so that they may be left out."
 
 
@@ -67,8 +67,9 @@ class _Listener(Channel):
 
     @property
     def too_small(self) -> bool:
-        """Whether the budget is proven so."""
-        return self.needed > self._core.budget * (1 + 1e-9) and not self.affordable
+        """Whether the budget is proven so. A bound that only rounding puts above it is no proof."""
+        least_is_proven = self.needed >= self.least * (1 - TOLERANCE)
+        return not self.affordable and self.needed > self._core.budget * (1 if least_is_proven else 1 + TOLERANCE)
 
     def remaining(self) -> float:
         return 0.0 if self.affordable else self._outer.remaining() - self._kept_back

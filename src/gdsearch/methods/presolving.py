@@ -28,6 +28,7 @@ def _search_core(
     if presolved is None or not presolved.steps:
         search(problem, *arguments, channel)
         return
+    _offer_to_serve_nobody(presolved.stated, channel)
     core, channel = presolved.core, _CoreChannel(channel, presolved)
     if not core.demands.amount.any():
         if core.budget == np.inf or affordable_design(core, _build_nothing, channel):
@@ -36,6 +37,14 @@ def _search_core(
         channel.infeasible()
     else:
         search(core, *arguments, channel)
+
+
+def _offer_to_serve_nobody(stated: Network, channel: Channel) -> None:
+    """Where every demand is optional this is a design, which a solver may take long to find."""
+    if stated.optional[stated.demands.amount > 0].all():
+        nothing = design_from_flows(stated, Paths.none(), np.empty(0))
+        if nothing.spending(stated) <= stated.budget:
+            channel.offer(nothing)
 
 
 def _build_nothing(core: Network, channel: Channel) -> None:

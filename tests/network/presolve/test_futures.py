@@ -5,13 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import in_process
 from networks import brute_force, make_network, planners_network, with_revenues, with_scenarios, with_sites
 from presolving import RULES, assert_exact
 
 from gdsearch.errors import InputError
 from gdsearch.formats.stored.solution import check_document
+from gdsearch.methods.presolving import on_core
 from gdsearch.network.presolve.core import presolve
+from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.scenarios import Scenarios
+from gdsearch.verdict import Verdict
 
 
 def network_for(seed):
@@ -86,6 +90,13 @@ def test_the_check_judges_them(network, fields, outcome):
         assert any(outcome in fault for fault in verdict.faults), verdict
     else:
         assert (verdict.faults, verdict.objective) == ((), outcome)
+
+
+def test_serving_nobody_is_offered_before_any_search():
+    network = replace(TWO, demands=replace(TWO.demands, revenue=np.tile([20.0, 50], 2)))
+    (design,) = in_process(on_core(lambda *_: None, network))["solution"]
+    assert check_design(network, design) == Verdict(70.0, ())
+    assert not in_process(on_core(lambda *_: None, TWO))["solution"]
 
 
 def test_revenues_are_refused_where_nodes_fail():

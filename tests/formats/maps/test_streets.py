@@ -137,6 +137,8 @@ def test_attributes_that_are_meant_for_something_else_change_nothing():
     assert distances(network, network.prices.setup_cost) == near([1060, 1080]) and "oneway" in notes
     assert not network.one_way.any() and network.demands.amount.tolist() == [3, 4]
     assert network.prices.setup_capacity.min() == UNLIMITED
+    account = {entry.heading: entry.role for entry in network.read_as[:9] if entry.table == "the streets layer"}
+    assert (account["oneway"], account["cost_per_length"], account["geometry"]) == ("", "cost_per_length", "shape")
 
 
 def test_ids_that_clash_are_told_apart():

@@ -1,7 +1,7 @@
 """A network from layers whose roles are known: their attributes are read as tables, and their shapes as a graph."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -106,18 +106,22 @@ def network_from_layers(
         layout = _straight(town, options.candidates or "", options.directed)
 
     account = [ReadAs(label_of(layers[role]), "geometry", "shape", plane.system_name(role)) for role in layers]
-    account += [ReadAs(label_of(layers["buildings"]), "geometry", "shape", gap.message) for gap in layout.gaps[:10]]
     built = _with_nodes(town, layout)
     if idle_streets:
         built["links"] = with_idle_streets(built["links"], idle_streets)
     tables = replace(
         tables,
         rows={**tables.rows, **built},
-        read_as=(*tables.read_as, *account),
+        read_as=_by_table([*tables.read_as, *account]),
         units=replace(tables.units, length="m"),
         degrees=plane.geographic,
     )
     return replace(network_from_tables(tables, name, where, options), shapes=_shapes(town, layout))
+
+
+def _by_table(account: Sequence[ReadAs]) -> tuple[ReadAs, ...]:
+    labels = list(dict.fromkeys(entry.table for entry in account))
+    return tuple(sorted(account, key=lambda entry: labels.index(entry.table)))
 
 
 def _snap(given: Any) -> float:

@@ -1,0 +1,62 @@
+"""Reading a town of 25,000 outlines in three formats and projections, beside reading its graph from tables."""
+
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from measuring import in_fresh_processes, parser, report
+
+import gdsearch
+from gdsearch.formats.tables.writer import write_tables
+
+BUILDINGS = 25_000
+JUNCTIONS_A_SIDE = 56
+BLOCK = 110.0  # Metres.
+UTM, CORNER = "EPSG:25832", (550_000, 5_400_000)
+FILES = (("gpkg", UTM), ("shp", "EPSG:3857"), ("geojson", "EPSG:4326"))
+
+
+def town() -> dict[str, gpd.GeoDataFrame]:
+    """A bent grid of streets that run right across it, so that every junction has to be found."""
+    rng = np.random.default_rng(0)
+    steps = BLOCK * np.arange(JUNCTIONS_A_SIDE)
+    straight = np.stack(np.meshgrid(np.linspace(-BLOCK, steps[-1] + BLOCK, 6 * JUNCTIONS_A_SIDE), steps), axis=-1)
+    streets = np.concatenate([straight, straight[..., ::-1]])
+    houses = shapely.points(CORNER + rng.uniform(0, steps[-1], (BUILDINGS, 2)))
+    layers = {
+        "streets": ({}, shapely.linestrings(CORNER + streets + rng.normal(0, 2, streets.shape))),
+        "buildings": ({"amount": rng.uniform(5, 30, BUILDINGS)}, shapely.buffer(houses, 5, quad_segs=2)),
+        "sources": ({}, [shapely.Point(CORNER)]),
+    }
+    return {name: gpd.GeoDataFrame(columns, geometry=shapes, crs=UTM) for name, (columns, shapes) in layers.items()}
+
+
+def read(folder: Path) -> tuple[int, float, float, float]:
+    warnings.simplefilter("ignore", gdsearch.Notice)
+    start = time.process_time()
+    network = gdsearch.read(folder, set="streets.cost_per_length=1")
+    as_map = time.process_time() - start
+    write_tables(network, folder / "tables")
+    start = time.process_time()
+    gdsearch.read(folder / "tables")
+    return len(network.links), float(network.prices.setup_cost.sum()) / 1000, as_map, time.process_time() - start
+
+
+def main() -> None:
+    arguments = parser(__doc__).parse_args()
+    rows = []
+    for suffix, crs in FILES:
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+            for name, frame in town().items():
+                frame.to_crs(crs).to_file(Path(folder, f"{name}.{suffix}"))
+            ((n_links, kilometres, as_map, as_tables),) = in_fresh_processes(read, [(Path(folder),)])
+        rows.append((suffix, crs, n_links, kilometres, as_map, as_tables, as_map / as_tables))
+    report(arguments, (("Format", "System", "Links", "km", "As a map, CPU s", "As tables, CPU s", "Ratio"), rows))
+
+
+if __name__ == "__main__":
+    main()

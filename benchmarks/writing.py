@@ -21,6 +21,7 @@ from gdsearch.methods.problem import check_solution
 from gdsearch.methods.result import Point
 
 HEADER = ("Network", "Wall / limit", "Check s", "Write s", "Write / json.dumps", "solution.json MB", "report.html MB")
+PROTECTED = {"protection": "shared", "failures": "nodes"}
 
 
 def backbone(n_nodes: int) -> Tables:
@@ -50,7 +51,7 @@ def measured(tables: Tables, rules: dict[str, str], limit: float, folder: Path) 
     out = folder / "answer"
     flags = [f"--{name}={value}" for name, value in rules.items()]
     command = [sys.executable, "-m", "gdsearch", "solve", folder, "--out", out, f"--time-limit={limit}", *flags]
-    wall = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+    wall = seconds(lambda: subprocess.run(command, check=True, stdout=sys.stderr))
 
     network, document = gdsearch.read(folder, **rules), json.loads((out / "solution.json").read_text())
     dumping = seconds(lambda: json.dumps(document))
@@ -64,11 +65,13 @@ def measured(tables: Tables, rules: dict[str, str], limit: float, folder: Path) 
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--time-limit", type=float, default=40)
+    options.add_argument("--time-limit", type=float, default=60)
     arguments, rows = options.parse_args(), []
     warnings.simplefilter("ignore", gdsearch.Notice)
+    small = backbone(20)  # Solved once, so that the first design below does not wait for the compiler.
+    gdsearch.solve(gdsearch.read(small.pop("links"), **small, **PROTECTED), iterations=1)
     networks = {
-        "240 nodes, 28,680 demands, shared protection": (backbone(240), {"protection": "shared", "failures": "nodes"}),
+        "240 nodes, 28,680 demands, shared protection": (backbone(240), PROTECTED),
         "a town of 24,000 houses": (town(70), {}),
     }
     for name, (tables, rules) in networks.items():

@@ -10,15 +10,16 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.report.words import names_at
 
-# A town's routes have hundreds of links each, and would fill gigabytes. If the routes of a table have more links than
-# this in all, each long one keeps only those at its two ends.
+# A town's routes have hundreds of links each, and would fill gigabytes. If a table's long routes have more links than
+# this in all, each keeps only those at its two ends.
 MOST_HOPS_IN_ALL = 1_000_000
 MOST_HOPS_WHOLE, HOPS_AT_AN_END = 40, 5
 
 
 def shortened(routes: Paths) -> Bools:
     """The routes whose middle is left out."""
-    return (routes.hops > MOST_HOPS_WHOLE) & (len(routes.links) > MOST_HOPS_IN_ALL)
+    long = routes.hops > MOST_HOPS_WHOLE
+    return long if routes.hops[long].sum() > MOST_HOPS_IN_ALL else np.zeros_like(long)
 
 
 def route_table(network: Network, routes: Paths, flow: Floats) -> Columns:

@@ -131,14 +131,13 @@ def rerouted_losses(
     """Lose each of these links in turn, and reroute all flow, free to split."""
     network, capacity, routes = _with_sites_as_links(without_optional(network, design.unserved), design)
     relaxed = network.relaxed()
-    seeds = routes if len(network.scenarios) == 1 else None  # The LP's own paths have costs weighted by scenario.
     # The first search for paths loads or compiles its code, which does not count towards the time limit.
     cheapest_paths(make_finder(relaxed.by_channel(capacity)), np.zeros(relaxed.n_channels))
     deadline = time.monotonic() + time_limit
 
     def rerouted(without: int) -> tuple[Design, float] | None:
         left = np.where(np.arange(len(capacity)) == without, 0.0, capacity)
-        routing = route_fully(relaxed, left, solver, seeds, deadline - time.monotonic())
+        routing = route_fully(relaxed, left, solver, routes, deadline - time.monotonic())
         if routing is None:
             return None
         unserved = float(np.bincount(network.demands.scenario, routing.unmet).max())

@@ -97,3 +97,13 @@ def test_plants_under_a_further_rule_get_a_true_bound_and_a_design_that_keeps_it
         state = after(Locating, network, turns=2, first=best)
         assert state.cost == pytest.approx(best.cost(network))
         assert state.bound == pytest.approx(split.cost(network))
+
+
+def test_pivoting_closes_a_plant_whose_load_two_others_must_share():
+    houses = range(1, 31)
+    links = [(0, 1, 15, 1000, 0), (0, 15, 15, 1000, 0), (0, 30, 15, 1000, 0)]
+    links += [(house, house + 1, 99, 1, 1) for house in houses[:-1]]
+    network = make_network(links, [(0, house, 1) for house in houses])
+    all_open = exact_design(replace(network, prices=replace(network.prices, required=np.arange(len(links)) < 3)))
+    assert all_open.cost(network) > 3000
+    assert after(Pivoting, network, turns=2, first=all_open).cost == optimum_of(network) < 3000

@@ -40,7 +40,8 @@ class Runs:
     @property
     def mirror(self) -> Ints:
         """For each entry, that of the same link in the opposite run."""
-        return self.start[(self.run ^ 1) + 1] - 1 - (np.arange(len(self.link)) - self.start[self.run])
+        position = np.arange(len(self.link)) - self.start[self.run]
+        return np.asarray(self.start[(self.run ^ 1) + 1] - 1 - position)
 
 
 def runs_of(problem: Rooted) -> Runs:

@@ -7,7 +7,7 @@ range of loads is the difference of two columns, and branching halves the range.
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, Ints, indicator, ranges
+from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.purchases import BUDGET_UNITS
 from gdsearch.network.trees.chains import count_below, runs_of
@@ -67,7 +67,7 @@ class TreeModel:
         cuts.resize(cuts.shape[0], len(values))
         return cuts
 
-    def _at_junctions(self, values: Floats) -> sparse.csr_array:
+    def _at_junctions(self, values: Floats | Bools) -> sparse.csr_array:
         """Junctions by uses: the sum of a value for each of a use's two ends."""
         junction = self._runs.junction.reshape(-1, 2)[self._uses.chain]
         use = np.repeat(np.arange(len(junction)), 2)

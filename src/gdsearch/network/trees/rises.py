@@ -53,6 +53,6 @@ def rises_of(problem: Rooted) -> Rises:
     rate = problem.module_rate[links]
     knee = (existing + prices.setup_capacity)[links] + (paid - prices.setup_cost)[links] / rate
     parts.append((links, knee, nothing[links], rate, ~network.links.bypass[links]))
-    rises = Rises(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    rises = Rises._make(np.concatenate(column) for column in zip(*parts, strict=True))
     order = np.argsort(rises.link, kind="stable")
-    return Rises(*(column[order] for column in rises))
+    return Rises._make(column[order] for column in rises)

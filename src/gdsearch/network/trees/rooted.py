@@ -129,7 +129,7 @@ class Rooted:
     @cached_property
     def free_links(self) -> Bools:
         """They carry any load for nothing, as that to a site without a price or a limit does."""
-        return (self.typical_price == 0) & (self.linear_up_to >= self.demand.sum())
+        return np.asarray((self.typical_price == 0) & (self.linear_up_to >= self.demand.sum()))
 
     def using(self, links: Bools) -> "Rooted":
         """With only the feeds over these links."""
@@ -165,4 +165,4 @@ def _free_capacity(network: Network) -> Floats:
 def _all_from_modules(network: Network) -> Bools:
     """The links that have no capacity but that of their modules."""
     prices = network.prices
-    return prices.has_modules & (prices.setup_capacity == 0) & (network.links.existing_capacity == 0)
+    return np.asarray(prices.has_modules & (prices.setup_capacity == 0) & (network.links.existing_capacity == 0))

@@ -134,7 +134,8 @@ def distances(problem: Rooted, feed_length: Floats, origins: Ints, backwards: bo
 
 def trunk_of(problem: Rooted) -> Bools:
     """The root, and the nodes that free links join to it. Branches begin there."""
-    return distances(problem, 1.0 * ~problem.free_links[problem.feeds.link], np.array([problem.root])) == 0
+    paid = np.where(problem.free_links[problem.feeds.link], 0.0, 1.0)
+    return np.asarray(distances(problem, paid, np.array([problem.root])) == 0)
 
 
 def _shortest_feeds(problem: Rooted, feed_length: Floats) -> Ints:

@@ -68,11 +68,11 @@ class _RunPrices:
 def uses_of(problem: Rooted, runs: Runs) -> Uses:
     prices = _RunPrices(problem, runs)
     breaks, (passages, run) = _breaks(runs, prices), _passages(problem, runs, prices)
-    uses = Uses(*(np.concatenate(column) for column in zip(breaks, passages, strict=True)))
+    uses = Uses._make(np.concatenate(column) for column in zip(breaks, passages, strict=True))
     direction = np.append(np.zeros(len(breaks.chain)), np.where(run % 2 == 0, 1, -1))
     position = np.arange(len(direction))
     order = np.lexsort((np.where(direction < 0, -position, position), direction, uses.chain))
-    return Uses(*(column[order] for column in uses))
+    return Uses._make(column[order] for column in uses)
 
 
 def _breaks(runs: Runs, prices: _RunPrices) -> Uses:

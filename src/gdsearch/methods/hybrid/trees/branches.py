@@ -54,7 +54,7 @@ class BranchPool:
         reduced_cost = model.cost - relaxation.duals @ model.matrix
         order = np.argsort(reduced_cost)
         self._keep(order[:MAX_KEPT])
-        count = min(np.count_nonzero(relaxation.objective + reduced_cost < known_cost), MAX_CANDIDATES)
+        count = min(int(np.sum(relaxation.objective + reduced_cost < known_cost)), MAX_CANDIDATES)
         if not count:
             return None
         values = solver.solve_mip(self._partitioning(count), replace(options, cutoff=known_cost)).values
@@ -69,7 +69,7 @@ class BranchPool:
         """Of the first so many branches: each terminal is in one, and any other node in one at most."""
         problem, cost = self._problem, self._cost[:count]
         members = self._links[:, : len(cost)].sign().astype(np.float64)
-        wanted, zeros = 1.0 * ((problem.demand > 0) & ~self._trunk), np.zeros(len(cost))
+        wanted, zeros = np.where((problem.demand > 0) & ~self._trunk, 1.0, 0.0), np.zeros(len(cost))
         every = np.ones(len(cost), dtype=bool)
         return LinearModel(
             cost, members, wanted, np.ones(len(wanted)), zeros, zeros + np.inf, every, problem.constant_cost

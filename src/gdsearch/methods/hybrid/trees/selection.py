@@ -40,7 +40,7 @@ def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:
     profit, parent = (earning - (1 + markup) * problem.entry_cost[link]).tolist(), full.parent.tolist()
     for node in full.upwards:
         profit[parent[node]] += max(profit[node], 0.0)
-    unprofitable = full.sums_above(1.0 * (np.array(profit) <= 0)) > 0
+    unprofitable = full.sums_above(np.where(np.array(profit) > 0, 0.0, 1.0)) > 0
     return Tree(problem, np.where(optional & unprofitable, bypass, link))
 
 

@@ -35,7 +35,7 @@ class Runs:
 
     @property
     def far_junction(self) -> Ints:
-        return self.junction[np.arange(len(self)) ^ 1]
+        return self.junction.reshape(-1, 2)[:, ::-1].ravel()
 
     @property
     def mirror(self) -> Ints:

@@ -81,6 +81,10 @@ def test_a_tree_is_not_called_optimal_where_a_loop_is_cheaper():
     assert_proven(replace(network, variant=replace(network.variant, **RADIAL)), 11)
 
 
+def test_a_tree_that_costs_nothing_is_proven():
+    assert_proven(make_network([(0, 1, 9, 0, 0), (1, 2, 9, 0, 0), (0, 2, 9, 1, 0)], [(0, 1, 1), (0, 2, 1)]), 0)
+
+
 def test_demands_that_fit_only_when_split_are_infeasible_if_radial():
     links = [(0, 1, 3, 1, 0), (0, 2, 3, 1, 0), (1, 2, 3, 1, 0), (1, 3, 9, 1, 0), (2, 3, 9, 1, 0)]
     assert_proven(make_network(links, [(0, 1, 2), (0, 2, 2), (0, 3, 2)], **RADIAL), math.inf)

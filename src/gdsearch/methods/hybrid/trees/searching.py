@@ -22,6 +22,8 @@ class BranchExchange:
         self._offer_s = 0.0  # What it took to make and offer a design. With long routes that is seconds.
 
     def effort(self, state: State, turns_taken: int) -> float:
+        if state.cost == 0:
+            return 0.0
         sweep_s = sweep_seconds(open_problem(state))
         seconds = max(FIRST_SWEEPS * sweep_s, LEAST_S) * GROWTH ** min(turns_taken, 30)
         if self._pool:

@@ -1,4 +1,4 @@
-"""Branch and bound on which plants to open, with the Lagrangian relaxation for a bound (Görtz and Klose, 2012)."""
+"""Branch and bound on which plants to open, with the Lagrangian relaxation for a bound."""
 
 import heapq
 import math

@@ -1,10 +1,12 @@
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from networks import make_network, rescaled
 from presolving import exact_design
+from searches_here import solve_here
 from supplied_networks import optimum_of, plant_network, split_network, supplied_grid
 
 from gdsearch.methods.hybrid.local_search.steps import make_steps
@@ -107,3 +109,11 @@ def test_pivoting_closes_a_plant_whose_load_two_others_must_share():
     all_open = exact_design(replace(network, prices=replace(network.prices, required=np.arange(len(links)) < 3)))
     assert all_open.cost(network) > 3000
     assert after(Pivoting, network, turns=2, first=all_open).cost == optimum_of(network) < 3000
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("make", [partial(supplied_grid, side=3), plant_network, split_network])
+def test_the_whole_search_proves_the_optimum(make, seed):
+    network = make(seed)
+    result = solve_here(network, "hybrid")
+    assert result.status == "optimal" and result.objective == pytest.approx(optimum_of(network))

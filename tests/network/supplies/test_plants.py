@@ -70,3 +70,12 @@ def test_the_relaxation_bounds_each_branch_closely(seed):
         bound = ascend(make_relaxation(plants.table), np.array(decided), np.zeros(12), target, 300)
         assert bound <= least * (1 + 1e-9)
         assert bound > 0.9 * least or least == math.inf
+
+
+def test_rounding_does_not_pass_for_a_bound_where_the_steps_grow_huge():
+    """One plant serves all, so nothing but rounding is left to steer by, and the target is far away."""
+    network = plant_network(119, n_plants=4, n_customers=5)
+    plants = Plants(rooted(network.with_amounts(np.array([0.04, 0.0009, 9, 0.014, 0.07]))))
+    decided, cost = np.array([OPEN, CLOSED, CLOSED, CLOSED]), cost_with(plants, [True, False, False, False])
+    for level in np.geomspace(50, 1e20, 30):
+        assert ascend(make_relaxation(plants.table), decided, np.full(5, level), 1.5 * cost, 50) <= cost * (1 + 1e-9)

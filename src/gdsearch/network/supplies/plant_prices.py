@@ -16,6 +16,7 @@ from gdsearch.network.supplies.plants import Table
 
 CLOSED, FREE, OPEN = 0, 1, 2  # What a branch has decided for a plant.
 GRID = 2000  # The knapsack counts capacity in so many parts of the demand, rounded up so that the bound holds.
+ROUNDING = 1e-13
 TOLERANCE = 1e-6  # Plants that lack no more than this share of the demand count as enough.
 # The weight of the latest round in the running means.
 DIRECTION_BLEND = 0.2
@@ -120,7 +121,7 @@ def _keep(relaxation: Relaxation, price: Floats) -> None:
 
 @inner
 def _earn(relaxation: Relaxation, decided: Ints, price: Floats) -> float:
-    """Work out each plant's net cost. Returns what the customers pay."""
+    """Work out each plant's net cost. Returns what the customers pay, less an allowance for rounding."""
     table = relaxation.table
     for plant in range(len(decided)):
         if decided[plant] == CLOSED:
@@ -133,10 +134,12 @@ def _earn(relaxation: Relaxation, decided: Ints, price: Floats) -> float:
                 relaxation.amount[count] = table.demand[customer]
                 count += 1
         relaxation.net_cost[plant] = table.fixed_cost[plant] - _sell(relaxation, plant, count)
-    paid = 0.0
+    paid = size = 0.0
     for customer in range(len(price)):
         paid += price[customer] * table.demand[customer]
-    return paid
+        size += abs(price[customer]) * table.demand[customer]
+    # The bound is a difference of sums of this size, one for each plant. At huge prices it would be all rounding.
+    return paid - ROUNDING * size * (len(decided) + 1)
 
 
 @inner

@@ -5,18 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdsearch.arrays import Floats
+from gdsearch.arrays import Bools, Floats
 from gdsearch.binary.conditioning import solve_conditioned
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.errors import GdsearchError
 from gdsearch.methods.hybrid.state import State
-from gdsearch.methods.hybrid.trees.annealing import COLD, WARM, Annealing, sweep_seconds
-from gdsearch.methods.hybrid.trees.searching import cooling, offer, open_problem
+from gdsearch.methods.hybrid.trees.annealing import WARM, first_temperature
+from gdsearch.methods.hybrid.trees.searching import anneal, links_in_use, offer, open_problem
 from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.trees.ascent import ascend
 from gdsearch.network.trees.mip import TreeModel
+from gdsearch.network.trees.rooted import Rooted
+from gdsearch.network.trees.tree import tree_along
 
 ASCENT_S_PER_FEED = 1e-5
+GUIDED_SWEEPS = 300
 GAIN = 0.02  # A turn of dual ascent pays if it takes this share off the gap, or off the links that are left.
 PATIENCE = 3  # After so many turns in a row that do not, it waits for a better design.
 
@@ -26,7 +29,7 @@ REBUILT_AT = 0.7  # The model is made anew once only this share of its feeds is 
 CUTTING_STALLS = 1e-5  # A round of cuts must raise the bound by this share of the cost.
 POLISHING_SWEEPS = 1000
 # What a turn is taken to pay: with a gap that a proof may close, which would end the whole search; with a wider one
-# before the solver has branched; and after.
+# between the first LP's bound and the solver's first branching; and otherwise.
 PROVABLE_GAP = 0.04
 NEAR_PAYOFF, UNTRIED_PAYOFF, FAR_PAYOFF = 2.0, 1.0, 0.1
 
@@ -48,11 +51,21 @@ class DualAscent:
         ascent = ascend(open_problem(state), state.rng)
         _raise_bound(state, CostGrid.of(state.network), ascent.bound)
         if state.traits.tree:
-            state.ruled_out |= ascent.bound + ascent.link_surcharges() > state.cost * (1 + 1e-9)
+            surcharge = ascent.link_surcharges()
+            is_steiner = ascent.problem.has_linear_prices and not ascent.problem.rate.any()
+            if is_steiner and not state.finished:
+                self._anneal_within(state, ascent.problem, surcharge == 0, effort)
+            state.ruled_out |= ascent.bound + surcharge > state.cost * (1 + 1e-9)
         paid = state.gap < (1 - GAIN) * gap or np.count_nonzero(~state.ruled_out) < (1 - GAIN) * n_open
         self._idle_turns = 0 if paid else self._idle_turns + 1
         self._cost = state.cost
         return 1.0 if paid else 0.0
+
+    def _anneal_within(self, state: State, problem: Rooted, saturated: Bools, effort: float) -> None:
+        """A Steiner tree is mostly made of links without a reduced cost. They are few, so sweeps are quick."""
+        in_use = links_in_use(state)
+        start = tree_along(problem.using(saturated | in_use), in_use)
+        anneal(state, start, GUIDED_SWEEPS, effort, first_temperature(GUIDED_SWEEPS))
 
 
 class TreeProving:
@@ -82,7 +95,8 @@ class TreeProving:
             self._ended = True
         if state.gap < PROVABLE_GAP:
             return NEAR_PAYOFF
-        return FAR_PAYOFF if self._proof and self._proof.mip_turns else UNTRIED_PAYOFF
+        untried = self._proof and self._proof.has_lp_bound and not self._proof.mip_turns
+        return UNTRIED_PAYOFF if untried else FAR_PAYOFF
 
 
 class _Proof:
@@ -94,6 +108,7 @@ class _Proof:
         state.settings.solver.require_size(self._model.n_columns, self._model.n_rows)
         self._lp = state.settings.solver.lp(self._model)
         self._lp_bound = -math.inf
+        self.has_lp_bound = False
         self.mip_turns = 0
         self._cutting = True
         self._solved = False  # To the end. Any gap that is left comes from flow that tolerances let pass unpaid.
@@ -119,6 +134,7 @@ class _Proof:
             if outcome.status != "optimal":  # By rounding alone, since the best design is a solution.
                 self._cutting = False
                 return
+            self.has_lp_bound = True
             _raise_bound(state, self._grid, outcome.objective)
             cuts = self._formulation.violated_cuts(outcome.values)
             if not cuts.shape[0] or outcome.objective < self._lp_bound + CUTTING_STALLS * state.cost:
@@ -134,11 +150,7 @@ class _Proof:
         """Anneal the LP's tree, from a temperature that does not melt it."""
         tree = self._formulation.tree(values)
         offer(state, tree)
-        annealing = Annealing(tree, state.steps, state.rng)
-        seconds = min(POLISHING_SWEEPS * sweep_seconds(self._problem), most_s)
-        for _ in cooling(state, annealing, seconds, WARM, COLD):
-            pass
-        offer(state, annealing.record())
+        anneal(state, tree, POLISHING_SWEEPS, most_s, WARM)
 
     def _branch(self, state: State, effort: float) -> None:
         solver, options = state.settings.solver, state.mip_options(effort)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gdsearch.arrays import Bools
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.hybrid.trees.annealing import COLD, WARM, Annealing, first_temperature, sweep_seconds
 from gdsearch.methods.hybrid.trees.branches import BranchPool, has_many_branches
@@ -37,7 +38,7 @@ class BranchExchange:
         problem = open_problem(state)
         if self._pool is None and has_many_branches(problem):
             self._pool = BranchPool(problem)
-        annealing = Annealing(tree_along(problem, state.best.working_load(state.network) > 0), state.steps, state.rng)
+        annealing = Annealing(tree_along(problem, links_in_use(state)), state.steps, state.rng)
         first = first_temperature(effort / sweep_seconds(problem))
         for _ in cooling(state, annealing, effort, first, WARM if self._pool else COLD):  # Cold trees add no branches.
             if self._pool:
@@ -54,6 +55,18 @@ def open_problem(state: State) -> Rooted:
     problem = rooted(state.network)
     assert problem is not None
     return problem.using(~state.ruled_out)
+
+
+def links_in_use(state: State) -> Bools:
+    return state.best.working_load(state.network) > 0
+
+
+def anneal(state: State, start: Tree, sweeps: int, most_s: float, first: float) -> None:
+    """From this temperature until it is cold; and offer the best tree."""
+    annealing = Annealing(start, state.steps, state.rng)
+    for _ in cooling(state, annealing, min(sweeps * sweep_seconds(start.problem), most_s), first, COLD):
+        pass
+    offer(state, annealing.record())
 
 
 def cooling(state: State, annealing: Annealing, effort: float, first: float, last: float) -> Iterator[None]:

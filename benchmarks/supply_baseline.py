@@ -24,7 +24,7 @@ def plain_exchange(network: Network, seconds: float) -> float:
     fixed, root = presolved.core.prices.setup_cost, demands.source[0]
     graph = sparse.csr_array((fixed, (links.source, links.target)), shape=(n_nodes, n_nodes))
     distance, parent = csgraph.dijkstra(graph, directed=False, indices=root, return_predecessors=True)
-    link = np.full(n_nodes, -1)
+    parent, link = parent.astype(np.int64), np.full(n_nodes, -1)
     for child, other in ((links.source, links.target), (links.target, links.source)):
         upward = np.flatnonzero(parent[child] == other)
         link[child[upward]] = upward
@@ -64,14 +64,14 @@ def _moves(source, target, fixed, unit, parent, link, load, spare, mark, tempera
             opened = parent[opened]
         moved = load[opened]
         change = price(new, moved)
-        for start, sign in ((near, -1), (far, 1)):
+        for start, sign in ((near, -1.0), (far, 1.0)):
             node = start
             while node != meeting:
                 change += price(link[node], abs(load[node] + sign * moved)) - price(link[node], load[node])
                 node = parent[node]
         if change > -temperature * math.log(1 - random.random()):
             continue
-        for start, sign in ((parent[opened], -1), (far, 1)):
+        for start, sign in ((parent[opened], -1.0), (far, 1.0)):
             node = start
             while node != meeting:
                 load[node] += sign * moved

@@ -1,66 +1,89 @@
-"""What each part of `hybrid` adds on the kind of network that it is for, and what a second thread adds."""
+"""What each part of `hybrid` adds: the search without it beside the whole one, paired over networks and seeds."""
 
 import math
+import sys
+from functools import cache
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 
-from measuring import in_fresh_processes, load, name_of, parser, report
-from scipy.stats import sem
+from measuring import in_fresh_processes, load, name_of, parser, report, standard_error
 
 from gdsearch.methods.hybrid.search import PARTS, solve_hybrid
 from gdsearch.methods.hybrid.warm_up import warm_up
 from gdsearch.methods.settings import Settings
 
-C36, C62, TIGHT = "canad/c36.dow", "canad/c62.dow", "canad/r13.9.dow"
-GERMANY, MODULAR = "sndlib/germany50.txt:U-U-M-N-C-A-N-N", "modular/undirected_2_2_0_0.txt:U-U-M-N-C-A-N-N"
-PROTECTED, COST266 = "sndlib/germany50.txt:U-U-M-N-S-A-N-S", "sndlib/cost266.txt:U-U-E-N-C-A-N-N"
-LARGE, WHOLE, THREADS = "2000 nodes", "all parts", "two threads"
+GERMANY = "sndlib/germany50.txt:{}".format
+MODULAR = [
+    GERMANY("U-U-M-N-C-A-N-N"),
+    GERMANY("D-B-M-N-C-A-N-N"),
+    "modular/undirected_2_2_0_0.txt:U-U-M-N-C-A-N-N",
+    "modular/bidirected_1_1_1_0.txt:D-B-M-N-C-A-N-N",
+    "modular/directed_3_2_0_1.txt:D-D-M-N-C-A-N-N",
+]
+CANAD = ["canad/c52.dow", "canad/c62.dow", "canad/r13.9.dow", "canad/c100_400_30_F_L_10.dow"]
+SINGLE_PATHS = [GERMANY("U-U-M-N-S-A-N-S"), "sndlib/sun.txt:D-D-M-N-S-A-N-P", GERMANY("U-U-M-N-S-A-N-N")]
+SMALLER_CANAD = ["canad/c36.dow", "canad/c44.dow", "canad/r10.9.dow", "canad/c25_100_30_F_T_5.dow"]
+# For each part, networks on which it runs.
 TRIALS = {
-    "without slope scaling": [LARGE],
-    "without regions": [LARGE],
-    "without relaxing": [C62, TIGHT],
-    "without proving": [GERMANY, MODULAR],
-    "without covering": [GERMANY, MODULAR],
-    "without exchanging": ["9", "10"],
-    "without rerouting": [C62, PROTECTED],
-    "without reheating": [COST266, PROTECTED],
-    "without neighbourhood": [C36, TIGHT],
-    THREADS: [C62],
+    "slope scaling": ["2000 nodes"],
+    "relaxing": CANAD[1:3],
+    "proving": [MODULAR[0], MODULAR[2], SINGLE_PATHS[0]],
+    "pricing the budget": [
+        "canad/c39.dow within 34000",
+        "canad/c49.dow within 13000",
+        "canad/c54.dow within 60000",
+        "canad/c57.dow within 12000",
+    ],
+    "regions": ["2000 nodes"],
+    "rerouting": CANAD + SINGLE_PATHS,
+    "covering": MODULAR,
+    "exchanging": ["5", "6", "7", "9", "10"],
+    "reheating": CANAD + SINGLE_PATHS,
+    "neighbourhood": [*CANAD, *SMALLER_CANAD, "sndlib/cost266.txt:U-U-E-N-C-A-N-N", SINGLE_PATHS[2], "6"],
 }
-HEADER = ("Variant", "On", "Cost change %", "Its standard error", "Gap %", "Gap % with all parts")
+HEADER = ("Without", "Seconds", "Pairs", "Cost change %", "Its standard error", "Gap change", "The gap's error")
 
 
-def solve(data: Path, instance: str, variant: str, seed: int, time_limit: float) -> tuple[float, float]:
-    """The cost, and the gap in percent."""
+class Run(NamedTuple):
+    cost: float
+    gap: float  # In percent.
+
+
+def solve(data: Path, instance: str, left_out: str | None, seed: int, time_limit: float) -> Run:
     warm_up()
-    settings = Settings(time_limit=time_limit, seed=seed, threads=2 if variant == THREADS else 1)
-    parts = {name: part for name, part in PARTS.items() if variant != f"without {name}"}
-    result = solve_hybrid(load(data, instance), settings, parts=parts)
-    return math.nan if result.objective is None else result.objective, 100 * (1 if result.gap is None else result.gap)
+    parts = [name for name in PARTS if name != left_out]
+    result = solve_hybrid(load(data, instance), Settings(time_limit=time_limit, seed=seed), parts=parts)
+    cost = math.nan if result.objective is None else result.objective
+    return Run(cost, 100 * (1 if result.gap is None else result.gap))
 
 
 def main() -> None:
-    options = parser(__doc__, sorted({name for names in TRIALS.values() for name in names}))
+    options = parser(__doc__, MODULAR)
     options.set_defaults(instances=[])
-    options.add_argument("--time-limit", type=float, default=6)
-    options.add_argument("--seeds", type=int, default=4)
-    options.add_argument("--jobs", type=int, default=1, help="runs at a time; those with two threads run alone")
-    options.add_argument("--only", choices=TRIALS, help="compare just this with all parts")
+    options.add_argument("--time-limit", type=float, default=10)
+    options.add_argument("--seeds", type=int, default=2)
+    options.add_argument("--only", choices=PARTS, help="leave out just this part")
     arguments = options.parse_args()
-    trials = {name: arguments.instances or TRIALS[name] for name in ([arguments.only] if arguments.only else TRIALS)}
 
-    def run(variant: str, names: list[str]) -> dict[tuple[str, int], tuple[float, float]]:
-        keys = [(name, seed) for name in names for seed in range(arguments.seeds)]
-        tasks = [(arguments.data, name, variant, seed, arguments.time_limit) for name, seed in keys]
-        jobs = 1 if variant == THREADS else arguments.jobs
-        return dict(zip(keys, in_fresh_processes(solve, tasks, jobs), strict=True))
+    @cache
+    def run(instance: str, left_out: str | None, seed: int) -> Run:
+        (done,) = in_fresh_processes(solve, [(arguments.data, instance, left_out, seed, arguments.time_limit)])
+        print(name_of(instance), left_out, seed, *done, sep="\t", file=sys.stderr)
+        return done
 
-    whole, rows = run(WHOLE, sorted({name for names in trials.values() for name in names})), []
-    for variant, names in trials.items():
-        own = run(variant, names)
-        changes = [100 * (cost / whole[key][0] - 1) for key, (cost, _) in own.items()]
-        gaps = (mean(runs[key][1] for key in own) for runs in (own, whole))
-        rows.append((variant, ", ".join(map(name_of, names)), mean(changes), sem(changes), *gaps))
+    rows = []
+    for part in [arguments.only] if arguments.only else TRIALS:
+        instances = (
+            arguments.instances or TRIALS.get(part) or options.error(f"Name some networks on which {part} runs.")
+        )
+        pairs = [
+            (run(name, part, seed), run(name, None, seed)) for name in instances for seed in range(arguments.seeds)
+        ]
+        costs = [100 * (without.cost / whole.cost - 1) for without, whole in pairs]
+        gaps = [without.gap - whole.gap for without, whole in pairs]
+        changes = (mean(costs), standard_error(costs), mean(gaps), standard_error(gaps))
+        rows.append((part, round(arguments.time_limit), len(pairs), *changes))
     report(arguments, (HEADER, rows))
 
 

@@ -33,7 +33,10 @@ def parser(description: str | None, instances: Sequence[str] = ()) -> argparse.A
     if instances:
         result.add_argument("data", type=Path, help="the folder of the public files")
         result.add_argument(
-            "instances", nargs="*", default=instances, help="FILE or FILE:MODEL in it, a problem's number, or 'N nodes'"
+            "instances",
+            nargs="*",
+            default=instances,
+            help="FILE, FILE:MODEL or 'FILE within BUDGET' in it, a problem's number, or 'N nodes'",
         )
     result.add_argument("--publish", action="store_true", help=f"also write the tables to {PUBLISHED}")
     return result
@@ -58,14 +61,17 @@ def load(data: Path, instance: str) -> Network:
         return study_network(int(instance))
     if instance.endswith(" nodes"):
         return large_network(int(instance.split()[0]))
+    instance, _, budget = instance.partition(" within ")
     file, _, model = instance.partition(":")
     with warnings.catch_warnings(action="ignore", category=gdsearch.Notice):
-        return gdsearch.read(data / file, model=model or None)
+        return gdsearch.read(data / file, model=model or None, budget=float(budget) if budget else None)
 
 
 def name_of(instance: str) -> str:
+    instance, within, budget = instance.partition(" within ")
     file, _, model = instance.partition(":")
-    return f"problem {instance}" if instance.isdigit() else f"{Path(file).stem} {model}".strip()
+    name = f"problem {instance}" if instance.isdigit() else f"{Path(file).stem} {model}".strip()
+    return name + within + budget
 
 
 def in_fresh_processes(function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], jobs: int = 1) -> list[Any]:

@@ -1,24 +1,27 @@
-"""The part for a budget that binds: it puts a price on spending, and lets the other parts search without the budget.
+"""The part for a budget: it puts a price on spending, and lets the other parts search without the budget.
 
 All that is built costs 1 + a multiplier times as much. The multiplier rises while the designs found are over the
 budget, and falls while they are within it.
 """
 
 import math
+import time
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
-from gdsearch.network.problem.design import redesigned
+from gdsearch.network.problem.design import Design, redesigned
 from gdsearch.network.problem.network import Network
 from gdsearch.runtime.channel import Channel
 
-EFFORT = 1.5
-FIRST_TURNS = 4  # Of the other parts, for one multiplier. Each later multiplier gets one more.
+EFFORT = 3.0
+SECONDS_PER_MULTIPLIER = 1.0
+PAYOFF = 2.0  # It stands for several parts.
+FIRST_TURNS = 3.0  # Of the other parts, for one multiplier.
+GROWTH = 1.15
 FIRST_MULTIPLIER = 0.5
 # The multiplier changes by a factor, which shrinks to its square root each time that the direction turns.
 FIRST_FACTOR, LEAST_FACTOR = 4.0, 1.1
@@ -37,12 +40,15 @@ class BudgetPricing:
         return EFFORT
 
     def step(self, state: State, effort: float) -> float:
-        before = state.cost
-        network = _priced(state.network, self._multiplier)
-        settings = replace(state.settings, seed=int(state.rng.integers(2**31)))
-        inner = State(network, settings, _Relay(state, self._multiplier), redesigned(network, state.best))
+        for _ in state.pace(effort, SECONDS_PER_MULTIPLIER):
+            self._try_multiplier(state)
+        return PAYOFF
+
+    def _try_multiplier(self, state: State) -> None:
+        inner = _PricedState(state, self._multiplier)
         run_parts(inner, self._parts, self._turns)
-        self._turns += 1
+        state.tightness = inner.tightness
+        self._turns *= GROWTH
 
         over = redesigned(state.network, inner.best).spending(state.network) > state.network.budget_left
         if self._was_over is not None and over != self._was_over:
@@ -50,9 +56,6 @@ class BudgetPricing:
         self._was_over = over
         multiplier = self._multiplier * self._factor if over else self._multiplier / self._factor
         self._multiplier = float(np.clip(multiplier, *MULTIPLIERS))
-        if state.cost < before:
-            return 1.0
-        return 0.5 if self._multiplier > MULTIPLIERS[0] else 0.0
 
 
 def _priced(network: Network, multiplier: float) -> Network:
@@ -62,20 +65,27 @@ def _priced(network: Network, multiplier: float) -> Network:
     return replace(network, prices=replace(prices, setup_cost=setup_cost, modules=modules), budget=math.inf)
 
 
-class _Relay(Channel):
-    """Passes on the designs of the priced network, which the state checks against the budget, and its bounds."""
+class _PricedState(State):
+    """Passes all its designs on to the outer state, which checks them against the budget, and its bounds."""
 
-    def __init__(self, state: State, multiplier: float) -> None:
-        super().__init__(self._hear, state.channel.deadline, state.channel.worker)
-        self._state = state
+    def __init__(self, outer: State, multiplier: float) -> None:
+        self._outer = outer
         self._multiplier = multiplier
+        network = _priced(outer.network, multiplier)
+        settings = replace(outer.settings, seed=int(outer.rng.integers(2**31)))
+        silent = Channel(lambda *_: None, time.monotonic() + outer.channel.remaining(), outer.channel.worker)
+        super().__init__(network, settings, silent, redesigned(network, outer.best))
+        self.tightness = outer.tightness
 
-    def remaining(self) -> float:
-        return 0.0 if self._state.finished else self._state.channel.remaining()
+    @property
+    def finished(self) -> bool:
+        return super().finished or self._outer.finished
 
-    def _hear(self, kind: str, content: Any) -> None:
-        state = self._state
-        if kind == "solution":
-            state.offer_flows(content)
-        elif kind == "bound":  # A design within the budget pays at most the multiplier times the budget on top.
-            state.raise_bound(content - self._multiplier * state.network.budget_left)
+    def offer(self, design: Design, checked: bool = False) -> None:
+        super().offer(design, checked)
+        self._outer.offer_flows(design)
+
+    def raise_bound(self, bound: float) -> None:
+        """A design within the budget pays at most the multiplier times the budget on top."""
+        super().raise_bound(bound)
+        self._outer.raise_bound(bound - self._multiplier * self._outer.network.budget_left)

@@ -18,24 +18,26 @@ PARTS: dict[str, Row] = {
     "branch exchange": Row(BranchExchange, lambda net: net.rooted),
     "dual ascent": Row(DualAscent, lambda net: net.rooted),
     "tree proving": Row(TreeProving, lambda net: net.tree, first_worker_only=True),
-    "slope scaling": Row(SlopeScaling, lambda net: net.meshed and net.fits_in_memory),
+    "slope scaling": Row(SlopeScaling, lambda net: net.ordinary and net.fits_in_memory),
     "relaxing": Row(Relaxing, lambda net: not net.tree),
     # The search for cuts works on dense matrices. One proof at a time is enough.
     "proving": Row(Proving, lambda net: not net.tree and net.within(nodes=400, links=4000), first_worker_only=True),
     "forests": Row(ForestAnnealing, lambda net: net.radial and not net.tree),
     "pricing the budget": Row(lambda: BudgetPricing(PARTS), lambda net: net.budgeted and not net.tree),
-    "regions": Row(Regions, lambda net: net.meshed and net.regional),
-    "rerouting": Row(Rerouting, lambda net: net.meshed and not net.regional),
+    "regions": Row(Regions, lambda net: net.ordinary and net.regional),
+    "rerouting": Row(Rerouting, lambda net: net.ordinary and not net.regional),
     "covering": Row(
         Covering,
-        lambda net: net.meshed and net.routed_by_lp and net.within(nodes=200, links=1000),
+        lambda net: net.ordinary and net.routed_by_lp and net.within(nodes=200, links=1000),
         max_routing_share=0.05,
     ),
     "exchanging": Row(
         Exchanging,
-        lambda net: net.meshed and net.routed_by_lp and net.open_or_closed and net.few_short_paths and not net.regional,
+        lambda net: (
+            net.ordinary and net.routed_by_lp and net.open_or_closed and net.few_short_paths and not net.regional
+        ),
         max_routing_share=0.15,
     ),
-    "reheating": Row(Reheating, lambda net: net.meshed and not net.regional),
+    "reheating": Row(Reheating, lambda net: net.ordinary and not net.regional),
     "neighbourhood": Row(LargeNeighbourhood, lambda net: net.meshed and not net.has_many_states and not net.regional),
 }

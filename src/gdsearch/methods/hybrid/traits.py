@@ -67,6 +67,11 @@ class Traits:
         """Whether the routing LP tells if some capacities will do, or nearly so."""
         return not self.protected and self.network.variant.routing != "single"
 
+    @property
+    def ordinary(self) -> bool:
+        """Whether the parts that know of neither trees nor budgets are of use."""
+        return self.meshed and not self.budgeted
+
     @cached_property
     def states_suffice(self) -> bool:
         """Whether capacities that pass the routing LP of every state make a design."""

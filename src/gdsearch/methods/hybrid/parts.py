@@ -11,17 +11,32 @@ from gdsearch.methods.hybrid.local_search.regions import Regions
 from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
 from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
 from gdsearch.methods.hybrid.schedule import Row
+from gdsearch.methods.hybrid.supplies.locating import Locating
+from gdsearch.methods.hybrid.supplies.pivoting import Pivoting
+from gdsearch.methods.hybrid.supplies.proving import FlowProving
+from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.hybrid.trees.bounding import DualAscent, TreeProving
 from gdsearch.methods.hybrid.trees.searching import BranchExchange
 
+
+def _worth_proving(net: Traits) -> bool:
+    if net.flow_suffices and not net.network.prices.has_modules.any():
+        return net.within(nodes=15, links=60)  # Dicuts do better, but this needs nothing compiled.
+    return not net.tree and net.within(nodes=400, links=4000)  # The search for cuts works on dense matrices.
+
+
 PARTS: dict[str, Row] = {
-    "branch exchange": Row(BranchExchange, lambda net: net.rooted),
+    "locating": Row(Locating, lambda net: net.plant_location, first_worker_only=True),
+    "pivoting": Row(Pivoting, lambda net: net.one_flow),
+    "branch exchange": Row(BranchExchange, lambda net: net.rooted and not net.flow_suffices),
     "dual ascent": Row(DualAscent, lambda net: net.rooted),
+    "flow proving": Row(
+        FlowProving, lambda net: net.one_flow and net.within(nodes=3000, links=20_000), first_worker_only=True
+    ),
     "tree proving": Row(TreeProving, lambda net: net.tree, first_worker_only=True),
     "slope scaling": Row(SlopeScaling, lambda net: net.ordinary and net.fits_in_memory),
-    "relaxing": Row(Relaxing, lambda net: not net.tree),
-    # The search for cuts works on dense matrices. One proof at a time is enough.
-    "proving": Row(Proving, lambda net: not net.tree and net.within(nodes=400, links=4000), first_worker_only=True),
+    "relaxing": Row(Relaxing, lambda net: not net.tree and not net.flow_suffices),
+    "proving": Row(Proving, _worth_proving, first_worker_only=True),  # One proof at a time is enough.
     "forests": Row(ForestAnnealing, lambda net: net.radial and not net.tree),
     "pricing the budget": Row(lambda: BudgetPricing(PARTS), lambda net: net.budgeted and not net.tree),
     "regions": Row(Regions, lambda net: net.ordinary and net.regional),
@@ -39,5 +54,7 @@ PARTS: dict[str, Row] = {
         max_routing_share=0.15,
     ),
     "reheating": Row(Reheating, lambda net: net.ordinary and not net.regional),
-    "neighbourhood": Row(LargeNeighbourhood, lambda net: net.meshed and not net.has_many_states and not net.regional),
+    "neighbourhood": Row(
+        LargeNeighbourhood, lambda net: net.by_routes and not net.has_many_states and not net.regional
+    ),
 }

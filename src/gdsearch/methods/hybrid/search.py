@@ -12,6 +12,7 @@ from gdsearch.methods.hybrid.construction import construct, warn_of_a_long_wait
 from gdsearch.methods.hybrid.parts import PARTS
 from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
+from gdsearch.methods.hybrid.supplies.first import first_flow
 from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.hybrid.trees.first import first_tree
 from gdsearch.methods.presolving import on_core
@@ -68,7 +69,8 @@ def search(network: Network, settings: Settings, parts: Parts, channel: Channel)
     if Traits(network).tree:
         state = _start_from_a_tree(network, settings, channel, first)
     else:
-        state = _start(network, settings, parts, channel, first)
+        state = _start_from_a_flow(network, settings, channel, first)
+        state = state or _start(network, settings, parts, channel, first)
     if state:
         run_parts(state, parts, settings.iterations or math.inf)
 
@@ -76,6 +78,18 @@ def search(network: Network, settings: Settings, parts: Parts, channel: Channel)
 def _start_from_a_tree(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
     """Nothing here takes time for each demand and each node, so the network may be very large."""
     first = first or first_tree(network, settings, channel)
+    if first is None:
+        return None
+    channel.offer(first)
+    return State(network, settings, channel, first)
+
+
+def _start_from_a_flow(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
+    """As quick as a tree, where the demands are one commodity. None leaves the start to the general way."""
+    would_wait_for_the_compiler = first_run.is_first_run(settings) and first_run.quick_to_interpret(network)
+    if not Traits(network).one_flow or would_wait_for_the_compiler:
+        return None
+    first = first or first_flow(network, settings.seed)
     if first is None:
         return None
     channel.offer(first)

@@ -12,6 +12,7 @@ from gdsearch.network.formulations.states import states_suffice
 from gdsearch.network.graphs.arcs import Arcs, arcs_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
+from gdsearch.network.supplies.plants import is_plant_location
 from gdsearch.network.trees.rooted import rooted
 
 REGIONAL_NODES = 200  # On fewer, the whole network is annealed as quickly as a region.
@@ -46,6 +47,27 @@ class Traits:
         return not self.radial and not self.tree
 
     @property
+    def one_flow(self) -> bool:
+        """Whether all demands share an end and may split, so that they are one commodity which needs no tree."""
+        return self.rooted and self.meshed and self.routed_by_lp
+
+    @property
+    def flow_suffices(self) -> bool:
+        """Whether every such flow within the capacities is a design."""
+        return self.one_flow and self.network.variant.routing == "split" and not self.budgeted
+
+    @property
+    def by_routes(self) -> bool:
+        """Whether the search must route each demand apart."""
+        return self.meshed and not self.flow_suffices
+
+    @cached_property
+    def plant_location(self) -> bool:
+        """Whether all demands share an end, and only the links there have fixed costs or capacities."""
+        problem = rooted(self.network)
+        return problem is not None and is_plant_location(problem)
+
+    @property
     def protected(self) -> bool:
         return self.network.variant.protects
 
@@ -69,8 +91,8 @@ class Traits:
 
     @property
     def ordinary(self) -> bool:
-        """Whether the parts that know of neither trees nor budgets are of use."""
-        return self.meshed and not self.budgeted
+        """Whether the parts that route each demand apart, and know of no budget, are of use."""
+        return self.by_routes and not self.budgeted
 
     @cached_property
     def states_suffice(self) -> bool:

@@ -10,8 +10,8 @@ from gdsearch.compiler.store import fill_once
 from gdsearch.methods.hybrid.search import PARTS, search
 from gdsearch.methods.settings import Settings
 from gdsearch.network.generator import ProblemSize, generate
-from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.prices import Modules
+from gdsearch.network.problem.network import NO_HOP_LIMIT, Demands, Links, Network
+from gdsearch.network.problem.prices import Modules, PriceList
 from gdsearch.network.problem.variant import Variant
 from gdsearch.runtime.channel import Channel
 
@@ -49,10 +49,21 @@ def _networks() -> Iterator[Network]:
     yield plain
     from_one_node = plain.demands.take(np.flatnonzero(plain.demands.source == plain.demands.source[0]))
     yield replace(plain, demands=from_one_node, variant=Variant(routing="single", topology="radial"))
+    yield _plants()
     n = len(plain.links)
     modules = Modules(np.arange(n), np.full(n, 5.0), np.full(n, 7.0), ("",) * n)
     for variant in VARIANTS:
         yield replace(plain, prices=replace(plain.prices, modules=modules), variant=variant)
+
+
+def _plants() -> Network:
+    """Node 0 feeds three plants, which each reach two of three customers."""
+    source, target = np.array([0, 0, 0, 1, 1, 2, 2, 3, 3]), np.array([1, 2, 3, 4, 5, 5, 6, 6, 4])
+    links = Links(tuple("abcdefghi"), source, target, np.ones(9), np.zeros(9))
+    prices = PriceList.of_setups(np.where(target == 1, 2.5, 9.0), np.where(source == 0, 20.0, 0.0))
+    ends = (np.zeros(3, dtype=np.int64), np.array([4, 5, 6]))
+    demands = Demands.plain(tuple("xyz"), *ends, np.ones(3), np.full(3, NO_HOP_LIMIT), np.zeros(3))
+    return Network(tuple("0123456"), links, prices, demands, Variant("directed"))
 
 
 if __name__ == "__main__":

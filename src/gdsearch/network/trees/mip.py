@@ -19,7 +19,7 @@ from gdsearch.solvers.model import LinearModel
 
 MAX_DEGREE = 8  # The rows that nest the loads at a junction grow with the square of its degree.
 NOISE = 1e-9  # Of the mean demand.
-ANY_LOAD = float(np.finfo(float).tiny)
+ANY_LOAD = float(np.finfo(float).tiny)  # The least above zero.
 
 
 class TreeModel:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from networks import brute_force, make_network, with_modules, with_revenues, with_sites
 from rooted_networks import RADIAL, rooted_network, streets, wind_farm
-from searches_here import solve_here
+from searches_here import SOLVERS, solve_here
 
 import gdsearch
 from gdsearch.methods.hybrid.trees.selection import markup_for_budget, reselected
@@ -19,8 +19,8 @@ from gdsearch.network.trees.tree import shortest_path_tree
 NO_ANCHOR = np.empty(0, dtype=np.int64)
 
 
-def assert_proven(network, optimum, label=None):
-    result = solve_here(network, "hybrid", seconds=30)
+def assert_proven(network, optimum, label=None, solver="highs"):
+    result = solve_here(network, "hybrid", solver, seconds=30)
     assert result.status == ("optimal" if optimum < math.inf else "infeasible"), label
     assert optimum == math.inf or result.objective == pytest.approx(optimum), label
     assert not [note for note in result.notes if "failed the independent check" in note], label
@@ -50,6 +50,19 @@ def test_radial_optima_agree_with_brute_force(kind):
         n_trees += rooted(core_of(network)) is not None
         assert_proven(network, brute_force(network), seed)
     assert n_trees > 3
+
+
+def test_demands_of_very_different_sizes_get_no_false_proof():
+    for seed in range(12):
+        network = rooted_network(seed, n_links=7, n_demands=3, capacities="explicit")
+        network = network.with_amounts(network.demands.amount * np.array([1.0, 1e-4, 1e-7]) ** (1 + seed % 2 / 2))
+        assert_proven(network, brute_force(network), seed)
+
+
+@pytest.mark.parametrize("solver", SOLVERS[1:])
+def test_back_ends_agree_on_pipe_sizes(solver):
+    network = with_modules(streets(3, 3, capacity=0, **RADIAL), [(0.5, 5), (1.3, 14), (9, 40)], max_modules=1)
+    assert_proven(network, solve_here(network, "hybrid").objective, solver=solver)
 
 
 def earning(network, per_unit, budget=math.inf):

@@ -18,8 +18,8 @@ from gdsearch.network.trees.mip import TreeModel
 from gdsearch.network.trees.rooted import Rooted
 from gdsearch.network.trees.tree import tree_along
 
-ASCENT_S_PER_FEED = 1e-5
-GUIDED_SWEEPS = 300
+ASCENT_S_PER_FEED = 1e-5  # About what a turn of dual ascent takes.
+GUIDED_SWEEPS = 300  # Of the annealing that follows it on a Steiner tree.
 GAIN = 0.02  # A turn of dual ascent pays if it takes this share off the gap, or off the links that are left.
 PATIENCE = 3  # After so many turns in a row that do not, it waits for a better design.
 
@@ -27,7 +27,7 @@ FIRST_S, GROWTH, SHARE = 3.0, 3.0, 0.4  # Of a turn of the LP or the MIP. The la
 FEEDS_PER_SECOND = 600  # Of the time limit. A model with more gives no bound in time.
 REBUILT_AT = 0.7  # The model is made anew once only this share of its feeds is left.
 CUTTING_STALLS = 1e-5  # A round of cuts must raise the bound by this share of the cost.
-POLISHING_SWEEPS = 1000
+POLISHING_SWEEPS = 1000  # Of the annealing of the LP's tree.
 # What a turn is taken to pay: with a gap that a proof may close, which would end the whole search; with a wider one
 # between the first LP's bound and the solver's first branching; and otherwise.
 PROVABLE_GAP = 0.04
@@ -100,6 +100,8 @@ class TreeProving:
 
 
 class _Proof:
+    """One model, for the links that were left when it was made, and how far its solution has come."""
+
     def __init__(self, state: State) -> None:
         self._problem, self._grid = open_problem(state), CostGrid.of(state.network)
         self.n_feeds = len(self._problem.feeds.link)

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from gdsearch.network.trees.mip import TreeModel
 from gdsearch.network.trees.rooted import Rooted, rooted
 from gdsearch.network.trees.tree import NO_LINK, Tree, shortest_path_tree
 from gdsearch.runtime.channel import Channel
+from gdsearch.solvers.backend import without_objective
 from gdsearch.solvers.protocol import MipOptions
 
 FIRST_SWEEPS, GROWTH = 1000, 3  # Each try at a tree within the capacities is so many times as long as the last.
@@ -69,7 +69,5 @@ def _by_mip(problem: Rooted, settings: Settings, options: MipOptions) -> tuple[T
         settings.solver.require_size(model.n_columns, model.n_rows)
     except InputError:
         return None, True
-    bound = ExactSearch(
-        replace(model, cost=np.zeros(model.n_columns), offset=0.0), settings.solver, options, judge
-    ).run()
+    bound = ExactSearch(without_objective(model), settings.solver, options, judge).run()
     return next(iter(found), None), bound < math.inf

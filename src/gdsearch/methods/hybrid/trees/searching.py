@@ -10,7 +10,7 @@ from gdsearch.network.trees.rooted import Rooted, rooted
 from gdsearch.network.trees.tree import Tree, tree_along
 
 FIRST_SWEEPS, LEAST_S = 50, 0.05  # Of the first annealing.
-GROWTH = 2.0
+GROWTH = 2.0  # From one to the next.
 POOLED_SWEEPS = 3000  # Where branches are pooled, many short annealings give more of them than one long one.
 OFFERS_IN_RESERVE = 2.5  # Making a design is followed by sending and checking it, which take about as long again.
 
@@ -31,8 +31,9 @@ class BranchExchange:
             seconds = min(seconds, POOLED_SWEEPS * sweep_s)
         seconds = max(seconds, OFFERS_IN_RESERVE * self._offer_s)
         left = state.clock.remaining() - OFFERS_IN_RESERVE * self._offer_s
-        # What would be left over is too short to do better, so this turn takes it too.
-        return seconds if left > 2 * seconds else left if left > LEAST_S else 0.0
+        if left < 2 * seconds:  # What would be left over is too short to do better, so this turn takes it too.
+            return left if left > LEAST_S else 0.0
+        return seconds
 
     def step(self, state: State, effort: float) -> None:
         problem = open_problem(state)

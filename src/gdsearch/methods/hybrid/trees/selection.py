@@ -11,8 +11,9 @@ import numpy as np
 from gdsearch.arrays import Floats, Ints
 from gdsearch.network.trees.tree import NO_LINK, Tree
 
-MAX_MARKUP, BISECTIONS = 1000.0, 12
-ANCHORED_AS_BEFORE = 0.75
+MAX_MARKUP = 1000.0
+BISECTIONS = 12
+ANCHORED_AS_BEFORE = 0.75  # The share of anchors that are drawn from the terminals that are served already.
 
 
 def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:

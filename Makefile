@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: study test setup reference reference-tables
+.PHONY: study test quick setup reference reference-tables
 
 study: $(READY)
 	$(BIN)/gdsearch study $(if $(CONFIG),--configfile "$(CONFIG)") $(ARGS)
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+quick: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/pytest --quiet tests/network/problem tests/network/bounds/test_simple_bounds.py tests/methods/hybrid/test_moves.py
 
 setup: $(READY)
 

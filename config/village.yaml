@@ -4,5 +4,5 @@ networks:
   - path: instances/examples/village
     topology: radial
     column: {buildings.revenue: sales}
-    budget: [1500000, 2000000, 2500000, 3000000, 3500000]
+    budget: [1000000, 1500000, 2000000, 2500000, 3000000]
 time_limit: 15

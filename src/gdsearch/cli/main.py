@@ -1,10 +1,12 @@
 """The commands and their arguments. What they need is imported only when they run, so that --help is instant."""
 
+import gc
 import io
 import sys
 import time
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,6 +20,7 @@ from gdsearch.cli.reading import with_read_flags
 from gdsearch.errors import GdsearchError, InputError, Notice
 from gdsearch.formats.options import AS_WRITTEN, ReadOptions
 from gdsearch.runtime.interrupts import interrupt_on_requests
+from gdsearch.runtime.memory import collector_paused
 
 app = typer.Typer(
     help="Design a network at least cost, rank its links, or run the study of Guided Design Search.",
@@ -61,9 +64,12 @@ def solve(
     ] = None,
     solver: shared.Solver = "auto",
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For the whole command.  [default: 60]")] = None,
-    threads: shared.Threads = 1,
+    threads: Annotated[
+        int | None,
+        Option(metavar="N", help="How many cores to use.  [default: all, as far as memory goes; 1 with --iterations]"),
+    ] = None,
     seed: shared.Seed = 0,
-    iterations: Annotated[int | None, Option(metavar="N", help="Stop hybrid after N steps, reproducibly.")] = None,
+    iterations: Annotated[int | None, Option(metavar="N", help="Stop hybrid after N turns, reproducibly.")] = None,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A solution to improve on.")] = None,
     export: Annotated[Path | None, Option(metavar="FILE", help="Also write the MIP to this .mps or .lp file.")] = None,
     all_losses: Annotated[
@@ -77,20 +83,25 @@ def solve(
 ) -> None:
     """Find a checked design, and write it with tables and a report."""
     began = time.monotonic()
-    from gdsearch.api import given_solution
-    from gdsearch.cli.solving import export_model, protect_input, solve_and_write
-    from gdsearch.doe.rules import Rule
-    from gdsearch.formats.reading import read_problem
-    from gdsearch.methods.by_name import solve_by
-    from gdsearch.methods.gds.sampling import Sampling
-    from gdsearch.methods.settings import Settings, time_limit_for
-    from gdsearch.solvers.registry import get_solver
+    with collector_paused():
+        from gdsearch.api import given_solution
+        from gdsearch.cli.solving import export_model, protect_input, solve_and_write
+        from gdsearch.doe.rules import Rule
+        from gdsearch.formats.reading import read_problem
+        from gdsearch.methods.by_name import solve_by
+        from gdsearch.methods.gds.sampling import Sampling
+        from gdsearch.methods.settings import Settings, time_limit_for
+        from gdsearch.methods.threads import affordable_threads
+        from gdsearch.solvers.registry import get_solver
 
-    settings = Settings(
-        get_solver(solver), time_limit_for(time_limit, iterations), threads, seed, iterations=iterations
-    )
+        gc.freeze()  # Modules are never garbage, and looking through them takes a tenth of a quick run.
+
+    limit = time_limit_for(time_limit, iterations)
+    settings = Settings(get_solver(solver), limit, 1 if threads is None else threads, seed, iterations=iterations)
     sampling, fixing = Sampling(shared.penalty_from(penalty)), Rule(rule, sigma, fraction)
     problem = read_problem(source, reading)
+    if threads is None and iterations is None:  # A run of so many iterations must be the same on any machine.
+        settings = replace(settings, threads=affordable_threads(problem))
     given = given_solution(problem, start)
     protect_input(source, out, export)
     if export:

@@ -45,10 +45,18 @@ def test_a_first_design_needs_no_compiler(tmp_path):
     assert (done.stderr, done.stdout) == ("", "True\n" * 4)
 
 
+def test_the_valley_is_proven_without_the_compiler(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [*GDSEARCH, "solve", VALLEY, "--threads", "1", "--out", tmp_path / "out"]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
+    assert "optimal, and checked" in done.stdout
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
 def short_run(cache, out):
-    """It returns only when nobody holds its pipes."""
+    """On a network that is too hard to prove without the compiler. It returns only when nobody holds its pipes."""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "GDSEARCH_NO_WARM_UP": ""}
-    command = [*GDSEARCH, "solve", VALLEY, "--time-limit", "3", "--out", out]
+    command = [*GDSEARCH, "solve", VALLEY.parent / "ireland", "--time-limit", "3", "--out", out]
     return subprocess.run(command, capture_output=True, text=True, env=environment, timeout=300).stderr
 
 

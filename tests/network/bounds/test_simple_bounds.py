@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from networks import allowed_paths, brute_force, make_network, planners_network, with_modules
+from networks import allowed_paths, brute_force, make_network, planners_network, with_mixed_links, with_modules
 
 from gdsearch.network.bounds.counting import least_fixed_cost, least_routing_cost
 from gdsearch.network.bounds.cuts.rows import Rows
@@ -96,3 +96,23 @@ def test_a_bound_rises_to_the_next_possible_cost(scale):
 @pytest.mark.parametrize("links", [[(0, 1, 5, 60, 0), (0, 1, 5, 90, 1)], [(0, 1, 5, 60, 0), (0, 1, 5, 60 * 2**0.5, 0)]])
 def test_there_is_no_grid_where_costs_can_fall_between_its_points(links):
     assert CostGrid.of(make_network(links, [(0, 1, 1)])).lift(61.0) == 61.0
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("pairing_work", [0, 10**6])
+def test_the_relaxation_holds_with_dedicated_backups(seed, pairing_work, monkeypatch):
+    monkeypatch.setattr("gdsearch.network.bounds.lagrangian.relaxation.MAX_PAIRING_WORK", pairing_work)
+    network = planners_network(seed, ("modular", "explicit")[seed % 2], protection="dedicated")
+    if seed % 3 == 0:
+        network = with_mixed_links(network, seed)
+    optimum = brute_force(network)
+    if 0 < optimum < np.inf:
+        assert relaxed(network, optimum, 150).bound <= optimum * (1 + 1e-9)
+
+
+def test_at_linear_prices_the_relaxation_pays_for_the_cheapest_disjoint_pair():
+    # Capacity costs 2 a unit on every link. Routing costs 1 on the direct link, and 3 + 4 on the only other way.
+    links = [(0, 1, 0, 0, 1), (0, 2, 0, 0, 3), (2, 1, 0, 0, 4)]
+    network = make_network(links, [(0, 1, 5)], routing="single", protection="dedicated")
+    network = with_modules(network, [(10, 20)], fractional=True)
+    assert relaxed(network, 80, 20).bound == pytest.approx(5 * (3 * 2 + 1 + 3 + 4))

@@ -55,7 +55,7 @@ class State:
 
     @cached_property
     def relaxation(self) -> LagrangianRelaxation:
-        return LagrangianRelaxation(self.network.relaxed())
+        return LagrangianRelaxation(self.network)
 
     @property
     def gap(self) -> float:

@@ -84,7 +84,8 @@ class Proving:
 
     def _cutting_effort(self, state: State, turns_taken: int) -> float:
         clock = state.clock
-        if not (state.turns >= CUTS_AFTER or clock.elapsed() > CUTS_BY * clock.horizon or _proof_looks_near(state)):
+        overdue = clock.elapsed() > CUTS_BY * clock.horizon and state.turns >= GLANCE_BEFORE
+        if not (state.turns >= CUTS_AFTER or overdue or _proof_looks_near(state)):
             return 0.0
         seconds = min(CUTTING_S * GROWTH ** min(turns_taken, 20), CUTTING_SHARE * clock.horizon)
         return min(seconds, GLANCE_S) if self._glancing(state) else seconds

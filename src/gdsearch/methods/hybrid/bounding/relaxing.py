@@ -3,6 +3,8 @@
 from gdsearch.methods.hybrid.state import State
 from gdsearch.network.bounds.grid import CostGrid
 
+FIRST_EFFORT = 0.5
+FIRST_SHARE = 0.25  # Of the time limit, at most. The first good design waits for this turn.
 WORK_PER_CHUNK = 3_000_000  # Demands times links: about 20 ms, after which the clock is read.
 MAX_ROUNDS_PER_CHUNK = 20
 GOOD_GAIN = 0.001  # A turn that raises the bound by this share of the cost has paid well.
@@ -12,7 +14,9 @@ OUTDONE_PAYOFF = 0.05  # Where counting or cuts give a better bound, the relaxat
 
 class Relaxing:
     def effort(self, state: State, turns_taken: int) -> float:
-        return 0.0 if state.relaxation.converged else 0.5 * 1.2 ** min(turns_taken, 20)
+        if state.relaxation.converged:
+            return 0.0
+        return min(FIRST_EFFORT, FIRST_SHARE * state.clock.horizon) * 1.2 ** min(turns_taken, 20)
 
     def step(self, state: State, effort: float) -> float:
         network = state.network

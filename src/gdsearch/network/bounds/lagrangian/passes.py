@@ -7,6 +7,7 @@ import numpy as np
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import by_reference, compiled, inner
 from gdsearch.network.bounds.lagrangian.landmarks import Landmarks, estimate, survey
+from gdsearch.network.graphs.disjoint import PairSearch, cheapest_pair
 from gdsearch.network.graphs.shortest import Finder, cheapest_path
 
 FORGOTTEN = 1e-3  # A row without a price is dropped when its demand's mean use of the channel falls below this.
@@ -36,7 +37,11 @@ class Linking(NamedTuple):
 class Routing(NamedTuple):
     amount: Floats
     simple: Bools  # Of each demand: whether its paths cross no link twice, as its linking rows assume.
+    copies: Ints  # Of each demand: how many routes it holds, which is two with a dedicated backup.
+    paired: Bools  # Of each demand: whether its two are searched as a disjoint pair. Else both take the cheapest path.
+    pair: PairSearch
     # One for each channel:
+    can_fail: Bools
     linked: Bools  # Whether it has linking rows.
     charged: Floats  # A unit, to the demand in hand.
     row: Ints  # That demand's linking row.
@@ -77,10 +82,18 @@ def route(
         if routing.amount[demand] == 0:
             continue
         _charge_rows(routing, rows, demand, blend)
-        estimate(finder, marks, demand)
-        hops = cheapest_path(finder, routing.charged, demand)
-        paid += routing.amount[demand] * finder.price[0] if hops else np.inf
-        _follow_path(routing, rows, demand, finder.route[:hops], blend)
+        if routing.paired[demand]:
+            links = routing.pair.links[: cheapest_pair(finder, routing.pair, routing.charged, demand)]
+            times = 1
+        else:
+            estimate(finder, marks, demand)
+            links = finder.route[: cheapest_path(finder, routing.charged, demand)]
+            times = routing.copies[demand]
+        if len(links) == 0:
+            paid = np.inf
+        for _ in range(times):
+            paid += routing.amount[demand] * finder.price[0]
+            _follow_path(routing, rows, demand, links, blend)
         for channel in rows.channel[demand, : rows.counts[demand]]:
             routing.charged[channel] = link_price[channel]
             routing.row[channel] = NO_ROW
@@ -90,6 +103,7 @@ def route(
 @inner
 def _charge_rows(routing: Routing, rows: Linking, demand: int, blend: float) -> None:
     """Add the prices of the demand's rows to their channels. Its means fade, and forgotten rows are dropped."""
+    amount = routing.amount[demand]
     kept = 0
     for old in range(rows.counts[demand]):
         use = (1 - blend) * rows.use[demand, old]
@@ -99,7 +113,7 @@ def _charge_rows(routing: Routing, rows: Linking, demand: int, blend: float) -> 
             rows.price[demand, kept] = rows.price[demand, old]
             rows.trial[demand, kept] = rows.trial[demand, old]
             rows.use[demand, kept] = use
-            routing.charged[channel] += rows.trial[demand, kept] / routing.amount[demand]
+            routing.charged[channel] += rows.trial[demand, kept] * _share(routing, demand, channel) / amount
             routing.row[channel] = kept
             kept += 1
     rows.counts[demand] = kept
@@ -110,15 +124,23 @@ def _follow_path(routing: Routing, rows: Linking, demand: int, path: Ints, blend
     """Load its channels, and count their use in the demand's rows, adding those that it lacks."""
     for channel in path:
         routing.load[channel] += routing.amount[demand]
+        use = blend * _share(routing, demand, channel)
         new = rows.counts[demand]
         if routing.row[channel] != NO_ROW:
-            rows.use[demand, routing.row[channel]] += blend
+            rows.use[demand, routing.row[channel]] += use
         elif routing.linked[channel] and routing.simple[demand] and new < rows.channel.shape[1]:
             rows.channel[demand, new] = channel
             rows.price[demand, new] = 0.0
             rows.trial[demand, new] = 0.0
-            rows.use[demand, new] = blend
+            rows.use[demand, new] = use
             rows.counts[demand] += 1
+            routing.row[channel] = new
+
+
+@inner
+def _share(routing: Routing, demand: int, channel: int) -> float:
+    """What one crossing counts for in a linking row. Only a link that cannot fail may hold a route and its backup."""
+    return 1.0 if routing.can_fail[channel] else float(1.0 / routing.copies[demand])
 
 
 @compiled

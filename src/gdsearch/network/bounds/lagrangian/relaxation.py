@@ -18,6 +18,8 @@ from gdsearch.arrays import Floats
 from gdsearch.network.bounds.corners import corners_of
 from gdsearch.network.bounds.lagrangian.landmarks import with_landmarks
 from gdsearch.network.bounds.lagrangian.passes import Linking, Routing, TrialSums, move, route
+from gdsearch.network.bounds.master import steady_amounts
+from gdsearch.network.graphs.disjoint import pair_search
 from gdsearch.network.problem.network import Network
 
 # The step grows with each better bound, and shrinks after so many rounds without one. Patience gains more in the end.
@@ -33,6 +35,7 @@ STALL_GAIN = 2e-5
 # Prices start at this share of a link's cost. At 1 the first bound is best, but unused links get no reduced cost.
 FIRST_SHARE = 0.5
 NEWTON_STEPS = 3  # For how far each link is built. Each takes a pass over the linking rows.
+MAX_PAIRING_WORK = 3_000_000  # Demands times channels. On more, a round of disjoint pairs takes too long.
 MAX_ROWS = 8_000_000  # Room for linking rows, at 32 bytes each.
 
 
@@ -62,7 +65,7 @@ class _Stepping:
 
 
 class LagrangianRelaxation:
-    """For a feasible network with some demand. Flows may split, and nothing fails."""
+    """For a feasible network with some demand. Flows may split, and of all protection only dedicated backups count."""
 
     def __init__(self, network: Network) -> None:
         prices = network.prices
@@ -74,7 +77,7 @@ class LagrangianRelaxation:
         self._can_add = np.isfinite(least_cost)
         self._rate = corners.least_rate
         self._constant = float(
-            (network.weight * amount) @ network.demands.unit_cost + prices.setup_cost @ prices.required
+            (network.weight * steady_amounts(network)) @ network.demands.unit_cost + prices.setup_cost @ prices.required
         )
         self._mean_amount = float(amount[amount > 0].mean())
         self._size = np.clip(network.greatest_capacity, 1e-9 * self._mean_amount, network.most_load)
@@ -87,9 +90,15 @@ class LagrangianRelaxation:
         self.reduced_cost = np.zeros(n_links)  # Any design that adds capacity to the link costs at least bound + this.
 
         self._finder, self._landmarks = with_landmarks(network)
+        backed_up = network.protected & network.variant.has_backups
         self._routing = Routing(
             amount=amount.copy(),
             simple=network.most_crossings == 1,
+            copies=1 + backed_up.astype(np.int64),
+            # A listed path has a cost of its own, which the search for pairs does not know.
+            paired=backed_up & ~network.listed & (len(amount) * n_channels <= MAX_PAIRING_WORK),
+            pair=pair_search(self._finder),
+            can_fail=np.tile(network.links.can_fail, ways),
             linked=np.tile((corners.base == 0) & (self.opening_cost > 0), ways),
             charged=np.empty(n_channels),
             row=np.empty(n_channels, dtype=np.int64),

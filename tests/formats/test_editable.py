@@ -125,6 +125,15 @@ def test_convert_prints_the_account_and_the_flags_that_give_the_same_network(tmp
     assert everything(gdsearch.read(tmp_path / "clean one", **flags)) == everything(network)
 
 
+@pytest.mark.parametrize("example", ["ireland", "village"])
+def test_convert_keeps_the_units(example, tmp_path):
+    stated = noted(IRELAND.with_name(example))[0]
+    converted(IRELAND.with_name(example), tmp_path)
+    network, notes = noted(tmp_path)
+    assert network.units == stated.units and network.units.money and not notes
+    assert network.prices.setup_cost.tolist() == stated.prices.setup_cost.tolist()
+
+
 @pytest.mark.parametrize(("sample", "flags"), [(DOW, {"directed": True}), (NATIVE, {})], ids=["canad", "sndlib"])
 def test_convert_keeps_the_optimum(sample, flags, tmp_path):
     (tmp_path / "n").write_text(sample)

@@ -40,7 +40,8 @@ def supervise(
     if start is not None and (faults := record.consider(start, began)):
         raise InputError(f"The starting solution is not feasible: {faults[0]}. Correct it, or leave it out.")
     if isinstance(problem, Network) and start is None and (obstacles := find_obstacles(problem)):
-        return replace(record.so_far(), proven_infeasible=True, notes=tuple(obstacles))
+        has_gaps = problem.shapes and problem.shapes.gaps  # Their notes have named the place and the remedy.
+        return replace(record.so_far(), proven_infeasible=True, notes=() if has_gaps else tuple(obstacles))
     end = began + settings.time_limit
     inbox: queue.Queue[Message] = queue.Queue()
     workers: list[Worker] = []

@@ -156,6 +156,8 @@ def test_a_building_that_is_cut_off_is_named_with_the_gap():
     assert gap.message in notes and [network.nodes[node] for node in gap.nodes] == ["building 1"]
     assert "street 'Back Lane' ends 3.2 m short of street 'High St', at x 500100.0, y 5400003.2" in notes
     assert "--snap 3.3 would" in notes
+    result = gdsearch.solve(network)
+    assert result.status == "infeasible" and not result.notes  # A map has no links to add, as they would advise.
     assert distances(read(layers, set=A_METRE, snap=3.3)[0]) == near([60, 160])
     layers["buildings"]["amount"] = [1, 0]
     assert not read(layers, set=A_METRE)[0].shapes.gaps

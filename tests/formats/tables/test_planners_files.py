@@ -136,6 +136,26 @@ def test_prices_in_any_form(heading, cells, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("trench", "heading", "module", "expected"),
+    [
+        ({"fixed_cost": "5 kEUR"}, "cost (kEUR)", 2, (5000, 2000, "EUR")),
+        ({"fixed_cost": "5k"}, "cost (kEUR)", 2, (5000, 2000, "EUR")),
+        ({"fixed_cost": "5k"}, "cost (thousands)", 2, (5000, 2000, "")),
+        ({"fixed_cost": "$0.005M"}, "cost", 2000, (5000, 2000, "$")),
+        ({"fixed_cost": "$0.005M"}, "cost", "$2k", (5000, 2000, "$")),
+        ({"fixed_cost": 5, "currency": "kEUR"}, "cost (kEUR)", 2, (5, 2, "kEUR")),
+        ({"fixed_cost": 5, "currency": "kEUR"}, "cost", 2, (5, 2, "kEUR")),
+        ({"fixed_cost": 5, "currency": "kEUR"}, "cost (EUR)", 2000, (5000, 2000, "EUR")),
+        ({"fixed_cost": 5, "currency": "kEUR"}, "cost", "2 kEUR", (5000, 2000, "EUR")),
+    ],
+)
+def test_thousands_in_cells_and_in_headings_come_to_one_unit(trench, heading, module, expected):
+    links = pd.DataFrame([{"source": "A", "target": "B", **trench}])
+    network, _ = noted(links, {("A", "B"): 1}, modules=pd.DataFrame([{"capacity": 10, heading: module}]))
+    assert (network.prices.setup_cost[0], network.prices.modules.cost[0], network.units.money) == expected
+
+
+@pytest.mark.parametrize(
     "heading", ["unit_cost_per_length", "unit_cost (€/t/km)", "cost (€/tkm)", "unit_cost (€/(kg·m))"]
 )
 def test_a_price_for_flow_and_length(heading, tmp_path):

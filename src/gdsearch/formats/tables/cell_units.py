@@ -14,7 +14,15 @@ from gdsearch.formats.tables.currencies import Currency
 from gdsearch.formats.tables.grid import Cell, as_text
 from gdsearch.formats.tables.numbers import LONGEST_NUMBER, has_only_digits
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.units import CARRIED, Unit, parse_price, parse_unit, price_factor, split_rate
+from gdsearch.formats.tables.units import (
+    CARRIED,
+    Unit,
+    parse_price,
+    parse_unit,
+    price_factor,
+    split_rate,
+    without_multiple,
+)
 from gdsearch.formats.tables.words import NOT_GIVEN, NOTHING, UNLIMITED
 
 QUANTITY = re.compile(
@@ -67,7 +75,7 @@ def without_cell_units(tables: Mapping[str, Table]) -> CellUnits:
     )
     for column in columns:
         if column.first_rows.keys() - {""}:
-            bare[column.kind] = _in_one_unit(bare[column.kind], column, has_rates)
+            bare[column.kind] = _in_one_unit(bare[column.kind], column, has_rates, currency)
     _require_comparable(bare)
     return CellUnits(bare, currency)
 
@@ -89,7 +97,7 @@ def _family(role: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _is_unit_of(family: str, text: str) -> bool:
+def is_unit_of(family: str, text: str) -> bool:
     if family == "money":
         money, per = parse_price(text)
         return money.family == "money" if money else per is not None
@@ -107,7 +115,7 @@ def _unit_columns(table: Table) -> tuple[Table, dict[str, Sequence[str]]]:
         texts = ["" if text.casefold() in NO_QUANTITY else text for text in table.texts(role)]
         words = set(texts) - {""}
         possible = {"unit": ("flow", "length", "money"), "currency": ("money",), "length_unit": ("length",)}[role]
-        family = next((name for name in possible if any(_is_unit_of(name, word) for word in words)), None)
+        family = next((name for name in possible if any(is_unit_of(name, word) for word in words)), None)
         if role != "unit" or (family is None and table.columns[role].said):
             family = possible[0]
         if family in families and family not in stated:
@@ -132,7 +140,7 @@ def _split_column(table: Table, role: str, stated: Sequence[str]) -> tuple[Table
     split = {
         cell: parts
         for cell in distinct
-        if (parts := split_quantity(cell)) and (_is_unit_of(family, parts[1]) or parts[1] == heading.unit)
+        if (parts := split_quantity(cell)) and (is_unit_of(family, parts[1]) or parts[1] == heading.unit)
     }
     if not split and not stated and not shown_units:
         return table, _Column(table.kind, role, (), False)
@@ -154,15 +162,15 @@ def _shown_units(table: Table, role: str) -> list[str]:
     if not table.grid.shown_units or table.is_matrix:
         return []
     units = [table.grid.shown_units.get((line, heading.at), "") for line in table.lines]
-    known = {unit for unit in set(units) if unit and _is_unit_of(_family(role), unit)}
+    known = {unit for unit in set(units) if unit and is_unit_of(_family(role), unit)}
     return [unit if unit in known else "" for unit in units] if len(known) > bool(heading.unit) else []
 
 
-def _in_one_unit(table: Table, column: _Column, has_rates: bool) -> Table:
+def _in_one_unit(table: Table, column: _Column, has_rates: bool, currency: str) -> Table:
     role, first_rows = column.role, column.first_rows
     heading = table.columns[role]
     if role in PRICES:
-        common, factors = _price_factors(heading.unit, list(first_rows))
+        common, factors = _price_factors(heading.unit, column, currency)
     else:
         common, factors = _measure_factors(heading.unit, column, has_rates)
     for unit, row in first_rows.items():
@@ -202,8 +210,9 @@ def _measure(text: str) -> Unit | None:
     return parse_unit(f"{rate[1]}bit/s" if rate else text)
 
 
-def _price_factors(heading: str, texts: Sequence[str]) -> tuple[str, dict[str, float | None]]:
+def _price_factors(heading: str, column: _Column, currency: str) -> tuple[str, dict[str, float | None]]:
     """The same for prices. A cell that names only a currency says nothing against its heading's k€ or €/km."""
+    texts = list(column.first_rows)
     prices = {text: parse_price(text) for text in (heading, *texts)}
     scale = {text: money.scale if money else 1.0 for text, (money, _) in prices.items()}
     is_rate = {text: bool(per or (money and money.period)) for text, (money, per) in prices.items()}
@@ -211,6 +220,10 @@ def _price_factors(heading: str, texts: Sequence[str]) -> tuple[str, dict[str, f
     plain = [text for text in (heading, *texts) if prices[text][0] and scale[text] == 1]
     is_stated = is_rate[heading] or (scale[heading] != 1 and not rates)
     common = heading if is_stated else next(iter(rates + plain), "")
+    if not common and any(scale[text] != 1 for text in texts):
+        # A column of units says what a heading would. In a cell, as in $1.2M, the multiple is part of the number.
+        is_like_a_heading = not column.in_cells and "" not in texts
+        common = min(texts, key=scale.__getitem__) if is_like_a_heading else without_multiple(currency)
     factors: dict[str, float | None] = {}
     for text in texts:
         if is_rate[text] or (rates and not is_stated):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from gdsearch.errors import notify, shown
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.units import KM, METRE, Unit, parse_price, parse_unit, split_rate
+from gdsearch.formats.tables.units import KM, METRE, PLAIN_NUMBERS, Unit, parse_price, parse_unit, split_rate
 from gdsearch.network.problem.account import Units
 
 Column = tuple[str, str]  # Its table and its role.
@@ -100,7 +100,7 @@ def convert_units(tables: Mapping[str, Table], where: object, currency: str) -> 
             f"{where}: the units differ, and there is no way to convert {', or '.join(conversion.clashes)}. "
             "The numbers are taken as they stand; if that is wrong, state them in one unit."
         )
-    in_money = money.text if money and money.family == "money" else currency
+    in_money = money.text if money and money.family == "money" and money.text != PLAIN_NUMBERS else currency
     conversion.units = Units(in_money, flow.text if flow else "", length.text if length else "")
     return conversion
 

@@ -57,6 +57,13 @@ def currencies_in(text: str) -> Iterator[tuple[Currency, str]]:
                 yield currency, before + text[end:].removeprefix(".")
 
 
+def name_of(currency: Currency) -> str:
+    """Its code, or the sign that all its codes share."""
+    if len(currency) == 1:
+        return min(currency).upper()
+    return next(sign for sign, codes in SIGNS.items() if frozenset(codes.split()) == currency)
+
+
 def _currency(word: str) -> Currency:
     if word.lower() in KNOWN and (word.isupper() or word.lower() not in ALSO_WORDS):
         return frozenset(KNOWN[word.lower()].split())

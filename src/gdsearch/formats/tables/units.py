@@ -3,11 +3,13 @@
 import re
 from dataclasses import dataclass, replace
 
-from gdsearch.formats.tables.currencies import Currency, currencies_in
+from gdsearch.formats.tables.currencies import Currency, currencies_in, name_of
 
 PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12, "p": 1e15}
 SPELLED_PREFIXES = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
+PLAIN_NUMBERS = "plain numbers"  # Money in no stated currency, and not in thousands.
 MULTIPLES = {
+    "plainnumber": 1.0,
     **dict.fromkeys(("k", "thousand", "tsd", "000"), 1e3),
     **dict.fromkeys(("m", "mn", "mm", "mio", "mln", "million"), 1e6),
     **dict.fromkeys(("bn", "billion"), 1e9),
@@ -118,6 +120,12 @@ def parse_price(text: str) -> tuple[Unit | None, Unit | None]:
         elif money:
             money = replace(money, text=f"{money.text}/{period}", period=PERIODS[_singular(period)])
     return money, per
+
+
+def without_multiple(text: str) -> str:
+    """The currency of a price: EUR of 'k€'."""
+    money = parse_price(split_rate(text)[0])[0]
+    return name_of(money.currency) if money and money.currency else PLAIN_NUMBERS
 
 
 def split_rate(text: str) -> tuple[str, Unit | None]:

@@ -14,9 +14,11 @@ from gdsearch.formats.atomic import write_text
 from gdsearch.formats.options import options_of
 from gdsearch.formats.spreadsheet import csv_text
 from gdsearch.formats.tables.assembly import network_from_grids
+from gdsearch.formats.tables.cell_units import is_unit_of
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
 from gdsearch.formats.tables.sheets import NAMES
 from gdsearch.formats.wkt import shape_columns
+from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED
 
@@ -58,13 +60,24 @@ def write_tables(network: Network, folder: Path, verify: bool = False) -> list[P
     tables = tables_of(network)
     if not needs_nodes(network):
         del tables["nodes"]
-    texts = {folder / f"{name}.csv": _text(columns) for name, columns in tables.items()}
+    texts = {folder / f"{name}.csv": _text(_with_units(columns, network.units)) for name, columns in tables.items()}
     if verify:
         _require_same(network, tables, texts)
     _require_no_other(folder, texts)
     for path, text in texts.items():
         write_text(path, text)
     return list(texts)
+
+
+def _with_units(columns: Columns, units: Units) -> Columns:
+    """In columns of their own, so that the headings stay plain. Such a column can hold only a unit that we know."""
+    stated = {
+        "unit": units.amount if "amount" in columns and is_unit_of("flow", units.amount) else "",
+        "currency": units.money if "fixed_cost" in columns and is_unit_of("money", units.money) else "",
+        "length_unit": units.length if "length" in columns and is_unit_of("length", units.length) else "",
+    }
+    n_rows = len(next(iter(columns.values())))
+    return {**columns, **{heading: [unit] * n_rows for heading, unit in stated.items() if unit}}
 
 
 def _require_same(network: Network, tables: Mapping[str, Columns], texts: Mapping[Path, str]) -> None:

@@ -1,5 +1,7 @@
 """`hybrid` beside plain HiGHS on generated supply networks, and on real streets with pipe sizes or revenues."""
 
+import math
+import sys
 import warnings
 from collections.abc import Callable
 from fnmatch import fnmatchcase
@@ -12,6 +14,7 @@ from supply_baseline import plain_exchange
 from supply_networks import Tables, hypercube, town, wind_farm, with_pipe_sizes, with_revenues
 
 import gdsearch
+from gdsearch.network.formulations.arc_flows import TooLargeError
 
 HEADER = ("Network", "Seconds", "Cost", "Gap %", "% above the reference", "GB", "mip % above", "mip gap %")
 LONGER = 3  # Where no better reference is known, it is a search so many times as long, with another seed.
@@ -61,7 +64,10 @@ def network_of(data: Path, name: str) -> Any:
 
 def solve(data: Path, name: str, method: str) -> tuple[float | None, float | None, float]:
     """The cost, the gap in percent, and the gigabytes."""
-    result = gdsearch.solve(network_of(data, name), method=method, solver="highs", time_limit=CASES[name].seconds)
+    try:
+        result = gdsearch.solve(network_of(data, name), method=method, solver="highs", time_limit=CASES[name].seconds)
+    except TooLargeError:
+        return None, None, math.nan
     return result.objective, result.gap and 100 * result.gap, peak_megabytes() / 1024
 
 
@@ -72,7 +78,9 @@ def row(data: Path, name: str) -> tuple[object, ...]:
     above = 100 * (cost / case.reference(network_of(data, name), case.seconds) - 1) if case.reference else None
     mip_cost, mip_gap, _ = plain[0] if plain else (None, None, None)
     mip_above = f"{100 * (mip_cost / cost - 1):.2f}" if mip_cost else "no design" if plain else "not run"
-    return name, case.seconds, round(cost), gap, above, gigabytes, mip_above, mip_gap
+    figures = name, case.seconds, round(cost), gap, above, gigabytes, mip_above, mip_gap
+    print(*figures, sep="\t", file=sys.stderr)
+    return figures
 
 
 def main() -> None:

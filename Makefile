@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: study test quick setup reference reference-tables
+.PHONY: study example test quick setup reference reference-tables
 
 study: $(READY)
 	$(BIN)/gdsearch study $(if $(CONFIG),--configfile "$(CONFIG)") $(ARGS)
+
+example: $(READY)
+	$(BIN)/gdsearch solve instances/examples/village --topology radial --time-limit 15 --out answer
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)

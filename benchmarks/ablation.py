@@ -42,7 +42,7 @@ TRIALS = {
     "reheating": CANAD + SINGLE_PATHS,
     "neighbourhood": [*CANAD, *SMALLER_CANAD, "sndlib/cost266.txt:U-U-E-N-C-A-N-N", SINGLE_PATHS[2], "6"],
 }
-HEADER = ("Without", "Seconds", "Pairs", "Cost change %", "Its standard error", "Gap change", "The gap's error")
+HEADER = ("Without", "Pairs", "Cost change %", "Its standard error", "Gap change", "The gap's error")
 
 
 class Run(NamedTuple):
@@ -63,7 +63,7 @@ def main() -> None:
     options.set_defaults(instances=[])
     options.add_argument("--time-limit", type=float, default=10)
     options.add_argument("--seeds", type=int, default=2)
-    options.add_argument("--only", choices=PARTS, help="leave out just this part")
+    options.add_argument("--only", choices=PARTS, nargs="+", help="leave out just these parts")
     arguments = options.parse_args()
 
     @cache
@@ -73,7 +73,7 @@ def main() -> None:
         return done
 
     rows = []
-    for part in [arguments.only] if arguments.only else TRIALS:
+    for part in arguments.only or TRIALS:
         instances = (
             arguments.instances or TRIALS.get(part) or options.error(f"Name some networks on which {part} runs.")
         )
@@ -83,8 +83,8 @@ def main() -> None:
         costs = [100 * (without.cost / whole.cost - 1) for without, whole in pairs]
         gaps = [without.gap - whole.gap for without, whole in pairs]
         changes = (mean(costs), standard_error(costs), mean(gaps), standard_error(gaps))
-        rows.append((part, round(arguments.time_limit), len(pairs), *changes))
-    report(arguments, (HEADER, rows))
+        rows.append((part, len(pairs), *changes))
+    report(arguments, (HEADER, rows), suffix=f"-{arguments.time_limit:g}")
 
 
 if __name__ == "__main__":

@@ -90,8 +90,10 @@ def peak_megabytes() -> float:
     return sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) / 1024
 
 
-def report(arguments: argparse.Namespace, *tables: tuple[Sequence[str], Iterable[Sequence[object]]]) -> None:
-    """Each table is a header and rows."""
+def report(
+    arguments: argparse.Namespace, *tables: tuple[Sequence[str], Iterable[Sequence[object]]], suffix: str = ""
+) -> None:
+    """Each table is a header and rows. They are published under the script's name with the suffix."""
     script = Path(sys.argv[0])
     data = str(getattr(arguments, "data", None))
     given = ["DATA" if str(Path(word)) == data else word for word in sys.argv[1:] if word != "--publish"]
@@ -103,4 +105,4 @@ def report(arguments: argparse.Namespace, *tables: tuple[Sequence[str], Iterable
     text = "\n".join([conditions, *bodies])
     print(text)
     if arguments.publish:
-        write_text(PUBLISHED / f"{script.stem}.md", text)
+        write_text(PUBLISHED / f"{script.stem}{suffix}.md", text)

@@ -94,7 +94,8 @@ class Forests:
         overload = np.maximum(load - steps.holds[step], 0.0).sum() / self._mean_amount
         spending = building[~network.links.bypass].sum() + network.prices.setup_cost @ network.prices.required
         overspending = max(spending - network.budget_left, 0.0) / (building.max() or 1.0)
-        return Trial(links, forest, routes, float(cost), np.count_nonzero(load), broken + overload + overspending)
+        n_loaded = int(np.count_nonzero(load))
+        return Trial(links, forest, routes, float(cost), n_loaded, broken + overload + overspending)
 
     def _routes(self, links: Ints, forest: Forest) -> tuple[Paths, int]:
         """Each demand's path, and how often they break a rule. The demands' ends must be connected."""

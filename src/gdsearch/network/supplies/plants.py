@@ -58,7 +58,7 @@ class Plants:
     def serve(self, is_open: Bools, solver: Solver, time_limit: float) -> LpOutcome:
         """The cheapest flow from these plants. The objective includes their fixed costs."""
         problem, feeds = self.problem, self.problem.feeds
-        most = np.where(self._reaches[is_open].any(axis=0)[feeds.feeder], np.inf, 0.0)
+        most = np.where(self._reaches[is_open].any(axis=0), np.inf, 0.0)[feeds.feeder]
         most[self._feed] = self.table.capacity * is_open
         outcome = cheapest_flow(problem, problem.rate[feeds.link], most, solver, time_limit)
         fixed_cost = problem.constant_cost + float(self.table.fixed_cost @ is_open)

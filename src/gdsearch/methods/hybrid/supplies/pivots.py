@@ -175,7 +175,7 @@ def _meeting_point(basis: Basis, one: int, other: int) -> int:
     basis.visited[other] = climb
     while True:
         if basis.parent[one] != one:
-            one = basis.parent[one]
+            one = int(basis.parent[one])
             if basis.visited[one] == climb:
                 return one
             basis.visited[one] = climb

@@ -23,7 +23,6 @@ MODULAR = [
 ]
 CANAD = ["canad/c52.dow", "canad/c62.dow", "canad/r13.9.dow", "canad/c100_400_30_F_L_10.dow"]
 SINGLE_PATHS = [GERMANY("U-U-M-N-S-A-N-S"), "sndlib/sun.txt:D-D-M-N-S-A-N-P", GERMANY("U-U-M-N-S-A-N-N")]
-SMALLER_CANAD = ["canad/c36.dow", "canad/c44.dow", "canad/r10.9.dow", "canad/c25_100_30_F_T_5.dow"]
 # For each part, networks on which it runs.
 TRIALS = {
     "slope scaling": ["2000 nodes"],
@@ -38,9 +37,8 @@ TRIALS = {
     "regions": ["2000 nodes"],
     "rerouting": CANAD + SINGLE_PATHS,
     "covering": MODULAR,
-    "exchanging": ["5", "6", "7", "9", "10"],
+    "exchanging": ["8", "10", "18", "20", "30"],
     "reheating": CANAD + SINGLE_PATHS,
-    "neighbourhood": [*CANAD, *SMALLER_CANAD, "sndlib/cost266.txt:U-U-E-N-C-A-N-N", SINGLE_PATHS[2], "6"],
 }
 HEADER = ("Without", "Pairs", "Cost change %", "Its standard error", "Gap change", "The gap's error")
 

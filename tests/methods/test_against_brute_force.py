@@ -73,15 +73,15 @@ def misleading_cases():
     ]
 
 
-@pytest.mark.parametrize(("part", "least_share"), [("rerouting", 0.9), ("reheating", 0.9), ("neighbourhood", 0.6)])
-def test_each_heuristic_alone_is_sound_and_finds_optima(part, least_share):
+@pytest.mark.parametrize("part", ["rerouting", "reheating"])
+def test_each_heuristic_alone_is_sound_and_finds_optima(part):
     parts = {part: PARTS[part]}
     cases = misleading_cases()[:10]
     found = 0
     for network, optimum in cases:
         said = in_process(partial(search, network, Settings(time_limit=math.inf, iterations=1), parts))
         found += judge(network, optimum, said, exact=False) == pytest.approx(optimum)
-    assert len(cases) >= 8 and found >= least_share * len(cases)
+    assert len(cases) >= 8 and found >= 0.9 * len(cases)
 
 
 @pytest.mark.parametrize("seed", range(60))

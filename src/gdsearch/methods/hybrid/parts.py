@@ -6,7 +6,6 @@ from gdsearch.methods.hybrid.budget_pricing import BudgetPricing
 from gdsearch.methods.hybrid.covering.part import Covering
 from gdsearch.methods.hybrid.exchanging.part import Exchanging
 from gdsearch.methods.hybrid.forests import ForestAnnealing
-from gdsearch.methods.hybrid.large_neighbourhood import LargeNeighbourhood
 from gdsearch.methods.hybrid.local_search.regions import Regions
 from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
 from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
@@ -54,7 +53,4 @@ PARTS: dict[str, Row] = {
         max_routing_share=0.15,
     ),
     "reheating": Row(Reheating, lambda net: net.ordinary and not net.regional),
-    "neighbourhood": Row(
-        LargeNeighbourhood, lambda net: net.by_routes and not net.has_many_states and not net.regional
-    ),
 }

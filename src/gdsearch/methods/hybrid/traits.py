@@ -56,11 +56,6 @@ class Traits:
         """Whether every such flow within the capacities is a design."""
         return self.one_flow and self.network.variant.routing == "split" and not self.budgeted
 
-    @property
-    def by_routes(self) -> bool:
-        """Whether the search must route each demand apart."""
-        return self.meshed and not self.flow_suffices
-
     @cached_property
     def plant_location(self) -> bool:
         """Whether all demands share an end, and only the links there have fixed costs or capacities."""
@@ -92,7 +87,7 @@ class Traits:
     @property
     def ordinary(self) -> bool:
         """Whether the parts that route each demand apart, and know of no budget, are of use."""
-        return self.by_routes and not self.budgeted
+        return self.meshed and not self.flow_suffices and not self.budgeted
 
     @cached_property
     def states_suffice(self) -> bool:

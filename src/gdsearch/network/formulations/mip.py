@@ -78,24 +78,20 @@ class Formulation:
         return model.with_rows(rows, np.ones(rows.shape[0]), np.full(rows.shape[0], np.inf)) if needing.any() else model
 
 
-def formulate(network: Network, form: Form | None = None, background: Floats | None = None) -> Formulation:
-    """The exact MIP, over all the paths that the network permits. The default form is weak, or compact if large.
-
-    The background is a further load that each channel must hold.
-    """
-    background = np.zeros(network.n_channels) if background is None else background
+def formulate(network: Network, form: Form | None = None) -> Formulation:
+    """The exact MIP, over all the paths that the network permits. The default form is weak, or compact if large."""
     network = with_staying_paths_listed(with_short_paths_listed(network))
     if form is None:
         form = "weak" if (~network.listed).sum() * len(network.links) <= MAX_WEAK_SIZE else "compact"
     assembly, unit = Assembly(), flow_unit(network)
-    purchases = purchases_of(network, unit, background.reshape(network.ways, -1).max(axis=0))
+    purchases = purchases_of(network, unit)
     purchases.add_to(assembly)
     normal = StateFlows(assembly, network, unit, form == "compact")
     protection = Protection(assembly, network, normal, unit, form == "compact")
-    _add_capacity_rows(assembly, purchases, [protection.steady, *protection.states], unit, background)
+    _add_capacity_rows(assembly, purchases, [protection.steady, *protection.states], unit)
     normal.add_demand_rows(assembly)
     for flows in (normal, *protection.flows.values()):
-        _add_linking_rows(assembly, purchases, flows, unit, background, form == "strong" and flows is normal)
+        _add_linking_rows(assembly, purchases, flows, unit, form == "strong" and flows is normal)
     if network.variant.radial:
         add_radial_rows(assembly, network, normal)
     offset = purchases.required_cost + sum(flows.constant_cost for flows in (normal, *protection.flows.values()))
@@ -110,23 +106,21 @@ def flow_unit(network: Network) -> float:
     return float(2.0 ** np.floor(np.log2(max(amounts.min(), 1e-8 * amounts.max()))))
 
 
-def _add_capacity_rows(
-    assembly: Assembly, purchases: Purchases, states: list[list[Term]], unit: float, background: Floats
-) -> None:
+def _add_capacity_rows(assembly: Assembly, purchases: Purchases, states: list[list[Term]], unit: float) -> None:
     """In every state, each channel's load is within its link's capacity, or its peak load where that has a price."""
     network = purchases.network
     load_cost, bought = network.prices.load_cost, purchases.by_link(purchases.capacity / unit)
-    base = np.minimum(purchases.base, network.most_load + background.max()) / unit
+    base = np.minimum(purchases.base, network.most_load) / unit
     priced, plain = np.flatnonzero(load_cost), (load_cost == 0).astype(np.float64)
     peak, peaks = assembly.add_columns(load_cost[priced] * unit, np.inf), indicator(priced, len(base))
     assembly.add_rows([(peak, sparse.eye_array(len(priced))), (0, -bought[priced])], upper=base[priced])
     held = [(0, -bought.multiply(plain[:, None])), (peak, -peaks)]
     held = [(first, sparse.vstack([matrix] * network.ways)) for first, matrix in held]
-    room = np.tile(base * plain, network.ways) - background / unit
+    room = np.tile(base * plain, network.ways)
     # A peak load's tolerance could hide a small unsplit demand, which a row of integers does not.
     twice = priced if network.grain.any() and _has_small_demands(network) else priced[:0]
     channels = (twice + len(base) * np.arange(network.ways)[:, None]).ravel()
-    own_room, own_bought = np.tile(base, network.ways) - background / unit, bought[channels % len(base)]
+    own_room, own_bought = np.tile(base, network.ways), bought[channels % len(base)]
     for loads in states:
         assembly.add_rows([*held, *((first, load / unit) for first, load in loads)], upper=room)
         if len(channels):
@@ -139,19 +133,17 @@ def _has_small_demands(network: Network) -> bool:
     return bool(amounts.min(initial=np.inf) < SMALL_SHARE * amounts.max(initial=0.0))
 
 
-def _add_linking_rows(
-    assembly: Assembly, purchases: Purchases, flows: StateFlows, unit: float, background: Floats, every: bool
-) -> None:
+def _add_linking_rows(assembly: Assembly, purchases: Purchases, flows: StateFlows, unit: float, every: bool) -> None:
     """A commodity's flow on a link is at most its amount, and needs a purchase there. Small ones always get these."""
     network, modular = purchases.network, purchases.module >= 0
-    prices, most = network.prices, np.minimum(network.greatest_capacity, network.most_load + background.max())
+    prices, most = network.prices, np.minimum(network.greatest_capacity, network.most_load)
     if not every and flows.smallest.min() >= SMALL_SHARE * most.max():
         return
     pairs, crossing = flows.crossings(network.n_channels)
     crossing = sparse.csr_array(crossing.multiply(flows.scale[None, :] / unit))
     commodity, channel = np.divmod(pairs, network.n_channels)
     link = channel % len(network.links)
-    room = purchases.base[link] - background[channel]
+    room = purchases.base[link]
     excess = flows.total[commodity] - room
     families = (
         (prices.has_setup, np.where(modular, 0.0, most[purchases.link])),

@@ -76,10 +76,10 @@ class Purchases:
         assembly.add_rows([(0, indicator(tied, len(self)).T - allowed)], upper=0.0)
 
 
-def purchases_of(network: Network, unit: float = 1.0, held: Floats | None = None) -> Purchases:
-    """A column for fractions of a module counts capacity in this unit. Each link may hold some other load too."""
+def purchases_of(network: Network, unit: float = 1.0) -> Purchases:
+    """A column for fractions of a module counts capacity in this unit."""
     prices, modules = network.prices, network.prices.modules
-    most = network.most_load + (np.zeros(len(network.links)) if held is None else held)
+    most = np.full(len(network.links), network.most_load)
     base = network.links.existing_capacity + prices.setup_capacity * prices.required
     setup = np.flatnonzero(prices.has_setup)
     setup_capacity = prices.setup_capacity[setup]

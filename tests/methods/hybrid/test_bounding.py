@@ -78,11 +78,12 @@ def test_the_published_optima_of_france_are_found_and_proven(shared_data, monkey
     assert (verdict.faults, verdict.objective, max(said["bound"])) == ((), cost, pytest.approx(cost))
 
 
-@pytest.mark.parametrize(("seconds_left", "cutting"), [(990, False), (500, True)])
-def test_the_cuts_wait_for_other_parts_only_while_most_of_the_time_is_left(monkeypatch, seconds_left, cutting):
+@pytest.mark.parametrize(("seconds_left", "turns", "cutting"), [(990, 4, False), (500, 4, True), (500, 0, False)])
+def test_the_cuts_wait_for_a_first_search_and_for_others_while_time_is_ample(monkeypatch, seconds_left, turns, cutting):
     monkeypatch.setattr(proving, "SMALL", 0)
     network, _ = heavy_network(1, routing="split", protection="reroute")
     settings = Settings(time_limit=1000)
     channel = Channel(lambda *_: None, time.monotonic() + seconds_left)
     state = State(network, settings, channel, construct(network, settings, channel))
+    state.turns = turns
     assert (proving.Proving().effort(state, 0) > 0) == cutting

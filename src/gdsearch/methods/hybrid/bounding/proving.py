@@ -109,9 +109,8 @@ class Proving:
     def _payoff(self, state: State, cost_before: float, gap_before: float) -> float:
         if self.stage is Stage.GIVEN_UP:
             return 0.0
-        if (
-            state.traits.has_many_states and self._mip_turns > 0
-        ):  # These turns could go on for ever, so they must earn it.
+        if state.traits.has_many_states and self._mip_turns > 0:
+            # These turns could go on for ever, so they must earn it.
             closed = 1 - state.gap / max(gap_before, 1e-300)
             return PAYOFF if state.cost < cost_before else float(np.clip(3 * closed, RELAXED_PAYOFF, PAYOFF))
         if self._mip_turns > 0 and state.gap > HOPELESS_GAP:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-import psutil  # type: ignore[import-untyped]
+import psutil
 
 from gdsearch.methods.problem import Problem, Solution
 from gdsearch.methods.result import Point, Result

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, indicator
+from gdsearch.compiler.interpreter import interpreting
 from gdsearch.network.formulations.routing import Routing, least_unmet, route_fully
 from gdsearch.network.formulations.states import NORMAL, in_failure, route_states
 from gdsearch.network.graphs.arcs import arcs_of, distances
@@ -25,6 +26,7 @@ from gdsearch.solvers.protocol import Solver
 
 # Demands times links that one second is enough to route. With less time, a routing LP would only keep the user waiting.
 ROUTED_A_SECOND = 2e6
+MAX_INTERPRETED = 20_000  # Losses times demands times links. So few are done before the compiler would be.
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,13 +133,16 @@ def rerouted_losses(
     """Lose each of these links in turn, and reroute all flow, free to split."""
     network, capacity, routes = _with_sites_as_links(without_optional(network, design.unserved), design)
     relaxed = network.relaxed()
+    small = bool(len(links) * len(network.demands) * np.count_nonzero(capacity) <= MAX_INTERPRETED)
     # The first search for paths loads or compiles its code, which does not count towards the time limit.
-    cheapest_paths(make_finder(relaxed.by_channel(capacity)), np.zeros(relaxed.n_channels))
+    with interpreting(small):
+        cheapest_paths(make_finder(relaxed.by_channel(capacity)), np.zeros(relaxed.n_channels))
     deadline = time.monotonic() + time_limit
 
     def rerouted(without: int) -> tuple[Design, float] | None:
         left = np.where(np.arange(len(capacity)) == without, 0.0, capacity)
-        routing = route_fully(relaxed, left, solver, routes, deadline - time.monotonic())
+        with interpreting(small):
+            routing = route_fully(relaxed, left, solver, routes, deadline - time.monotonic())
         if routing is None:
             return None
         unserved = float(np.bincount(network.demands.scenario, routing.unmet).max())

@@ -79,11 +79,11 @@ class Purchases:
 def purchases_of(network: Network, unit: float = 1.0) -> Purchases:
     """A column for fractions of a module counts capacity in this unit."""
     prices, modules = network.prices, network.prices.modules
-    most = np.full(len(network.links), network.most_load)
+    most = network.most_load
     base = network.links.existing_capacity + prices.setup_capacity * prices.required
     setup = np.flatnonzero(prices.has_setup)
     setup_capacity = prices.setup_capacity[setup]
-    setup_capacity = np.where(setup_capacity > UNLIMITED_FROM * most[setup], most[setup], setup_capacity)
+    setup_capacity = np.where(setup_capacity > UNLIMITED_FROM * most, most, setup_capacity)
     lacking = most - base - prices.setup_capacity * prices.has_setup
     sizes, costs, start, kept = modules.capacity.tolist(), modules.cost.tolist(), prices.module_start.tolist(), []
     for link in np.flatnonzero(prices.has_modules & (lacking > 0)).tolist():

@@ -7,27 +7,23 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from measuring import in_fresh_processes, load, name_of, parser, report, standard_error
+from measuring import MODULAR, in_fresh_processes, load, name_of, parser, report, standard_error
 
 from gdsearch.methods.hybrid.search import PARTS, solve_hybrid
 from gdsearch.methods.hybrid.warm_up import warm_up
 from gdsearch.methods.settings import Settings
 
 GERMANY = "sndlib/germany50.txt:{}".format
-MODULAR = [
-    GERMANY("U-U-M-N-C-A-N-N"),
-    GERMANY("D-B-M-N-C-A-N-N"),
-    "modular/undirected_2_2_0_0.txt:U-U-M-N-C-A-N-N",
-    "modular/bidirected_1_1_1_0.txt:D-B-M-N-C-A-N-N",
-    "modular/directed_3_2_0_1.txt:D-D-M-N-C-A-N-N",
-]
+SPLIT_MODULES = [GERMANY("U-U-M-N-C-A-N-N"), GERMANY("D-B-M-N-C-A-N-N"), *MODULAR]
+# The paper's problems of 30 nodes or more. Each group of ten ends with six of them.
+LARGER_PROBLEMS = [str(10 * group + number) for group in range(4) for number in range(5, 11)]
 CANAD = ["canad/c52.dow", "canad/c62.dow", "canad/r13.9.dow", "canad/c100_400_30_F_L_10.dow"]
 SINGLE_PATHS = [GERMANY("U-U-M-N-S-A-N-S"), "sndlib/sun.txt:D-D-M-N-S-A-N-P", GERMANY("U-U-M-N-S-A-N-N")]
 # For each part, networks on which it runs.
 TRIALS = {
     "slope scaling": ["2000 nodes"],
     "relaxing": CANAD[1:3],
-    "proving": [MODULAR[0], MODULAR[2], SINGLE_PATHS[0]],
+    "proving": [SPLIT_MODULES[0], "modular/undirected_2_2_0_0.txt:U-U-M-N-C-A-N-N", SINGLE_PATHS[0]],
     "pricing the budget": [
         "canad/c39.dow within 34000",
         "canad/c49.dow within 13000",
@@ -36,8 +32,8 @@ TRIALS = {
     ],
     "regions": ["2000 nodes"],
     "rerouting": CANAD + SINGLE_PATHS,
-    "covering": MODULAR,
-    "exchanging": ["8", "10", "18", "20", "30"],
+    "covering": SPLIT_MODULES,
+    "exchanging": LARGER_PROBLEMS,
     "reheating": CANAD + SINGLE_PATHS,
 }
 HEADER = ("Without", "Pairs", "Cost change %", "Its standard error", "Gap change", "The gap's error")
@@ -57,7 +53,7 @@ def solve(data: Path, instance: str, left_out: str | None, seed: int, time_limit
 
 
 def main() -> None:
-    options = parser(__doc__, MODULAR)
+    options = parser(__doc__, CANAD)
     options.set_defaults(instances=[])
     options.add_argument("--time-limit", type=float, default=10)
     options.add_argument("--seeds", type=int, default=2)

@@ -26,6 +26,11 @@ from gdsearch.study.tables.typeset import Table
 ROOT = Path(__file__).resolve().parents[1]
 PUBLISHED = ROOT / "results/reference/benchmarks"
 NEAREST = 16
+MODULAR = [
+    f"modular/{sharing}_{name}.txt:{model}-M-N-C-A-N-N"
+    for sharing, model in (("bidirected", "D-B"), ("directed", "D-D"), ("undirected", "U-U"))
+    for name in ("1_1_1_0", "2_2_0_0", "3_2_0_1")
+]
 
 
 def parser(description: str | None, instances: Sequence[str] = ()) -> argparse.ArgumentParser:

@@ -9,17 +9,13 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from measuring import ROOT, name_of, parser, report, standard_error
+from measuring import MODULAR, ROOT, name_of, parser, report, standard_error
 
 SNDLIB = "sndlib/{}.txt:{}".format
 SETS = {
     "the paper's 1 to 10": [str(problem) for problem in range(1, 11)],
     "Canad C": [f"canad/c{number}.dow" for number in (33, 36, 38, 39, 41, 44, 46, 47, 49, 52, 54, 55, 57, 60, 62, 63)],
-    "modular": [
-        f"modular/{sharing}_{name}.txt:{model}-M-N-C-A-N-N"
-        for sharing, model in (("bidirected", "D-B"), ("directed", "D-D"), ("undirected", "U-U"))
-        for name in ("1_1_1_0", "2_2_0_0", "3_2_0_1")
-    ],
+    "modular": MODULAR,
     "SNDlib": [
         SNDLIB("cost266", "U-U-E-N-C-A-N-N"),
         SNDLIB("zib54", "U-U-E-N-C-A-N-N"),

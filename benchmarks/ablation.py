@@ -1,13 +1,10 @@
 """What each part of `hybrid` adds: the search without it beside the whole one, paired over networks and seeds."""
 
-import math
 import sys
 from functools import cache
 from pathlib import Path
-from statistics import mean
-from typing import NamedTuple
 
-from measuring import MODULAR, in_fresh_processes, load, name_of, parser, report, standard_error
+from measuring import MODULAR, Run, cost_change, in_fresh_processes, load, mean_and_error, name_of, parser, report
 
 from gdsearch.methods.hybrid.search import PARTS, solve_hybrid
 from gdsearch.methods.hybrid.warm_up import warm_up
@@ -39,17 +36,10 @@ TRIALS = {
 HEADER = ("Without", "Pairs", "Cost change %", "Its standard error", "Gap change", "The gap's error")
 
 
-class Run(NamedTuple):
-    cost: float
-    gap: float  # In percent.
-
-
 def solve(data: Path, instance: str, left_out: str | None, seed: int, time_limit: float) -> Run:
     warm_up()
     parts = [name for name in PARTS if name != left_out]
-    result = solve_hybrid(load(data, instance), Settings(time_limit=time_limit, seed=seed), parts=parts)
-    cost = math.nan if result.objective is None else result.objective
-    return Run(cost, 100 * (1 if result.gap is None else result.gap))
+    return Run.of(solve_hybrid(load(data, instance), Settings(time_limit=time_limit, seed=seed), parts=parts))
 
 
 def main() -> None:
@@ -74,10 +64,8 @@ def main() -> None:
         pairs = [
             (run(name, part, seed), run(name, None, seed)) for name in instances for seed in range(arguments.seeds)
         ]
-        costs = [100 * (without.cost / whole.cost - 1) for without, whole in pairs]
-        gaps = [without.gap - whole.gap for without, whole in pairs]
-        changes = (mean(costs), standard_error(costs), mean(gaps), standard_error(gaps))
-        rows.append((part, len(pairs), *changes))
+        gap_change = mean_and_error([without.gap - whole.gap for without, whole in pairs])
+        rows.append((part, len(pairs), *cost_change(pairs), *gap_change))
     report(arguments, (HEADER, rows), suffix=f"-{arguments.time_limit:g}")
 
 

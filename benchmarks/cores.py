@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from statistics import mean
 
-from measuring import in_fresh_processes, load, name_of, parser, report, standard_error
+from measuring import Run, cost_change, in_fresh_processes, load, name_of, parser, report
 
 import gdsearch
 from gdsearch.methods.hybrid.warm_up import warm_up
@@ -19,12 +19,11 @@ SETS = {
 HEADER = ("Set", "Pairs", "Cost change %", "Its standard error", "Gap %", "Gap % on one core")
 
 
-def solve(data: Path, instance: str, seed: int, threads: int, time_limit: float) -> tuple[float, float]:
-    """The cost, and the gap in percent."""
+def solve(data: Path, instance: str, seed: int, threads: int, time_limit: float) -> Run:
     warm_up()
     result = gdsearch.solve(load(data, instance), seed=seed, threads=threads, time_limit=time_limit / threads)
     print(name_of(instance), seed, threads, result.objective, result.gap, sep="\t", file=sys.stderr)
-    return result.objective, 100 * result.gap
+    return Run.of(result)
 
 
 def main() -> None:
@@ -37,9 +36,9 @@ def main() -> None:
         tasks = [(arguments.data, instance, seed) for instance in instances for seed in range(arguments.seeds)]
         alone = in_fresh_processes(solve, [(*task, 1, arguments.time_limit) for task in tasks], jobs=2)
         together = in_fresh_processes(solve, [(*task, 2, arguments.time_limit) for task in tasks])
-        changes = [100 * (two / one - 1) for (two, _), (one, _) in zip(together, alone, strict=True)]
-        gaps = [mean(gap for _, gap in runs) for runs in (together, alone)]
-        rows.append((name, len(tasks), mean(changes), standard_error(changes), *gaps))
+        pairs = list(zip(together, alone, strict=True))
+        gaps = [mean(run.gap for run in runs) for runs in (together, alone)]
+        rows.append((name, len(pairs), *cost_change(pairs), *gaps))
     report(arguments, (HEADER, rows))
 
 

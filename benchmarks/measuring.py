@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from statistics import mean
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,17 @@ MODULAR = [
     for sharing, model in (("bidirected", "D-B"), ("directed", "D-D"), ("undirected", "U-U"))
     for name in ("1_1_1_0", "2_2_0_0", "3_2_0_1")
 ]
+
+
+class Run(NamedTuple):
+    cost: float
+    gap: float  # In percent.
+    seconds: float
+
+    @staticmethod
+    def of(result: gdsearch.Result) -> "Run":
+        cost = np.nan if result.objective is None else result.objective
+        return Run(cost, 100 * (1 if result.gap is None else result.gap), result.total_s)
 
 
 def parser(description: str | None, instances: Sequence[str] = ()) -> argparse.ArgumentParser:
@@ -85,9 +97,14 @@ def in_fresh_processes(function: Callable[..., Any], tasks: Iterable[tuple[Any, 
         return [future.result() for future in [pool.submit(function, *task) for task in tasks]]
 
 
-def standard_error(values: Sequence[float]) -> float:
-    """Of their mean."""
-    return float(np.std(values, ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
+def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
+    """The mean, and its standard error."""
+    return mean(values), float(np.std(values, ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
+
+
+def cost_change(pairs: Sequence[tuple[Run, Run]]) -> tuple[float, float]:
+    """By how many percent the first of a pair costs more than the second: the mean, and its standard error."""
+    return mean_and_error([100 * (run.cost / baseline.cost - 1) for run, baseline in pairs])
 
 
 def peak_megabytes() -> float:

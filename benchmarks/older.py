@@ -7,9 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
 
-from measuring import MODULAR, ROOT, name_of, parser, report, standard_error
+from measuring import MODULAR, ROOT, Run, cost_change, name_of, parser, report
 
 SNDLIB = "sndlib/{}.txt:{}".format
 SETS = {
@@ -50,12 +49,6 @@ print(json.dumps([result.objective, 100 * (1 if result.gap is None else result.g
 """
 
 
-class Run(NamedTuple):
-    cost: float
-    gap: float  # In percent.
-    seconds: float
-
-
 def python(tree: Path, *arguments: object) -> str:
     """With that tree's package. Returns what it prints."""
     command = [sys.executable, *map(str, arguments)]
@@ -64,11 +57,10 @@ def python(tree: Path, *arguments: object) -> str:
 
 
 def summary(name: str, pairs: list[tuple[Run, Run]]) -> tuple[object, ...]:
-    changes = [100 * (now.cost / then.cost - 1) for now, then in pairs]
     sides = list(zip(*pairs, strict=True))
     gaps = [mean(run.gap for run in side) for side in sides]
     seconds = [mean(run.seconds for run in side) for side in sides]
-    return name, len(pairs), mean(changes), standard_error(changes), *gaps, *seconds
+    return name, len(pairs), *cost_change(pairs), *gaps, *seconds
 
 
 def main() -> None:

@@ -1,10 +1,11 @@
-"""This checkout beside an older commit, taking turns on the same networks and seeds."""
+"""This checkout beside an older commit, on the same networks and seeds, with one core for each."""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
@@ -56,6 +57,12 @@ def python(tree: Path, *arguments: object) -> str:
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, env=environment, check=True).stdout
 
 
+def side_by_side(trees: tuple[Path, Path], *arguments: object) -> list[str]:
+    """Both at once, so that whatever else slows the machine slows both."""
+    with ThreadPoolExecutor(len(trees)) as pool:
+        return list(pool.map(lambda tree: python(tree, *arguments), trees))
+
+
 def summary(name: str, pairs: list[tuple[Run, Run]]) -> tuple[object, ...]:
     sides = list(zip(*pairs, strict=True))
     gaps = [mean(run.gap for run in side) for side in sides]
@@ -76,13 +83,12 @@ def main() -> None:
         older = Path(folder)
         archive = subprocess.run(["git", "archive", arguments.commit], cwd=ROOT, check=True, stdout=subprocess.PIPE)
         subprocess.run(["tar", "-x"], cwd=older, input=archive.stdout, check=True)
-        for tree in (ROOT, older):
-            python(tree, "-m", "gdsearch.methods.hybrid.warm_up")
+        side_by_side((ROOT, older), "-m", "gdsearch.methods.hybrid.warm_up")
         for seed in range(arguments.seeds):
             for name, instances in sets.items():
                 for instance in instances:
                     task = ("-c", SOLVE, arguments.data, instance, seed, arguments.time_limit)
-                    now, then = (Run(*json.loads(python(tree, *task))) for tree in (ROOT, older))
+                    now, then = (Run(*json.loads(printed)) for printed in side_by_side((ROOT, older), *task))
                     print(name, name_of(instance), seed, *now, *then, sep="\t", file=sys.stderr)
                     pairs[name].append((now, then))
     report(arguments, (HEADER, [summary(name, own) for name, own in pairs.items()]))

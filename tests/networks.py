@@ -187,3 +187,12 @@ def rescaled(network, flow, money):
 
 def _ids(count):
     return tuple(str(number) for number in range(1, count + 1))
+
+
+def grid(side, n_demands, capacity, fixed_cost, unit_cost=0, **variant):
+    rng = np.random.default_rng(side)
+    pairs = [(v, v + 1) for v in range(side**2) if (v + 1) % side] + [(v, v + side) for v in range(side**2 - side)]
+    demands = [(*rng.choice(side**2, 2, replace=False), rng.integers(1, 9)) for _ in range(n_demands)]
+    return make_network(
+        [(*pair, capacity, fixed_cost * rng.integers(1, 4), unit_cost) for pair in pairs], demands, **variant
+    )

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pytest
 from helpers import in_process
-from networks import make_network, with_modules
+from networks import grid, make_network, with_modules
 
 from gdsearch.methods.hybrid.construction import warn_of_a_long_wait
 from gdsearch.methods.hybrid.local_search import flows
@@ -23,15 +23,6 @@ from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 from gdsearch.study.problems import paper_problem, study_network
-
-
-def grid(side, n_demands, capacity, fixed_cost, unit_cost=0, **variant):
-    rng = np.random.default_rng(side)
-    pairs = [(v, v + 1) for v in range(side**2) if (v + 1) % side] + [(v, v + side) for v in range(side**2 - side)]
-    demands = [(*rng.choice(side**2, 2, replace=False), rng.integers(1, 9)) for _ in range(n_demands)]
-    return make_network(
-        [(*pair, capacity, fixed_cost * rng.integers(1, 4), unit_cost) for pair in pairs], demands, **variant
-    )
 
 
 def designs(network, part, iterations=1):

@@ -24,13 +24,14 @@ FIRST_TURNS = 3.0  # Of the other parts, for one multiplier.
 GROWTH = 1.15
 FIRST_MULTIPLIER = 0.5
 # The multiplier changes by a factor, which shrinks to its square root each time that the direction turns.
-FIRST_FACTOR, LEAST_FACTOR = 4.0, 1.1
+FIRST_FACTOR = 4.0
+LEAST_FACTOR = 1.1
 MULTIPLIERS = (1e-3, 1e4)
 
 
 class BudgetPricing:
     def __init__(self, parts: Mapping[str, Row]) -> None:
-        self._parts = {name: row for name, row in parts.items() if not row.first_worker_only}  # Not the long proofs.
+        self._parts = {name: row for name, row in parts.items() if not row.is_proof}  # Those take too long.
         self._multiplier = FIRST_MULTIPLIER
         self._factor = FIRST_FACTOR
         self._was_over: bool | None = None

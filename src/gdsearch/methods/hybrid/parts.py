@@ -25,17 +25,15 @@ def _worth_proving(net: Traits) -> bool:
 
 
 PARTS: dict[str, Row] = {
-    "locating": Row(Locating, lambda net: net.plant_location, first_worker_only=True),
+    "locating": Row(Locating, lambda net: net.plant_location, is_proof=True),
     "pivoting": Row(Pivoting, lambda net: net.one_flow),
     "branch exchange": Row(BranchExchange, lambda net: net.rooted and not net.flow_suffices),
     "dual ascent": Row(DualAscent, lambda net: net.rooted),
-    "flow proving": Row(
-        FlowProving, lambda net: net.one_flow and net.within(nodes=3000, links=20_000), first_worker_only=True
-    ),
-    "tree proving": Row(TreeProving, lambda net: net.tree, first_worker_only=True),
+    "flow proving": Row(FlowProving, lambda net: net.one_flow and net.within(nodes=3000, links=20_000), is_proof=True),
+    "tree proving": Row(TreeProving, lambda net: net.tree, is_proof=True),
     "slope scaling": Row(SlopeScaling, lambda net: net.ordinary and net.fits_in_memory),
-    "relaxing": Row(Relaxing, lambda net: not net.tree and not net.flow_suffices),
-    "proving": Row(Proving, _worth_proving, first_worker_only=True),  # One proof at a time is enough.
+    "relaxing": Row(Relaxing, lambda net: not net.tree and not net.flow_suffices, only_bounds=lambda net: net.regional),
+    "proving": Row(Proving, _worth_proving, is_proof=True),
     "forests": Row(ForestAnnealing, lambda net: net.radial and not net.tree),
     "pricing the budget": Row(lambda: BudgetPricing(PARTS), lambda net: net.budgeted and not net.tree),
     "regions": Row(Regions, lambda net: net.ordinary and net.regional),

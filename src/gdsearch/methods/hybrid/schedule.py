@@ -33,7 +33,12 @@ class Row(NamedTuple):
     make: Callable[[], Part]
     applies: Callable[[Traits], bool]
     max_routing_share: float = math.inf  # Of the best design's cost, for a part that is blind to routing costs.
-    first_worker_only: bool = False
+    is_proof: bool = False
+    only_bounds: Callable[[Traits], bool] = lambda _: False  # Where no other part reads what it works out.
+
+    def first_worker_only(self, traits: Traits) -> bool:
+        """A second worker would only repeat a proof or a bound."""
+        return self.is_proof or self.only_bounds(traits)
 
 
 @dataclass
@@ -69,7 +74,7 @@ def run_parts(state: State, rows: Mapping[str, Row], max_turns: float) -> None:
     accounts = [
         _Account(name, row, row.make())
         for name, row in rows.items()
-        if row.applies(state.traits) and (state.channel.worker == 0 or not row.first_worker_only)
+        if row.applies(state.traits) and (state.channel.worker == 0 or not row.first_worker_only(state.traits))
     ]
     while not state.finished and state.turns < max_turns:
         state.adopt_shared()

@@ -118,13 +118,15 @@ class _Construction:
         return first_forest(self._network, self._steps, self._rng, moves)
 
     def _by_insertion(self) -> Design | None:
-        network, steps = self._network, self._steps
+        network = self._network
+        steps = self._steps
         kept = np.ones(len(network.links), dtype=bool)
         if not fits_in_memory(network):  # The links of a dedicated design are enough, and far fewer.
             dedicated = replace(network, variant=replace(network.variant, routing="single", protection="dedicated"))
             if flows := self._insert(dedicated, steps):
                 kept = flows.routes.crossings > 0
-            network, steps = network.restricted(kept), steps.restricted(kept)
+            network = network.restricted(kept)
+            steps = steps.restricted(kept)
         flows = self._insert(network, steps)
         if flows is None or flows.totals.overloaded_links > 0:
             return None

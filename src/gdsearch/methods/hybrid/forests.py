@@ -22,8 +22,10 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 
 # Temperatures, as shares of the mean cost of a link that carries flow.
-HOT, COLD = 0.1, 0.003
-FIRST_TURN_S, TURN_GROWTH = 1.0, 1.5
+HOT = 0.1
+COLD = 0.003
+FIRST_TURN_S = 1.0
+TURN_GROWTH = 1.5
 SECONDS_PER_MOVE = 1e-3
 NO_LINK = -1
 
@@ -43,11 +45,15 @@ class Forests:
     """The spanning forests of a radial network. All its hubs count as one node, as they do for the check."""
 
     def __init__(self, network: Network, steps: Steps, rng: np.random.Generator) -> None:
-        self._network, self._steps, self._rng = network, steps, rng
-        links, hubs = network.links, list(network.safe_nodes)
+        self._network = network
+        self._steps = steps
+        self._rng = rng
+        links = network.links
+        hubs = list(network.safe_nodes)
         self._node = np.arange(len(network.nodes))
         self._node[hubs] = min(hubs, default=0)
-        self._source, self._target = self._node[links.source], self._node[links.target]
+        self._source = self._node[links.source]
+        self._target = self._node[links.target]
         self._usable = (network.greatest_capacity > 0) & (self._source != self._target)
         self._among_hubs = np.flatnonzero(np.isin(links.source, hubs) & np.isin(links.target, hubs))
         self._wanted = np.flatnonzero(network.demands.amount)
@@ -83,7 +89,8 @@ class Forests:
         return design_from_flows(self._network, trial.routes, self._network.demands.amount[trial.routes.demand])
 
     def _try(self, links: Ints) -> Trial:
-        network, steps = self._network, self._steps
+        network = self._network
+        steps = self._steps
         forest = Forest(len(self._node), self._source[links], self._target[links])
         routes, broken = self._routes(links, forest)
         amount = network.demands.amount[routes.demand]
@@ -99,8 +106,10 @@ class Forests:
 
     def _routes(self, links: Ints, forest: Forest) -> tuple[Paths, int]:
         """Each demand's path, and how often they break a rule. The demands' ends must be connected."""
-        network, demand = self._network, self._wanted
-        source, target = network.demands.source[demand], network.demands.target[demand]
+        network = self._network
+        demand = self._wanted
+        source = network.demands.source[demand]
+        target = network.demands.target[demand]
         start, edges, tails = forest.paths(self._node[source], self._node[target])
         crossed = links[edges]
         forward = tails == self._source[crossed]
@@ -118,20 +127,27 @@ class Forests:
 
     def _from_hub_to_hub(self, routes: Paths, tail: Ints, head: Ints) -> tuple[Paths, int]:
         """Add the links between each route and its demand's own hub. Also counts the gaps that no link closes."""
-        demands, first, last = self._network.demands, routes.start[:-1], routes.start[1:] - 1
-        source, target = demands.source[routes.demand], demands.target[routes.demand]
-        before, after = self._link_between(source, tail[first]), self._link_between(head[last], target)
+        demands = self._network.demands
+        first = routes.start[:-1]
+        last = routes.start[1:] - 1
+        source = demands.source[routes.demand]
+        target = demands.target[routes.demand]
+        before = self._link_between(source, tail[first])
+        after = self._link_between(head[last], target)
         gaps = np.count_nonzero((source != tail[first]) & (before == NO_LINK))
         gaps += np.count_nonzero((head[last] != target) & (after == NO_LINK))
         gaps += np.count_nonzero(np.delete(tail, first) != np.delete(head, last))
         start = starts_of(routes.hops + 2)
         links = np.empty(start[-1], dtype=np.int64)
-        links[start[:-1]], links[start[1:] - 1] = before, after
+        links[start[:-1]] = before
+        links[start[1:] - 1] = after
         links[ranges(start[:-1] + 1, routes.hops)] = routes.links
         return replace(routes, start=start, links=links).keeping(links != NO_LINK), int(gaps)
 
     def _link_between(self, tail: Ints, head: Ints) -> Ints:
-        links, link, n_nodes = self._network.links, self._among_hubs, len(self._node)
+        links = self._network.links
+        link = self._among_hubs
+        n_nodes = len(self._node)
         between = sparse.csr_array((link + 1, (links.source[link], links.target[link])), shape=(n_nodes, n_nodes))
         return np.asarray(between[tail, head], dtype=np.int64) - 1
 

@@ -58,7 +58,8 @@ def _networks() -> Iterator[Network]:
 
 def _plants() -> Network:
     """Node 0 feeds three plants, which each reach two of three customers."""
-    source, target = np.array([0, 0, 0, 1, 1, 2, 2, 3, 3]), np.array([1, 2, 3, 4, 5, 5, 6, 6, 4])
+    source = np.array([0, 0, 0, 1, 1, 2, 2, 3, 3])
+    target = np.array([1, 2, 3, 4, 5, 5, 6, 6, 4])
     links = Links(tuple("abcdefghi"), source, target, np.ones(9), np.zeros(9))
     prices = PriceList.of_setups(np.where(target == 1, 2.5, 9.0), np.where(source == 0, 20.0, 0.0))
     ends = (np.zeros(3, dtype=np.int64), np.array([4, 5, 6]))

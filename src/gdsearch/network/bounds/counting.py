@@ -64,12 +64,14 @@ def _by_connectivity(network: Network, offers: _Offers) -> float:
         return node
 
     cost = np.where(offers.base > 0, 0.0, offers.opening)
-    sources, targets = network.links.source.tolist(), network.links.target.tolist()
+    sources = network.links.source.tolist()
+    targets = network.links.target.tolist()
     forest: list[int] = []
     for link in np.argsort(cost).tolist():
         if len(forest) == needed:
             break
-        one, other = root(sources[link]), root(targets[link])
+        one = root(sources[link])
+        other = root(targets[link])
         if one != other:
             parent[one] = other
             forest.append(link)

@@ -33,8 +33,10 @@ CUTS_BY = 0.35  # Of the time limit. A short search has too few turns to wait fo
 
 # How long they are: in seconds at first, and at most as shares of the time limit.
 GLANCE_S = 0.4
-CUTTING_S, CUTTING_SHARE = 3.0, 0.1
-MIP_S, MIP_SHARE = 2.5, 0.3
+CUTTING_S = 3.0
+CUTTING_SHARE = 0.1
+MIP_S = 2.5
+MIP_SHARE = 0.3
 SHALLOW_MIP_SHARE = 0.7  # Where the gap is less than one purchase.
 GROWTH = 1.5
 MIP_GROWTH = 14  # A restart loses the tree, so turns are few and long.
@@ -75,7 +77,8 @@ class Proving:
         return self._mip_effort(state)
 
     def step(self, state: State, effort: float) -> float:
-        cost_before, gap_before = state.cost, state.gap
+        cost_before = state.cost
+        gap_before = state.gap
         try:
             self._take_turn(state, effort)
         except GdsearchError:
@@ -158,10 +161,12 @@ class Proving:
         if self.stage is Stage.MASTER and not state.finished:
             solve = branching.solve_capacity_master if state.traits.has_many_states else branching.solve_flow_master
             if not solve(state, loop, effort):
-                self._last_mip_seconds, self._last_mip_gap = effort, state.gap
+                self._last_mip_seconds = effort
+                self._last_mip_gap = state.gap
                 return
             self.stage = Stage.EXACT
-            self._last_mip_seconds, self._last_mip_gap = 0.0, math.inf
+            self._last_mip_seconds = 0.0
+            self._last_mip_gap = math.inf
             if not small:
                 return
         if state.finished:
@@ -177,7 +182,8 @@ class Proving:
             self.stage = Stage.LEAKS
         if self.stage is Stage.LEAKS and not state.finished:
             branching.close_leaks(state, formulation, effort)
-        self._last_mip_seconds, self._last_mip_gap = effort, state.gap
+        self._last_mip_seconds = effort
+        self._last_mip_gap = state.gap
 
     def _glancing(self, state: State) -> bool:
         return self._loop is None and state.turns < GLANCE_BEFORE

@@ -22,12 +22,15 @@ MEMORY = 0.9  # Of the cuts' weights, from one chunk to the next.
 # After a refuted try, how often it starts again from the best design. Far from that it finds more that is new, and
 # needs more cuts before anything is feasible.
 RETURN_SHARE = 0.2
-# Its payoff at first and after a better design, and how much of it is left after each turn without one.
-FIRST_PAYOFF, PAYOFF, FADING = 0.3, 1.5, 0.7
+FIRST_PAYOFF = 0.3
+PAYOFF = 1.5  # After a better design.
+FADING = 0.7  # How much of the payoff is left after each turn without one.
 # Where links have several steps, such turns still fill the pool for later, so it has a floor that fades more slowly.
-MANY_MODULES_PAYOFF, SLOW_FADING = 0.7, 0.93
+MANY_MODULES_PAYOFF = 0.7
+SLOW_FADING = 0.93
 # Each time that flows cannot be rounded to whole units, links keep this much more of a unit spare, up to the most.
-MARGIN_STEP, MAX_MARGIN = 0.05, 0.3
+MARGIN_STEP = 0.05
+MAX_MARGIN = 0.3
 
 
 class Covering:

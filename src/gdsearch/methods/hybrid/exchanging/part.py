@@ -110,10 +110,12 @@ def _paths(state: State) -> Paths:
     """For demands without listed paths: the best design's routes, and all of as many hops as leave few."""
     network = state.network
     routes = state.best.routes
-    short, short_hops = network.paths, 0
+    short = network.paths
+    short_hops = 0
     for max_hops, limit in ((4, FEW_PATHS), (3, FEW_PATHS), (2, MAX_SHORT_PATHS)):
         with suppress(TooManyPathsError):
-            short, short_hops = enumerate_paths(network, 0, max_hops, limit), max_hops
+            short = enumerate_paths(network, 0, max_hops, limit)
+            short_hops = max_hops
             break
     longer = np.flatnonzero(~network.listed[routes.demand] & (routes.hops > short_hops))
     return Paths.joined([short, routes.take(longer)]).by_demand()

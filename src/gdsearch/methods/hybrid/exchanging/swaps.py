@@ -13,7 +13,9 @@ from gdsearch.network.graphs.arcs import Arcs
 ANYWHERE = 0.2
 CROSSWISE = 0.3
 NONE = -1
-OPEN, CLOSED = np.True_, np.False_  # NumPy's, since a callee is compiled anew for each of Python's.
+# NumPy's, since a callee is compiled anew for each of Python's.
+OPEN = np.True_
+CLOSED = np.False_
 
 
 class Exchange(NamedTuple):
@@ -81,7 +83,9 @@ def _propose(exchange: Exchange, budget: float) -> int:
 def _cross_over(exchange: Exchange, leaving: int, entering: int) -> bool:
     """Let a-b and c-d become a-c and b-d, which leaves every node's degree as it was. The arcs are a-b and a-c."""
     arcs = exchange.arcs
-    a, b, c = arcs.tail[leaving], arcs.head[leaving], arcs.head[entering]
+    a = arcs.tail[leaving]
+    b = arcs.head[leaving]
+    c = arcs.head[entering]
     also_leaving = _random_arc(exchange, arcs.start[c], arcs.start[c + 1], OPEN)
     if also_leaving == NONE or b == c or arcs.head[also_leaving] == a:
         return False

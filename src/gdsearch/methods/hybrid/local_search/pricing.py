@@ -58,9 +58,12 @@ def _price_steps(flows: Flows, first: int, end: int) -> None:
     margins = flows.margins
     price = flows.search.price[first:end]
     rise = flows.search.rise[first:end]
-    base, next_base = margins.base[0][first:end], margins.base[1][first:end]
-    stiffness, next_stiffness = margins.stiffness[0][first:end], margins.stiffness[1][first:end]
-    room, next_room = margins.room[0][first:end], margins.room[1][first:end]
+    base = margins.base[0][first:end]
+    next_base = margins.base[1][first:end]
+    stiffness = margins.stiffness[0][first:end]
+    next_stiffness = margins.stiffness[1][first:end]
+    room = margins.room[0][first:end]
+    next_room = margins.room[1][first:end]
     for channel in range(len(price)):
         stay = base[channel] + stiffness[channel] * max(rise[channel] - room[channel], 0.0) ** 2
         climb = next_base[channel] + next_stiffness[channel] * max(rise[channel] - next_room[channel], 0.0) ** 2

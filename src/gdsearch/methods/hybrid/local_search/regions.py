@@ -35,7 +35,8 @@ class Regions:
 
     def step(self, state: State, effort: float) -> None:
         network = state.network
-        routes, flow = state.best.routes, state.best.flow
+        routes = state.best.routes
+        flow = state.best.flow
         scale = state.scale()
         arcs = arcs_both_ways(network)
         for _ in state.pace(effort, SECONDS_PER_REGION):

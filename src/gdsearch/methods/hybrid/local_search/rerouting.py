@@ -99,9 +99,11 @@ class _Walking(ABC):
     least_payoff = 0.0
 
     def effort(self, state: State, turns_taken: int) -> float:
-        first, share = FIRST_EFFORT, LONGEST_SHARE
+        first = FIRST_EFFORT
+        share = LONGEST_SHARE
         if not state.traits.routed_by_lp and len(state.best.routes) + len(state.best.backups) > MANY_ROUTES:
-            first, share = 2 * FIRST_EFFORT, LONGEST_PACKING_SHARE
+            first = 2 * FIRST_EFFORT
+            share = LONGEST_PACKING_SHARE
         longest = min(state.clock.horizon, 3600) * share * self.length
         return min(first * 2.0 ** min(turns_taken, 20), max(longest, FIRST_EFFORT))
 

@@ -14,7 +14,9 @@ from gdsearch.network.problem.prices import NO_LIMIT, PriceList, undominated
 
 # Longer staircases price large loads more exactly, and take longer to work out.
 MAX_STEPS_IN_ALL = 60_000
-MIN_STEPS, MAX_STEPS = 4, 400  # For one link.
+# For one link.
+MIN_STEPS = 4
+MAX_STEPS = 400
 
 Stairs = list[tuple[float, float]]  # The capacity and the cost of each step.
 

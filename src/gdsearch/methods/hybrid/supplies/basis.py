@@ -23,7 +23,8 @@ class Edges:
         self._forward, self._backward = _pairs(problem)
         self._two_way = self._backward != NONE
         feeds = problem.feeds
-        self._tail, self._head = feeds.feeder[self._forward], feeds.node[self._forward]
+        self._tail = feeds.feeder[self._forward]
+        self._head = feeds.node[self._forward]
         self._forward_link = feeds.link[self._forward]
         self._backward_link = np.where(self._two_way, feeds.link[self._backward], NONE)
         price = problem.typical_price
@@ -32,7 +33,8 @@ class Edges:
         )
 
     def basis(self, feed_flow: Floats, penalty: float = np.inf) -> Basis:
-        n_nodes, noise = self._problem.n_nodes, NOISE * self._problem.demand.sum()
+        n_nodes = self._problem.n_nodes
+        noise = NOISE * self._problem.demand.sum()
         flow = feed_flow[self._forward] - np.where(self._two_way, feed_flow[self._backward], 0.0)
         flow[np.abs(flow) <= noise] = 0.0
         parent, edge = self._spanning_tree(np.lexsort((self._length, flow == 0)))

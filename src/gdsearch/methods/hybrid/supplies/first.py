@@ -23,13 +23,16 @@ def first_flow(network: Network, seed: int) -> Design | None:
     """Pivots relieve the overloads of the tree of shortest paths. None proves nothing: they may just have failed."""
     problem = rooted(network)
     assert problem is not None
-    feeds, tree = problem.feeds, shortest_path_tree(problem)
+    feeds = problem.feeds
+    tree = shortest_path_tree(problem)
     flow = np.where(tree.link[feeds.node] == feeds.link, tree.load[feeds.link], 0.0)
-    edges, random = Edges(problem, make_steps(network)), random_state(np.random.default_rng([seed, 1]))
+    edges = Edges(problem, make_steps(network))
+    random = random_state(np.random.default_rng([seed, 1]))
     basis = edges.basis(flow, penalty=PENALTY * (problem.typical_price.sum() or 1.0) / network.smallest_amount)
 
     capacity = network.greatest_capacity[feeds.link]
-    least_overload, idle_sweeps = math.inf, 0
+    least_overload = math.inf
+    idle_sweeps = 0
     while (overload := np.maximum(flow - capacity - tolerated_overload(network, flow), 0.0).sum()) > 0:
         idle_sweeps = 0 if overload < least_overload * (1 - 1e-9) else idle_sweeps + 1
         if idle_sweeps > PATIENCE:

@@ -20,7 +20,8 @@ MOST_SHARE = 0.25  # Of the time limit, for one turn.
 SWEEP_S_PER_FEED = 4e-7
 CHUNK_S = 1e-3
 # Temperatures, in what a link of the best design typically costs to build. Each annealing draws its first one.
-LEAST_HOT, MOST_HOT = 0.15, 0.6
+LEAST_HOT = 0.15
+MOST_HOT = 0.6
 COLD = 0.04
 QUENCH_FROM = 0.95  # After this share of an annealing, only gains are taken.
 PLANT_PRICE = 4.0  # A link that costs so many typical ones is beyond these temperatures, as most plants are.
@@ -44,7 +45,8 @@ class Pivoting:
     def step(self, state: State, effort: float) -> None:
         problem = problem_of(state)
         self._edges = self._edges or Edges(problem, state.steps)
-        turn, flow = _Turn(state, self._edges), flow_of(problem, state.best)
+        turn = _Turn(state, self._edges)
+        flow = flow_of(problem, state.best)
         if turn.is_plant.any() and effort > 4 * SHORT_SWEEPS * _sweep_seconds(state):
             effort /= 2
             flow = turn.choose_plants(flow, effort)
@@ -63,7 +65,8 @@ class _Turn:
         self.is_plant: Bools = problem.entry_cost[problem.feeds.link] > PLANT_PRICE * self._scale  # For each feed.
 
     def anneal(self, flow: Floats, effort: float) -> Floats:
-        basis, sweep_s = self._edges.basis(flow), _sweep_seconds(self._state)
+        basis = self._edges.basis(flow)
+        sweep_s = _sweep_seconds(self._state)
         sweep(basis, 0.0, self._random)  # It may wait for the compiler, which is no part of the cooling.
         sweeps = math.ceil(CHUNK_S / sweep_s)
         chunks = self._state.pace(effort, chunk_seconds=sweeps * sweep_s)
@@ -80,9 +83,12 @@ class _Turn:
 
     def _perturbed(self, flow: Floats) -> Basis:
         """After some sweeps at prices that drain a plant in use, or give an idle one away."""
-        problem, rng, basis = self._problem, self._state.rng, self._edges.basis(flow)
+        problem = self._problem
+        rng = self._state.rng
+        basis = self._edges.basis(flow)
         steps = basis.steps._replace(cost=basis.steps.cost.copy(), load_cost=basis.steps.load_cost.copy())
-        used, idle = np.flatnonzero(self.is_plant & (flow > 0)), np.flatnonzero(self.is_plant & (flow == 0))
+        used = np.flatnonzero(self.is_plant & (flow > 0))
+        idle = np.flatnonzero(self.is_plant & (flow == 0))
         closes, opens = [(True, False), (False, True), (True, True)][rng.integers(3)]
         if closes and len(used):
             feed = rng.choice(used)
@@ -98,12 +104,14 @@ class _Turn:
     def _cool(self, basis: Basis, progress: Iterable[float]) -> _Flow:
         """One sweep at each of these shares of the way from hot to cold. Returns the cheapest flow that any left."""
         hot = self._state.log_uniform(LEAST_HOT, MOST_HOT)
-        least_cost, best_flow = math.inf, basis.flow.copy()
+        least_cost = math.inf
+        best_flow = basis.flow.copy()
         for share in progress:
             temperature = hot * (COLD / hot) ** share if share < QUENCH_FROM else 0.0
             cost = sweep(basis, temperature * self._scale, self._random)
             if cost < least_cost:
-                least_cost, best_flow = cost, basis.flow.copy()
+                least_cost = cost
+                best_flow = basis.flow.copy()
         return _Flow(least_cost, self._edges.feed_flow(best_flow))
 
 

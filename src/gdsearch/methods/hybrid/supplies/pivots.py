@@ -114,7 +114,8 @@ def _idle_edge_to_replace(basis: Basis, size: int, allowance: float, random: Ran
     """No flow moves. Short idle edges are preferred in the tree, since later pivots bring them into use."""
     count = 0
     for edge in basis.loop[: size - 1]:
-        count += basis.flow[edge] == 0
+        if basis.flow[edge] == 0:
+            count += 1
     skipped = below(random, count)
     for position in range(size - 1):
         edge = basis.loop[position]
@@ -134,7 +135,8 @@ def price(basis: Basis, edge: int, flow: float) -> float:
     if link == NONE:
         return math.inf
     steps = basis.steps
-    step, last = steps.start[link], steps.start[link + 1] - 1
+    step = steps.start[link]
+    last = steps.start[link + 1] - 1
     while step < last and steps.holds[step] < load:
         step += 1
     cost: float = steps.cost[step] + steps.load_cost[link] * load
@@ -149,13 +151,15 @@ def price(basis: Basis, edge: int, flow: float) -> float:
 def find_loop(basis: Basis, entering: int) -> tuple[int, int]:
     """Fill `loop` and `sign`. Returns how many of its edges rise towards the root, and how many it has in all."""
     meeting = _meeting_point(basis, basis.head[entering], basis.tail[entering])
-    size, node = 0, basis.head[entering]
+    size = 0
+    node = basis.head[entering]
     while node != meeting:
         basis.loop[size] = basis.edge[node]
         basis.sign[size] = 1.0 if basis.tail[basis.edge[node]] == node else -1.0
         size += 1
         node = basis.parent[node]
-    n_rising, node = size, basis.tail[entering]
+    n_rising = size
+    node = basis.tail[entering]
     while node != meeting:
         basis.loop[size] = basis.edge[node]
         basis.sign[size] = 1.0 if basis.head[basis.edge[node]] == node else -1.0
@@ -185,10 +189,13 @@ def _meeting_point(basis: Basis, one: int, other: int) -> int:
 @inner
 def next_breakpoint(basis: Basis, size: int, direction: float, sent: float) -> tuple[float, int]:
     """How much more can be sent until an edge meets a breakpoint, which is 0 if it is full; and its position."""
-    least, first = math.inf, NONE
+    least = math.inf
+    first = NONE
     for position in range(size):
-        edge, sign = basis.loop[position], direction * basis.sign[position]
-        along, against = basis.forward[edge], basis.backward[edge]
+        edge = basis.loop[position]
+        sign = direction * basis.sign[position]
+        along = basis.forward[edge]
+        against = basis.backward[edge]
         if sign < 0:
             along, against = against, along
         distance = _distance_to_breakpoint(basis, along, against, sign * basis.flow[edge] + sent)
@@ -201,7 +208,8 @@ def next_breakpoint(basis: Basis, size: int, direction: float, sent: float) -> t
 @inner
 def _distance_to_breakpoint(basis: Basis, along: int, against: int, flow: float) -> float:
     """For a flow that grows in the direction of one link. While it is negative, it is on the other."""
-    steps, noise = basis.steps, basis.noise[0]
+    steps = basis.steps
+    noise = basis.noise[0]
     if flow < -noise:
         for step in range(steps.start[against + 1] - 1, steps.start[against] - 1, -1):
             if steps.capacity[step] < -flow - noise:
@@ -237,7 +245,8 @@ def send(basis: Basis, size: int, amount: float) -> None:
 @inner
 def exchange(basis: Basis, leaving: int, n_rising: int, size: int) -> None:
     """The loop's last edge enters the tree, and the one at this position leaves it."""
-    edge, last = basis.loop[size - 1], basis.loop[leaving]
+    edge = basis.loop[size - 1]
+    last = basis.loop[leaving]
     if edge == last:
         return
     basis.in_tree[edge] = True
@@ -245,7 +254,10 @@ def exchange(basis: Basis, leaving: int, n_rising: int, size: int) -> None:
     node = basis.head[edge] if leaving < n_rising else basis.tail[edge]
     parent = basis.head[edge] + basis.tail[edge] - node
     while edge != last:  # The branch that is cut off now hangs from the entering edge.
-        old_parent, old_edge = basis.parent[node], basis.edge[node]
+        old_parent = basis.parent[node]
+        old_edge = basis.edge[node]
         basis.parent[node] = parent
         basis.edge[node] = edge
-        parent, node, edge = node, old_parent, old_edge
+        parent = node
+        node = old_parent
+        edge = old_edge

@@ -57,7 +57,8 @@ class FlowProving:
         return PAYOFF
 
     def _cut(self, state: State, lp: DicutLp, effort: float) -> None:
-        grid, bounds = CostGrid.of(state.network), lp.bounds
+        grid = CostGrid.of(state.network)
+        bounds = lp.bounds
         for _ in state.pace(effort, chunk_seconds=ROUND_S):
             if not lp.take_round(state.clock.lp_time_limit(MIP_SHARE * state.clock.horizon)):
                 self._cutting = False
@@ -70,7 +71,9 @@ class FlowProving:
                     return
 
     def _branch(self, state: State, lp: DicutLp, effort: float) -> None:
-        flows, solver, grid = lp.flows, state.settings.solver, CostGrid.of(state.network)
+        flows = lp.flows
+        solver = state.settings.solver
+        grid = CostGrid.of(state.network)
 
         def judge(values: Floats) -> float:
             state.offer_split(design_of(flows.problem, flows.flow(values)))

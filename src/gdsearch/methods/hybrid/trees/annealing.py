@@ -15,29 +15,39 @@ from gdsearch.network.trees.tree import NO_LINK, Tree, trunk_of
 
 NEAREST = 6  # So many of a node's cheapest feeds are tried in every sweep, as are those from the trunk.
 # Temperatures are in mean prices of the links in use.
-HOT, WARM, COLD = 1.0, 0.03, 0.0007
+HOT = 1.0
+WARM = 0.03
+COLD = 0.0007
 SWEEPS_FROM_HOT = 10_000  # With fewer, a tree that has melted does not recover, so the start is cooler.
 # After each sweep the penalty rises if the tree is overloaded, and else falls. It settles where a third are not.
-PENALTY_RISE, PENALTY_FALL = 1.015, 0.97
+PENALTY_RISE = 1.015
+PENALTY_FALL = 0.97
 PENALTY_RANGE = 1e12  # It stays within this factor of where it began.
 MARKUP_STEP = 0.01  # After each sweep, building gets this much dearer if the tree is over the budget, and else cheaper.
 SWEEPS_PER_SELECTION = 20
 FULL = 0.95  # Of a link's greatest capacity.
 SELECTING_ABOVE = 0.008  # When it is colder, single demands fill what is left of the budget and the capacities.
-SWEEP_S, FEED_S = 3e-5, 2e-7  # A sweep takes about so long, and so much longer for each feed.
+# A sweep takes about so long, and so much longer for each feed.
+SWEEP_S = 3e-5
+FEED_S = 2e-7
 
 
 class Annealing:
     """On its way the tree may overload links, at a penalty; and overspend, which makes all building dearer."""
 
     def __init__(self, start: Tree, steps: Steps, rng: np.random.Generator) -> None:
-        problem, network, n_nodes = start.problem, start.problem.network, start.problem.n_nodes
-        self.problem, self._rng, self._random = problem, rng, random_state(rng)
+        problem = start.problem
+        network = start.problem.network
+        n_nodes = start.problem.n_nodes
+        self.problem = problem
+        self._rng = rng
+        self._random = random_state(rng)
         self._demand = _summable(problem.demand)
         self._scale = float(start.link_costs()[start.load > 0].mean()) or 1.0
         self._first_penalty = self._scale / problem.demand[problem.terminals].mean()
         self._budget = network.budget_left - network.prices.setup_cost @ network.prices.required
-        self._record, self._record_cost = start.link, math.inf
+        self._record = start.link
+        self._record_cost = math.inf
         self._sweeps = 0
         self._anchors = draw_anchors(start, rng)
         self.exchange = Exchange(
@@ -62,7 +72,8 @@ class Annealing:
         exchange = self.exchange
         cost, spending, overload = sweep(exchange, temperature * self._scale, self._random)
         if overload == 0 and spending <= self._budget and cost < self._record_cost:
-            self._record, self._record_cost = exchange.link.copy(), cost
+            self._record = exchange.link.copy()
+            self._record_cost = cost
         self._sweeps += 1
         if self._sweeps % SWEEPS_PER_SELECTION == 0 and temperature > SELECTING_ABOVE and not exchange.in_budget.all():
             self._reselect()
@@ -84,9 +95,13 @@ class Annealing:
 
         On one that is about full, a unit also crowds out another. The penalty is an upper estimate of what that costs.
         """
-        problem, exchange, now = self.problem, self.exchange, self.exchange.now
+        problem = self.problem
+        exchange = self.exchange
+        now = self.exchange.now
         node = np.flatnonzero((exchange.load > 0) & (exchange.link != NO_LINK))
-        link, load, rate = exchange.link[node], exchange.load[node], problem.rate.copy()
+        link = exchange.link[node]
+        load = exchange.load[node]
+        rate = problem.rate.copy()
         entry = problem.entry_cost[link] * (1 + now.markup * exchange.in_budget[link])
         full = load > FULL * problem.network.greatest_capacity[link]
         rate[link] = (exchange.paid[node] - entry) / load + full * now.penalty * self._rng.random()
@@ -94,7 +109,9 @@ class Annealing:
 
     def _move_to(self, tree: Tree) -> None:
         exchange = self.exchange
-        exchange.link[:], exchange.parent[:], exchange.load[:] = tree.link, tree.parent, tree.sums_below(self._demand)
+        exchange.link[:] = tree.link
+        exchange.parent[:] = tree.parent
+        exchange.load[:] = tree.sums_below(self._demand)
         exchange.load[self.problem.root] = math.inf  # No climb passes it.
 
 
@@ -114,7 +131,8 @@ def _summable(demand: Floats) -> Floats:
 
 def _chances(start: Tree) -> Floats:
     """For each feed, of being tried in a sweep. In a dense network most are too dear to be worth it often."""
-    feeds, length = start.problem.feeds, start.problem.typical_price
+    feeds = start.problem.feeds
+    length = start.problem.typical_price
     order = np.lexsort((length[feeds.link], feeds.node))
     rank = np.empty(len(order))
     rank[order] = np.arange(1, len(order) + 1) - feeds.start[feeds.node]
@@ -126,8 +144,11 @@ def _chances(start: Tree) -> Floats:
 
 def _opposite_links(problem: Rooted) -> Ints:
     """A two-way link is its own opposite. That of a one-way link is the cheapest link back, if there is any."""
-    feeds, n_nodes, length = problem.feeds, problem.n_nodes, problem.typical_price
-    pair, pair_back = feeds.node * n_nodes + feeds.feeder, feeds.feeder * n_nodes + feeds.node
+    feeds = problem.feeds
+    n_nodes = problem.n_nodes
+    length = problem.typical_price
+    pair = feeds.node * n_nodes + feeds.feeder
+    pair_back = feeds.feeder * n_nodes + feeds.node
     order = np.lexsort((length[feeds.link], pair))
     back = order[np.minimum(np.searchsorted(pair[order], pair_back), len(order) - 1)]
     opposite = np.arange(len(length))

@@ -23,7 +23,9 @@ GUIDED_SWEEPS = 300  # Of the annealing that follows it on a Steiner tree.
 GAIN = 0.02  # A turn of dual ascent pays if it takes this share off the gap, or off the links that are left.
 PATIENCE = 3  # After so many turns in a row that do not, it waits for a better design.
 
-FIRST_S, GROWTH, SHARE = 3.0, 3.0, 0.4  # Of a turn of the LP or the MIP. The last is the most, of the time limit.
+FIRST_S = 3.0  # The first turn of the LP or the MIP.
+GROWTH = 3.0  # From one turn to the next.
+SHARE = 0.4  # No turn takes more of the time limit.
 FEEDS_PER_SECOND = 600  # Of the time limit. A model with more gives no bound in time.
 REBUILT_AT = 0.7  # The model is made anew once only this share of its feeds is left.
 CUTTING_STALLS = 1e-5  # A round of cuts must raise the bound by this share of the cost.
@@ -31,7 +33,9 @@ POLISHING_SWEEPS = 1000  # Of the annealing of the LP's tree.
 # What a turn is taken to pay: with a gap that a proof may close, which would end the whole search; with a wider one
 # between the first LP's bound and the solver's first branching; and otherwise.
 PROVABLE_GAP = 0.04
-NEAR_PAYOFF, UNTRIED_PAYOFF, FAR_PAYOFF = 2.0, 1.0, 0.1
+NEAR_PAYOFF = 2.0
+UNTRIED_PAYOFF = 1.0
+FAR_PAYOFF = 0.1
 
 
 class DualAscent:
@@ -47,7 +51,8 @@ class DualAscent:
         return ASCENT_S_PER_FEED * len(open_problem(state).feeds.link)
 
     def step(self, state: State, effort: float) -> float:
-        gap, n_open = state.gap, np.count_nonzero(~state.ruled_out)
+        gap = state.gap
+        n_open = np.count_nonzero(~state.ruled_out)
         ascent = ascend(open_problem(state), state.rng)
         _raise_bound(state, CostGrid.of(state.network), ascent.bound)
         if state.traits.tree:
@@ -103,7 +108,8 @@ class _Proof:
     """One model, for the links that were left when it was made, and how far its solution has come."""
 
     def __init__(self, state: State) -> None:
-        self._problem, self._grid = open_problem(state), CostGrid.of(state.network)
+        self._problem = open_problem(state)
+        self._grid = CostGrid.of(state.network)
         self.n_feeds = len(self._problem.feeds.link)
         self._formulation = TreeModel(self._problem)
         self._model = self._formulation.model
@@ -114,7 +120,9 @@ class _Proof:
         self.mip_turns = 0
         self._cutting = True
         self._solved = False  # To the end. Any gap that is left comes from flow that tolerances let pass unpaid.
-        self._last_s, self._last_gap = 0.0, math.inf  # Of the last MIP that was stopped.
+        # Of the last MIP that was stopped.
+        self._last_s = 0.0
+        self._last_gap = math.inf
 
     def is_worth(self, state: State, seconds: float) -> bool:
         """The same MIP for no longer would only repeat itself, unless a better design prunes much more."""
@@ -155,7 +163,8 @@ class _Proof:
         anneal(state, tree, POLISHING_SWEEPS, most_s, WARM)
 
     def _branch(self, state: State, effort: float) -> None:
-        solver, options = state.settings.solver, state.mip_options(effort)
+        solver = state.settings.solver
+        options = state.mip_options(effort)
 
         def judge(values: Floats) -> float:
             tree = self._formulation.tree(values)
@@ -176,7 +185,8 @@ class _Proof:
             if outcome.status != "stopped":
                 self._solved = True
                 effort = 0.0
-        self._last_s, self._last_gap = effort, state.gap
+        self._last_s = effort
+        self._last_gap = state.gap
         self.mip_turns += 1
 
 

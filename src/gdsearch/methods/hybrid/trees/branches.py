@@ -18,11 +18,14 @@ from gdsearch.solvers.protocol import MipOptions, Solver
 
 LEAST_BRANCHES = 3
 BATCH = 200_000  # Nodes of the trees that are taken apart together.
-MAX_KEPT, MAX_CANDIDATES = 20_000, 2_000  # Branches with the least reduced costs: for the next time, and for the MIP.
+# Branches with the least reduced costs: for the next time, and for the MIP.
+MAX_KEPT = 20_000
+MAX_CANDIDATES = 2_000
 
 
 def has_many_branches(problem: Rooted) -> bool:
-    feeds, trunk = problem.feeds, trunk_of(problem)
+    feeds = problem.feeds
+    trunk = trunk_of(problem)
     leaving = feeds.link[trunk[feeds.feeder] & ~trunk[feeds.node]]
     largest = problem.network.greatest_capacity[leaving].max(initial=0.0)
     return bool(0 < largest * (LEAST_BRANCHES - 1) < problem.demand[~trunk].sum())
@@ -30,11 +33,13 @@ def has_many_branches(problem: Rooted) -> bool:
 
 class BranchPool:
     def __init__(self, problem: Rooted) -> None:
-        self._problem, self._trunk = problem, trunk_of(problem)
+        self._problem = problem
+        self._trunk = trunk_of(problem)
         # A set of nodes is known by the sum of these, which floating point adds exactly.
         self._label = np.random.default_rng(0).integers(2**52 // problem.n_nodes, size=problem.n_nodes).astype(float)
         self._waiting: list[tuple[Ints, Ints, Floats, Floats]] = []
-        self._key, self._cost = np.empty(0), np.empty(0)
+        self._key = np.empty(0)
+        self._cost = np.empty(0)
         self._links = sparse.csc_array((problem.n_nodes, 0), dtype=np.int64)  # Nodes by branches: 1 + the node's link.
 
     def note(self, tree: Exchange) -> None:
@@ -67,9 +72,11 @@ class BranchPool:
 
     def _partitioning(self, count: int | None = None) -> LinearModel:
         """Of the first so many branches: each terminal is in one, and any other node in one at most."""
-        problem, cost = self._problem, self._cost[:count]
+        problem = self._problem
+        cost = self._cost[:count]
         members = self._links[:, : len(cost)].sign().astype(np.float64)
-        wanted, zeros = np.where((problem.demand > 0) & ~self._trunk, 1.0, 0.0), np.zeros(len(cost))
+        wanted = np.where((problem.demand > 0) & ~self._trunk, 1.0, 0.0)
+        zeros = np.zeros(len(cost))
         every = np.ones(len(cost), dtype=bool)
         return LinearModel(
             cost, members, wanted, np.ones(len(wanted)), zeros, zeros + np.inf, every, problem.constant_cost
@@ -79,7 +86,8 @@ class BranchPool:
         """Add the branches of the waiting trees, and keep the cheapest for each set of nodes."""
         if not self._waiting:
             return
-        n_nodes, capacity = self._problem.n_nodes, self._problem.network.greatest_capacity
+        n_nodes = self._problem.n_nodes
+        capacity = self._problem.network.greatest_capacity
         link, parent, load, paid = (np.concatenate(column) for column in zip(*self._waiting, strict=True))
         self._waiting = []
         entry = np.arange(len(link))
@@ -98,4 +106,6 @@ class BranchPool:
         self._keep(order[np.unique(self._key[order], return_index=True)[1]])
 
     def _keep(self, branches: Ints) -> None:
-        self._key, self._cost, self._links = self._key[branches], self._cost[branches], self._links[:, branches]
+        self._key = self._key[branches]
+        self._cost = self._cost[branches]
+        self._links = self._links[:, branches]

@@ -48,7 +48,9 @@ def sweep(exchange: Exchange, temperature: float, random: RandomState) -> tuple[
     feeds = tree.feeds
     reprice(tree)  # The penalty and the markup may have changed.
     for feed in range(len(feeds.link)):
-        node, feeder, link = feeds.node[feed], feeds.feeder[feed], feeds.link[feed]
+        node = feeds.node[feed]
+        feeder = feeds.feeder[feed]
+        link = feeds.link[feed]
         if link == tree.link[node] or tree.parent[feeder] == node or uniform(random) >= tree.chance[feed]:
             continue
         allowance = -temperature * math.log(1.0 - uniform(random))
@@ -78,7 +80,8 @@ def price(tree: Exchange, link: int, load: float) -> float:
 @inner
 def _building(steps: Steps, link: int, load: float) -> tuple[float, float]:
     """What must be built for the load costs, and how much of the load is still not held."""
-    step, last = steps.start[link], steps.start[link + 1] - 1
+    step = steps.start[link]
+    last = steps.start[link + 1] - 1
     while step < last and steps.holds[step] < load:
         step += 1
     cost = steps.cost[step] + steps.slope[link] * max(load - steps.knee[link], 0.0)
@@ -91,7 +94,8 @@ def shortens_idle_path(tree: Exchange, node: int, feeder: int, link: int, allowa
 
     Such a move costs nothing. It keeps the idle paths short, which later moves bring into use as a whole.
     """
-    saving, above = allowance - tree.length[link], node
+    saving = allowance - tree.length[link]
+    above = node
     while tree.load[above] == 0:
         saving += tree.length[tree.link[above]]
         above = tree.parent[above]
@@ -108,7 +112,8 @@ def shortens_idle_path(tree: Exchange, node: int, feeder: int, link: int, allowa
 def find_loop(tree: Exchange, node: int, feeder: int) -> tuple[int, int]:
     """Fill `near` and `far` up to where they meet, and return their lengths."""
     tree.now.climbs += 2
-    from_near, from_far = tree.now.climbs, tree.now.climbs + 1
+    from_near = tree.now.climbs
+    from_far = tree.now.climbs + 1
     tree.visited[node] = from_near
     tree.visited[feeder] = from_far
     n_near = n_far = 0
@@ -144,14 +149,18 @@ def _draw_opening(tree: Exchange, n_near: int, random: RandomState) -> int:
 
     Links in a row with the same load fall idle together, so they count as one.
     """
-    n_loads, load = 0, 0.0
+    n_loads = 0
+    load = 0.0
     for node in tree.near[:n_near]:
-        n_loads += tree.load[node] > load
+        if tree.load[node] > load:
+            n_loads += 1
         load = tree.load[node]
-    wanted, load = int((n_loads + 1.0) ** uniform(random)), 0.0
+    wanted = int((n_loads + 1.0) ** uniform(random))
+    load = 0.0
     for position in range(n_near):
         node = tree.near[position]
-        wanted -= tree.load[node] > load
+        if tree.load[node] > load:
+            wanted -= 1
         load = tree.load[node]
         if wanted == 0:
             return position
@@ -182,11 +191,14 @@ def exchange_branch(tree: Exchange, feeder: int, link: int, opening: int, n_near
         _set_load(tree, node, tree.load[node] - moved)
     load = moved
     for node in tree.near[: opening + 1]:  # Each is now fed by the node that it used to feed.
-        next_link, next_load = tree.opposite[tree.link[node]], moved - tree.load[node]
+        next_link = tree.opposite[tree.link[node]]
+        next_load = moved - tree.load[node]
         tree.parent[node] = feeder
         tree.link[node] = link
         _set_load(tree, node, load)
-        feeder, link, load = node, next_link, next_load
+        feeder = node
+        link = next_link
+        load = next_load
 
 
 @inner
@@ -200,7 +212,8 @@ def reprice(tree: Exchange) -> tuple[float, float, float]:
     """Bring `paid` up to date. Returns the tree's true cost, its spending and its overload."""
     cost = spending = overload = 0.0
     for node in range(len(tree.link)):
-        link, load = tree.link[node], tree.load[node]
+        link = tree.link[node]
+        load = tree.load[node]
         tree.paid[node] = 0.0
         if link != NO_LINK and load > 0:
             tree.paid[node] = price(tree, link, load)

@@ -21,7 +21,8 @@ from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.backend import without_objective
 from gdsearch.solvers.protocol import MipOptions
 
-FIRST_SWEEPS, GROWTH = 1000, 3  # Each try at a tree within the capacities is so many times as long as the last.
+FIRST_SWEEPS = 1000  # Of the first try at a tree within the capacities.
+GROWTH = 3  # Each try is so many times as long as the last.
 
 
 def first_tree(network: Network, settings: Settings, channel: Channel) -> Design | None:
@@ -56,7 +57,8 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
 
 def _by_mip(problem: Rooted, settings: Settings, options: MipOptions) -> tuple[Tree | None, bool]:
     """Any tree that fits, and whether there may be one."""
-    formulation, found = TreeModel(problem), []
+    formulation = TreeModel(problem)
+    found = []
     model = formulation.model
 
     def judge(values: Floats) -> float:

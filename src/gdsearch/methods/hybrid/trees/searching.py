@@ -9,7 +9,8 @@ from gdsearch.methods.hybrid.trees.branches import BranchPool, has_many_branches
 from gdsearch.network.trees.rooted import Rooted, rooted
 from gdsearch.network.trees.tree import Tree, tree_along
 
-FIRST_SWEEPS, LEAST_S = 50, 0.05  # Of the first annealing.
+FIRST_SWEEPS = 50  # Of the first annealing.
+LEAST_S = 0.05  # It takes at least so long.
 GROWTH = 2.0  # From one to the next.
 POOLED_SWEEPS = 3000  # Where branches are pooled, many short annealings give more of them than one long one.
 OFFERS_IN_RESERVE = 2.5  # Making a design is followed by sending and checking it, which take about as long again.

@@ -21,7 +21,8 @@ def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:
 
     The anchors are served whether they pay or not.
     """
-    problem, feeds = tree.problem, tree.problem.feeds
+    problem = tree.problem
+    feeds = tree.problem.feeds
     is_bypass = problem.network.links.bypass
     bypass = np.full(problem.n_nodes, NO_LINK)
     bypass[feeds.node[is_bypass[feeds.link]]] = feeds.link[is_bypass[feeds.link]]
@@ -38,7 +39,8 @@ def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:
     earning = problem.entry_cost[bypass] - problem.demand * full.sums_above(rate[link])
     earning = np.where(optional, earning, np.where(problem.demand > 0, np.inf, 0.0))
     earning[anchors] = np.inf
-    profit, parent = (earning - (1 + markup) * problem.entry_cost[link]).tolist(), full.parent.tolist()
+    profit = (earning - (1 + markup) * problem.entry_cost[link]).tolist()
+    parent = full.parent.tolist()
     for node in full.upwards:
         profit[parent[node]] += max(profit[node], 0.0)
     unprofitable = full.sums_above(np.where(np.array(profit) > 0, 0.0, 1.0)) > 0
@@ -51,7 +53,8 @@ def draw_anchors(tree: Tree, rng: np.random.Generator) -> Ints:
     At the prices that keep within the limit, a plant and its main may not pay any more, although in truth they do.
     The choice would then swing between far too much and nothing at all.
     """
-    network, terminals = tree.problem.network, tree.problem.terminals
+    network = tree.problem.network
+    terminals = tree.problem.terminals
     served = terminals[~network.links.bypass[tree.link[terminals]]]
     among = served if len(served) and rng.random() < ANCHORED_AS_BEFORE else terminals
     return rng.choice(among, int(network.budget < np.inf or not tree.problem.has_linear_prices))
@@ -60,7 +63,8 @@ def draw_anchors(tree: Tree, rng: np.random.Generator) -> Ints:
 def markup_for_budget(tree: Tree, anchors: Ints) -> float:
     """About the least at which the demands that pay along this tree's links are within the budget."""
     problem = tree.problem
-    low, high = 0.0, math.log1p(MAX_MARKUP)
+    low = 0.0
+    high = math.log1p(MAX_MARKUP)
     if not problem.network.links.bypass.any() or reselected(tree, problem.rate, 0.0, anchors).affordable:
         return 0.0
     for _ in range(BISECTIONS):

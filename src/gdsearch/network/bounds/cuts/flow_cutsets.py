@@ -63,7 +63,8 @@ class FlowCutSets:
         self._size = self._purchases.capacity / self._unit
         self._base = self._purchases.base / self._unit
         self._undirected = network.variant.sharing == "undirected"
-        links, demands = network.links, network.demands
+        links = network.links
+        demands = network.demands
         flows = formulation.normal
         arcs = flows._arcs
         unlimited = demands.max_hops >= len(network.nodes) - 1
@@ -108,7 +109,8 @@ class FlowCutSets:
         of_set, chosen = self._choose_commodities(flow, side, np.where(sign != 0, supply, np.inf))
         sign = np.where(chosen, sign[of_set], 0.0)
 
-        along, against = np.maximum(sign, 0.0), np.maximum(-sign, 0.0)
+        along = np.maximum(sign, 0.0)
+        against = np.maximum(-sign, 0.0)
         carried = np.array([along @ flow[way] + against @ flow[1 - way] for way in (0, 1)])
         candidate, link = np.nonzero(side[of_set])
         way = (side[of_set[candidate], link] < 0).astype(np.int64)

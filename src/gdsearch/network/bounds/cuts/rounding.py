@@ -54,7 +54,8 @@ class Rounding:
     def score(self, needs: Rows) -> Score:
         """Tries as the divisor the need itself, and then the sizes that the point buys on the row's links."""
         need = self._to_buy(needs)
-        row, link = needs.entry_row, needs.matrix.indices
+        row = needs.entry_row
+        link = needs.matrix.indices
         size = self._sizes(needs, need, self._used)
         value = self._used.value[link]
         integer = self._used.integer[link]
@@ -80,7 +81,8 @@ class Rounding:
     def rows(self, needs: Rows, divisor: Floats) -> Rows:
         """One for each of the needs, counting in its divisor. It is empty where there is nothing to round."""
         need = self._to_buy(needs)
-        row, link = needs.entry_row, needs.matrix.indices
+        row = needs.entry_row
+        link = needs.matrix.indices
         count, remainder = rounded_up(need / divisor)
         size = self._sizes(needs, need, self._every) / divisor[row, None]
         weight = rounded(size, remainder[row, None], self._every.integer[link])

@@ -23,11 +23,15 @@ from gdsearch.network.graphs.disjoint import pair_search
 from gdsearch.network.problem.network import Network
 
 # The step grows with each better bound, and shrinks after so many rounds without one. Patience gains more in the end.
-FIRST_STEP, LEAST_STEP, MAX_STEP = 0.25, 1e-4, 2.0
-GROW, SHRINK = 1.02, 0.89
+FIRST_STEP = 0.25
+LEAST_STEP = 1e-4
+MAX_STEP = 2.0
+GROW = 1.02
+SHRINK = 0.89
 PATIENCE = 3
 # The weight of the latest paths in the means shrinks with it.
-FIRST_BLEND, LEAST_BLEND = 0.1, 0.01
+FIRST_BLEND = 0.1
+LEAST_BLEND = 0.01
 BLEND_SHRINK = 0.93
 # It has converged when so many rounds raise the bound by less than this share.
 STALL_ROUNDS = 120
@@ -70,7 +74,9 @@ class LagrangianRelaxation:
     def __init__(self, network: Network) -> None:
         prices = network.prices
         amount = network.demands.amount
-        n_links, n_channels, ways = len(network.links), network.n_channels, network.ways
+        n_links = len(network.links)
+        n_channels = network.n_channels
+        ways = network.ways
         self._network = network
         self._corners = corners = corners_of(network)
         least_cost = corners.cost.min(axis=0)

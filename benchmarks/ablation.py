@@ -11,7 +11,7 @@ from gdsearch.methods.hybrid.warm_up import warm_up
 from gdsearch.methods.settings import Settings
 
 GERMANY = "sndlib/germany50.txt:{}".format
-SPLIT_MODULES = [GERMANY("U-U-M-N-C-A-N-N"), GERMANY("D-B-M-N-C-A-N-N"), *MODULAR]
+SPLIT_MODULES = [GERMANY("U-U-M-N-C-A-N-N"), *(name for name in MODULAR if "bidirected" not in name)]
 # The paper's problems of 30 nodes or more. Each group of ten ends with six of them.
 LARGER_PROBLEMS = [str(10 * group + number) for group in range(4) for number in range(5, 11)]
 CANAD = ["canad/c52.dow", "canad/c62.dow", "canad/r13.9.dow", "canad/c100_400_30_F_L_10.dow"]

@@ -37,7 +37,7 @@ def costs(network, part, iterations=1):
     return [design.cost(network) for design in designs(network, part, iterations)]
 
 
-@pytest.mark.parametrize("variant", [{}, {"sharing": "bidirected"}, {"routing": "integer"}])
+@pytest.mark.parametrize("variant", [{}, {"routing": "integer"}])
 def test_covering_reaches_the_optimum_of_the_mip(variant):
     network = with_modules(grid(3, 14, 0, 0, **variant), [(7, 10)])
     optimum = Highs().solve_mip(formulate(network, "compact").model, MipOptions()).objective

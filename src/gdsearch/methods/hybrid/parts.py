@@ -40,7 +40,7 @@ PARTS: dict[str, Row] = {
     "rerouting": Row(Rerouting, lambda net: net.ordinary and not net.regional),
     "covering": Row(
         Covering,
-        lambda net: net.ordinary and net.routed_by_lp and net.within(nodes=200, links=1000),
+        lambda net: net.ordinary and net.routed_by_lp and not net.bidirected and net.within(nodes=200, links=1000),
         max_routing_share=0.05,
     ),
     "exchanging": Row(

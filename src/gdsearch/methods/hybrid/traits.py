@@ -42,6 +42,10 @@ class Traits:
         return self.network.variant.radial
 
     @property
+    def bidirected(self) -> bool:
+        return self.network.variant.sharing == "bidirected"
+
+    @property
     def meshed(self) -> bool:
         """Whether a design may have loops, and may gain by them."""
         return not self.radial and not self.tree

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from helpers import in_process
-from networks import planners_network
+from helpers import ROOT, in_process
+from networks import grid, planners_network, with_modules
 
 import gdsearch
 from gdsearch.methods.hybrid.bounding import proving
@@ -19,6 +19,7 @@ from gdsearch.network.problem.check import check_design
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
+from gdsearch.solvers.registry import get_solver
 
 
 def bounding(network, iterations=3):
@@ -87,3 +88,25 @@ def test_the_cuts_wait_for_a_first_search_and_for_others_while_time_is_ample(mon
     state = State(network, settings, channel, construct(network, settings, channel))
     state.turns = turns
     assert (proving.Proving().effort(state, 0) > 0) == cutting
+
+
+def first_state(network, solver="highs"):
+    settings = Settings(get_solver(solver), iterations=10)
+    channel = Channel(lambda *_: None, time.monotonic() + 600)
+    return State(network, settings, channel, construct(network, settings, channel))
+
+
+def test_a_tiny_network_is_proven_in_the_first_glance():
+    state = first_state(gdsearch.read(ROOT / "instances/examples/valley"))
+    proving.Proving().step(state, 100.0)
+    assert state.cost == pytest.approx(2403.4) and state.finished
+
+
+def test_the_cuts_still_give_a_bound_where_the_licence_is_too_small_for_the_glance():
+    network = with_modules(grid(3, 12, 0, 30, protection="reroute"), [(5, 10)])
+    state = first_state(network, "cplex")
+    part = proving.Proving()
+    part.step(state, proving.GLANCE_S)
+    assert state.bound < 0
+    part.step(state, 1.0)
+    assert 0.5 * state.cost < state.bound <= state.cost

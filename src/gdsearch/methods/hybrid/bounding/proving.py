@@ -5,6 +5,7 @@ parts to find a good design, unless a proof looks near.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
 
@@ -133,9 +134,12 @@ class Proving:
                 return
             self._loop = Strengthening(state, master)
 
+        if glancing and self._small():
+            self._try_quick_proof(state, self._loop, effort)
+            return
+
         if self.stage is Stage.CUTTING:
-            cuts_exhausted = self._loop.run(effort)
-            if cuts_exhausted or (self._small() and not glancing):
+            if self._loop.run(effort) or self._small():
                 self.stage = Stage.MASTER
             if self.stage is Stage.CUTTING or not (self._small() or state.gap < NEAR_PROOF):
                 return
@@ -149,6 +153,13 @@ class Proving:
         self._branch(state, self._loop, effort)
         if not glancing:
             self._mip_turns += 1
+
+    def _try_quick_proof(self, state: State, loop: Strengthening, effort: float) -> None:
+        """A tiny network's MIP takes less time than its cuts would. They follow later if the MIP does not end."""
+        self.stage = Stage.MASTER
+        with suppress(GdsearchError):  # A licence that is too small for the MIP may still allow the master's LP.
+            self._branch(state, loop, 2 * effort)  # It has the time of the cuts as well as its own.
+        self.stage = Stage.CUTTING
 
     def _branch(self, state: State, loop: Strengthening, effort: float) -> None:
         variant = state.network.variant

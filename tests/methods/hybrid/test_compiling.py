@@ -38,11 +38,44 @@ for seed, protection in [(3, "none"), (21, "dedicated"), (22, "shared"), (24, "r
 """
 
 
+OVERLOADED_SHORTEST_PATHS = """
+import math, sys, warnings
+import gdsearch
+from helpers import VALLEY
+from supplied_networks import supplied_grid
+from gdsearch.compiler.store import on_compiling
+from gdsearch.methods.hybrid.supplies.first import first_flow
+from gdsearch.methods.hybrid.trees.first import first_tree
+from gdsearch.methods.settings import Settings
+from gdsearch.network.presolve.core import presolve
+from gdsearch.network.problem.check import check_design
+from gdsearch.network.trees.rooted import rooted
+from gdsearch.network.trees.tree import shortest_path_tree
+from gdsearch.runtime.channel import Channel
+on_compiling(lambda: sys.exit("The compiler was called."))
+warnings.simplefilter("ignore", gdsearch.Notice)
+village = presolve(gdsearch.read(VALLEY.parent / "village", topology="radial"), reduce=True).core
+tree = first_tree(village, Settings(), Channel(lambda *_: None, math.inf))
+grid = supplied_grid(0)
+flow = first_flow(grid, Settings())
+for network, design in [(village, tree), (grid, flow)]:
+    print(shortest_path_tree(rooted(network)).fits, check_design(network, design).passed)
+"""
+
+
+def with_nothing_compiled(script, cache):
+    """What it wrote to stderr and to stdout."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONPATH": os.pathsep.join(sys.path)}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=environment)
+    return done.stderr, done.stdout
+
+
 def test_a_first_design_needs_no_compiler(tmp_path):
-    paths = os.pathsep.join(sys.path)
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": paths}
-    done = subprocess.run([sys.executable, "-c", NOTHING_COMPILED], capture_output=True, text=True, env=environment)
-    assert (done.stderr, done.stdout) == ("", "True\n" * 4)
+    assert with_nothing_compiled(NOTHING_COMPILED, tmp_path) == ("", "True\n" * 4)
+
+
+def test_nor_does_a_first_tree_or_flow_where_the_shortest_paths_overload_a_link(tmp_path):
+    assert with_nothing_compiled(OVERLOADED_SHORTEST_PATHS, tmp_path) == ("", "False True\n" * 2)
 
 
 def test_the_valley_is_proven_without_the_compiler(tmp_path):

@@ -15,6 +15,7 @@ from gdsearch.network.graphs.reach import fewest_hop_paths
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import design_from_flows
 from gdsearch.network.problem.network import Network
+from gdsearch.network.trees.rooted import Rooted
 from gdsearch.runtime.background import start_unless_running
 from gdsearch.runtime.channel import Channel
 
@@ -25,6 +26,7 @@ EVERY_TIME = (
 )
 WARM_UP = "gdsearch.methods.hybrid.background:warm_up_in_background"
 MAX_INTERPRETED = 1_000_000  # Routes times channels. On more, the interpreter takes longer than the compiler.
+MAX_INTERPRETED_FEEDS = 20_000  # Sweeps times feeds, for the same reason.
 
 
 def is_first_run(settings: Settings) -> bool:
@@ -36,6 +38,11 @@ def quick_to_interpret(network: Network) -> bool:
     routes_to_protect = len(network.nodes) ** 0.5 if network.variant.has_states else 1
     routes = len(network.demands) + network.protected.sum() * routes_to_protect
     return bool(routes * network.n_channels <= MAX_INTERPRETED)
+
+
+def sweeps_to_interpret(problem: Rooted, settings: Settings) -> int:
+    """Of those that look for a first tree or flow, if their kernel is not on disk. A few mostly find one."""
+    return MAX_INTERPRETED_FEEDS // len(problem.feeds.link) if settings.iterations is None else 0
 
 
 def offer_shortest_paths(network: Network, channel: Channel) -> None:

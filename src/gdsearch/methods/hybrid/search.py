@@ -70,7 +70,9 @@ def search(network: Network, settings: Settings, parts: Parts, channel: Channel)
         state = _start_from_a_tree(network, settings, channel, first)
     else:
         state = _start_from_a_flow(network, settings, channel, first)
-        state = state or _start(network, settings, parts, channel, first)
+        state = state or _start(network, settings, channel, first)
+        if state and "proving" in parts:
+            _prove_before_compiling(state, parts["proving"])
     if state:
         run_parts(state, parts, settings.iterations or math.inf)
 
@@ -86,17 +88,16 @@ def _start_from_a_tree(network: Network, settings: Settings, channel: Channel, f
 
 def _start_from_a_flow(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
     """As quick as a tree, where the demands are one commodity. None leaves the start to the general way."""
-    would_wait_for_the_compiler = first_run.is_first_run(settings) and first_run.quick_to_interpret(network)
-    if not Traits(network).one_flow or would_wait_for_the_compiler:
+    if not Traits(network).one_flow:
         return None
-    first = first or first_flow(network, settings.seed)
+    first = first or first_flow(network, settings)
     if first is None:
         return None
     channel.offer(first)
     return State(network, settings, channel, first)
 
 
-def _start(network: Network, settings: Settings, parts: Parts, channel: Channel, first: Design | None) -> State | None:
+def _start(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
     """With a first design and a first bound. None if there is no design, or no time."""
     is_first_run = first_run.is_first_run(settings)
     if first is None:
@@ -104,14 +105,18 @@ def _start(network: Network, settings: Settings, parts: Parts, channel: Channel,
         if is_first_run:
             first_run.offer_shortest_paths(network, channel)
     network = with_short_paths_listed(network)  # A list is searched far faster than under a hop limit.
-    interpreted = is_first_run and first_run.quick_to_interpret(network)
-    with interpreting(interpreted):
+    with interpreting(is_first_run and first_run.quick_to_interpret(network)):
         first = first or construct(network, settings, channel)
         if first is None:
             return None
         channel.offer(first)
         state = State(network, settings, channel, first)
         state.raise_bound(least_fixed_cost(network) + least_routing_cost(network))
-        if interpreted and "proving" in parts:  # It can solve a small network before anything is compiled.
-            run_parts(state, {"proving": parts["proving"]}, max_turns=2)
     return state
+
+
+def _prove_before_compiling(state: State, proving: Row) -> None:
+    """In a first run, that may solve a small network with no wait at all."""
+    if first_run.is_first_run(state.settings) and first_run.quick_to_interpret(state.network):
+        with interpreting():
+            run_parts(state, {"proving": proving}, max_turns=2)

@@ -30,7 +30,7 @@ from gdsearch.solvers.registry import get_solver
 
 def after(part, network, turns, solver="highs", first=None):
     """The state when this part alone has had its turns."""
-    first = first or first_flow(network, seed=0)
+    first = first or first_flow(network, Settings())
     state = State(network, Settings(get_solver(solver), iterations=turns), Channel(lambda *_: None, math.inf), first)
     run_parts(state, {"it": Row(part, lambda _: True)}, turns)
     assert check_design(network, state.best).passed
@@ -40,7 +40,7 @@ def after(part, network, turns, solver="highs", first=None):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_first_flow_is_found_just_where_there_is_one(seed):
     network = supplied_grid(seed, side=3) if seed % 4 == 0 else split_network(seed, capacities="explicit")
-    assert (first_flow(network, seed) is None) == (optimum_of(network) == math.inf)
+    assert (first_flow(network, Settings(seed=seed)) is None) == (optimum_of(network) == math.inf)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -49,7 +49,7 @@ def test_pivots_keep_a_flow_its_spanning_tree_and_its_price(seed):
     network = replace(network, prices=replace(network.prices, max_modules=np.full(22, NO_LIMIT)))
     problem, random = rooted(network), np.array([seed], dtype=np.uint64)
     edges = Edges(problem, make_steps(network))
-    basis = edges.basis(flow_of(problem, first_flow(network, seed)))
+    basis = edges.basis(flow_of(problem, first_flow(network, Settings(seed=seed))))
     n_in_tree, costs = basis.in_tree.sum(), []
     for temperature in [20.0] * 10 + [0.0] * 10:
         costs.append(sweep(basis, temperature, random) + problem.constant_cost)

@@ -7,8 +7,10 @@ import numpy as np
 
 from gdsearch.arrays import Floats
 from gdsearch.binary.exact import ExactSearch
+from gdsearch.compiler.interpreter import interpreting
 from gdsearch.errors import InputError
 from gdsearch.methods.hybrid.clock import clock_for
+from gdsearch.methods.hybrid.first_run import sweeps_to_interpret
 from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.trees.annealing import HOT, WARM, Annealing, sweep_seconds
 from gdsearch.methods.settings import Settings
@@ -40,7 +42,8 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
     for turn in range(settings.iterations) if settings.iterations else itertools.count():
         sweeps = FIRST_SWEEPS * GROWTH**turn
         for done in range(sweeps):
-            annealing.sweep(HOT * (WARM / HOT) ** (done / sweeps))
+            with interpreting(turn == 0 and done < sweeps_to_interpret(problem, settings)):
+                annealing.sweep(HOT * (WARM / HOT) ** (done / sweeps))
             if tree := annealing.record():
                 return tree.design()
             if channel.remaining() <= 0:

@@ -28,6 +28,11 @@ def test_the_quick_config_spells_out_the_defaults():
     assert load_config({}, []) == Config()
 
 
+@pytest.mark.parametrize("word", ["all", "All", "ALL"])
+def test_all_problems_in_any_case(word):
+    assert Config(problems=word).problems == list(range(1, 41))
+
+
 def test_a_config_is_named_after_its_file(study):
     assert study("problems: 3").folder == "results/mine"
 

@@ -37,7 +37,7 @@ def _not_a_switch(value: Any) -> Any:
 
 
 def _problem_numbers(value: Any) -> Any:
-    return list(paper_problems()) if value == "all" else _as_list(value)
+    return list(paper_problems()) if str(value).strip().casefold() == "all" else _as_list(value)
 
 
 def _networks(value: Any) -> Any:

@@ -14,6 +14,7 @@ from gdsearch.methods.hybrid.construction import warn_of_a_long_wait
 from gdsearch.methods.hybrid.local_search import flows
 from gdsearch.methods.hybrid.local_search.rounding import round_flows
 from gdsearch.methods.hybrid.search import PARTS, search
+from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.settings import Settings
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.check import check_design
@@ -43,6 +44,13 @@ def test_covering_reaches_the_optimum_of_the_mip(variant):
     optimum = Highs().solve_mip(formulate(network, "compact").model, MipOptions()).objective
     found = costs(network, "covering")
     assert found[0] > found[-1] == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(("sharing", "runs"), [("undirected", True), ("directed", True), ("bidirected", False)])
+def test_covering_leaves_bidirected_links_to_the_walks(sharing, runs):
+    network = with_modules(grid(3, 14, 0, 0), [(7, 10)])
+    network = replace(network, variant=replace(network.variant, sharing=sharing))
+    assert PARTS["covering"].applies(Traits(network)) == runs
 
 
 def test_exchanging_reaches_the_proven_optimum_of_a_paper_problem():

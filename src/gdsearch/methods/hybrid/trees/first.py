@@ -39,10 +39,11 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
         return start.design()
     rng = np.random.default_rng([settings.seed, channel.worker, 1])
     annealing = Annealing(start, make_steps(network), rng)
+    interpreted_sweeps = sweeps_to_interpret(problem, settings)
     for turn in range(settings.iterations) if settings.iterations else itertools.count():
         sweeps = FIRST_SWEEPS * GROWTH**turn
         for done in range(sweeps):
-            with interpreting(turn == 0 and done < sweeps_to_interpret(problem, settings)):
+            with interpreting(turn == 0 and done < interpreted_sweeps):
                 annealing.sweep(HOT * (WARM / HOT) ** (done / sweeps))
             if tree := annealing.record():
                 return tree.design()

@@ -41,7 +41,6 @@ def test_a_stopped_solve_resumes_from_its_design_with_the_time_left(tmp_path, bl
         return next((record for record in records if record["objective"] and record["total_s"] > 3), None)
 
     before = wait_for(saved)
-    assert "running" in study(tmp_path, code=2, **settings)
     os.killpg(process.pid, blow)
     process.wait()
     study(tmp_path, **settings)
@@ -51,18 +50,29 @@ def test_a_stopped_solve_resumes_from_its_design_with_the_time_left(tmp_path, bl
     assert after["total_s"] < before["total_s"] + 8
 
 
+def test_a_second_study_in_the_same_directory_is_refused(tmp_path):
+    settings = {"problems": 1, "methods": "mip", "time_limit": 600, "solver_options": "{}"}
+    process = started(tmp_path, **settings)
+    try:
+        wait_for(lambda: list(tmp_path.glob("instances/generated/[!.]*")))
+        assert "running" in study(tmp_path, code=2, **settings)
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
 def test_a_truncated_artifact_is_named_and_remaking_it_repeats_no_solve(done):
-    paths, before = next(done.glob("results/cache/paths/*")), rows(done)[0]
+    paths, solved = next(done.glob("results/cache/paths/*")), next(done.glob("results/cache/solves/*mip*"))
+    before = solved.read_text()  # Its times are not rounded, so no second solve could write the same.
     paths.write_bytes(paths.read_bytes()[:200])
     settings = {"methods": "mip", "seeds": "[0,1]", "name": "other"}
     assert f"{paths.name}: it is damaged or cut short. Delete it" in study(done, code=1, **settings)
     assert not (done / "results/other/runs.csv").exists()
     paths.unlink()
     study(done, **settings)
-    assert [
-        row["total_s"] == before["total_s"] and row["time_to_best_s"] == before["time_to_best_s"]
-        for row in rows(done, "other")
-    ] == [True, False]
+    old, new = (solved.with_name(row["artifact"]).read_text() for row in rows(done, "other"))
+    assert old == before
+    assert json.loads(new)["settings"]["seed"] == 1
 
 
 def test_a_full_disk_is_named(done):

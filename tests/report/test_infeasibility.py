@@ -8,6 +8,7 @@ from networks import make_network
 from outputs import hamlet, map_data_of
 from samples import NATIVE
 from searches_here import solve_here
+from towns import A_METRE, read, town
 
 import gdsearch
 from gdsearch.methods.result import Result
@@ -105,3 +106,28 @@ def test_a_gap_in_the_streets_is_the_reason_and_is_on_the_map(tmp_path):
     data = map_data_of(tmp_path)
     assert [data["nodes"]["name"][node] for node in data["cutOff"]] == ["School"]
     assert data["gaps"][0]["ends"][1] == [data["nodes"][axis][data["cutOff"][0]] for axis in "xy"]
+
+
+def town_with_a_gap():
+    """The gap cuts off the second of its two buildings."""
+    layers = town([[(0, 0), (200, 0)], [(100, 3), (100, 80)]], [(50, 10), (110, 50)])
+    layers["buildings"]["amount"] = [5, 1]
+    return layers
+
+
+@pytest.mark.parametrize(
+    ("layer", "words"), [("sources", "too little supply: the demands need 6"), ("streets", "fits on no path")]
+)
+def test_a_gap_hides_no_other_obstacle(layer, words):
+    layers = town_with_a_gap()
+    layers[layer]["capacity"] = 4
+    (note,) = gdsearch.solve(read(layers, set=A_METRE, routing="single")[0]).notes
+    assert words in note
+
+
+@pytest.mark.parametrize(("revenue", "words"), [(np.nan, "would close the gap"), (900, "a budget of 5")])
+def test_a_gap_is_blamed_only_if_it_cuts_off_a_building_that_must_be_served(revenue, words):
+    layers = town_with_a_gap()
+    layers["buildings"]["revenue"] = [np.nan, revenue]
+    (line,) = reasons_within(read(layers, set=A_METRE, budget=5)[0], 60).lines
+    assert words in line

@@ -11,7 +11,7 @@ from gdsearch.errors import InputError
 from gdsearch.methods.problem import Problem, Solution, check_solution, maximizes
 from gdsearch.methods.result import Point, Result
 from gdsearch.methods.settings import Settings
-from gdsearch.network.obstacles import find_obstacles
+from gdsearch.network.obstacles import blocking_gaps, find_obstacles
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.runtime.channel import Search
@@ -40,8 +40,9 @@ def supervise(
     if start is not None and (faults := record.consider(start, began)):
         raise InputError(f"The starting solution is not feasible: {faults[0]}. Correct it, or leave it out.")
     if isinstance(problem, Network) and start is None and (obstacles := find_obstacles(problem)):
-        has_gaps = problem.shapes and problem.shapes.gaps  # Their notes have named the place and the remedy.
-        return replace(record.so_far(), proven_infeasible=True, notes=() if has_gaps else tuple(obstacles))
+        if gaps := blocking_gaps(problem):  # Their notes have named the place and the remedy.
+            obstacles = find_obstacles(problem, besides=gaps)
+        return replace(record.so_far(), proven_infeasible=True, notes=tuple(obstacles))
     end = began + settings.time_limit
     inbox: queue.Queue[Message] = queue.Queue()
     workers: list[Worker] = []

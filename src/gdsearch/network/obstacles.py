@@ -1,6 +1,6 @@
 """Demands that no design can serve or protect even if each were alone, found before any search and put in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from gdsearch.network.graphs.reach import fewest_hop_paths, reachable
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
+from gdsearch.network.problem.shapes import Gap
 from gdsearch.network.problem.sites import ANY_SITE
 from gdsearch.solvers.highs import Highs
 
@@ -27,12 +28,23 @@ class Obstacle:
     sentence: str
 
 
-def find_obstacles(network: Network) -> list[str]:
-    """Each sentence is proof that the network has no design."""
+def blocking_gaps(network: Network) -> list[Gap]:
+    """The gaps in a map's streets that cut off a building that must be served."""
+    if network.shapes is None:
+        return []
+    demands = network.demands
+    required = (demands.amount > 0) & ~network.optional
+    ends = {*demands.source[required].tolist(), *demands.target[required].tolist()}
+    return [gap for gap in network.shapes.gaps if not ends.isdisjoint(gap.nodes.tolist())]
+
+
+def find_obstacles(network: Network, besides: Sequence[Gap] = ()) -> list[str]:
+    """Each sentence is proof that the network has no design. None is about a demand that these gaps cut off."""
     if shortages := list(_too_little_supply(network)):
         return shortages
+    core = core_of(network)
     found: dict[int, str] = {}
-    for obstacle in _obstacles(core_of(network)):
+    for obstacle in _obstacles(core, (core.demands.amount > 0) & ~_cut_off_by(besides, core)):
         if len(found) == MAX_NAMED and obstacle.demand not in found:
             return [*found.values(), "Further demands have such a fault too."]
         found.setdefault(obstacle.demand, obstacle.sentence)
@@ -45,6 +57,11 @@ def failure_name(network: Network, failure: int) -> str:
         return f"link {_link(network, failure)}"
     node = network.failed_node[failure]
     return f"node {network.nodes[node]}" if node >= 0 else f"risk {network.risks[failure - n_links].id}"
+
+
+def _cut_off_by(gaps: Sequence[Gap], network: Network) -> Bools:
+    nodes = [node for gap in gaps for node in gap.nodes.tolist()]
+    return np.isin(network.demands.source, nodes) | np.isin(network.demands.target, nodes)
 
 
 def _too_little_supply(network: Network) -> Iterator[str]:
@@ -69,10 +86,10 @@ def _too_little_supply(network: Network) -> Iterator[str]:
             )
 
 
-def _obstacles(network: Network) -> Iterator[Obstacle]:
+def _obstacles(network: Network, wanted: Bools) -> Iterator[Obstacle]:
     if network.variant.plain:
         return  # The routing LP explains these networks more fully.
-    capacity, wanted = network.greatest_capacity * SLACK, network.demands.amount > 0
+    capacity = network.greatest_capacity * SLACK
     routed = reachable(network, capacity, wanted)
     for demand in np.flatnonzero(wanted & ~routed).tolist():
         yield Obstacle(demand, f"{_demand(network, demand)} {_why(network, capacity, demand)}")

@@ -13,7 +13,7 @@ from gdsearch.errors import GdsearchError, notify
 from gdsearch.formats.sndlib.model import modular_model
 from gdsearch.network.diagnosis import Shortfall, can_route_in, find_shortfall, without_a_path, without_optional
 from gdsearch.network.formulations.states import NORMAL
-from gdsearch.network.obstacles import failure_name, find_obstacles
+from gdsearch.network.obstacles import blocking_gaps, failure_name, find_obstacles
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT
@@ -36,7 +36,7 @@ class Reasons:
 
 def reasons_within(network: Network, seconds: float) -> Reasons:
     """Found in a process of its own, since a large LP does not keep to its time limit."""
-    if network.shapes and (gaps := network.shapes.gaps):
+    if gaps := blocking_gaps(network):
         return Reasons([gap.message for gap in gaps], cut_off=np.unique(np.concatenate([gap.nodes for gap in gaps])))
     reasons = Reasons([OUT_OF_TIME])
     # HiGHS, since this is no part of the search and must not hit the size limit of a solver's licence.

@@ -103,6 +103,11 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
             remedy = "It belongs in an entry of `networks`, in line with its `path`"
     elif fault["type"] == "missing":
         cause, remedy = f"an entry of {key} has no {location[-1]}", "Add it"
+    elif fault["input"] is None:
+        cause, remedy = f"{named} has an empty value", "Write the value, or take it out"
+    elif fault["type"] == "int_parsing" and key == "problems":
+        cause = f"problems cannot be {shown(fault['input'])}"
+        remedy = "Give the numbers of problems, as in [1, 2], or the word all"
     elif fault["type"] == "string_pattern_mismatch":
         cause, remedy = (
             f"{named} cannot be {shown(fault['input'])}",

@@ -12,7 +12,6 @@ from typing import NoReturn
 from gdsearch.errors import InputError
 from gdsearch.formats.atomic import require_writable, write_text
 from gdsearch.study.locations import HOME, SNAKEFILE
-from gdsearch.study.plan.loading import load_config, read_config_file
 
 PARALLELISM = ("--cores", "-c", "--jobs", "-j")
 
@@ -91,6 +90,8 @@ def _find_config(path: Path) -> Path:
 
 def _plain_copy(path: Path, directory: Path) -> Path:
     """Snakemake reads only UTF-8, and answers a fault with a traceback. So it gets a checked copy, as JSON."""
+    from gdsearch.study.plan.loading import load_config, read_config_file  # Slow to import.
+
     values = read_config_file(path)
     values["name"] = load_config(values, [path]).name
     text = json.dumps(values, default=str)

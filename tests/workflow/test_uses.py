@@ -2,16 +2,20 @@ import subprocess
 import sys
 
 import pytest
+import yaml
 from helpers import ROOT, command
 from samples import NATIVE
-from studies import reproducible, rows, study
+from studies import make_here, planned, reproducible, rows, study
 
 
-def test_the_10_node_problems_on_cplex_agree_with_highs_on_every_sample(tmp_path):
-    cplex, highs = tmp_path / "cplex", tmp_path / "highs"
-    shared = ["study", "--configfile", ROOT / "config/cplex.yaml", "--directory"]
-    command(*shared, cplex, "--config", "time_limit=30", "solver_options={mip.limits.nodes: 200}", "evaluator=printed")
-    command(*shared, highs, "--until", "effects", "--config", "solver=highs", "preset=null")
+def test_the_10_node_problems_on_cplex_agree_with_highs_on_every_sample(tmp_path, monkeypatch):
+    cplex, highs, config = tmp_path / "cplex", tmp_path / "highs", ROOT / "config/cplex.yaml"
+    settings = ["time_limit=30", "solver_options={mip.limits.nodes: 200}", "evaluator=printed"]
+    command("study", "--configfile", config, "--directory", cplex, "--config", *settings)
+    highs.mkdir()
+    monkeypatch.chdir(highs)
+    on_highs = planned(yaml.safe_dump(yaml.safe_load(config.read_text()) | {"solver": "highs", "preset": None}))
+    make_here(on_highs, "effects", on_highs.figure_effects)
     assert len(rows(cplex, "cplex")) == 16 and all(
         row["solver"] == "cplex" and row["objective"] for row in rows(cplex, "cplex")
     )

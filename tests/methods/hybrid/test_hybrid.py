@@ -39,7 +39,7 @@ def test_it_stops_at_a_proven_optimum(threads):
 
 
 def test_iterations_make_it_reproducible():
-    first, second, other = (gdsearch.solve(study_network(14), iterations=3, seed=seed) for seed in (1, 1, 2))
+    first, second, other = (gdsearch.solve(study_network(13), iterations=3, seed=seed) for seed in (1, 1, 2))
     assert first.routes == second.routes != other.routes
     assert first.lower_bound == second.lower_bound
 

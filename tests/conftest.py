@@ -3,6 +3,18 @@ from pathlib import Path
 
 import pytest
 
+from gdsearch.runtime import processes
+
+
+@pytest.fixture(scope="session", autouse=True)
+def forking_in_parallel_runs():
+    """The thread of pytest-xdist only moves messages. If it counted, each solve would start a new interpreter."""
+    other_threads = processes._other_threads
+    of_pytest = other_threads()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(processes, "_other_threads", lambda: other_threads() - of_pytest)
+        yield
+
 
 @pytest.fixture(scope="session")
 def shared_data():

@@ -1,9 +1,13 @@
-"""The library leaves its caller's process as it found it."""
+"""The library leaves its caller's process as it found it, and works beside its threads."""
 
 import subprocess
 import sys
+import threading
 
+import pytest
 from helpers import VALLEY
+
+import gdsearch
 
 SCRIPT = """
 import gc, locale, logging, os, random, signal, sys, threading, warnings
@@ -50,3 +54,19 @@ assert highs.run() == highspy.HighsStatus.kOk
 def test_nothing_is_left_changed(tmp_path):
     done = subprocess.run([sys.executable, "-c", SCRIPT, VALLEY, tmp_path], capture_output=True, text=True, timeout=600)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+@pytest.mark.parametrize("method", ["hybrid", "gds", "mip"])
+def test_beside_another_thread_a_solve_gives_the_same(method):
+    """As in a notebook, where the search cannot be forked and starts in a new interpreter."""
+    network, solved = gdsearch.read(VALLEY), threading.Event()
+    alone = gdsearch.solve(network, method=method)
+    other = threading.Thread(target=solved.wait)
+    other.start()
+    try:
+        beside = gdsearch.solve(network, method=method)
+    finally:
+        solved.set()
+        other.join()
+    assert (beside.status, beside.objective) == (alone.status, pytest.approx(alone.objective))
+    assert gdsearch.check(network, beside).passed

@@ -106,8 +106,13 @@ def _may_fork() -> bool:
     """A lock that another thread holds would stay locked in the copy for ever."""
     if sys.platform != "linux" or not all((OPEN_FILES / stream).exists() for stream in "012"):
         return False
+    return not _other_threads()
+
+
+def _other_threads() -> set[int]:
+    """But for those that only move messages."""
     harmless = {thread.ident for thread in threading.enumerate() if isinstance(thread, PipeThread)}
-    return sys._current_frames().keys() - harmless == {threading.get_ident()}
+    return sys._current_frames().keys() - harmless - {threading.get_ident()}
 
 
 def _disown() -> object:

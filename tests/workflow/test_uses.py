@@ -27,9 +27,10 @@ def test_the_10_node_problems_on_cplex_agree_with_highs_on_every_sample(tmp_path
             if name.endswith("npz") and isinstance(values[0][0], float)
         }
 
-    assert len(samples(highs)) == 8
-    for problem, values in samples(highs).items():
-        assert samples(cplex)[problem] == pytest.approx(values, rel=1e-6)
+    cplex_samples, highs_samples = samples(cplex), samples(highs)
+    assert len(highs_samples) == 8
+    for problem, values in highs_samples.items():
+        assert cplex_samples[problem] == pytest.approx(values, rel=1e-6)
 
 
 def test_another_snakefile_uses_it_as_a_module(tmp_path):

@@ -110,7 +110,7 @@ def _may_fork() -> bool:
 
 
 def _other_threads() -> set[int]:
-    """But for those that only move messages."""
+    """The ids of the other threads that could hold a lock which a fork needs."""
     harmless = {thread.ident for thread in threading.enumerate() if isinstance(thread, PipeThread)}
     return sys._current_frames().keys() - harmless - {threading.get_ident()}
 

@@ -6,10 +6,7 @@ import sys
 
 import pytest
 
-from gdsearch.compiler.mode import NEWEST_TESTED, mode_for
-
 PROGRAM = """
-import sys
 from typing import NamedTuple
 import numpy as np
 from gdsearch.compiler import below, by_reference, compiled, inner
@@ -34,24 +31,13 @@ def answer():
 with interpreting():
     print(*answer())
 print(*answer())
-print("gdsearch.compiler.internals" in sys.modules)
 """
 
 
-def test_a_numba_that_was_not_tested_gets_plain_njit():
-    major, minor = NEWEST_TESTED
-    assert mode_for(f"{major}.{minor}.3", False, False) == "tuned"
-    assert mode_for(f"{major}.{minor + 1}.0rc1", False, False) == "plain"
-    assert mode_for(f"{major + 1}.0.0", False, False) == "plain"
-
-
-@pytest.mark.parametrize(
-    ("variable", "compilations", "uses_internals"),
-    [("UNUSED", "01", "True"), ("GDSEARCH_PLAIN_NUMBA", "11", "False"), ("NUMBA_DISABLE_JIT", "00", "False")],
-)
-def test_every_mode_gives_the_same_answer(tmp_path, variable, compilations, uses_internals):
+@pytest.mark.parametrize(("variable", "compilations"), [("UNUSED", "01"), ("NUMBA_DISABLE_JIT", "00")])
+def test_every_mode_gives_the_same_answer(tmp_path, variable, compilations):
     (tmp_path / "dice.py").write_text(PROGRAM)
     environment = os.environ | {variable: "1", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     command = [sys.executable, "-W", "error::RuntimeWarning", tmp_path / "dice.py"]
     printed = subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
-    assert printed.splitlines() == [*(f"389016 {count}" for count in compilations), uses_internals]
+    assert printed.splitlines() == [f"389016 {count}" for count in compilations]

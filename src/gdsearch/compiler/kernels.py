@@ -10,39 +10,27 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from gdsearch.compiler.internals import references, tuned
 from gdsearch.compiler.interpreter import without_float_warnings
-from gdsearch.compiler.mode import MODE
-
-if MODE == "tuned":
-    from gdsearch.compiler.internals import references, tuned
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Fields = TypeVar("Fields")
 
+COMPILING = not numba.config.DISABLE_JIT  # NUMBA_DISABLE_JIT leaves every kernel as Python, for debugging.
+
 
 def compiled(function: Function) -> Function:
     """For a kernel that Python calls. It is compiled on the first call, and kept on disk where possible."""
-    if MODE == "python":
+    if not COMPILING:
         return cast(Function, without_float_warnings(function))
-    if MODE == "tuned":
-        return cast(Function, tuned.dispatcher(function, called_from_python=True))
-    try:
-        return cast(Function, _plain(function, cache=True))
-    except RuntimeError:  # Numba has found no folder for its cache.
-        return cast(Function, _plain(function, cache=False))
+    return cast(Function, tuned.dispatcher(function, called_from_python=True))
 
 
 def inner(function: Function) -> Function:
     """For a kernel that only other kernels may call. It gets no Python wrapper, which is slow to compile."""
-    if MODE == "python":
+    if not COMPILING:
         return function
-    if MODE == "tuned":
-        return cast(Function, tuned.dispatcher(function, called_from_python=False))
-    return cast(Function, _plain(function, cache=False))
-
-
-def _plain(function: Callable[..., Any], cache: bool) -> Any:
-    return numba.njit(nogil=True, error_model="numpy", cache=cache)(function)
+    return cast(Function, tuned.dispatcher(function, called_from_python=False))
 
 
 def _by_value(fields: Fields) -> Fields:
@@ -51,7 +39,7 @@ def _by_value(fields: Fields) -> Fields:
 
 # In a kernel, `by_reference(fields)` stands for a named tuple of arrays, and is passed on as one address. Its fields
 # read as the tuple's do. It is valid until the kernel that made it returns.
-by_reference = cast(Callable[[Fields], Fields], references.address_of if MODE == "tuned" else inner(_by_value))
+by_reference = cast(Callable[[Fields], Fields], references.address_of if COMPILING else _by_value)
 
 # Numba compiles a callee anew for each literal that it is passed. This makes a literal a plain integer.
 whole = cast(Callable[[int], int], np.int64)

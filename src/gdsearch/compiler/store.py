@@ -1,27 +1,23 @@
-"""What callers may ask about the compiled code on disk, however kernels are compiled."""
+"""What callers may ask about the compiled code on disk."""
 
 from collections.abc import Callable
 from typing import Any
 
 from numba.core import event
 
-from gdsearch.compiler.mode import MODE
-
-if MODE == "tuned":
-    from gdsearch.compiler.internals import code_cache
+from gdsearch.compiler.internals import code_cache
+from gdsearch.compiler.kernels import COMPILING
 
 
 def must_compile(kernel: Any) -> bool:
     """Whether a call of this kernel would wait for the compiler, and `interpreting` can avoid that."""
-    return MODE == "tuned" and not kernel.signatures and not kernel._cache.is_on_disk()
+    return COMPILING and not kernel.signatures and not kernel._cache.is_on_disk()
 
 
 def fill_once(fill: Callable[[], None]) -> None:
     """Have `fill` compile everything, unless that is known to be done for the kernels as they are now."""
-    if MODE == "tuned":
+    if COMPILING:
         code_cache.fill_once(fill)
-    elif MODE == "plain":
-        fill()
 
 
 def on_compiling(callback: Callable[[], None]) -> None:

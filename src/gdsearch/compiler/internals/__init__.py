@@ -1,1 +1,1 @@
-"""All that builds on Numba's private interfaces. It is imported only on the releases that it was tested with."""
+"""All that builds on Numba's private interfaces. So pyproject.toml admits only the releases that CI tests."""

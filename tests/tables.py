@@ -29,6 +29,12 @@ def saved(folder, encoding="utf-8", **tables):
     return folder
 
 
+def beside(table, heading, cells):
+    """The table with one more column. The cells are separated by |."""
+    rows = zip(table.splitlines(), [heading, *cells.split("|")], strict=True)
+    return "\n".join(f"{row},{cell}" for row, cell in rows)
+
+
 def ends(network, part):
     return [(network.nodes[a], network.nodes[b]) for a, b in zip(part.source, part.target, strict=True)]
 

@@ -43,7 +43,7 @@ FLAGS = {
     "ignore": _repeated("ignore", "TABLE[.HEADING]", "A table or column to leave out."),
     "snap": Annotated[
         float | None,
-        Option("--snap", metavar="METRES", help="Street ends this near to another street join it.  [default: 0.5]"),
+        Option("--snap", metavar="METRES", help="Street ends this near to another street join it.  [default: 2]"),
     ],
     "candidates": _choice(
         "candidates", "delaunay|nearest:K|all", "Make links for nodes that have places but no links."

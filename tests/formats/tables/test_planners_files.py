@@ -8,20 +8,13 @@ import openpyxl
 import pandas as pd
 import pytest
 from helpers import contents
-from tables import DEMANDS, LINKS, demands_of, noted, saved
+from tables import DEMANDS, LINKS, beside, demands_of, noted, saved
 
 import gdsearch
 from gdsearch.network.problem.account import ReadAs, Units
 
 DIAMOND = ["Ash,Birch,10,1", "Birch,Dale,10,2", "Ash,Cedar,10,2", "Cedar,Dale,10,3", "Ash,Dale,10,10"]
 MODULES = "name,capacity,cost\n10G,10,2"
-
-
-def beside(table, heading, cells):
-    """The table with one more column. The cells are separated by |."""
-    return "\n".join(
-        f"{row},{cell}" for row, cell in zip(table.splitlines(), [heading, *cells.split("|")], strict=True)
-    )
 
 
 def diamond(folder, heading="id", cells="L1|L2|L3|L4|L5", **tables):
@@ -81,7 +74,7 @@ def test_risks_as_a_column_of_the_links(heading, cells, tmp_path):
 @pytest.mark.parametrize(("heading", "cells"), [("risk", "low|high|low|high|low"), ("duct type", "PE|PE|PVC|PE|PE")])
 def test_a_grade_is_no_shared_risk(heading, cells, tmp_path):
     network, (note,) = noted(diamond(tmp_path, heading, cells), protection="shared")
-    assert network.risks == () and "looks like a risk" in note
+    assert network.risks == () and heading in note
 
 
 @pytest.mark.parametrize(
@@ -172,7 +165,7 @@ def test_a_price_for_flow_and_length(heading, tmp_path):
         ("fixed_cost (€),unit_cost", "3,$1|4,$1|5,$1", "one currency"),
         ("fixed_cost", "300 €|4 €/km|5 €", "cannot be converted"),
         ("fixed_cost", "300 TBD|4|5", "not a finite number"),
-        ("Baukosten", "3|4|5", "cost nothing but its modules.*--column links.fixed_cost=Baukosten"),
+        ("Baukosten", "3|4|5", "looks like a price.*--column links.fixed_cost=Baukosten"),
         ("civil works (€)", "3|4|5", "looks like a price"),
         ("digging", "3|4|5", "looks like a price"),
         ("EUR", "3|4|5", "looks like a price"),
@@ -207,7 +200,6 @@ def test_units_in_cells(capacities, demands, tmp_path):
         ({"demands": "from,to,amount,unit\nA,C,6,Mbps\nA,B,1,Gbps"}, "capacity has no unit"),
         ({"demands": "from,to,amount,unit\nA,C,6,Mbps\nA,B,1,t"}, "line 3: amount is in 't'"),
         ({"demands": "from,to,amount\nA,C,6\nA,B,500 Mbps"}, "line 2: amount has no unit here"),
-        ({"demands": "from,to,amount,Einheit\nA,C,6,t\nA,B,1,kg"}, "--column demands.unit=Einheit"),
         ({"demands": "from,to,amount\nA,C,2M"}, "amount is in 'M'"),
         (
             {"demands": "Nr,von,nach,Menge\n0,1,3,4\n1,1,2,2\n2,2,3,1", "links": LINKS + "1,2,1,1\n3,4,1,1"},
@@ -226,7 +218,7 @@ def test_units_in_cells(capacities, demands, tmp_path):
             "no walk",
         ),
         ({"links": LINKS + "B,A,40,8", "risks": "risk,from,to\nduct,A,B"}, "there are 2 links between 'A' and 'B'"),
-        ({"links": beside(LINKS, "bridge", "north||north")}, "protect each other.*--column links.risks=bridge"),
+        ({"links": beside(LINKS, "bridge", "north||north")}, "a risk that links share.*--column links.risks=bridge"),
         ({"modules": "capacity,cost\n10,-\n40,n/a"}, "no module has a cost"),
         ({"modules": "capacity,cost,unit\n10,3,km"}, "prices are for a length"),
     ],
@@ -276,24 +268,10 @@ def test_one_way_links(heading, cells, tmp_path):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"links": beside(LINKS, "maintenance cost", "1|2|3")}, "looks like a price. Merge it into 'fixed_cost'"),
-        ({"links": beside(LINKS, "cost per tonne", "1|2|3")}, "--column 'links.unit_cost=cost per tonne'"),
-        ({"links": beside(LINKS, "status", "planned|built|closed")}, "looks like a switch.*links.active=status"),
-        ({"links": beside(LINKS, "direction", "N|S|E")}, "looks like a direction"),
-        ({"links": beside(LINKS, "type", "one-way|two-way|one-way")}, "looks like a direction"),
-        ({"links": beside(LINKS, "ok", "yes|no|yes")}, "looks like a switch"),
-        ({"links": beside(LINKS, "installation year", "2027|2028|2029")}, "ignoring the unknown column"),
-        ({"links": beside(LINKS, "corridor", "a|a|b")}, "looks like a risk"),
         ({"links": beside(LINKS, "unit_cost", "1||3")}, "line 3: unit_cost is empty"),
         ({"links": beside(LINKS, "active", "yes||yes")}, "--set links.active=no"),
-        ({"links": beside(LINKS, "cost centre", "north|south|east")}, "ignoring the unknown column 'cost centre'"),
-        ({"links": beside(LINKS, "", "a|b|c")}, "number 5, which has no heading"),
         ({"links": LINKS.replace("10,3", "1.200,3")}, "'1.200' could be 1.2 or 1200"),
         ({"links": LINKS.replace("B", "02-Jan")}, "looks like a date"),
-        ({"demands": "from,to,amount,unit\nA,C,6,pallets\nA,B,1,boxes"}, "looks like a unit"),
-        ({"demands": beside(DEMANDS, "both ways", "yes")}, "list the way back"),
-        ({"demands": beside(DEMANDS, "max_hosp", "2")}, "--column demands.max_hops=max_hosp"),
-        ({"nodes": "id,cost\nA,1\nB,2\nC,3"}, "looks like a price"),
         ({"links2": LINKS}, "'links2.csv' is not read.*--table links=links2.csv"),
         ({"forecast": DEMANDS}, "--table demands=forecast.csv"),
         ({"modules_old": MODULES}, "--table modules=modules_old.csv"),

@@ -138,7 +138,7 @@ def test_units_apply_to_modules_and_routing_units(tmp_path):
         ({"links": ROUTES.replace("20", "")}, "links.csv, line 3: the link has no length, and 'B' has no position"),
         ({"links": ROUTES.replace("20", "-2")}, "line 3: length is -2"),
         ({"links": "from,to\nA,C", "nodes": "id,lat,lon\nA,139,35\nC,0,0"}, "nodes.csv, line 2: .*swapped"),
-        ({"links": "from,to,length,fixd_cost\nA,C,1,1"}, "fixed_cost is missing. Is it 'fixd_cost'"),
+        ({"links": "from,to,length,fixd_cost\nA,C,1,1"}, "--column links.fixed_cost=fixd_cost"),
         ({"links": "from,to,length,max_modules\nA,C,1,1.5"}, r"line 2: .*1\.5"),
         ({"links": "from,to,length,required\nA,C,1,yes\nA,B,1,maybe"}, "line 3: required is 'maybe'. Write yes or no"),
         ({"demands": "from,to,amount,routing_unit\nA,C,6,0"}, "line 2: .*routing units of 0"),

@@ -87,8 +87,6 @@ def test_bad_input(tables, flags, message, tmp_path):
         ({"scenarios": "name,remark\nhigh,later"}, "no demand is given for a scenario"),
         ({"demands": f"{HEADER}\nx,A,C,6,Winter\ny,A,C,6,winter"}, "two different scenarios"),
         ({"demands": "from,to,amount,scenario,revenue\nA,C,6,a,9\nA,C,2,b,9"}, "the same id"),
-        ({"demands": "from,to,amount,year\nA,C,6,2027\nA,C,8,2028"}, "--column demands.scenario=year"),
-        ({"demands": "from,to,amount,income\nA,C,6,9"}, "--column demands.revenue=income"),
     ],
 )
 def test_doubts(tables, message, tmp_path):

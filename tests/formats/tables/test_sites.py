@@ -57,7 +57,7 @@ def test_supplies_have_their_nodes_ids_unless_these_are_taken(tmp_path):
     assert (network.sites.ids, network.demands.ids) == (("2",), ("1", "1 (supply)"))
 
 
-@pytest.mark.parametrize("sites", ["name,lat,lon\nA,0,0\nB,1,1\nC,1,0", "node,x,y,capacity\nA,0,0,1\nB,1,1,1\nC,1,0,1"])
+@pytest.mark.parametrize("sites", ["name,lat,lon\nA,0,0\nB,1,1\nC,1,0", "node,x,y,staff\nA,0,0,1\nB,1,1,1\nC,1,0,1"])
 def test_nodes_may_still_be_called_sites(sites, tmp_path):
     network, _ = noted(saved(tmp_path, sites=sites))
     assert (len(network.sites), network.coordinates.shape) == (0, (3, 2))
@@ -87,8 +87,6 @@ def test_data_frames_and_graphs():
         ({"sites": "node,group\nA,B", "demands": "source,target,amount\nB,C,6\n,C,1"}, "both a node and a group"),
         ({"sites": "node\nZ"}, "sites.csv, line 2: there is no node 'Z'"),
         ({"sites": "node,capacity\nA,-1"}, "capacity is -1"),
-        ({"sites": "node,Baukosten\nA,5"}, "opening a site would cost nothing"),
-        ({"sites": "node,max output\nA,5"}, "the sites would have no limit"),
         ({"paths": "demand,links\n1,3"}, "one of its ends is left to sites"),
         ({"sites": None}, "the column source is missing"),
         ({"sites": "id,x,y\nA,0,0\nB,1,0\nC,1,1", "demands": "source,target,amount\n,C,6"}, "source is empty"),
@@ -106,7 +104,7 @@ def test_bad_input(tables, message, tmp_path):
     ("tables", "message"),
     [
         ({"sites": SITES, "nodes": "id\nA\nB\nC"}, "the sites serve none"),
-        ({"nodes": "id,demand\nA,1\nB,1\nC,6"}, "'demand' is not read"),
+        ({"nodes": "id,demand\nA,1\nB,1\nC,6"}, "unknown column 'demand'"),
         ({"sites": "node,fixed_cost\nA,\nB,3", "demands": TO_C}, "line 2: fixed_cost is empty"),
         ({"sites": "node,capacity\nA,-\nB,3", "demands": TO_C}, "line 2: capacity is not given"),
     ],

@@ -62,7 +62,7 @@ def test_files_as_they_are_really_saved(read, saved):
     [
         (
             {"links": LINKS.replace("capacity", "capasity")},
-            "links.csv, line 1: the column capacity is missing. Is it 'capasity'",
+            "links.csv, line 1: the column 'capasity' .* misspelling of capacity",
         ),
         ({"links": LINKS.replace("40", "-40")}, "line 3: capacity is -40"),
         ({"links": LINKS.replace("12000", "inf")}, "line 3: fixed_cost is 'inf'"),

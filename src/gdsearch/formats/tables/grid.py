@@ -48,6 +48,12 @@ class Grid:
     layer: str = ""  # Which map layer it is. The first row is then the header, and the others are features.
     shown_units: Mapping[Position, str] = field(default_factory=dict)  # Those that a cell's number format adds.
     hidden_lines: frozenset[int] = frozenset()
+    of_graph: bool = False  # Whether the columns are the attributes of a graph's edges or nodes.
+
+    @property
+    def has_attributes(self) -> bool:
+        """Whether most columns may be meant for something else."""
+        return bool(self.layer) or self.of_graph
 
     def place(self, line: int) -> Place:
         return Place(self.where, line, "feature" if self.layer else "line")

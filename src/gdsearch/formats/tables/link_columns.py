@@ -13,7 +13,6 @@ from gdsearch.formats.tables.conversion import in_degrees
 from gdsearch.formats.tables.grid import Cell, listed
 from gdsearch.formats.tables.numbers import parse
 from gdsearch.formats.tables.table import Table, with_values
-from gdsearch.formats.tables.unused import is_like_capacity, is_misspelt
 from gdsearch.formats.tables.values import decimal_marks, numbers_of
 from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, UNLIMITED, YES
 
@@ -77,21 +76,8 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
 
 
 def _require_columns(table: Table, has_price_list: bool) -> None:
-    """Columns may be left out, but not where that would pass over a heading that was meant for one."""
-    unknown = [] if table.grid.layer else table.unknown
-    if has_price_list:
-        for role in ("capacity", "fixed_cost"):
-            if role not in table and any(is_misspelt(heading, role) for heading in unknown):
-                raise table.missing(role, f"If so, call it {role}; if not, remove or rename that column")
-        return
-    if "capacity" not in table and (meant := next(filter(is_like_capacity, unknown), None)):
-        raise table.place.error(
-            "the column capacity is missing",
-            f"Is it {shown(meant.text)}? If so, add {table.flag('capacity', meant)}; "
-            f"if links have no limit, add {table.ignoring(meant)}",
-        )
     only_exist = "existing_capacity" in table and "capacity" not in table
-    if "fixed_cost" not in table and "cost_per_length" not in table and not only_exist:
+    if "fixed_cost" not in table and "cost_per_length" not in table and not only_exist and not has_price_list:
         raise table.missing(
             "cost_per_length" if table.grid.layer else "fixed_cost",
             f"Give each link's cost as fixed_cost or cost_per_length, or one for all with --set {table.name}."

@@ -17,7 +17,7 @@ from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.formats.tables.switches import with_switches
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.tidying import find_tables, in_use, lines_in_words
-from gdsearch.formats.tables.unused import with_notes_on_unused
+from gdsearch.formats.tables.unused import with_unused_settled
 from gdsearch.formats.tables.values import decimal_marks, require_sound_cells, rows_of
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.variant import Variant
@@ -48,7 +48,6 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
         {kind: with_rates_in_place(table, has_lengths) for kind, table in bare.tables.items()}
     )
     checked_links(tables["links"], has_price_list="modules" in tables)
-    tables = {kind: with_notes_on_unused(table, tables, protects) for kind, table in tables.items()}
 
     conversion = convert_units(tables, where, bare.currency)
     rows: dict[str, Rows] = {}
@@ -57,6 +56,7 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
         rows[kind] = rows_of(tables[kind], mark, factors)
         if mark == ",":
             tables[kind] = replace(tables[kind], remarks=(*tables[kind].remarks, "decimal commas"))
+    tables = {kind: with_unused_settled(table, rows[kind], tables, protects) for kind, table in tables.items()}
     tables["links"], rows["links"] = counted_once(tables["links"], rows["links"])
     for kind, table in tables.items():
         note_empty_prices(table, rows[kind], has_price_list="modules" in tables)

@@ -27,12 +27,12 @@ def with_risks_of_links(links: Table, protects: bool) -> Table:
         for heading in links.unknown
         if NAMES_RISKS.fullmatch(heading.word) and could_name_groups(as_texts(links.cells[heading.at]))
     ]
-    if not others or links.grid.layer:
+    if not others:
         return links
     for heading in others if protects else ():
         notify(
             f"{links.grid.where}: the column {shown(heading.text)} is read as risks, so links with the same entry "
-            f"fail together. If it means something else, add {links.ignoring(heading)}."
+            "fail together."
         )
     # Duct 1 and conduit 1 are two risks, but the columns srlg1 and srlg2 draw on one set of numbers.
     kinds = {_stem(heading) for heading in others} | ({"risks"} if "risks" in links else set())
@@ -67,9 +67,9 @@ def could_name_groups(texts: Sequence[str]) -> bool:
 
 
 def forms_groups(texts: Sequence[str]) -> bool:
-    """Whether some links, but not all, have an entry in common."""
+    """Whether some links have an entry in common."""
     counts = Counter(text.casefold() for text in texts if text.casefold() not in NO_RISK)
-    return could_name_groups(texts) and any(1 < count < len(texts) for count in counts.values())
+    return could_name_groups(texts) and max(counts.values(), default=0) > 1
 
 
 def _has_more_risks(risks: Table, heading: Heading) -> bool:

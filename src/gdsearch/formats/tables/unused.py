@@ -1,206 +1,304 @@
-"""What to say about columns that are not read. One that looks as if it changes the answer gets a note of its own."""
+"""The guard on columns that are not read, whether of a table, a layer, a graph or a DataFrame.
+
+One that holds a price, a capacity, a risk, a unit or a rule could change the answer, and is refused until the user says
+what it is. The others get one note.
+"""
 
 import difflib
 import re
-from collections.abc import Mapping, Set
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
-from gdsearch.errors import notify, shown
-from gdsearch.formats.tables.cell_units import split_quantity
-from gdsearch.formats.tables.columns import Heading, plain, roles_of
-from gdsearch.formats.tables.grid import has_number, listed
-from gdsearch.formats.tables.identities import is_index
-from gdsearch.formats.tables.risk_columns import forms_groups
-from gdsearch.formats.tables.table import Table, as_texts
-from gdsearch.formats.tables.units import CARRIED, is_unit, parse_price, parse_unit, split_rate
-from gdsearch.formats.tables.words import NO, NOTHING, OWN_ANSWERS, YES
+import numpy as np
 
-LIKE_CAPACITY = re.compile("[ck]apa[csz]|^cap(?!ex|it)|bandw|bandbr|throughput|limit|^max|upper|^ub?$|size|bitrate|bps")
-LIKE_PRICE = re.compile(
-    r"cost|pric(e|ing)|capex|opex|tariff|charge|invest|expen[sd]|kosten|preis|prix|co[uû]t\b|precio|prezz|custo\b"
-    r"|\b(fees?|rent(al)?|lease|tolls?)\b"
-)
-# These name a price only for want of anything else.
-LIKE_WORKS = re.compile(
-    r"\bdig|excavat|civil|install|construct|trenching|tiefbau|^rate$|\bper (km|m|mile|metre|meter)$"
-)
-NOT_A_PRICE = re.compile(r"year|date|time|days|weeks|months|depth|width|length|capac|loss|atten|delay|laten|fail|cuts")
-LIKE_RISK = re.compile(r"risk|srlg|\b(sub)?ducts?\b|conduit|trench|bridge|tunnel|corridor|crossing|hazard|\bshared?\b")
-NOT_A_GROUP = re.compile(r"type|kind|class|level|score|rating|owner|length|depth|width|size|status|count|prob|material")
-LIKE_SWITCH = re.compile(
+from gdsearch.errors import notify, shown
+from gdsearch.formats.tables.cell_units import is_unit_of, split_quantity
+from gdsearch.formats.tables.columns import COLUMNS, SWITCHES, Heading, demand_keys, is_numeric, plain, roles_of
+from gdsearch.formats.tables.grid import listed
+from gdsearch.formats.tables.identities import is_index
+from gdsearch.formats.tables.numbers import parse
+from gdsearch.formats.tables.risk_columns import forms_groups
+from gdsearch.formats.tables.rows import Rows
+from gdsearch.formats.tables.table import Table, as_texts
+from gdsearch.formats.tables.units import is_unit, parse_price, split_rate
+from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, OWN_ANSWERS, UNLIMITED, YES
+
+PRICE = r"cost|pric(e|ing)|capex|opex|invest|expen[sd]|kosten|preis|prix|co[uû]t\b|precio|prezz|custo\b"
+FEE = r"tariff|charge|\b(fees?|rent(al)?|lease|tolls?)\b"  # On a map, these are what drivers and tenants pay.
+WORKS = r"\bdig|excavat|civil|install|construct|trenching|tiefbau|^rate$|\bper (km|m|mile|metre|meter)$"
+REVENUE = r"revenue|profit|penalty|prize|erl[oö]s|umsatz"
+CAPACITY = r"[ck]apa[csz]|\bcap\b|bandw|bandbr|throughput|bitrate"
+LIMIT = r"\brat(ing|ed)|limit|max|upper|ampac|output|power|leistung"
+AMOUNT = r"demand|amount|load|peak|consum|traffic|volume|quantit|bedarf|menge"
+BALANCE = r"supply|balance|production|generation"
+RISK = r"risk|srlg|\b(sub)?ducts?\b|conduit|trench"
+PASSAGE = r"bridge|tunnel|corridor|crossing|hazard|\bshared?\b"  # On a map, these are kinds of street.
+SWITCH = (
     r"activ|aktiv|enable|disable|status|avail|allow|permit|forbid|feasible|clude|optional|mandatory|required|protect|exist"
-    r"|\b(use|used|usable|open|closed|built|must|skip|ignore|deleted?|removed?|selected|valid|on|off|in ?service)\b"
+    r"|\b(use|used|usable|open|closed|built|must|skip|ignore|deleted?|removed?|selected|valid|in ?service)\b"
 )
-LIKE_DIRECTION = re.compile(r"direct|richtung|ways?\b|duplex|revers")
-LIKE_UNIT = re.compile(r"\b(units?|uom|currency|einheit|unité|unidad)\b")
-LIKE_RATE = re.compile(r"\bper\b|/")
-LIKE_REVENUE = re.compile(r"revenue|profit|income|penalty|prize|erl[oö]s|umsatz")
-LIKE_PERIOD = re.compile(r"\b(year|period|season|month|hour|case)\b")
-LIKE_BALANCE = re.compile(r"supply|demand|balance|production|consumption|generation|\bload\b")
+DIRECTION = r"direct|richtung|ways?\b|duplex|revers"
+UNIT = r"\b(units?|uom|currency|einheit|unité|unidad)\b"
+PERIOD = r"^(year|period|season|month|hour|case)$"
+# Numbers under these headings are neither prices nor capacities.
+OTHER_NUMBERS = (
+    r"year|date|time|days|weeks|months|depth|width|height|weight|length|dist|speed|axle|stay|loss|atten|delay|laten"
+    r"|fail|cuts|popul|elevat|prior|phase|volt|temp|phone|osm|\b(\w?id|no|nr|number|index|key|code|zip|[xyz]|lat|lon)\b"
+)
+LABEL = r"\b(cent(re|er)|code|id|class|category|zone|year|date)\b"  # As in cost centre.
+NOT_A_GROUP = r"type|kind|class|level|score|rating|owner|length|depth|width|size|status|count|prob|material"
 MISSPELT_FROM = 0.8  # The share of letters in common. Less would take more unrelated headings for slips.
+SAME_WITHIN = 0.005  # A total may have been rounded.
 SAMPLE = 1000
 
 
 class Suspicion(NamedTuple):
     what: str  # As in 'It looks like a price'.
-    role: str  # The column that it may be; empty if the table has no such column.
-    remedy: str = ""  # Where there is no such column.
+    role: str  # The column that it may be.
+    remedy: str = ""  # Where the table can have no such column.
 
 
-def with_notes_on_unused(table: Table, tables: Mapping[str, Table], protects: bool) -> Table:
-    """Refuses a column without which the answer is plainly wrong. Gives each unused heading its remark."""
-    unused, harmless = [], []
+@dataclass(frozen=True)
+class _Unread:
+    table: Table
+    heading: Heading
+    tables: Mapping[str, Table]
+    protects: bool
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return list(as_texts(self.table.cells[self.heading.at]))
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """A sample of the different things that the cells say."""
+        return [text for text in dict.fromkeys(self.cells) if text.casefold() not in ("", *NOT_GIVEN, *NOTHING)][
+            :SAMPLE
+        ]
+
+    @cached_property
+    def entries(self) -> set[str]:
+        return {re.sub(r"[\s_-]", "", text.casefold()) for text in self.texts}
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        """Whether most entries are numbers, with or without a unit, and not all are 0."""
+        bare = (parts[0] if self._has_unit(parts := split_quantity(text)) and parts else text for text in self.texts)
+        numbers = [1 if text.casefold() in UNLIMITED else parse(text, ".") or parse(text, ",") for text in bare]
+        return any(numbers) and 2 * numbers.count(None) <= len(numbers)
+
+    @property
+    def has_answers(self) -> bool:
+        return bool(self.entries) and self.entries <= {*YES, *NO}
+
+    @property
+    def is_attribute(self) -> bool:
+        """Layers and graphs carry much that is meant for something else, so only plain signs count there."""
+        return self.table.grid.has_attributes
+
+    def is_called(self, pattern: str) -> bool:
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[_.:-]", " ", self.heading.text[:200]).casefold()
+        return bool(re.search(pattern, words))
+
+    def is_in(self, family: str) -> bool:
+        """Whether its heading, or for a table its cells, state a unit of money or of flow."""
+        in_cells = () if self.is_attribute else (parts[1] for parts in map(split_quantity, self.texts) if parts)
+        units = [split_rate(unit)[0] for unit in (self.heading.unit, self.heading.text, *in_cells) if unit]
+        return any(is_unit(unit, "money") if family == "money" else is_unit_of(family, unit) for unit in units)
+
+    @staticmethod
+    def _has_unit(parts: tuple[str, str] | None) -> bool:
+        return parts is not None and (is_unit_of("money", parts[1]) or is_unit_of("flow", parts[1]))
+
+
+def with_unused_settled(table: Table, rows: Rows, tables: Mapping[str, Table], protects: bool) -> Table:
+    """Gives each unused heading its remark, unless it is refused."""
+    unused, unknown = [], []
     for heading in table.unused:
-        if heading.said or not any(cell != "" for cell in table.cells[heading.at]):
-            unused.append(replace(heading, remark=heading.remark or "empty"))
-            harmless += [heading.text] * (not heading.said)
+        column = _Unread(table, heading, tables, protects)
+        if heading.said:
+            unused.append(heading)
         elif is_index(table, heading):
             unused.append(replace(heading, remark="it numbers the rows"))
-        elif not table.grid.layer and (suspicion := _suspicion(table, heading)):
-            _refuse_if_needed(table, heading, suspicion, tables, protects)
-            notify(
-                f"{table.grid.where}: the column {shown(heading.text)} is not read, but looks like {suspicion.what}. "
-                f"{_remedy(table, heading, suspicion)}; if it does not matter, add {table.ignoring(heading)}."
-            )
-            unused.append(replace(heading, remark=f"it looks like {suspicion.what}"))
         else:
-            unused.append(replace(heading, remark="no heading that is known"))
-            harmless.append(heading.text or f"number {heading.at + 1}, which has no heading")
-    if harmless:
+            _guard(column, rows)
+            unused.append(replace(heading, remark="no heading that is known" if column.texts else "empty"))
+            unknown.append(heading.text or f"number {heading.at + 1}, which has no heading")
+    if unknown:
         naming = f" --column {table.name}.ROLE=HEADING reads one." * bool(table.grid.layer)
-        notify(f"{table.grid.where}: ignoring the unknown column{'s' * bool(harmless[1:])} {listed(harmless)}.{naming}")
+        notify(f"{table.grid.where}: ignoring the unknown column{'s' * bool(unknown[1:])} {listed(unknown)}.{naming}")
     return replace(table, unused=unused)
-
-
-def is_like_capacity(heading: Heading) -> bool:
-    unit = parse_unit(heading.unit)
-    is_price = LIKE_PRICE.search(_words(heading)) or is_unit(heading.unit, "money")
-    looks_so = (
-        LIKE_CAPACITY.search(heading.word) or is_misspelt(heading, "capacity") or (unit and unit.family in CARRIED)
-    )
-    return bool(looks_so and not is_price)
 
 
 def is_misspelt(heading: Heading, role: str) -> bool:
     return difflib.SequenceMatcher(None, heading.word, plain(role)).ratio() >= MISSPELT_FROM
 
 
-def _words(heading: Heading) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|[_.-]", " ", heading.text[:200]).casefold()
-
-
-def _suspicion(table: Table, heading: Heading) -> Suspicion | None:
-    words, roles = _words(heading), roles_of(table.kind, False)
-    texts = [text for text in as_texts(table.cells[heading.at]) if text][:SAMPLE]
-    quantities = [parts[1] for parts in map(split_quantity, texts) if parts]
-    in_money = any(is_unit(split_rate(unit)[0], "money") for unit in (heading.unit, *quantities))
-    in_money = in_money or (is_unit(heading.text, "money") and has_number(texts))
-    entries = {re.sub(r"[\s_-]", "", text.casefold()) for text in texts}
-    has_numbers = has_number(texts) or in_money
-
-    def like(what: str, role: str, remedy: str) -> Suspicion:
-        return Suspicion(what, role if role in roles else "", remedy)
-
-    if has_numbers and table.kind == "demands" and LIKE_REVENUE.search(words):
-        return Suspicion("a revenue", "revenue")
-    if has_numbers and table.kind in ("demands", "scenarios") and re.search("weight|probab|likel", words):
-        return like("a weight", "weight", "Give the scenarios' weights in a table called scenarios")
-    if has_numbers and table.kind != "risks" and (in_money or _names_a_price(table, heading)):
-        return like("a price", _price_role(table, heading), "Only links, modules and sites have a price")
-    if table.kind == "links" and LIKE_RISK.search(words):
-        return Suspicion("a risk", "risks")
-    if table.kind == "links" and (LIKE_DIRECTION.search(words) or entries <= OWN_ANSWERS["directed"].keys()):
-        return Suspicion("a direction", "directed")
-    if table.kind == "demands" and LIKE_DIRECTION.search(words):
-        return Suspicion("a direction", "", "Each row is routed one way; list the way back as a row of its own")
-    if LIKE_UNIT.search(words) or (table.kind != "risks" and all(len(text) > 1 and is_unit(text) for text in texts)):
-        return like("a unit", "unit", "State the unit in the heading that it belongs to")
-    if LIKE_SWITCH.search(words) or _could_switch_off(entries):
-        role = "required" if re.search("mandatory|must|required", words) else "protected" if "protect" in words else ""
-        if re.search("exist|built", words):
-            return Suspicion("a switch", "", "Give capacity that exists as the links' existing_capacity")
-        return like("a switch", role or "active", "Remove the rows that it switches off, and what refers to them")
-    if (
-        table.kind != "scenarios"
-        and len(set(texts)) > 1
-        and ("scenario" in words or (table.kind == "demands" and LIKE_PERIOD.search(words)))
-    ):
-        return like("a scenario", "scenario", "Only the demands can differ between scenarios")
-    if has_numbers and table.kind == "nodes" and LIKE_BALANCE.search(words):
-        return Suspicion(
-            "a supply or demand", "supply" if re.search("supply|balance|produc|gener", words) else "demand"
-        )
-    if has_numbers and table.kind in ("links", "sites", "nodes") and is_like_capacity(heading):
-        return like("a limit", "capacity", "Only links, modules and sites have a capacity")
-    misspelt = next((role for role in roles if role not in table and len(role) > 4 and is_misspelt(heading, role)), "")
-    return Suspicion(f"a misspelling of {misspelt}", misspelt) if misspelt else None
-
-
-def _names_a_price(table: Table, heading: Heading) -> bool:
-    words = _words(heading)
-    if LIKE_PRICE.search(words) or (table.kind == "links" and words == "weight"):  # As NetworkX calls it.
-        return True
-    return bool(LIKE_WORKS.search(words)) and not NOT_A_PRICE.search(words)
-
-
-def _could_switch_off(entries: Set[str]) -> bool:
-    """Whether the cells say yes in some rows and no in others, or that a row is closed."""
-    says_no = {word for word in NO if word.isalpha() and len(word) > 1}.difference(NOTHING)
-    is_off = any(OWN_ANSWERS["active"].get(entry) is False for entry in entries)
-    return is_off or (len(entries) > 1 and entries <= {*YES, *NO} and not entries.isdisjoint(says_no))
-
-
-def _price_role(table: Table, heading: Heading) -> str:
-    rest, length = split_rate(heading.unit)
-    of_flow = parse_price(rest)[1] or re.search(r"\b(unit|variable|marginal|flow|weight)\b", _words(heading))
-    if table.kind == "links" and length:
-        return "unit_cost_per_length" if of_flow else "cost_per_length"
-    if table.kind in ("modules", "paths"):
-        return "cost_per_length" if length else "cost"
-    return "unit_cost" if of_flow or table.kind == "demands" or LIKE_RATE.search(_words(heading)) else "fixed_cost"
-
-
-def _remedy(table: Table, heading: Heading, suspicion: Suspicion) -> str:
-    if not suspicion.role:
-        return suspicion.remedy
-    if suspicion.role in table and (read := table.columns[suspicion.role].text):
-        return f"Merge it into {shown(read)}, or read it in place of that with {table.flag(suspicion.role, heading)}"
-    return f"If it is the {suspicion.role}, add {table.flag(suspicion.role, heading)}"
-
-
-def _refuse_if_needed(
-    table: Table, heading: Heading, suspicion: Suspicion, tables: Mapping[str, Table], protects: bool
-) -> None:
-    is_free = table.columns.keys().isdisjoint(("fixed_cost", "cost_per_length"))
-    if (
-        table.kind == "links"
-        and suspicion.role in ("fixed_cost", "cost_per_length")
-        and is_free
-        and "modules" in tables
-    ):
-        effect = "building a link would cost nothing but its modules"
-    elif table.kind == "sites" and suspicion.role == "fixed_cost" and is_free:
-        effect = "opening a site would cost nothing"
-    elif table.kind == "sites" and suspicion.role == "capacity" and "capacity" not in table:
-        effect = "the sites would have no limit"
-    elif suspicion.role == "unit" and _holds_different_units(table, heading):
-        effect = "numbers in different units would be taken as they stand"
-    elif suspicion.role == "risks" and protects and _is_shared(table, heading):
-        effect = "links that share it would be taken to protect each other"
-    else:
+def _guard(column: _Unread, rows: Rows) -> None:
+    table, heading = column.table, column.heading
+    tests = (_as_revenue, _as_price, _as_slip, _as_rival, _as_capacity, _as_weight) if column.has_numbers else ()
+    suspicions = (test(column) for test in (*tests, _as_risk, _as_unit, _as_direction, _as_switch, _as_scenario))
+    suspicion = next(filter(None, suspicions), None) if column.texts else None
+    if suspicion is None or (column.has_numbers and _repeats_what_is_read(column, rows)):
         return
+    if suspicion.role not in roles_of(table.kind, bool(table.grid.layer)):
+        remedy = suspicion.remedy
+    elif suspicion.role in table and (read := table.columns[suspicion.role].text):
+        remedy = f"Merge it into {shown(read)}, or read it in place of that with {table.flag(suspicion.role, heading)}"
+        remedy += f" {table.ignoring(table.columns[suspicion.role])}"
+    else:
+        remedy = f"If it is the {suspicion.role}, add {table.flag(suspicion.role, heading)}"
     raise table.place.error(
-        f"the column {shown(heading.text)} looks like {suspicion.what}, and without it {effect}",
-        f"{_remedy(table, heading, suspicion)}; if it does not matter, add {table.ignoring(heading)}",
+        f"the column {shown(heading.text)} would be left out, but looks like {suspicion.what}",
+        f"{remedy}; if it does not matter, add {table.ignoring(heading)}",
     )
 
 
-def _holds_different_units(table: Table, heading: Heading) -> bool:
-    units = [parse_unit(text) for text in set(as_texts(table.cells[heading.at])) if text]
-    known = [unit for unit in units if unit and unit.family in CARRIED]
-    return len(known) == len(units) and any(unit.factor(known[0]) not in (1, None) for unit in known)
+def _repeats_what_is_read(column: _Unread, rows: Rows) -> bool:
+    """As a copy of a column does, or the total that a sheet works out from a price and a length."""
+    by_length = rows.numbers("cost_per_length", 0.0) * rows.numbers("length", 0.0)
+    totals = [by_length, by_length + rows.numbers("fixed_cost", 0.0)] if by_length.any() else []
+    if any(column.cells == list(column.table.texts(role)) for role in column.table.columns if role != "id"):
+        return len(column.texts) > 1  # One number may be alike by chance.
+    readings = (np.array([parse(text, mark) for text in column.cells], dtype=float) for mark in ".,")
+    return bool(totals) and any(np.allclose(own, total, rtol=SAME_WITHIN) for own in readings for total in totals)
 
 
-def _is_shared(table: Table, heading: Heading) -> bool:
-    return not NOT_A_GROUP.search(heading.word) and forms_groups(as_texts(table.cells[heading.at]))
+def _as_revenue(column: _Unread) -> Suspicion | None:
+    is_revenue = column.is_called(REVENUE) or (column.is_called("income") and not column.is_attribute)
+    return Suspicion("a revenue", "revenue") if column.table.kind == "demands" and is_revenue else None
+
+
+def _as_price(column: _Unread) -> Suspicion | None:
+    table = column.table
+    if table.kind in ("risks", "scenarios") or column.is_called(LABEL):
+        return None
+    is_price = column.is_called(PRICE) or (column.is_called(FEE) and not column.is_attribute)
+    # A demand's money is mostly what it pays, and counts only once the user makes it the revenue.
+    is_money = column.is_in("money") and table.kind != "demands"
+    is_free = table.kind in ("links", "sites") and table.columns.keys().isdisjoint(("fixed_cost", "cost_per_length"))
+    is_works = column.is_called(WORKS) and not column.is_called(f"{OTHER_NUMBERS}|{CAPACITY}")
+    is_weight = table.kind == "links" and column.heading.word == "weight"  # As NetworkX calls a price.
+    if not (is_price or is_money or (is_free and (is_works or is_weight))):
+        return None
+    rest, length = split_rate(column.heading.unit)
+    of_flow = parse_price(rest)[1] or column.is_called(r"\b(unit|variable|marginal|flow)\b")
+    if length and table.kind != "sites":
+        role = "unit_cost_per_length" if of_flow and table.kind == "links" else "cost_per_length"
+    elif table.kind in ("modules", "paths"):
+        role = "cost"
+    else:
+        role = "unit_cost" if of_flow or column.is_called(r"\bper\b|/") else "fixed_cost"
+    return Suspicion("a price", role, "Give it as a price of the links, modules or sites")
+
+
+def _as_slip(column: _Unread) -> Suspicion | None:
+    table = column.table
+    for role in roles_of(table.kind, bool(table.grid.layer)):
+        is_open = role not in table and is_numeric(table.kind, role) and len(role) > 4
+        if is_open and column.heading.word != plain(role) and is_misspelt(column.heading, role):
+            return Suspicion(f"a misspelling of {role}", role)
+    return None
+
+
+def _as_rival(column: _Unread) -> Suspicion | None:
+    """A column under its own name has no rival, but one under a synonym may."""
+    table, schema = column.table, COLUMNS[column.table.kind]
+    if table.kind == "nodes" and not demand_keys(column.tables) and column.is_called(f"{BALANCE}|{AMOUNT}"):
+        return Suspicion("a supply or demand", "supply" if column.is_called(BALANCE) else "demand")
+    role = schema.ranks.get(column.heading.word, ("",))[0]
+    if table.kind == "demands" and not role and (column.is_called(f"{AMOUNT}|{CAPACITY}") or column.is_in("flow")):
+        role = "amount"
+    read = table.columns.get(role)
+    is_rival = read is not None and is_numeric(table.kind, role) and read.word != plain(role)
+    return Suspicion(f"a second {role}", role) if is_rival and role not in ("x", "y") else None
+
+
+def _as_capacity(column: _Unread) -> Suspicion | None:
+    table = column.table
+    if table.kind not in ("links", "sites", "nodes", "modules"):
+        return None
+    if column.is_called(CAPACITY) and not column.is_called(LABEL):
+        role = "existing_capacity" if column.is_called("exist|install|current|spare") else "capacity"
+        return Suspicion("a capacity", role, "Only links, modules and sites have a capacity")
+    can_be_built = "modules" not in column.tables and not table.columns.keys().isdisjoint(
+        ("fixed_cost", "cost_per_length")
+    )
+    is_unlimited = "capacity" not in table and (table.kind == "sites" or (table.kind == "links" and can_be_built))
+    could_be = not column.is_called(OTHER_NUMBERS) and (column.is_called(LIMIT) or not column.is_attribute)
+    if is_unlimited and (could_be or column.is_in("flow")):
+        return Suspicion(f"a capacity, without which the {table.name} have no limit", "capacity")
+    return None
+
+
+def _as_weight(column: _Unread) -> Suspicion | None:
+    table = column.table
+    is_probability = table.kind == "demands" and "scenario" in table and column.is_called("weight|probab|likel")
+    is_only_number = table.kind == "scenarios" and "weight" not in table and not column.is_called(LABEL)
+    if is_only_number or (is_probability and "scenarios" not in column.tables):
+        return Suspicion("the scenarios' weight", "weight", "Give the weights in a table called scenarios")
+    return None
+
+
+def _as_risk(column: _Unread) -> Suspicion | None:
+    is_risk = column.is_called(RISK) or (column.is_called(PASSAGE) and not column.is_attribute)
+    if column.protects and column.table.kind == "links" and is_risk and not column.is_called(NOT_A_GROUP):
+        return Suspicion("a risk that links share", "risks") if forms_groups(column.cells) else None
+    return None
+
+
+def _as_unit(column: _Unread) -> Suspicion | None:
+    table = column.table
+    if table.kind in ("risks", "scenarios") or (column.is_attribute and not column.is_called(UNIT)):
+        return None
+    are_known = all(is_unit_of("flow", text) and is_unit(text) for text in column.texts)
+    if column.is_called(UNIT):
+        are_known = all(map(is_unit, column.texts))
+    are_words = column.heading.word in ("unit", "units", "uom") and all(map(str.isalpha, column.entries))
+    differ = len({entry.removesuffix("s") for entry in column.entries}) > 1
+    others_state_one = any(heading.unit for other in column.tables.values() for heading in other.columns.values())
+    if (are_known and (differ or others_state_one)) or (are_words and differ and not column.is_attribute):
+        role = "currency" if is_unit(column.texts[0], "money") else "unit"
+        return Suspicion("a unit", role, "State the unit in the heading that it belongs to")
+    return None
+
+
+def _as_direction(column: _Unread) -> Suspicion | None:
+    """A street's direction is the traffic's, and not the pipe's."""
+    kind, ways = column.table.kind, OWN_ANSWERS["directed"]
+    if column.is_attribute or kind not in ("links", "demands"):
+        return None
+    is_usual = {"links": False, "demands": True}[kind]  # Whether a row is one-way unless it says otherwise.
+    is_asked = column.is_called(DIRECTION) and column.has_answers and not column.entries.isdisjoint(YES)
+    if is_asked or any(ways.get(entry, is_usual) != is_usual for entry in column.entries - {"both", "forward"}):
+        return Suspicion("a direction", "directed", "Each row is routed one way; list the way back as a row of its own")
+    has_own_way = column.is_called(DIRECTION) and not column.entries.isdisjoint(("forward", "backward", "reverse"))
+    return Suspicion("a direction", "directed") if has_own_way and kind == "links" else None
+
+
+def _as_switch(column: _Unread) -> Suspicion | None:
+    roles = [role for role in SWITCHES if role in roles_of(column.table.kind, bool(column.table.grid.layer))]
+    misspelt = next((role for role in roles if is_misspelt(column.heading, role)), "")
+    is_named = column.is_called(SWITCH) or bool(misspelt)
+    is_off = any(OWN_ANSWERS["active"].get(entry) is False for entry in column.entries)
+    divides = column.has_answers and len({text.casefold() in YES for text in column.cells}) > 1
+    if not roles or not ((is_named and divides) or (is_off and (is_named or not column.is_attribute))):
+        return None
+    if column.is_called("exist|built"):
+        remedy = "Give what exists as the links' existing_capacity, or with a fixed_cost of 0"
+        return Suspicion("a mark for what exists", "", remedy) if column.table.kind != "demands" else None
+    role = "required" if column.is_called("mandatory|must|required") else "protected" * column.is_called("protect")
+    if role == "protected" and not column.protects:
+        return None
+    return Suspicion("a switch", role or misspelt or "active", "Remove the rows that it switches off")
+
+
+def _as_scenario(column: _Unread) -> Suspicion | None:
+    kind = column.table.kind
+    is_period = kind == "demands" and column.is_called(PERIOD) and not column.is_attribute
+    is_named = column.is_called("s[cz]enari") or is_misspelt(column.heading, "scenario")
+    if kind != "scenarios" and "scenario" not in column.table and len(column.texts) > 1 and (is_named or is_period):
+        return Suspicion("a scenario", "scenario", "Only the demands can differ between scenarios")
+    return None

@@ -39,12 +39,12 @@ def allowed_paths(network, demand):
 
 def crossings(network, demand, route):
     """Each (link or site, (scenario, direction)) on which the route counts."""
-    links, source, bidirected = network.links, network.demands.source[demand], network.variant.sharing == "bidirected"
-    node, scenario = source, network.demands.scenario[demand]
+    links, bidirected = network.links, network.variant.sharing == "bidirected"
+    node, scenario = network.demands.source[demand], network.demands.scenario[demand]
     for link in route:
         if link >= len(links):
             node = network.sites.node[link - len(links)]
-            yield link, (scenario, source < 0 or not bidirected)
+            yield link, (scenario, True)
         else:
             yield link, (scenario, node == links.source[link] or not bidirected)
             node = links.source[link] + links.target[link] - node
@@ -155,7 +155,7 @@ def routing_cost_function(network):
         survived = [at for at, (_, node) in enumerate(failures) if demands.protected[demand] and node not in ends]
         if variant.protection == "dedicated" and demands.protected[demand]:
             paths = [
-                ((one, other), first + second + demands.unit_cost[demand])
+                ((one, other), first + second)
                 for (one, first), (other, second) in itertools.combinations_with_replacement(paths, 2)
                 if not any(failures[at][0] & set(one) and failures[at][0] & set(other) for at in survived)
             ]

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
 import pytest
 from helpers import in_process
-from networks import brute_force, planners_network, rescaled, with_mixed_links
+from networks import brute_force, make_network, planners_network, rescaled, with_mixed_links
 from searches_here import SOLVERS, solve_here
 
 from gdsearch.methods.hybrid.search import PARTS, search
@@ -14,6 +15,7 @@ from gdsearch.methods.settings import Settings
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.obstacles import find_obstacles
 from gdsearch.network.problem.check import check_design
+from gdsearch.network.problem.paths import Paths
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 
@@ -122,3 +124,23 @@ def test_units_and_solvers_do_not_matter(flow, money):
         result = solve_here(rescaled(network, flow, money), "hybrid", SOLVERS[case % 3])
         assert result.status == ("optimal" if optimum < math.inf else "infeasible")
         assert result.objective is None or result.objective / money == pytest.approx(optimum, abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["mip", "hybrid", "gds"])
+@pytest.mark.parametrize(("revenue", "optimum"), [(math.nan, 102), (150, 102), (90, 90)])
+def test_a_backup_does_not_pay_the_demands_unit_cost_again(method, revenue, optimum):
+    network = make_network([(0, 1, 9, 1, 0)] * 2, [(0, 1, 1)], routing="single", protection="dedicated")
+    demands = replace(network.demands, unit_cost=np.array([100.0]), revenue=np.array([revenue], dtype=float))
+    result = solve_here(replace(network, demands=demands), method)
+    assert result.objective == pytest.approx(optimum) and (result.status == "optimal" or method == "gds")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_design_that_costs_nothing_is_optimal(seed):
+    network = planners_network(seed, protection=("none", "dedicated", "shared", "reroute")[seed % 4])
+    network = network.without_unit_costs().without_cost_of_demands()
+    links = replace(network.links, existing_capacity=np.full(len(network.links), 30.0))
+    prices = replace(network.prices, required=np.zeros(len(links), dtype=bool))
+    demands = replace(network.demands, protected=network.demands.protected & (network.demands.max_hops > 2))
+    result = solve_here(replace(network, links=links, prices=prices, demands=demands, paths=Paths.none()), "hybrid")
+    assert (result.status, result.objective) == ("optimal", 0)

@@ -29,11 +29,10 @@ def affordable_design(core: Network, search: Callable[[Network, Channel], None],
 
 def _spending_only(core: Network) -> Network:
     """The network whose only cost is what counts against the budget."""
-    network = core.without_unit_costs()
+    network = core.without_unit_costs().without_cost_of_demands()
     return replace(
         network,
         prices=replace(network.prices, setup_cost=network.prices.setup_cost * ~network.links.bypass),
-        demands=replace(network.demands, unit_cost=np.zeros(len(network.demands))),
         budget=np.inf,
     )
 

@@ -67,12 +67,11 @@ def _cut_off_by(gaps: Sequence[Gap], network: Network) -> Bools:
 def _too_little_supply(network: Network) -> Iterator[str]:
     """Any site can serve a demand that names no group, so those that do compete with it."""
     sites, demands = network.sites, network.demands
-    open_end, receives = np.minimum(demands.source, demands.target), demands.target < 0
-    roles = [receives, ~receives] if network.directions == 2 else [np.ones(len(demands), dtype=bool)]
+    open_end = np.minimum(demands.source, demands.target)
     for end in np.unique(open_end[open_end < 0]).tolist():
         asking, group = open_end < 0 if end == ANY_SITE else open_end == end, sites.group_name(end)
         amount = demands.amount * ~network.optional * (1 + network.protected * network.variant.has_backups)
-        totals = np.max([np.bincount(demands.scenario, amount * (asking & role)) for role in roles], axis=0)
+        totals = np.bincount(demands.scenario, amount * asking)
         needed, offered = totals.max(), sites.capacity[sites.serving(end)]
         if needed > offered.sum() * SLACK:
             which = f"the group {group}" if group else "the sites"

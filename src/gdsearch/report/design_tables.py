@@ -176,7 +176,8 @@ def backup_table(network: Network, design: Design) -> Columns:
     names = worded(
         backups.failure, lambda failure: ALL_THE_TIME if failure == ALWAYS else failure_label(network, failure)
     )
-    return {"failure": names, **route_table(network, backups.routes, backups.flow)}
+    paying = network.without_cost_of_demands() if network.variant.has_backups else network
+    return {"failure": names, **route_table(paying, backups.routes, backups.flow)}
 
 
 def _limits(capacity: Floats) -> Floats:

@@ -12,7 +12,7 @@ from gdsearch.network.problem.paths import Paths
 
 
 class SitePeaks(NamedTuple):
-    """Of the busiest scenario, and where links are bidirected, of the busier of sending and receiving."""
+    """All that each site sends and receives, in its busiest scenario."""
 
     working: Floats  # In the normal state, without dedicated backups.
     peak: Floats  # Over all states.
@@ -30,18 +30,18 @@ def site_peaks(network: Network, design: Design) -> SitePeaks:
     routes, backups = design.routes, design.backups
     if not len(network.sites):
         return SitePeaks(np.empty(0), np.empty(0))
-    normal = _channels(network, routes)
+    normal = _loading(network, routes)
     working = peak = design.flow @ normal
     if network.variant.has_backups:
-        peak = working + backups.flow @ _channels(network, backups.routes)
+        peak = working + backups.flow @ _loading(network, backups.routes)
     elif len(backups):
         n_failures, n_demands = len(network.failed_node), len(network.demands)
         listed = sparse.csr_array((backups.flow, (backups.failure, backups.routes.demand)), (n_failures, n_demands))
         leaving = (network.hits(routes) + listed @ indicator(routes.demand, n_demands)).sign()
         coming = indicator(backups.failure, n_failures).multiply(backups.flow[None, :])
-        change = coming @ _channels(network, backups.routes) - leaving.multiply(design.flow[None, :]) @ normal
+        change = coming @ _loading(network, backups.routes) - leaving.multiply(design.flow[None, :]) @ normal
         peak = working + np.maximum(change.max(axis=0).toarray().ravel(), 0.0)
-    return SitePeaks(*(load.reshape(network.ways, -1).max(axis=0) for load in (working, peak)))
+    return SitePeaks(*(load.reshape(len(network.scenarios), -1).max(axis=0) for load in (working, peak)))
 
 
 def running_costs(network: Network, design: Design) -> Floats:
@@ -68,11 +68,9 @@ def demands_served(network: Network, design: Design) -> Ints:
     return np.bincount(pairs // n_demands, minlength=len(network.sites))
 
 
-def _channels(network: Network, routes: Paths) -> sparse.csr_array:
-    """Routes by the sites' channels, which are numbered as those of links are: 1 where the route loads the channel."""
+def _loading(network: Network, routes: Paths) -> sparse.csr_array:
+    """Routes by the sites of each scenario in turn: 1 where the route loads the site."""
     at, n_sites = np.flatnonzero(routes.site >= 0), len(network.sites)
-    way = network.demands.scenario[routes.demand[at]] * network.directions
-    if network.directions == 2:
-        way += network.demands.target[routes.demand[at]] < 0
-    entries = (np.ones(len(at)), (at, way * n_sites + routes.site[at]))
-    return sparse.csr_array(entries, shape=(len(routes), network.ways * n_sites))
+    scenario = network.demands.scenario[routes.demand[at]]
+    entries = (np.ones(len(at)), (at, scenario * n_sites + routes.site[at]))
+    return sparse.csr_array(entries, shape=(len(routes), len(network.scenarios) * n_sites))

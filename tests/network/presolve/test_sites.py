@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from networks import brute_force, make_network, planners_network, with_sites
 from presolving import RULES, assert_exact
+from searches_here import solve_here
 
 from gdsearch.formats.stored.solution import check_document
 from gdsearch.network.obstacles import find_obstacles
@@ -82,3 +83,28 @@ def test_too_little_supply_is_explained_with_numbers():
     assert "need 15.5 from the sites, but 2 sites have a capacity of 14. Add 1.5" in sentence
     (sentence,) = find_obstacles(replace(network, demands=replace(network.demands, source=np.full(2, group_end(0)))))
     assert "need 8 from the group old, but 1 site has a capacity of 5" in sentence
+
+
+def both_ways(capacity, **variant):
+    """A depot at node 0 takes in 5 from node 1, and sends 3 to node 2. A dear one stands at node 1."""
+    network = make_network(
+        [(0, 1, 99, 1, 0), (0, 2, 99, 1, 0)], [(1, 0, 5), (0, 2, 3)], sharing="bidirected", **variant
+    )
+    sites = Sites(("p", "q"), np.array([0, 1]), ("", ""), np.array([capacity, 5.0]), np.array([0.0, 50]), np.zeros(2))
+    ends = {"source": np.array([1, ANY_SITE]), "target": np.array([ANY_SITE, 2])}
+    return replace(network, sites=sites, demands=replace(network.demands, **ends))
+
+
+@pytest.mark.parametrize("method", ["mip", "hybrid"])
+@pytest.mark.parametrize("variant", [{}, {"routing": "single", "topology": "radial"}])
+def test_a_site_has_one_capacity_for_both_ways_where_links_have_two(method, variant):
+    for capacity, optimum in ((8, 2), (5, 51)):
+        result = solve_here(both_ways(capacity, **variant), method)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+
+
+def test_the_check_adds_what_a_site_sends_to_what_it_receives():
+    routes = [route("1", "p", "1") | {"flow": 5}, route("2", "p", "2") | {"flow": 3}]
+    verdict = check_document(both_ways(5), {"open_links": ["1", "2"], "routes": routes}, "it")
+    assert verdict.faults == ("site p carries 8 but its capacity is 5",)
+    assert "need 8 from the sites, but 2 sites have a capacity of 7" in find_obstacles(both_ways(2))[0]

@@ -48,6 +48,7 @@ class State:
         self.tightness = 1.0  # Learnt: how stiff capacity must be for an annealed routing to prove feasible.
         self._elites: dict[bytes, tuple[float, Design]] = {}  # By their equipment, the cheapest first.
         self._adopted: object = None
+        self._end_if_free()
 
     @cached_property
     def steps(self) -> Steps:
@@ -71,9 +72,7 @@ class State:
 
     def routing_share(self) -> float:
         """Of the best design's cost, the part that depends on the paths taken."""
-        network = self.network
-        on_any_path = (network.weight * network.demands.unit_cost) @ network.demands.amount
-        return float(self.best.routing_cost(network) - on_any_path) / (self.cost or 1.0)
+        return (self.best.routing_cost(self.network) - self.network.cost_of_demands) / (self.cost or 1.0)
 
     def offer(self, design: Design, checked: bool = False) -> None:
         """Keep it if it is among the best. `checked` spares the check here; the supervisor still makes its own."""
@@ -91,6 +90,7 @@ class State:
             self.cost = cost
             self.pieces = None
             self.channel.offer(design)
+            self._end_if_free()
 
     def offer_pieces(self, pieces: Pieces) -> None:
         design = pieces.design(self.network)
@@ -156,6 +156,11 @@ class State:
 
     def log_uniform(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self.rng.random())
+
+    def _end_if_free(self) -> None:
+        """No price is negative, so a design that costs nothing is optimal. No part need measure against it."""
+        if not self.cost:
+            self.raise_bound(0.0)
 
     def _improves(self, cost: float) -> bool:
         return cost < self.cost * (1 - 1e-9)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gdsearch.arrays import Floats
-from gdsearch.network.bounds.master import steady_amounts
 from gdsearch.network.problem.network import Network
 
 SLACK = 1e-5  # A bound may be too high by this share, through the tolerances of the check and the solvers.
@@ -28,9 +27,7 @@ class CostGrid:
         step = _common_divisor(np.unique(np.append(prices.setup_cost[prices.has_setup], module_cost)))
         if step == 0:
             return cls()
-        origin = (
-            prices.setup_cost @ prices.required + (network.weight * steady_amounts(network)) @ network.demands.unit_cost
-        )
+        origin = prices.setup_cost @ prices.required + network.cost_of_demands
         return cls(float(origin), step)
 
     def lift(self, bound: float) -> float:

@@ -79,13 +79,13 @@ def capacity_master(network: Network, with_flows: bool) -> Master:
     holding.eliminate_zeros()
     held = np.where(unpriced, base, 0.0)
 
-    steady = network.relaxed().with_amounts(steady_amounts(network))
+    steady = network.relaxed().without_cost_of_demands().with_amounts(steady_amounts(network))
     if with_flows:
         flows = StateFlows(assembly, steady, unit, compact=True)
         flows.add_demand_rows(assembly)
         terms = [(0, -sparse.vstack([holding] * network.ways)), (flows.first, flows.loading / unit)]
         assembly.add_rows(terms, upper=np.tile(held, network.ways))
-    offset = purchases.required_cost + (flows.constant_cost if with_flows else least_routing_cost(steady))
+    offset = purchases.required_cost + network.cost_of_demands + (0.0 if with_flows else least_routing_cost(steady))
     return Master(assembly.model(offset, network.name), purchases, unit, holding, held, None)
 
 

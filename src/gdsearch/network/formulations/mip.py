@@ -94,7 +94,7 @@ def formulate(network: Network, form: Form | None = None) -> Formulation:
         _add_linking_rows(assembly, purchases, flows, unit, form == "strong" and flows is normal)
     if network.variant.radial:
         add_radial_rows(assembly, network, normal)
-    offset = purchases.required_cost + sum(flows.constant_cost for flows in (normal, *protection.flows.values()))
+    offset = purchases.required_cost + normal.constant_cost
     return Formulation(network, assembly.model(offset, network.name), purchases, normal, protection, unit)
 
 

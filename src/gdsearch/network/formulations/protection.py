@@ -27,7 +27,8 @@ class Protection:
         self.steady: list[Term] = [(normal.first, normal.loading)]
         self.states: list[list[Term]] = []
         if network.variant.has_backups:
-            self.flows[ALWAYS] = backup = StateFlows(assembly, network, unit, compact, network.protected)
+            paid_once = network.without_cost_of_demands()
+            self.flows[ALWAYS] = backup = StateFlows(assembly, paid_once, unit, compact, network.protected)
             backup.add_demand_rows(assembly)
             _add_disjointness(assembly, network, normal, backup)
             self.steady.append((backup.first, backup.loading))

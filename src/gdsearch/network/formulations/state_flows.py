@@ -48,7 +48,7 @@ class StateFlows:
         self.integer = network.grain[self.commodity] > 0
         unit_cost = channels.demands.unit_cost
         cost = np.append(self.paths.cost + unit_cost[self.paths.demand], channels.links.unit_cost[arcs.link])
-        self.constant_cost = float(unit_cost[arcs.demands] @ self.amount[arcs.demands]) * (failure is None)
+        self.constant_cost = float(unit_cost[arcs.demands] @ self.amount[arcs.demands])
         upper = self.total[self.commodity] / self.scale
         alone = (np.arange(len(upper)) >= len(self.paths)) & (self.total == self.smallest)[self.commodity]
         upper = np.where(self.integer, np.round(upper), np.where(alone, upper, np.inf))

@@ -45,7 +45,9 @@ class RevenueAsBypasses:
         network = replace(given, nodes=(*given.nodes, *(f"the end of {name}" for name in names)), coordinates=None)
         free, one_way = np.zeros(len(first)), np.ones(len(first), dtype=bool)
         # The connection takes over the demand's own unit cost, which a demand that is left out does not pay.
-        terms = (free + UNLIMITED, free, demands.unit_cost[first], one_way)
+        # A dedicated backup crosses it too, so then each of the two routes pays half.
+        self._connection_cost = demands.unit_cost / (1 + (demands.protected & given.variant.has_backups))
+        terms = (free + UNLIMITED, free, self._connection_cost[first], one_way)
         network = with_extra_links(network, [f"serve {name}" for name in names], connections[first], *terms)
         terms = (free + UNLIMITED, demands.revenue[first], free, one_way)
         bypasses = np.column_stack([source, target])[first]
@@ -68,7 +70,7 @@ class RevenueAsBypasses:
         start = starts_of(paths.hops + optional)
         links = np.repeat(self._connection[paths.demand], paths.hops + optional)
         links[ranges(start[:-1] + (optional & ~at_target), paths.hops)] = paths.links
-        return Paths(paths.demand, start, links, paths.cost + optional * self._given.demands.unit_cost[paths.demand])
+        return Paths(paths.demand, start, links, paths.cost + optional * self._connection_cost[paths.demand])
 
     def _round(self, demand: Ints) -> Paths:
         return Paths(demand, np.arange(len(demand) + 1), self._bypass[demand], np.zeros(len(demand)))

@@ -1,6 +1,7 @@
 """Sites become links: each open end gets a hub, with a link to every site that may serve it."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,11 +13,16 @@ from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.sites import NO_SITE, Sites
 
+SIDES = ("inlet", "outlet")
+
 
 class SitesAsLinks:
     """The stated nodes, links and demands keep their positions. A site's own link has its capacity and prices.
 
     If some site serves several hubs, every site gets a gate: a node between the hubs and its own link.
+
+    A bidirected link would let a site send its capacity and receive as much again. So there a site that does both has
+    its own link behind the gate, from an inlet to an outlet, and all of its flow crosses that link the same way.
     """
 
     constant = 0.0
@@ -24,57 +30,79 @@ class SitesAsLinks:
     def __init__(self, stated: Network) -> None:
         self._stated, sites, demands = stated, stated.sites, stated.demands
         self._receives = demands.target < 0
-        self._is_open = self._receives | (demands.source < 0)
+        is_open = self._receives | (demands.source < 0)
         # A hub stands for one open end in one role.
-        roles = np.column_stack([np.minimum(demands.source, demands.target), self._receives])[self._is_open]
+        roles = np.column_stack([np.minimum(demands.source, demands.target), self._receives])[is_open]
         hubs, hub_of = np.unique(roles, axis=0, return_inverse=True)
         self._hub = np.zeros(len(demands), dtype=np.int64)
-        self._hub[self._is_open] = hub_of.ravel()
-        serves = np.array([sites.serving(end) for end in hubs[:, 0]]).reshape(len(hubs), len(sites))
-        self._gated = bool(serves.sum(axis=0).max(initial=0) > 1)
+        self._hub[is_open] = hub_of.ravel()
+        serves = np.array([sites.serving(end) for end in hubs[:, 0]], dtype=bool).reshape(len(hubs), len(sites))
 
-        names = [f"a site of {group}" if (group := sites.group_name(end)) else "any site" for end in hubs[:, 0]]
-        nodes = (*stated.nodes, *names, *(f"site {name}" for name in sites.ids if self._gated))
-        extra_nodes = tuple(range(len(stated.nodes), len(nodes)))
-        network = replace(stated, nodes=nodes, sites=Sites.none(), safe_nodes=extra_nodes, coordinates=None)
-        network = self._with_links(network, serves, hubs[:, 1] > 0)
+        self.network = replace(stated, sites=Sites.none(), coordinates=None)
+        self._add_nodes(
+            [f"a site of {group}" if (group := sites.group_name(end)) else "any site" for end in hubs[:, 0]]
+        )
+        ways = self._add_ways(serves, hubs[:, 1] > 0)
+        self._way = np.zeros((*serves.shape, len(ways)), dtype=np.int64)  # By hub and site: the links between them.
+        self._way[serves] = np.column_stack(ways)
 
         hub = len(stated.nodes) + self._hub
-        more_hops = np.where(self._is_open, 2 if self._gated else 1, 0)
         demands = replace(
             demands,
             source=np.where(demands.source < 0, hub, demands.source),
             target=np.where(demands.target < 0, hub, demands.target),
-            max_hops=np.minimum(demands.max_hops + more_hops, NO_HOP_LIMIT),
+            max_hops=np.minimum(demands.max_hops + is_open * len(ways), NO_HOP_LIMIT),
         )
-        self.network = replace(network, demands=demands)
+        extra_nodes = tuple(range(len(stated.nodes), len(self.network.nodes)))
+        self.network = replace(self.network, demands=demands, safe_nodes=extra_nodes)
 
-    def _with_links(self, network: Network, serves: Bools, hub_receives: Bools) -> Network:
-        sites, first_hub, first_link = self._stated.sites, len(self._stated.nodes), len(network.links)
-        hub, site = np.nonzero(serves)
-        used = np.unique(site)
-        gate = first_hub + len(serves) + np.arange(len(sites))
-        outer = gate[used] if self._gated else first_hub + serves.argmax(axis=0)[used] if len(used) else used
-        sends, receives = (serves[role][:, used].any(axis=0) for role in (~hub_receives, hub_receives))
-        ends = np.column_stack([outer, sites.node[used]])
-        ends[~sends] = ends[~sends, ::-1]
-        taken = set(network.links.ids)
+    def _add_ways(self, serves: Bools, hub_receives: Bools) -> list[Ints]:
+        """For each hub and each of its sites, the links from the hub outwards: the first of each pair, and so on."""
+        sites, (hub, site) = self._stated.sites, np.nonzero(serves)
+        self._used, site = np.unique(site, return_inverse=True)
+        names, node = [sites.ids[at] for at in self._used], sites.node[self._used]
+        sends, receives = (serves[role][:, self._used].any(axis=0) for role in (~hub_receives, hub_receives))
+        inward, hub = hub_receives[hub], len(self._stated.nodes) + hub
+        if len(hub) == len(names):
+            return [self._add_own_links(_ends(hub[np.argsort(site)], node, turned=~sends), sends != receives)[site]]
+
+        gate = self._add_nodes([f"site {name}" for name in names])
+        if self._stated.directions == 1 or not (sends & receives & (sites.capacity[self._used] < UNLIMITED)).any():
+            own = self._add_own_links(_ends(gate, node, turned=~sends), sends != receives)
+            return [self._add_free_links(_ends(hub, gate[site], turned=inward)), own[site]]
+
+        inlet, outlet = (self._add_nodes([f"the {side} of site {name}" for name in names]) for side in SIDES)
+        own = self._add_own_links(_ends(inlet, outlet), np.ones(len(names), dtype=bool))
+        at_hub = self._add_free_links(_ends(hub, np.where(inward, outlet[site], inlet[site]), turned=inward))
+        coming, going = self._add_free_links(_ends(gate, inlet)), self._add_free_links(_ends(outlet, gate))
+        at_node = self._add_free_links(_ends(gate, node), one_way=False)
+        return [at_hub, own[site], np.where(inward, coming[site], going[site]), at_node[site]]
+
+    def _add_nodes(self, names: list[str]) -> Ints:
+        first = len(self.network.nodes)
+        self.network = replace(self.network, nodes=(*self.network.nodes, *names))
+        return first + np.arange(len(names))
+
+    def _add_own_links(self, ends: Ints, one_way: Bools) -> Ints:
+        """They follow the stated links directly."""
+        sites, used, taken = self._stated.sites, self._used, set(self._stated.links.ids)
         ids = [f"site {name}" if name in taken else name for name in (sites.ids[at] for at in used)]
         terms = (sites.capacity[used], sites.fixed_cost[used], sites.unit_cost[used])
-        network = with_extra_links(network, ids, ends, *terms, one_way=sends != receives)
-        self._own_link = np.zeros(len(sites), dtype=np.int64)
-        self._own_link[used] = first_link + np.arange(len(used))
-        self._gate_link = np.zeros(serves.shape, dtype=np.int64)
-        if self._gated:
-            self._gate_link[hub, site] = len(network.links) + np.arange(len(hub))
-            ends = np.column_stack([first_hub + hub, gate[site]])
-            ends[hub_receives[hub]] = ends[hub_receives[hub], ::-1]
-            ids = [f"{network.nodes[tail]} to {network.nodes[head]}" for tail, head in ends]
-            free = np.zeros(len(hub))
-            network = with_extra_links(network, ids, ends, free + UNLIMITED, free, free, np.ones(len(hub), dtype=bool))
-        self.site_of: Ints = np.full(len(network.links), NO_SITE)  # For each link: the site whose own link it is.
-        self.site_of[self._own_link[used]] = used
-        return network
+        self.network = with_extra_links(self.network, ids, ends, *terms, one_way)
+        return len(self._stated.links) + np.arange(len(used))
+
+    def _add_free_links(self, ends: Ints, one_way: bool = True) -> Ints:
+        network, free = self.network, np.zeros(len(ends))
+        ids = [f"{network.nodes[tail]} to {network.nodes[head]}" for tail, head in ends]
+        self.network = with_extra_links(network, ids, ends, free + UNLIMITED, free, free, np.full(len(ends), one_way))
+        return len(network.links) + np.arange(len(ends))
+
+    @cached_property
+    def site_of(self) -> Ints:
+        """For each link: the site whose own link it is."""
+        site = np.full(len(self.network.links), NO_SITE)
+        site[len(self._stated.links) + np.arange(len(self._used))] = self._used
+        return site
 
     def back(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]:
         return self._from_sites(normal), self._from_sites(backups)
@@ -91,16 +119,19 @@ class SitesAsLinks:
         return in_failures_of(self._stated, replace(flows, routes=replace(stated, site=site)), self.network)
 
     def _from_hubs(self, flows: Backups) -> Backups:
-        routes, extra = flows.routes, 2 if self._gated else 1
+        routes, extra = flows.routes, self._way.shape[2]
         served, receives = np.flatnonzero(routes.site != NO_SITE), self._receives[routes.demand]
         hops = routes.hops + np.where(routes.site != NO_SITE, extra, 0)
         start = starts_of(hops)
         links = np.empty(start[-1], dtype=np.int64)
         links[ranges(start[:-1] + np.where(receives, 0, hops - routes.hops), routes.hops)] = routes.links
-        site, inward = routes.site[served], np.where(receives[served], -1, 1)
         at_hub = np.where(receives[served], start[served + 1] - 1, start[served])
-        links[at_hub + inward * (extra - 1)] = self._own_link[site]
-        if self._gated:
-            links[at_hub] = self._gate_link[self._hub[routes.demand[served]], site]
+        outwards = np.where(receives[served], -1, 1)[:, None] * np.arange(extra)
+        links[at_hub[:, None] + outwards] = self._way[self._hub[routes.demand[served]], routes.site[served]]
         routes = Paths(routes.demand, start, links, routes.cost)
         return in_failures_of(self.network, replace(flows, routes=routes), self._stated)
+
+
+def _ends(tail: Ints, head: Ints, turned: Bools | bool = False) -> Ints:
+    """A row for each link. One that is turned runs from its head to its tail."""
+    return np.column_stack([np.where(turned, head, tail), np.where(turned, tail, head)])

@@ -73,7 +73,7 @@ class Merged(Reduction):
         demands = network.demands
         self._merged, self._share, self._amount = merged, share, demands.amount
         amount = np.bincount(merged, share * demands.amount, len(first)).astype(np.float64)
-        self.constant = float((network.weight * demands.unit_cost) @ demands.amount)
+        self.constant = network.cost_of_demands
         self.network = replace(
             network,
             demands=replace(demands.take(first), amount=amount, unit_cost=np.zeros(len(first)), scenario=scenario),

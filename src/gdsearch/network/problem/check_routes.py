@@ -68,7 +68,7 @@ class Routes:
     def loading(self) -> sparse.csr_array:
         """Routes by loads: how often a route adds to each. Load number l is on asset l % assets.
 
-        In each scenario an asset has a load for each direction if links are bidirected, and otherwise one for both.
+        In each scenario a bidirected link has a load for each direction. Any other link, and a site, has one for both.
         """
         network, n_routes = self.network, len(self.demand)
         n_assets = len(network.links) + len(network.sites)
@@ -78,8 +78,7 @@ class Routes:
         on_the_way = np.repeat(first, self.hops) + self.links + second * self._backward
         entries = (np.ones(len(self.links)), on_the_way, self.start)
         at_site = np.flatnonzero(self.site >= 0)
-        receives = network.demands.target[self.demand[at_site]] < 0
-        columns = first[at_site] + len(network.links) + self.site[at_site] + second * receives
+        columns = first[at_site] + len(network.links) + self.site[at_site]
         on_links = sparse.csr_array(entries, shape=shape)
         return on_links + sparse.csr_array((np.ones(len(at_site)), (at_site, columns)), shape=shape)
 
@@ -159,7 +158,8 @@ class Routes:
                 cost[at] = listed[key]
             else:
                 self.route_fault(at, "is not one of the paths listed for it")
-        cost += network.demands.unit_cost[self.demand] + np.append(network.sites.unit_cost, 0.0)[self.site]
+        cost += np.append(network.sites.unit_cost, 0.0)[self.site]
+        cost += np.where(self.state == NORMAL, network.demands.unit_cost[self.demand], 0.0)  # No backup pays it again.
         return cost
 
     def _listed_costs(self) -> dict[tuple[int, bytes], float]:

@@ -108,8 +108,9 @@ class Design:
         routes, flow = self._paying()
         load_cost = network.prices.load_cost
         on_peaks = load_cost @ self.peak_load(network) if load_cost.any() else 0.0
-        unit_cost = routes.cost + network.demands.unit_cost[routes.demand]
-        return float((flow * network.weight[routes.demand]) @ unit_cost + on_peaks)
+        on_paths = (flow * network.weight[routes.demand]) @ routes.cost
+        on_demands = self.flow @ (network.weight * network.demands.unit_cost)[self.routes.demand]
+        return float(on_paths + on_demands + on_peaks)
 
     def cost(self, network: Network) -> float:
         return self.fixed_cost(network) + self.routing_cost(network) + self.lost_revenue(network)

@@ -65,7 +65,7 @@ class Demands:
     target: Ints
     amount: Floats
     max_hops: Ints  # NO_HOP_LIMIT where there is none.
-    unit_cost: Floats  # Paid for each unit, whatever its path.
+    unit_cost: Floats  # Paid once for each unit, whatever its path and its backup.
     routing_unit: Floats  # Under integer routing, the amount and each path's flow are multiples of it.
     protected: Bools
     # Lost if the demand is left unserved, as it then is in every scenario. NaN, as unless given, if it must be met.
@@ -191,6 +191,11 @@ class Network:
     @property
     def smallest_amount(self) -> float:
         return float(self.demands.amount[self.demands.amount > 0].min(initial=self.least_amount))
+
+    @property
+    def cost_of_demands(self) -> float:
+        """Their own unit costs, which every design pays that serves them all."""
+        return float((self.weight * self.demands.amount) @ self.demands.unit_cost)
 
     def revenue(self, chosen: Bools) -> float:
         """Of these demands, each counted once."""
@@ -377,6 +382,9 @@ class Network:
         prices, free = self.prices, ~barred | self.prices.required
         prices = replace(prices, setup_cost=prices.setup_cost * free, setup_capacity=prices.setup_capacity * free)
         return replace(self, prices=replace(prices, max_modules=prices.max_modules * ~barred))
+
+    def without_cost_of_demands(self) -> "Network":
+        return replace(self, demands=replace(self.demands, unit_cost=np.zeros(len(self.demands))))
 
     def without_unit_costs(self) -> "Network":
         """Nor any price on the load."""

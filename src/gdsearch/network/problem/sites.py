@@ -21,7 +21,7 @@ class Sites:
     ids: tuple[str, ...]
     node: Ints
     group: tuple[str, ...]  # Empty for a site that is in no group.
-    capacity: Floats  # For all that it sends and receives.
+    capacity: Floats  # For all that it sends and receives together, even where links are bidirected.
     fixed_cost: Floats  # Paid once if it is used.
     unit_cost: Floats
 

@@ -18,7 +18,6 @@ from gdsearch.arrays import Floats
 from gdsearch.network.bounds.corners import corners_of
 from gdsearch.network.bounds.lagrangian.landmarks import with_landmarks
 from gdsearch.network.bounds.lagrangian.passes import Linking, Routing, TrialSums, move, route
-from gdsearch.network.bounds.master import steady_amounts
 from gdsearch.network.graphs.disjoint import pair_search
 from gdsearch.network.problem.network import Network
 
@@ -82,9 +81,7 @@ class LagrangianRelaxation:
         least_cost = corners.cost.min(axis=0)
         self._can_add = np.isfinite(least_cost)
         self._rate = corners.least_rate
-        self._constant = float(
-            (network.weight * steady_amounts(network)) @ network.demands.unit_cost + prices.setup_cost @ prices.required
-        )
+        self._constant = float(prices.setup_cost @ prices.required + network.cost_of_demands)
         self._mean_amount = float(amount[amount > 0].mean())
         self._size = np.clip(network.greatest_capacity, 1e-9 * self._mean_amount, network.most_load)
         self._barred = np.tile(np.where(network.greatest_capacity > 0, 0.0, np.inf), ways)

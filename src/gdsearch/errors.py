@@ -2,7 +2,11 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 class GdsearchError(Exception):
@@ -18,7 +22,20 @@ class Notice(UserWarning):
 
 
 def notify(message: str) -> None:
+    if (notes := _NOTES.get()) is not None:
+        notes.append(message)
     warnings.warn(message, Notice, stacklevel=2)
+
+
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """Yields a list that gathers the notes of the block, however the caller filters warnings."""
+    notes: list[str] = []
+    token = _NOTES.set(notes)
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)
 
 
 def bad_input(where: object, cause: str, remedy: str, line: int | None = None) -> InputError:

@@ -36,7 +36,7 @@ def test_solve_writes_a_design_that_check_accepts_until_it_is_tampered_with(nast
     printed = command("solve", nasty, "--out", tmp_path, "--export", tmp_path / "model.lp")
     assert "optimal" in printed and "\x1b" not in printed
     solution = json.loads((tmp_path / "solution.json").read_text())
-    assert solution["format_version"] == 3 and NASTY in solution["open_links"]
+    assert solution["format_version"] == 4 and NASTY in solution["open_links"]
     assert "is feasible" in command("check", nasty, tmp_path / "solution.json")
     exported = gdsearch.solve(gdsearch.read(tmp_path / "model.lp"), method="mip")
     assert exported.objective == pytest.approx(solution["objective"])

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import sparse
 
 from gdsearch.arrays import Floats
 from gdsearch.binary.conditioning import solve_conditioned
@@ -31,6 +32,8 @@ LAST_REPAIR_S = 0.2  # A solver that ran to its limit still has its answer repai
 
 # Takes values with whole integers, and returns the true cost of the solution that they stand for; infinite if none.
 Judge = Callable[[Floats], float]
+# Takes such values, and returns rows that they break and that the model lacks. Every solution has them at least zero.
+Separator = Callable[[Floats], sparse.csr_array]
 
 
 @dataclass(frozen=True, order=True)
@@ -45,12 +48,19 @@ class ExactSearch:
     """For a model that minimises. `options.on_bound` hears only bounds that hold for the whole of it."""
 
     def __init__(
-        self, model: LinearModel, solver: Solver, options: MipOptions, judge: Judge, known_cost: float = math.inf
+        self,
+        model: LinearModel,
+        solver: Solver,
+        options: MipOptions,
+        judge: Judge,
+        known_cost: float = math.inf,
+        violated_rows: Separator | None = None,
     ) -> None:
         """`known_cost` is that of `options.start`, if that is a solution of this model."""
         self._model, self._solver, self._options, self._judge = with_whole_bounds(model), solver, options, judge
         self._deadline = time.monotonic() + options.time_limit
         self._next_repair = time.monotonic()
+        self._violated_rows = violated_rows
         self._has_big_m, self._cost = has_big_m(self._model), known_cost
         # The integers of the solution that costs that much, where they are known.
         self._best = options.start if math.isfinite(known_cost) else None
@@ -91,6 +101,12 @@ class ExactSearch:
             bound = node.bound
         elif outcome.status != "optimal" or self._settles(bound) or self._is_near_enough(outcome):
             return bound, []
+        elif self._violated_rows and outcome.values is not None:
+            rows = self._violated_rows(outcome.values)
+            if count := rows.shape[0]:
+                self._model = self._model.with_rows(rows, np.zeros(count), np.full(count, np.inf))
+                report(bound)
+                return bound, [replace(node, bound=bound)]
         if not node.careful:
             return node.bound, [replace(node, careful=True)]
         report(bound)

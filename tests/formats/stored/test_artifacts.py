@@ -90,9 +90,9 @@ def test_an_artifact_cut_off_anywhere_is_named(name, load, tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(artifacts, "FORMAT_VERSION", 4)
+        patch.setattr(artifacts, "FORMAT_VERSION", 5)
         save_record(tmp_path / "r.json", "result", {})
-    with pytest.raises(gdsearch.InputError, match=r"r\.json: it has format version 4.*Upgrade"):
+    with pytest.raises(gdsearch.InputError, match=r"r\.json: it has format version 5.*Upgrade"):
         load_record(tmp_path / "r.json", "result")
 
 

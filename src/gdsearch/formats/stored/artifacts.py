@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, fields, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError, bad_input
 from gdsearch.formats.atomic import replacing, write_bytes
 from gdsearch.network.problem.account import Units
+from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.network import Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
@@ -23,7 +25,7 @@ from gdsearch.network.problem.shapes import Shapes
 from gdsearch.network.problem.sites import Sites
 from gdsearch.network.problem.variant import Variant
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 REMAKE = "Delete it and run the study again, which remakes it"
 
 
@@ -103,7 +105,8 @@ def save_network(path: Path, network: Network) -> None:
     record["units"] = asdict(network.units)
     arrays = {} if network.coordinates is None else {"coordinates": network.coordinates}
     tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
-    tables["scenarios"] = network.scenarios
+    tables |= {"scenarios": network.scenarios, "limits": network.limits}
+    record["limits"] = {name: value for name, value in vars(network.limits).items() if isinstance(value, Real)}
     if network.shapes is not None:
         tables["shapes"] = network.shapes
         record |= {"features": network.shapes.feature, "crs": network.shapes.crs}
@@ -139,6 +142,10 @@ def load_network(path: Path) -> Network:
         rest["units"] = Units(**stored["units"])
         if "features" in stored:
             rest["shapes"] = Shapes(**columns("shapes"), feature=tuple(stored["features"]), crs=stored["crs"])
+            if stored["format_version"] == 3:  # Only its shapes had lengths.
+                links = replace(links, length=rest["shapes"].length)
+    if stored["format_version"] >= 4:
+        rest["limits"] = Limits(**stored["limits"], **columns("limits"))
     rest |= {"paths": Paths(**columns("paths")), "coordinates": stored.get("coordinates"), "name": stored["name"]}
     return Network(tuple(stored["nodes"]), links, prices, demands, **rest)
 

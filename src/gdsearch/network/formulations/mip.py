@@ -9,9 +9,10 @@ from scipy import sparse
 
 from gdsearch.arrays import Floats, Ints, indicator
 from gdsearch.network.formulations.assembly import Assembly, Term
+from gdsearch.network.formulations.drops import DropRows
 from gdsearch.network.formulations.protection import Protection, with_staying_paths_listed
 from gdsearch.network.formulations.purchases import Purchases, purchases_of
-from gdsearch.network.formulations.radial import add_radial_rows
+from gdsearch.network.formulations.radial import add_conflict_rows, add_diversity_rows, add_route_rows, add_tree_rows
 from gdsearch.network.formulations.state_flows import StateFlows
 from gdsearch.network.graphs.enumeration import with_short_paths_listed
 from gdsearch.network.problem.design import Design, design_from_flows
@@ -35,6 +36,11 @@ class Formulation:
     normal: StateFlows
     protection: Protection
     unit: float  # The amount that one unit of a split flow, or of a capacity row, stands for.
+    drops: DropRows | None = None
+
+    def violated_rows(self, values: Floats) -> sparse.csr_array:
+        """Rows that the model lacks and that these values break. They are at least zero in every design."""
+        return self.drops.violated_rows(values) if self.drops else sparse.csr_array((0, len(values)))
 
     def design(self, values: Floats) -> Design:
         equipment = self.purchases.equipment(values)
@@ -79,7 +85,10 @@ class Formulation:
 
 
 def formulate(network: Network, form: Form | None = None) -> Formulation:
-    """The exact MIP, over all the paths that the network permits. The default form is weak, or compact if large."""
+    """The MIP over all the paths that the network permits. The default form is weak, or compact if large.
+
+    It is exact, but for a limit on the drop, for which it needs its `violated_rows`.
+    """
     network = with_staying_paths_listed(with_short_paths_listed(network))
     if form is None:
         form = "weak" if (~network.listed).sum() * len(network.links) <= MAX_WEAK_SIZE else "compact"
@@ -88,14 +97,19 @@ def formulate(network: Network, form: Form | None = None) -> Formulation:
     purchases.add_to(assembly)
     normal = StateFlows(assembly, network, unit, form == "compact")
     protection = Protection(assembly, network, normal, unit, form == "compact")
-    _add_capacity_rows(assembly, purchases, [protection.steady, *protection.states], unit)
+    steady = [add_diversity_rows(assembly, network, normal, unit)] if network.has_diversity else protection.steady
+    _add_capacity_rows(assembly, purchases, [steady, *protection.states], unit)
     normal.add_demand_rows(assembly)
     for flows in (normal, *protection.flows.values()):
         _add_linking_rows(assembly, purchases, flows, unit, form == "strong" and flows is normal)
+    drops = None
     if network.variant.radial:
-        add_radial_rows(assembly, network, normal)
+        feeds = add_tree_rows(assembly, network, normal)
+        add_route_rows(assembly, network, normal)
+        add_conflict_rows(assembly, network, feeds)
+        drops = DropRows(assembly, purchases, steady[0], feeds, unit) if network.limits_drop else None
     offset = purchases.required_cost + normal.constant_cost
-    return Formulation(network, assembly.model(offset, network.name), purchases, normal, protection, unit)
+    return Formulation(network, assembly.model(offset, network.name), purchases, normal, protection, unit, drops)
 
 
 def flow_unit(network: Network) -> float:

@@ -86,10 +86,13 @@ def purchases_of(network: Network, unit: float = 1.0) -> Purchases:
     setup_capacity = np.where(setup_capacity > UNLIMITED_FROM * most, most, setup_capacity)
     lacking = most - base - prices.setup_capacity * prices.has_setup
     sizes, costs, start, kept = modules.capacity.tolist(), modules.cost.tolist(), prices.module_start.tolist(), []
-    for link in np.flatnonzero(prices.has_modules & (lacking > 0)).tolist():
-        own = slice(start[link], start[link + 1])
-        useful = sizes[own] if prices.fractional else [min(size, lacking[link]) for size in sizes[own]]
-        kept += sorted(own.start + at for at in undominated(tuple(useful), tuple(costs[own])))
+    if network.limits_drop:  # Any size may be worth its price, even beside enough capacity.
+        lacking, kept = np.full(len(lacking), most), np.flatnonzero(prices.has_modules[modules.link]).tolist()
+    else:
+        for link in np.flatnonzero(prices.has_modules & (lacking > 0)).tolist():
+            own = slice(start[link], start[link + 1])
+            useful = sizes[own] if prices.fractional else [min(size, lacking[link]) for size in sizes[own]]
+            kept += sorted(own.start + at for at in undominated(tuple(useful), tuple(costs[own])))
     module = np.array(kept, dtype=np.int64)
     owner, size = modules.link[module], modules.capacity[module]
     count = unit / size if prices.fractional else np.ones(len(module))

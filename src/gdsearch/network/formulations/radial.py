@@ -1,25 +1,29 @@
-"""The rows of a MIP that keep the links with flow free of loops.
-
-Each node may have one parent, a link carries flow only if one of its ends is the other's parent, and a child lies
-deeper than its parent (Miller, Tucker and Zemlin, 1960). All hubs count as one node, so a tree has one site at most.
-"""
+"""The rows of a MIP for a radial design: one family for the trees, and one for each limit on them."""
 
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import indicator
-from gdsearch.network.formulations.assembly import Assembly
+from gdsearch.arrays import Ints, indicator, ranges
+from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.formulations.state_flows import StateFlows
+from gdsearch.network.graphs.conflicts import conflicts_among
+from gdsearch.network.graphs.route_limits import route_limits
 from gdsearch.network.problem.network import Network
 
 
-def add_radial_rows(assembly: Assembly, network: Network, flows: StateFlows) -> None:
+def add_tree_rows(assembly: Assembly, network: Network, flows: StateFlows) -> int:
+    """Returns the first of the binaries that say that a link's source feeds its target; those of the other way follow.
+
+    Each node may have one parent, a link carries flow only if one of its ends is the other's parent, and a child lies
+    deeper than its parent (Miller, Tucker and Zemlin, 1960). All hubs count as one node, so no tree has two sites.
+    """
     links, n_links, n_nodes = network.links, len(network.links), len(network.nodes)
     hubs, node = list(network.safe_nodes), np.arange(n_nodes)
     node[hubs] = min(hubs, default=0)
-    parent, child = node[np.append(links.source, links.target)], node[np.append(links.target, links.source)]
+    parent, child = (node[end] for end in feed_ends(network))
     # A tree may hang from any of its nodes, so one root can be chosen beforehand.
-    root = np.bincount(node[network.demands.source], minlength=n_nodes).argmax()
+    root = network.common_end
+    root = np.bincount(node[network.demands.source], minlength=n_nodes).argmax() if root is None else node[root]
     feeds = assembly.add_columns(np.zeros(2 * n_links), ((child != root) & (child != parent)).astype(np.float64), True)
     depth = assembly.add_columns(np.zeros(n_nodes), n_nodes - 1.0)
     assembly.add_rows([(feeds, indicator(child, n_nodes))], upper=1.0)
@@ -31,3 +35,54 @@ def add_radial_rows(assembly: Assembly, network: Network, flows: StateFlows) -> 
     rows = np.flatnonzero(~(np.isin(links.source, hubs) & np.isin(links.target, hubs))[link])
     either_way = indicator(link[rows], 2 * n_links) + indicator(link[rows] + n_links, 2 * n_links)
     assembly.add_rows([(flows.first, crossing[rows]), (feeds, -either_way.T)], upper=0.0)
+    return feeds
+
+
+def feed_ends(network: Network) -> tuple[Ints, Ints]:
+    """The parent and the child of each of those binaries."""
+    links = network.links
+    return np.append(links.source, links.target), np.append(links.target, links.source)
+
+
+def add_route_rows(assembly: Assembly, network: Network, flows: StateFlows) -> None:
+    """Each demand's route keeps within its length, and to the sites of its group."""
+    for kind, usage, limit in route_limits(network):
+        if kind == "hops":  # The flows' own columns count them.
+            continue
+        limited, unit = np.flatnonzero(np.isfinite(limit)), usage.max() or 1.0
+        of_column = np.tile(usage / unit, network.ways) @ flows.loading / flows.scale
+        of_demand = sparse.csr_array(indicator(flows.commodity, len(limit)).multiply(of_column[None, :]))
+        assembly.add_rows([(flows.first, of_demand[limited])], upper=limit[limited] / unit)
+
+
+def add_conflict_rows(assembly: Assembly, network: Network, feeds: int) -> None:
+    """No node has too many links, and no two links cross."""
+    sets, most = conflicts_among(network, network.greatest_capacity > 0)
+    assembly.add_rows([(feeds, sparse.hstack([sets, sets]))], upper=most)
+
+
+def add_diversity_rows(assembly: Assembly, network: Network, flows: StateFlows, unit: float) -> Term:
+    """Returns the channels' loads. Each chooses how many demands it carries, which makes the share a constant."""
+    n_channels = network.n_channels
+    pairs, crossing = flows.crossings(n_channels)
+    demand, channel = np.divmod(pairs, n_channels)
+    amount = flows.amount[demand] / unit
+    n_possible = np.bincount(channel, minlength=n_channels)
+    count = 1.0 + ranges(np.zeros_like(n_possible), n_possible)
+    of_channel = indicator(np.repeat(np.arange(n_channels), n_possible), n_channels)
+    chosen = assembly.add_columns(np.zeros(len(count)), 1.0, integer=True)
+    total = assembly.add_columns(np.zeros(len(count)), np.inf)
+    load = assembly.add_columns(np.zeros(n_channels), np.inf)
+    each_channel = sparse.eye_array(n_channels, format="csr")
+
+    assembly.add_rows([(chosen, of_channel)], upper=1.0)
+    n_carried = indicator(channel, n_channels) @ crossing
+    assembly.add_rows([(chosen, of_channel.multiply(count[None, :])), (flows.first, -n_carried)], 0.0, 0.0)
+    assembly.add_rows([(total, of_channel), (flows.first, -flows.loading / unit)], 0.0, 0.0)
+    most = np.minimum(count * amount.max(), network.most_load / unit)
+    assembly.add_rows([(total, sparse.eye_array(len(count))), (chosen, -sparse.diags_array(most))], upper=0.0)
+
+    at_once = of_channel.multiply(network.limits.simultaneity(count)[None, :])
+    assembly.add_rows([(load, each_channel), (total, -at_once)], lower=0.0)
+    assembly.add_rows([(load, each_channel[channel]), (flows.first, -crossing.multiply(amount[:, None]))], lower=0.0)
+    return load, unit * each_channel

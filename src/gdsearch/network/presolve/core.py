@@ -59,6 +59,8 @@ class Presolved:
 
 def presolve(network: Network, reduce: bool = False) -> Presolved:
     """Reductions keep the optimum but not the links, so they are for methods that need not treat each link apart."""
+    if network.limits.no_crossings:
+        network = replace(network, limits=replace(network.limits, courses=network.courses))
     steps: list[Step] = [SitesAsLinks(network)] if len(network.sites) else []
     if network.optional.any():
         steps.append(RevenueAsBypasses(steps[-1].network if steps else network))
@@ -72,8 +74,8 @@ def core_of(network: Network) -> Network:
 
 
 def _reductions(network: Network) -> list[Step]:
-    """Failures and listed paths name single links, and hop limits count them."""
-    if network.variant.protects or len(network.paths):
+    """Failures, listed paths and the limits on a tree name single links and nodes, and hop limits count them."""
+    if network.variant.protects or len(network.paths) or network.has_limits:
         return []
     counts_hops = (network.demands.max_hops < len(network.nodes) - 1).any()
     steps: list[Step] = []

@@ -47,17 +47,23 @@ class RevenueAsBypasses:
         # The connection takes over the demand's own unit cost, which a demand that is left out does not pay.
         # A dedicated backup crosses it too, so then each of the two routes pays half.
         self._connection_cost = demands.unit_cost / (1 + (demands.protected & given.variant.has_backups))
-        terms = (free + UNLIMITED, free, self._connection_cost[first], one_way)
+        # A demand whose limit on the drop is negative, as above a reservoir, can only be left out.
+        servable = demands.max_drop[first] >= 0
+        terms = (UNLIMITED * servable, free, self._connection_cost[first], one_way)
         network = with_extra_links(network, [f"serve {name}" for name in names], connections[first], *terms)
         terms = (free + UNLIMITED, demands.revenue[first], free, one_way)
         bypasses = np.column_stack([source, target])[first]
-        network = with_extra_links(network, [f"leave out {name}" for name in names], bypasses, *terms, bypass=True)
+        # A bypass uses up the limit, so that a price on the drop is no reason to leave a demand out.
+        max_drop = np.where(optional, np.maximum(demands.max_drop, 0.0), demands.max_drop)
+        columns = {"bypass": one_way, "fixed_drop": np.nan_to_num(max_drop[first], posinf=0.0)}
+        network = with_extra_links(network, [f"leave out {name}" for name in names], bypasses, *terms, **columns)
 
         demands = replace(
             demands,
             source=source,
             target=target,
             max_hops=np.minimum(demands.max_hops + optional, NO_HOP_LIMIT),
+            max_drop=max_drop,
             unit_cost=np.where(optional, 0.0, demands.unit_cost),
             revenue=np.full(len(demands), np.nan),
         )

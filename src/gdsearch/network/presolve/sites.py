@@ -8,10 +8,10 @@ import numpy as np
 from gdsearch.arrays import Bools, Ints, ranges, starts_of
 from gdsearch.network.presolve.step import in_failures_of, with_extra_links
 from gdsearch.network.problem.design import Backups
-from gdsearch.network.problem.network import NO_HOP_LIMIT, Network
+from gdsearch.network.problem.network import NO_GROUP, NO_HOP_LIMIT, Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.network.problem.sites import NO_SITE, Sites
+from gdsearch.network.problem.sites import ANY_SITE, NO_SITE, Sites, group_end
 
 SIDES = ("inlet", "outlet")
 
@@ -20,6 +20,7 @@ class SitesAsLinks:
     """The stated nodes, links and demands keep their positions. A site's own link has its capacity and prices.
 
     If some site serves several hubs, every site gets a gate: a node between the hubs and its own link.
+    In a radial network the groups share a hub instead, which can be the root. Demands and links then name their group.
 
     A bidirected link would let a site send its capacity and receive as much again. So there a site that does both has
     its own link behind the gate, from an inlet to an outlet, and all of its flow crosses that link the same way.
@@ -30,9 +31,13 @@ class SitesAsLinks:
     def __init__(self, stated: Network) -> None:
         self._stated, sites, demands = stated, stated.sites, stated.demands
         self._receives = demands.target < 0
-        is_open = self._receives | (demands.source < 0)
+        open_end = np.minimum(demands.source, demands.target)
+        is_open = open_end < 0
+        if stated.variant.radial and stated.common_end == ANY_SITE and len(np.unique(open_end[is_open])) > 1:
+            demands = replace(demands, group=np.where(open_end < ANY_SITE, group_end(0) - open_end, NO_GROUP))
+            open_end = np.maximum(open_end, ANY_SITE)
         # A hub stands for one open end in one role.
-        roles = np.column_stack([np.minimum(demands.source, demands.target), self._receives])[is_open]
+        roles = np.column_stack([open_end, self._receives])[is_open]
         hubs, hub_of = np.unique(roles, axis=0, return_inverse=True)
         self._hub = np.zeros(len(demands), dtype=np.int64)
         self._hub[is_open] = hub_of.ravel()
@@ -88,7 +93,9 @@ class SitesAsLinks:
         sites, used, taken = self._stated.sites, self._used, set(self._stated.links.ids)
         ids = [f"site {name}" if name in taken else name for name in (sites.ids[at] for at in used)]
         terms = (sites.capacity[used], sites.fixed_cost[used], sites.unit_cost[used])
-        self.network = with_extra_links(self.network, ids, ends, *terms, one_way)
+        group = np.array([(*sites.groups, "").index(sites.group[at]) for at in used], dtype=np.int64)
+        columns = {"fixed_drop": sites.drop[used], "group": group}
+        self.network = with_extra_links(self.network, ids, ends, *terms, one_way, **columns)
         return len(self._stated.links) + np.arange(len(used))
 
     def _add_free_links(self, ends: Ints, one_way: bool = True) -> Ints:

@@ -55,20 +55,16 @@ def with_extra_links(
     fixed_cost: Floats,
     unit_cost: Floats,
     one_way: Bools,
-    bypass: bool = False,
+    **columns: Floats | Ints | Bools,
 ) -> Network:
     """They come last, and cannot fail. `ends` has a row for each. One without a fixed cost exists already."""
-    links, prices, count, priced = network.links, network.prices, len(ids), fixed_cost > 0
-    links = Links(
-        (*links.ids, *ids),
-        np.append(links.source, ends[:, 0]),
-        np.append(links.target, ends[:, 1]),
-        np.append(links.unit_cost, unit_cost),
-        np.append(links.existing_capacity, np.where(priced, 0.0, capacity)),
-        np.append(network.one_way, one_way),
-        np.append(links.can_fail, np.zeros(count, dtype=bool)),
-        np.append(links.bypass, np.full(count, bypass)),
-    )
+    prices, count, priced = network.prices, len(ids), fixed_cost > 0
+    extra = Links(tuple(ids), ends[:, 0], ends[:, 1], unit_cost, np.where(priced, 0.0, capacity), one_way)
+    never = np.zeros(count, dtype=bool)
+    added = vars(extra) | {"can_fail": never, "virtual": ~never, "length": np.zeros(count)} | columns
+    given = vars(network.links) | {"one_way": network.one_way}
+    joined = {name: np.append(column, added[name]) for name, column in given.items() if name != "ids"}
+    links = Links((*network.links.ids, *ids), **joined)
     prices = replace(
         prices,
         setup_cost=np.append(prices.setup_cost, fixed_cost),

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.problem.check_demands import require_whole, serving_in
 from gdsearch.network.problem.check_failures import Failures
+from gdsearch.network.problem.check_limits import diversified, require_limits
 from gdsearch.network.problem.check_routes import NORMAL, Routes
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
@@ -35,7 +36,12 @@ def check_design(network: Network, design: Design) -> Verdict:
         faults.append(f"it has routes for single failures, but the protection is {protection}")
 
     steady = np.where(routes.state < 0, routes.flow, 0.0)
-    peak = _peak_loads(routes, steady @ routes.loading, capacity)
+    load = steady @ routes.loading
+    if network.has_diversity:
+        load = diversified(routes, load)
+    peak = _peak_loads(routes, load, capacity)
+    if network.has_limits:
+        require_limits(routes, design.equipment, load, capacity)
     if network.variant.radial:
         _require_radial(network, peak > 0, faults)
     on_peaks = network.prices.load_cost * peak[: len(network.links)]

@@ -62,7 +62,7 @@ class Design:
 
     def working_load(self, network: Network) -> Floats:
         """Of each link in the normal state, without dedicated backups."""
-        return _of_links(network, _channel_load(network, self.routes, self.flow))
+        return _of_links(network, channel_load(network, self.routes, self.flow))
 
     def peak_load(self, network: Network) -> Floats:
         """Of each link, over all states."""
@@ -73,7 +73,7 @@ class Design:
 
     def steady_load(self, network: Network) -> Floats:
         """Of each channel while nothing has failed, dedicated backups included."""
-        return _channel_load(network, *self._paying())
+        return channel_load(network, *self._paying())
 
     def load_changes(self, network: Network) -> sparse.csr_array:
         """Failures by channels: how far the load is from the steady one."""
@@ -92,10 +92,9 @@ class Design:
 
     def site_load(self, network: Network) -> Floats:
         """What each site sends and receives in the normal state of its busiest scenario, without dedicated backups."""
-        served, load = self.routes.site >= 0, np.zeros((len(network.scenarios), len(network.sites)))
-        scenario = network.demands.scenario[self.routes.demand[served]]
-        np.add.at(load, (scenario, self.routes.site[served]), self.flow[served])
-        return np.asarray(load.max(axis=0))
+        served, shape = self.routes.site >= 0, (len(network.scenarios), len(network.sites))
+        place = network.demands.scenario[self.routes.demand[served]] * shape[1] + self.routes.site[served]
+        return np.asarray(_load(network, place, self.flow[served], shape[0] * shape[1]).reshape(shape).max(axis=0))
 
     def spending(self, network: Network) -> float:
         """What counts against the budget."""
@@ -155,14 +154,17 @@ def design_from_flows(
     equipment = cheapest_equipment(network, load)
     if proposed is not None:
         holds = load <= network.capacity(proposed) + tolerated_overload(network, load)
-        equipment = prices.either(holds & (prices.cost(proposed) < prices.cost(equipment)), proposed, equipment)
+        # Under a limit on the drop, a link may need more than what holds its load.
+        wanted = load > 0 if network.limits_drop else prices.cost(proposed) < prices.cost(equipment)
+        equipment = prices.either(holds & wanted, proposed, equipment)
     return replace(design, equipment=equipment)
 
 
 def redesigned(network: Network, design: Design) -> Design:
     """From the flows of a design for another network with the same links and demands."""
     backups = replace(design.backups, routes=network.priced(design.backups.routes))
-    return design_from_flows(network, network.priced(design.routes), design.flow, backups)
+    sizes = design.equipment if network.limits_drop else None
+    return design_from_flows(network, network.priced(design.routes), design.flow, backups, sizes)
 
 
 def left_out(network: Network, routes: Paths) -> Ints:
@@ -207,8 +209,22 @@ def _changes(network: Network, normal: Backups, backups: Backups) -> Backups:
     )
 
 
-def _channel_load(network: Network, routes: Paths, flow: Floats) -> Floats:
-    return network.to_channels(routes).load(flow, network.n_channels)
+def channel_load(network: Network, routes: Paths, flow: Floats) -> Floats:
+    """What capacities and drops go by. Under diversity that is less than the sum of the flows."""
+    channels = network.to_channels(routes)
+    if not network.has_diversity:
+        return channels.load(flow, network.n_channels)
+    return _load(network, channels.links, np.repeat(flow, routes.hops), network.n_channels)
+
+
+def _load(network: Network, place: Ints, flow: Floats, n_places: int) -> Floats:
+    """Of each place, where these flows pass."""
+    total = np.bincount(place, flow, n_places).astype(np.float64)
+    if not network.has_diversity:
+        return total
+    largest = np.zeros(n_places)
+    np.maximum.at(largest, place, flow)
+    return network.limits.load(total, np.bincount(place, flow > 0, n_places).astype(np.float64), largest)
 
 
 def _of_links(network: Network, channel_load: Floats) -> Floats:

@@ -8,16 +8,18 @@ from itertools import compress
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.problem.account import ReadAs, Units
+from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED, Equipment, PriceList
 from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.shapes import Shapes
-from gdsearch.network.problem.sites import NO_SITE, Sites
+from gdsearch.network.problem.sites import ANY_SITE, NO_SITE, Sites
 from gdsearch.network.problem.variant import Variant
 
 NO_HOP_LIMIT = NO_LIMIT
+NO_GROUP = -1
 
 
 def _fill_in(table: "Links | Demands", **defaults: float) -> None:
@@ -40,9 +42,17 @@ class Links:
     can_fail: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
     # Whether it stands for leaving a demand unserved. Its setup cost is then lost revenue, and outside the budget.
     bypass: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
+    length: Floats = field(default_factory=lambda: np.empty(0))  # NaN, as unless given, where it is unknown.
+    # Of the capacity that exists or comes with the setup, when it is full. Zero, unless given.
+    drop_per_length: Floats = field(default_factory=lambda: np.empty(0))
+    # Presolve adds links for sites and revenues. They have no place, and count against no node's limit.
+    virtual: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
+    fixed_drop: Floats = field(default_factory=lambda: np.empty(0))  # Of such a link, at any load.
+    group: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # Of such a link's site, or NO_GROUP.
 
     def __post_init__(self) -> None:
-        _fill_in(self, one_way=False, can_fail=True, bypass=False)
+        _fill_in(self, one_way=False, can_fail=True, bypass=False, length=math.nan, drop_per_length=0.0)
+        _fill_in(self, virtual=False, fixed_drop=0.0, group=NO_GROUP)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -71,9 +81,14 @@ class Demands:
     # Lost if the demand is left unserved, as it then is in every scenario. NaN, as unless given, if it must be met.
     revenue: Floats = field(default_factory=lambda: np.empty(0))
     scenario: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # The first, unless given.
+    # In a radial network, on the sums over its route. Infinite, as unless given, where there is no limit.
+    max_length: Floats = field(default_factory=lambda: np.empty(0))
+    max_drop: Floats = field(default_factory=lambda: np.empty(0))  # In every scenario.
+    # In a radial core all sites share a hub. A route may then cross only the site links of this group, if it has one.
+    group: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
     def __post_init__(self) -> None:
-        _fill_in(self, revenue=math.nan, scenario=0)
+        _fill_in(self, revenue=math.nan, scenario=0, max_length=math.inf, max_drop=math.inf, group=NO_GROUP)
 
     @classmethod
     def plain(
@@ -134,6 +149,7 @@ class Network:
     shapes: Shapes | None = None
     read_as: tuple[ReadAs, ...] = ()
     units: Units = field(default_factory=Units)
+    limits: Limits = field(default_factory=Limits)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
@@ -182,6 +198,56 @@ class Network:
     def optional(self) -> Bools:
         """The demands that may be left unserved."""
         return ~np.isnan(self.demands.revenue)
+
+    @cached_property
+    def common_end(self) -> int | None:
+        """The end that all demands share, if there is one: a node, or ANY_SITE for sites of any group.
+
+        They all leave it, or all reach it; or they do either, where a demand's direction makes no difference.
+        """
+        wanted = self.demands.amount > 0
+        source, target = (np.maximum(end[wanted], ANY_SITE) for end in (self.demands.source, self.demands.target))
+        reversible = self.variant.sharing == "undirected" and not self.one_way.any() and not self.optional.any()
+        for end in (*source[:1].tolist(), *target[:1].tolist()):
+            leaves, arrives = source == end, target == end
+            if leaves.all() or arrives.all() or (reversible and end != ANY_SITE and (leaves | arrives).all()):
+                return int(end)
+        return None
+
+    @cached_property
+    def limits_drop(self) -> bool:
+        return bool(np.isfinite(self.demands.max_drop).any() or np.isfinite(self.limits.max_drop).any())
+
+    @cached_property
+    def drop_limit(self) -> Floats:
+        """For each node of a core, the most that may be lost between the common end and it, if it is in use."""
+        demands, limit = self.demands, np.full(len(self.nodes), np.inf)
+        limit[: len(self.limits.max_drop)] = self.limits.max_drop
+        far_end = np.where(demands.source == self.common_end, demands.target, demands.source)
+        np.minimum.at(limit, far_end[demands.amount > 0], demands.max_drop[demands.amount > 0])
+        return limit
+
+    @property
+    def has_diversity(self) -> bool:
+        return self.limits.diversity < 1
+
+    @cached_property
+    def has_limits(self) -> bool:
+        """Whether it has any of the rules that only a radial design can have."""
+        limits, demands = self.limits, self.demands
+        on_routes = np.isfinite(demands.max_length).any() or (demands.group != NO_GROUP).any()
+        on_neighbours = limits.no_crossings or (limits.max_links != NO_LIMIT).any()
+        return bool(on_routes or on_neighbours or self.limits_drop or self.has_diversity)
+
+    @cached_property
+    def courses(self) -> Shapes:
+        """Of the stated links: as they are drawn, or else straight. The nodes must have places."""
+        if known := self.limits.courses or self.shapes:
+            return known
+        assert self.coordinates is not None
+        links = self.links
+        points = self.coordinates[np.column_stack([links.source, links.target]).ravel()]
+        return Shapes(points, starts_of(np.full(len(links), 2)), links.length, links.ids, np.zeros(len(links), bool))
 
     @property
     def budget_left(self) -> float:

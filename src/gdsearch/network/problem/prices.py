@@ -1,7 +1,7 @@
 """What can be bought for each link, and the cheapest equipment for a load."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import compress
 
@@ -23,6 +23,11 @@ class Modules:
     capacity: Floats
     cost: Floats
     name: tuple[str, ...]  # Empty where it has none.
+    drop_per_length: Floats = field(default_factory=lambda: np.empty(0))  # When it is full. Zero, unless given.
+
+    def __post_init__(self) -> None:
+        if not len(self.drop_per_length):
+            object.__setattr__(self, "drop_per_length", np.zeros(len(self.link)))
 
     @classmethod
     def none(cls) -> "Modules":
@@ -32,7 +37,8 @@ class Modules:
         return len(self.link)
 
     def where(self, kept: Bools) -> "Modules":
-        return Modules(self.link[kept], self.capacity[kept], self.cost[kept], tuple(compress(self.name, kept)))
+        columns = {name: column[kept] for name, column in vars(self).items() if name != "name"}
+        return Modules(name=tuple(compress(self.name, kept)), **columns)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Places that can serve a demand whose source or target is left open: plants, depots, exchanges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,12 @@ class Sites:
     capacity: Floats  # For all that it sends and receives together, even where links are bidirected.
     fixed_cost: Floats  # Paid once if it is used.
     unit_cost: Floats
+    # What a route from it has lost before its first link, as below a higher reservoir. Zero, unless given.
+    drop: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.drop):
+            object.__setattr__(self, "drop", np.zeros(len(self.ids)))
 
     @classmethod
     def none(cls) -> "Sites":

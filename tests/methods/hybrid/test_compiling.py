@@ -45,12 +45,12 @@ from helpers import VALLEY
 from supplied_networks import supplied_grid
 from gdsearch.compiler.store import on_compiling
 from gdsearch.methods.hybrid.supplies.first import first_flow
-from gdsearch.methods.hybrid.trees.first import first_tree
+from gdsearch.methods.hybrid.radial.first import first_tree
 from gdsearch.methods.settings import Settings
 from gdsearch.network.presolve.core import presolve
 from gdsearch.network.problem.check import check_design
-from gdsearch.network.trees.rooted import rooted
-from gdsearch.network.trees.tree import shortest_path_tree
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.tree import shortest_path_tree
 from gdsearch.runtime.channel import Channel
 on_compiling(lambda: sys.exit("The compiler was called."))
 warnings.simplefilter("ignore", gdsearch.Notice)

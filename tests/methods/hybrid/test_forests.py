@@ -7,9 +7,9 @@ import pytest
 from networks import brute_force, planners_network, with_revenues, with_scenarios, with_sites
 
 from gdsearch.methods.hybrid.forests import ForestAnnealing, Forests, first_forest
-from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.settings import Settings
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
 from gdsearch.runtime.channel import Channel

@@ -19,8 +19,8 @@ from gdsearch.methods.hybrid.local_search.annealing import (
     unfinished,
 )
 from gdsearch.methods.hybrid.local_search.pieces import place_pieces, read_pieces, unrouted
-from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.network.bounds.master import steady_amounts
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.graphs.enumeration import enumerate_paths
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.paths import Paths

@@ -6,7 +6,7 @@ import pytest
 from networks import make_network, with_modules
 from scipy.optimize import linprog
 
-from gdsearch.methods.hybrid.local_search.steps import make_steps
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED
 
 

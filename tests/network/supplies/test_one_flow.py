@@ -9,11 +9,11 @@ from supplied_networks import optimum_of, split_network, supplied_grid
 
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
+from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.supplies.cutting import DicutLp
 from gdsearch.network.supplies.dicuts import Dicuts
 from gdsearch.network.supplies.mip import flow_model
 from gdsearch.network.supplies.routes import design_of, flow_of
-from gdsearch.network.trees.rooted import rooted
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 

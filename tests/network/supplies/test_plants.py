@@ -8,11 +8,11 @@ from networks import with_modules
 from supplied_networks import optimum_of, plant_network, supplied_grid
 
 from gdsearch.network.problem.check import check_design
+from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.supplies.plant_prices import CLOSED, FREE, OPEN, ascend, make_relaxation
 from gdsearch.network.supplies.plant_search import PlantSearch
 from gdsearch.network.supplies.plants import Plants, is_plant_location
 from gdsearch.network.supplies.routes import design_of
-from gdsearch.network.trees.rooted import rooted
 from gdsearch.solvers.highs import Highs
 
 

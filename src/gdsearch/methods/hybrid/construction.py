@@ -27,12 +27,12 @@ from gdsearch.methods.hybrid.local_search.annealing import (
 )
 from gdsearch.methods.hybrid.local_search.flows import Flows, fits_in_memory
 from gdsearch.methods.hybrid.local_search.pieces import Pieces, place_pieces, read_pieces, unrouted
-from gdsearch.methods.hybrid.local_search.steps import Steps, make_steps
 from gdsearch.methods.hybrid.local_search.styles import PACKING
 from gdsearch.methods.settings import Settings
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.formulations.pairs import disjoint_pair
 from gdsearch.network.formulations.states import route_states
+from gdsearch.network.formulations.steps import Steps, make_steps
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import Design, redesigned
 from gdsearch.network.problem.network import Network

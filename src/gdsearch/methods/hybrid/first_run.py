@@ -15,7 +15,7 @@ from gdsearch.network.graphs.reach import fewest_hop_paths
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import design_from_flows
 from gdsearch.network.problem.network import Network
-from gdsearch.network.trees.rooted import Rooted
+from gdsearch.network.radial.rooted import Rooted
 from gdsearch.runtime.background import start_unless_running
 from gdsearch.runtime.channel import Channel
 

@@ -14,8 +14,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Ints, ranges, starts_of
-from gdsearch.methods.hybrid.local_search.steps import Steps
 from gdsearch.methods.hybrid.state import State
+from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.graphs.forest import Forest
 from gdsearch.network.problem.design import Design, design_from_flows
 from gdsearch.network.problem.network import Network

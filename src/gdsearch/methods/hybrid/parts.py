@@ -9,13 +9,13 @@ from gdsearch.methods.hybrid.forests import ForestAnnealing
 from gdsearch.methods.hybrid.local_search.regions import Regions
 from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
 from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
+from gdsearch.methods.hybrid.radial.bounding import DualAscent, TreeProving
+from gdsearch.methods.hybrid.radial.searching import BranchExchange
 from gdsearch.methods.hybrid.schedule import Row
 from gdsearch.methods.hybrid.supplies.locating import Locating
 from gdsearch.methods.hybrid.supplies.pivoting import Pivoting
 from gdsearch.methods.hybrid.supplies.proving import FlowProving
 from gdsearch.methods.hybrid.traits import Traits
-from gdsearch.methods.hybrid.trees.bounding import DualAscent, TreeProving
-from gdsearch.methods.hybrid.trees.searching import BranchExchange
 
 
 def _worth_proving(net: Traits) -> bool:

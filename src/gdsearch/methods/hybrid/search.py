@@ -10,11 +10,11 @@ from gdsearch.methods.budgeting import affordable_design
 from gdsearch.methods.hybrid import first_run
 from gdsearch.methods.hybrid.construction import construct, warn_of_a_long_wait
 from gdsearch.methods.hybrid.parts import PARTS
+from gdsearch.methods.hybrid.radial.first import first_tree
 from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.hybrid.supplies.first import first_flow
 from gdsearch.methods.hybrid.traits import Traits
-from gdsearch.methods.hybrid.trees.first import first_tree
 from gdsearch.methods.presolving import on_core
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings

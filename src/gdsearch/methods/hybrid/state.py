@@ -13,12 +13,12 @@ from gdsearch.methods.hybrid.clock import clock_for
 from gdsearch.methods.hybrid.local_search.annealing import Scale, scale_of
 from gdsearch.methods.hybrid.local_search.pieces import Pieces
 from gdsearch.methods.hybrid.local_search.rounding import round_flows
-from gdsearch.methods.hybrid.local_search.steps import Steps, make_steps
 from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.result import OPTIMALITY_GAP
 from gdsearch.methods.settings import Settings
 from gdsearch.network.bounds.lagrangian import LagrangianRelaxation
 from gdsearch.network.formulations.states import Cut
+from gdsearch.network.formulations.steps import Steps, make_steps
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import Design, redesigned
 from gdsearch.network.problem.network import Network

@@ -12,8 +12,8 @@ from gdsearch.network.formulations.states import states_suffice
 from gdsearch.network.graphs.arcs import Arcs, arcs_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
+from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.supplies.plants import is_plant_location
-from gdsearch.network.trees.rooted import rooted
 
 REGIONAL_NODES = 200  # On fewer, the whole network is annealed as quickly as a region.
 MAX_LISTING_WORK = 1_000_000  # Targets times links. Beyond it, listing short paths would take many seconds.

@@ -12,7 +12,7 @@ from scipy import sparse
 from gdsearch.arrays import Floats, indicator, starts_of
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.mip import flow_unit
-from gdsearch.network.trees.rooted import Feeds, Rooted
+from gdsearch.network.radial.rooted import Feeds, Rooted
 from gdsearch.solvers.protocol import LpOutcome, Solver
 
 

@@ -16,8 +16,8 @@ from gdsearch.network.formulations.purchases import Purchases, purchases_of
 from gdsearch.network.problem.network import Links, Network
 from gdsearch.network.problem.prices import Modules, PriceList
 from gdsearch.network.problem.variant import Variant
+from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.supplies.flow import add_flow
-from gdsearch.network.trees.rooted import Rooted
 from gdsearch.solvers.model import LinearModel
 
 

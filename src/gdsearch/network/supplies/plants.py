@@ -10,8 +10,8 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.graphs.arcs import Arcs, distances
+from gdsearch.network.radial.rooted import ROUNDING, Rooted
 from gdsearch.network.supplies.flow import cheapest_flow
-from gdsearch.network.trees.rooted import ROUNDING, Rooted
 from gdsearch.solvers.protocol import LpOutcome, Solver
 
 MAX_DISTANCES = 10_000_000  # Plants times nodes.

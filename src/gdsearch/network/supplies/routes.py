@@ -8,7 +8,7 @@ from gdsearch.arrays import Floats, Ints, ranges, starts_of
 from gdsearch.compiler import by_reference, compiled, inner
 from gdsearch.network.problem.design import Design, design_from_flows
 from gdsearch.network.problem.paths import Paths
-from gdsearch.network.trees.rooted import Feeds, Rooted
+from gdsearch.network.radial.rooted import Feeds, Rooted
 
 NOISE = 1e-9  # Of a demand, the share that may be left without a route.
 NOT_ON_PATH = -1

@@ -9,7 +9,6 @@ from presolving import exact_design
 from searches_here import solve_here
 from supplied_networks import optimum_of, plant_network, split_network, supplied_grid
 
-from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.hybrid.supplies.basis import Edges
@@ -19,11 +18,12 @@ from gdsearch.methods.hybrid.supplies.pivoting import Pivoting
 from gdsearch.methods.hybrid.supplies.pivots import NONE, sweep
 from gdsearch.methods.hybrid.supplies.proving import FlowProving
 from gdsearch.methods.settings import Settings
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.prices import NO_LIMIT
+from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.supplies.flow import conservation
 from gdsearch.network.supplies.routes import design_of, flow_of
-from gdsearch.network.trees.rooted import rooted
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.registry import get_solver
 

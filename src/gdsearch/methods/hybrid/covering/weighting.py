@@ -14,7 +14,7 @@ from gdsearch.arrays import Floats, Ints
 from gdsearch.compiler import RandomState, below, by_reference, compiled, inner, uniform
 from gdsearch.methods.hybrid.covering.node_sets import NodeSets, find_short_sets, make_node_sets
 from gdsearch.methods.hybrid.covering.pool import Pool, make_pool
-from gdsearch.methods.hybrid.local_search.steps import Steps
+from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.problem.network import Network
 
 Singles = NDArray[np.float32]

@@ -12,9 +12,9 @@ from gdsearch.methods.hybrid.local_search.inserting import insert_all
 from gdsearch.methods.hybrid.local_search.moves import Mover
 from gdsearch.methods.hybrid.local_search.pieces import Pieces, place_pieces, read_pieces
 from gdsearch.methods.hybrid.local_search.shifting import Batch
-from gdsearch.methods.hybrid.local_search.steps import Steps
 from gdsearch.methods.hybrid.local_search.styles import Style
 from gdsearch.methods.hybrid.local_search.walk import Counter, KnownCuts, Walk, anneal
+from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.graphs.arcs import arcs_of
 from gdsearch.network.problem.network import Network
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import RandomState
 from gdsearch.compiler.containers import IndexSet, Stack, scalars
-from gdsearch.methods.hybrid.local_search.steps import Steps
+from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.graphs.shortest import Finder, make_finder
 from gdsearch.network.problem.network import Network
 

@@ -7,8 +7,8 @@ import numpy as np
 from gdsearch.arrays import Floats
 from gdsearch.methods.hybrid.local_search.annealing import Annealing, Scale, start_flows
 from gdsearch.methods.hybrid.local_search.pieces import Pieces, cut_up
-from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.local_search.styles import PACKING
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.problem.design import Design, design_from_flows, tolerated_overload
 from gdsearch.network.problem.network import Network
 

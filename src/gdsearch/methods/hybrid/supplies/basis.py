@@ -7,9 +7,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.methods.hybrid.local_search.steps import Steps
 from gdsearch.methods.hybrid.supplies.pivots import NONE, Basis
-from gdsearch.network.trees.rooted import Rooted
+from gdsearch.network.formulations.steps import Steps
+from gdsearch.network.radial.rooted import Rooted
 
 NOISE = 1e-11  # Of all demand. Rounding stays below it for far more pivots than a search makes.
 

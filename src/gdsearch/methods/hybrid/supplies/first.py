@@ -7,16 +7,16 @@ import numpy as np
 from gdsearch.compiler import random_state
 from gdsearch.compiler.interpreter import interpreting
 from gdsearch.methods.hybrid.first_run import sweeps_to_interpret
-from gdsearch.methods.hybrid.local_search.steps import make_steps
 from gdsearch.methods.hybrid.supplies.basis import Edges
 from gdsearch.methods.hybrid.supplies.pivots import sweep
 from gdsearch.methods.settings import Settings
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import Design, tolerated_overload
 from gdsearch.network.problem.network import Network
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.tree import shortest_path_tree
 from gdsearch.network.supplies.routes import design_of
-from gdsearch.network.trees.rooted import rooted
-from gdsearch.network.trees.tree import shortest_path_tree
 
 PENALTY = 1e3  # An overload by the smallest demand costs so many times the price of all links.
 PATIENCE = 20  # Sweeps in a row that relieve nothing.

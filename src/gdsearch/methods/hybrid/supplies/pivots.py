@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import RandomState, below, by_reference, compiled, inner, uniform
-from gdsearch.methods.hybrid.local_search.steps import Steps
+from gdsearch.network.formulations.steps import Steps
 
 NONE = -1
 BREAKPOINTS_TRIED = 4

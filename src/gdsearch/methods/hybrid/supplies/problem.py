@@ -1,7 +1,7 @@
 """The problem that the parts in this folder work on."""
 
 from gdsearch.methods.hybrid.state import State
-from gdsearch.network.trees.rooted import Rooted, rooted
+from gdsearch.network.radial.rooted import Rooted, rooted
 
 
 def problem_of(state: State) -> Rooted:

@@ -10,11 +10,11 @@ from rooted_networks import RADIAL, rooted_network, streets, wind_farm
 from searches_here import SOLVERS, solve_here
 
 import gdsearch
-from gdsearch.methods.hybrid.trees.selection import markup_for_budget, reselected
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.sites import ANY_SITE
-from gdsearch.network.trees.rooted import rooted
-from gdsearch.network.trees.tree import shortest_path_tree
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.selection import markup_for_budget, reselected
+from gdsearch.network.radial.tree import shortest_path_tree
 
 NO_ANCHOR = np.empty(0, dtype=np.int64)
 

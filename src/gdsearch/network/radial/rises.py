@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.network.trees.rooted import ROUNDING, Rooted
+from gdsearch.network.radial.rooted import ROUNDING, Rooted
 
 MAX_STEPS = 40  # Of a link's staircase. A straight line beneath them stands for any more.
 

@@ -9,14 +9,14 @@ from gdsearch.arrays import Bools, Floats
 from gdsearch.binary.conditioning import solve_conditioned
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.errors import GdsearchError
+from gdsearch.methods.hybrid.radial.searching import anneal, links_in_use, offer, open_problem
 from gdsearch.methods.hybrid.state import State
-from gdsearch.methods.hybrid.trees.annealing import WARM, first_temperature
-from gdsearch.methods.hybrid.trees.searching import anneal, links_in_use, offer, open_problem
 from gdsearch.network.bounds.grid import CostGrid
-from gdsearch.network.trees.ascent import ascend
-from gdsearch.network.trees.mip import TreeModel
-from gdsearch.network.trees.rooted import Rooted
-from gdsearch.network.trees.tree import tree_along
+from gdsearch.network.radial.annealing import WARM, first_temperature
+from gdsearch.network.radial.ascent import ascend
+from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.rooted import Rooted
+from gdsearch.network.radial.tree import tree_along
 
 ASCENT_S_PER_FEED = 1e-5  # About what a turn of dual ascent takes.
 GUIDED_SWEEPS = 300  # Of the annealing that follows it on a Steiner tree.

@@ -11,7 +11,7 @@ from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.problem.design import Design, cheapest_equipment, tolerated_overload
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import Equipment
-from gdsearch.network.trees.rooted import Rooted
+from gdsearch.network.radial.rooted import Rooted
 
 NO_LINK = -1
 

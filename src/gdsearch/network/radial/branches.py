@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.methods.hybrid.trees.exchange import Exchange
-from gdsearch.network.trees.rooted import Rooted
-from gdsearch.network.trees.tree import Tree, tree_along, trunk_of
+from gdsearch.network.radial.exchange import Exchange
+from gdsearch.network.radial.rooted import Rooted
+from gdsearch.network.radial.tree import Tree, tree_along, trunk_of
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import MipOptions, Solver
 

@@ -9,9 +9,9 @@ from rooted_networks import RADIAL, rooted_network
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.variant import Variant
-from gdsearch.network.trees.rises import MAX_STEPS, rises_of
-from gdsearch.network.trees.rooted import rooted
-from gdsearch.network.trees.tree import NO_LINK, shortest_path_tree
+from gdsearch.network.radial.rises import MAX_STEPS, rises_of
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree
 
 DEMANDS = [(0, 1, 2), (0, 2, 3)]
 

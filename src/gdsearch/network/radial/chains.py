@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
-from gdsearch.network.trees.rooted import Rooted
+from gdsearch.network.radial.rooted import Rooted
 
 
 @dataclass(frozen=True, eq=False)

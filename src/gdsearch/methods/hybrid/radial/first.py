@@ -11,14 +11,14 @@ from gdsearch.compiler.interpreter import interpreting
 from gdsearch.errors import InputError
 from gdsearch.methods.hybrid.clock import clock_for
 from gdsearch.methods.hybrid.first_run import sweeps_to_interpret
-from gdsearch.methods.hybrid.local_search.steps import make_steps
-from gdsearch.methods.hybrid.trees.annealing import HOT, WARM, Annealing, sweep_seconds
 from gdsearch.methods.settings import Settings
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
-from gdsearch.network.trees.mip import TreeModel
-from gdsearch.network.trees.rooted import Rooted, rooted
-from gdsearch.network.trees.tree import NO_LINK, Tree, shortest_path_tree
+from gdsearch.network.radial.annealing import HOT, WARM, Annealing, sweep_seconds
+from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.rooted import Rooted, rooted
+from gdsearch.network.radial.tree import NO_LINK, Tree, shortest_path_tree
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.backend import without_objective
 from gdsearch.solvers.protocol import MipOptions

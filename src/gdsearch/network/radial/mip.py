@@ -10,11 +10,11 @@ from scipy import sparse
 from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.purchases import BUDGET_UNITS
-from gdsearch.network.trees.chains import count_below, runs_of
-from gdsearch.network.trees.cuts import unfed_sets
-from gdsearch.network.trees.rooted import Rooted
-from gdsearch.network.trees.tree import NO_LINK, Tree, tree_along
-from gdsearch.network.trees.uses import COST, SPENDING, Uses, uses_of
+from gdsearch.network.radial.chains import count_below, runs_of
+from gdsearch.network.radial.cuts import unfed_sets
+from gdsearch.network.radial.rooted import Rooted
+from gdsearch.network.radial.tree import NO_LINK, Tree, tree_along
+from gdsearch.network.radial.uses import COST, SPENDING, Uses, uses_of
 from gdsearch.solvers.model import LinearModel
 
 MAX_DEGREE = 8  # The rows that nest the loads at a junction grow with the square of its degree.

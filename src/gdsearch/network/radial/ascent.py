@@ -11,8 +11,8 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import compiled, inner
-from gdsearch.network.trees.rooted import Feeds, Rooted
-from gdsearch.network.trees.tree import distances
+from gdsearch.network.radial.rooted import Feeds, Rooted
+from gdsearch.network.radial.tree import distances
 
 # Cuts with few feeds use up the least cost for what they add, so each round allows only so many times more.
 GROWTH = 1.1

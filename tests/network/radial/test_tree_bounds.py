@@ -8,12 +8,12 @@ from rooted_networks import RADIAL, rooted_network, streets
 
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.check import check_design
-from gdsearch.network.trees.ascent import ascend
-from gdsearch.network.trees.chains import runs_of
-from gdsearch.network.trees.mip import TreeModel
-from gdsearch.network.trees.rooted import rooted
-from gdsearch.network.trees.tree import NO_LINK, shortest_path_tree
-from gdsearch.network.trees.uses import uses_of
+from gdsearch.network.radial.ascent import ascend
+from gdsearch.network.radial.chains import runs_of
+from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree
+from gdsearch.network.radial.uses import uses_of
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 

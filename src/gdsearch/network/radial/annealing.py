@@ -7,11 +7,11 @@ import numpy as np
 from gdsearch.arrays import Floats, Ints
 from gdsearch.compiler import random_state
 from gdsearch.compiler.containers import scalars
-from gdsearch.methods.hybrid.local_search.steps import Steps
-from gdsearch.methods.hybrid.trees.exchange import Exchange, Numbers, sweep
-from gdsearch.methods.hybrid.trees.selection import MAX_MARKUP, draw_anchors, markup_for_budget, reselected
-from gdsearch.network.trees.rooted import Rooted
-from gdsearch.network.trees.tree import NO_LINK, Tree, trunk_of
+from gdsearch.network.formulations.steps import Steps
+from gdsearch.network.radial.exchange import Exchange, Numbers, sweep
+from gdsearch.network.radial.rooted import Rooted
+from gdsearch.network.radial.selection import MAX_MARKUP, draw_anchors, markup_for_budget, reselected
+from gdsearch.network.radial.tree import NO_LINK, Tree, trunk_of
 
 NEAREST = 6  # So many of a node's cheapest feeds are tried in every sweep, as are those from the trunk.
 # Temperatures are in mean prices of the links in use.

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints, ranges
-from gdsearch.network.trees.chains import Runs, count_below, running_sums
-from gdsearch.network.trees.rises import rises_of
-from gdsearch.network.trees.rooted import ROUNDING, Rooted
-from gdsearch.network.trees.tree import NO_LINK
+from gdsearch.network.radial.chains import Runs, count_below, running_sums
+from gdsearch.network.radial.rises import rises_of
+from gdsearch.network.radial.rooted import ROUNDING, Rooted
+from gdsearch.network.radial.tree import NO_LINK
 
 COST, SPENDING = 0, 1  # All that is paid, and the part of it that counts against the budget.
 

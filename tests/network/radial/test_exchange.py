@@ -7,17 +7,17 @@ from networks import make_network
 from rooted_networks import RADIAL, rooted_network, streets, wind_farm
 
 from gdsearch.compiler.interpreter import interpreted
-from gdsearch.methods.hybrid.local_search.steps import make_steps
-from gdsearch.methods.hybrid.trees import exchange
-from gdsearch.methods.hybrid.trees.annealing import COLD, HOT, Annealing
-from gdsearch.methods.hybrid.trees.branches import BranchPool, has_many_branches
+from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.sites import ANY_SITE, Sites
-from gdsearch.network.trees.mip import TreeModel
-from gdsearch.network.trees.rooted import rooted
-from gdsearch.network.trees.tree import NO_LINK, Tree, shortest_path_tree, tree_along
+from gdsearch.network.radial import exchange
+from gdsearch.network.radial.annealing import COLD, HOT, Annealing
+from gdsearch.network.radial.branches import BranchPool, has_many_branches
+from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.tree import NO_LINK, Tree, shortest_path_tree, tree_along
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 

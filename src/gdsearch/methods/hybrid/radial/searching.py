@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from gdsearch.arrays import Bools
 from gdsearch.methods.hybrid.state import State
-from gdsearch.methods.hybrid.trees.annealing import COLD, WARM, Annealing, first_temperature, sweep_seconds
-from gdsearch.methods.hybrid.trees.branches import BranchPool, has_many_branches
-from gdsearch.network.trees.rooted import Rooted, rooted
-from gdsearch.network.trees.tree import Tree, tree_along
+from gdsearch.network.radial.annealing import COLD, WARM, Annealing, first_temperature, sweep_seconds
+from gdsearch.network.radial.branches import BranchPool, has_many_branches
+from gdsearch.network.radial.rooted import Rooted, rooted
+from gdsearch.network.radial.tree import Tree, tree_along
 
 FIRST_SWEEPS = 50  # Of the first annealing.
 LEAST_S = 0.05  # It takes at least so long.

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.network.trees.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import NO_LINK, Tree
 
 MAX_MARKUP = 1000.0
 BISECTIONS = 12

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import RandomState, by_reference, compiled, inner, uniform
-from gdsearch.methods.hybrid.local_search.steps import Steps
-from gdsearch.network.trees.rooted import Feeds
-from gdsearch.network.trees.tree import NO_LINK
+from gdsearch.network.formulations.steps import Steps
+from gdsearch.network.radial.rooted import Feeds
+from gdsearch.network.radial.tree import NO_LINK
 
 
 class Numbers:

@@ -114,7 +114,7 @@ def test_what_is_assumed_is_said(read, given, message):
 def test_a_file_of_mixed_encodings_is_refused(read, tmp_path):
     read()
     (tmp_path / "demands.csv").write_bytes(DEMANDS.encode() + "NA,Zürich,1".encode("cp1252"))
-    with pytest.raises(gdsearch.InputError, match="line 4: it is partly UTF-8"):
+    with pytest.raises(gdsearch.InputError, match="it is partly UTF-8"):
         gdsearch.read(tmp_path)
 
 

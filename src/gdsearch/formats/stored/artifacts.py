@@ -17,6 +17,7 @@ from gdsearch.errors import InputError, bad_input
 from gdsearch.formats.atomic import replacing, write_bytes
 from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.limits import Limits
+from gdsearch.network.problem.medium import Medium
 from gdsearch.network.problem.network import Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
@@ -102,7 +103,7 @@ def save_network(path: Path, network: Network) -> None:
     record |= {"existing_cost": network.existing_cost, "sndlib": network.sndlib, "geographic": network.geographic}
     record |= {"site_ids": network.sites.ids, "site_groups": network.sites.group, "safe_nodes": network.safe_nodes}
     record |= {"scenario_ids": network.scenarios.ids, "budget": network.budget if network.budget < np.inf else None}
-    record["units"] = asdict(network.units)
+    record |= {"units": asdict(network.units), "medium": network.medium and asdict(network.medium)}
     arrays = {} if network.coordinates is None else {"coordinates": network.coordinates}
     tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
     tables |= {"scenarios": network.scenarios, "limits": network.limits}
@@ -146,6 +147,7 @@ def load_network(path: Path) -> Network:
                 links = replace(links, length=rest["shapes"].length)
     if stored["format_version"] >= 4:
         rest["limits"] = Limits(**stored["limits"], **columns("limits"))
+        rest["medium"] = stored["medium"] and Medium(**stored["medium"])
     rest |= {"paths": Paths(**columns("paths")), "coordinates": stored.get("coordinates"), "name": stored["name"]}
     return Network(tuple(stored["nodes"]), links, prices, demands, **rest)
 

@@ -112,14 +112,13 @@ def _require_drops(routes: Routes, link_drop: Floats, when: str) -> None:
     limit = np.where(routes.flow > 0, demands.max_drop[routes.demand], np.inf)
     too_much = {demands.ids[routes.demand[route]]: route for route in _exceeds(drop, limit).tolist()}
     for name, route in too_much.items():
-        routes.faults.append(
-            f"demand {name} has a drop of {drop[route]:.10g}{when} but the limit is {limit[route]:.10g}"
-        )
+        what = network.drop_in_words(network.far_end[routes.demand[route]], drop[route], limit[route])
+        routes.faults.append(f"demand {name} {what}{when}")
     if np.isfinite(network.limits.max_drop).any():
         at_node = _node_drops(routes, link_drop, at_site)[: len(network.limits.max_drop)]
         for node in _exceeds(at_node, network.limits.max_drop).tolist():
-            what = f"has a drop of {at_node[node]:.10g}{when} but the limit is {network.limits.max_drop[node]:.10g}"
-            routes.faults.append(f"node {network.nodes[node]} {what}")
+            what = network.drop_in_words(node, at_node[node], network.limits.max_drop[node])
+            routes.faults.append(f"node {network.nodes[node]} {what}{when}")
 
 
 def _node_drops(routes: Routes, link_drop: Floats, at_site: Floats) -> Floats:

@@ -11,6 +11,7 @@ from scipy import sparse
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.problem.account import ReadAs, Units
 from gdsearch.network.problem.limits import Limits
+from gdsearch.network.problem.medium import Medium, drop_in_words
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED, Equipment, PriceList
 from gdsearch.network.problem.scenarios import Scenarios
@@ -150,6 +151,7 @@ class Network:
     read_as: tuple[ReadAs, ...] = ()
     units: Units = field(default_factory=Units)
     limits: Limits = field(default_factory=Limits)
+    medium: Medium | None = None
 
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
@@ -215,6 +217,12 @@ class Network:
         return None
 
     @cached_property
+    def far_end(self) -> Ints:
+        """For each demand, the node at the other end from the common one."""
+        source, target = self.demands.source, self.demands.target
+        return np.where((source < 0) | ((source == self.common_end) & (target >= 0)), target, source)
+
+    @cached_property
     def limits_drop(self) -> bool:
         return bool(np.isfinite(self.demands.max_drop).any() or np.isfinite(self.limits.max_drop).any())
 
@@ -223,9 +231,13 @@ class Network:
         """For each node of a core, the most that may be lost between the common end and it, if it is in use."""
         demands, limit = self.demands, np.full(len(self.nodes), np.inf)
         limit[: len(self.limits.max_drop)] = self.limits.max_drop
-        far_end = np.where(demands.source == self.common_end, demands.target, demands.source)
-        np.minimum.at(limit, far_end[demands.amount > 0], demands.max_drop[demands.amount > 0])
+        np.minimum.at(limit, self.far_end[demands.amount > 0], demands.max_drop[demands.amount > 0])
         return limit
+
+    def drop_in_words(self, node: int, drop: float, limit: float) -> str:
+        """What follows the name of the node, or of a demand at it, in a sentence on its drop and its limit."""
+        of_node = self.limits.max_drop
+        return drop_in_words(self.medium, float(drop), float(limit), of_node[node] if node < len(of_node) else math.inf)
 
     @property
     def has_diversity(self) -> bool:

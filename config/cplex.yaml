@@ -6,3 +6,4 @@ solver: cplex
 preset: cplex8
 max_hops_small: 2
 time_limit: 5
+clock: cpu

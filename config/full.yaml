@@ -3,3 +3,4 @@ name: full
 problems: all
 methods: [mip, gds, hybrid]
 time_limit: 60
+figure: 20

@@ -60,6 +60,8 @@ rule fixings:
     """Apply a rule to the effects."""
     input:
         effects=ancient(study.inputs("fixings", "effects")),
+        network=ancient(study.inputs("fixings", "network")),
+        solves=ancient(study.inputs("fixings", "solves")),
     output:
         PATTERNS["fixings"],
     log:

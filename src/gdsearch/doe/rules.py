@@ -12,7 +12,7 @@ from gdsearch.doe.effects import Effects
 from gdsearch.errors import InputError, unknown_name
 
 FREE = -1
-RuleName = Literal["sigma", "half", "top", "adaptive", "random"]
+RuleName = Literal["sigma", "sign", "half", "top", "adaptive", "random"]
 FALSE_ALARM_RATE = 0.01
 TIE_DECIMALS = 6  # Values of z that agree this far differ only by rounding.
 
@@ -22,12 +22,14 @@ class Rule:
     """Every rule fixes a factor high if its effect is below the mean of all effects, and low if above.
 
     sigma: those more than `sigma` standard deviations from the mean, as in the paper.
+    sign: those of `sigma` whose own sign agrees, so that none is fixed low though its effect is a saving.
     half: the larger half of those more than one standard deviation from it, the paper's second rule.
     top: the `fraction` of all factors that lie furthest from it.
     adaptive: those further from it than their own standard error explains, and on the same side of zero.
     random: a control. As many at each level as `sigma` fixes, but drawn at random.
 
-    With a `count`, `top` fixes exactly that many, and `random` as many at each level as `top` does.
+    With a `count`, `top` fixes exactly that many, `sign` as many of those whose sign agrees, and `random` as many at
+    each level as `top` does.
     """
 
     name: str = "sigma"
@@ -45,7 +47,13 @@ class Rule:
 
     def levels(self, effects: Effects, seed: int = 0) -> Ints:
         rng = np.random.default_rng(seed)
-        levels = self._by_threshold(effects) if self.count is None else _by_count(effects, self.count, rng)
+        eligible = ~np.isnan(effects.effect)
+        if self.name == "sign":
+            eligible &= np.round(effects.z, TIE_DECIMALS) * effects.effect >= 0
+        if self.count is None:
+            levels = np.where(eligible, self._by_threshold(effects), FREE)
+        else:
+            levels = _by_count(effects, self.count, eligible, rng)
         return rng.permutation(levels) if self.name == "random" else levels
 
     def _by_threshold(self, effects: Effects) -> Ints:
@@ -62,11 +70,23 @@ class Rule:
         return np.where(chosen & (z != 0), z < 0, FREE)
 
 
-def _by_count(effects: Effects, count: int, rng: np.random.Generator) -> Ints:
+def oracle_levels(effects: Effects, best: Bools, count: int) -> Ints:
+    """A yardstick for rules: so many factors at their levels in the best solution.
+
+    Those that are high in it come first, by their effects, since few are high and so each narrows the search most.
+    """
+    order = np.lexsort((np.where(best, effects.effect, -effects.effect), ~best))[:count]
+    levels = np.full(len(best), FREE)
+    levels[order] = best[order]
+    return levels
+
+
+def _by_count(effects: Effects, count: int, eligible: Bools, rng: np.random.Generator) -> Ints:
     """Chance breaks ties, so that the order of the factors does not. An effect at the mean goes by its own sign."""
     z, levels = np.round(effects.z, TIE_DECIMALS), np.full(len(effects.effect), FREE)
-    varied = rng.permutation(np.flatnonzero(~np.isnan(z)))
-    chosen = varied[_largest(z[varied], count)]
+    shuffled = rng.permutation(np.flatnonzero(~np.isnan(z)))
+    candidates = shuffled[eligible[shuffled]]
+    chosen = candidates[_largest(z[candidates], count)]
     levels[chosen] = np.where(z == 0, effects.effect, z)[chosen] < 0
     return levels
 

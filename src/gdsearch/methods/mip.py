@@ -10,6 +10,7 @@ from gdsearch.arrays import Floats, Ints
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.binary.units import minimising, working_units
 from gdsearch.methods.budgeting import affordable_design
+from gdsearch.methods.effort import EffortMeter
 from gdsearch.methods.presolving import on_core
 from gdsearch.methods.problem import Problem, Solution, check_solution, factors_of, maximizes
 from gdsearch.methods.result import Result
@@ -51,6 +52,7 @@ class Mip:
     def __init__(self, problem: Problem, settings: Settings, form: Form | None = None) -> None:
         self._problem, self._settings, self._factors = problem, settings, factors_of(problem)
         self._sign = -1.0 if maximizes(problem) else 1.0
+        self._nodes = 0  # Of all its searches so far.
         if isinstance(problem, Network):
             self._formulation = formulate(problem, form)
             self._model = self._formulation.model
@@ -116,7 +118,16 @@ class Mip:
 
     def _run(self, channel: Channel, model: LinearModel, options: MipOptions, known_cost: float = math.inf) -> float:
         """Returns the model's bound, and leaves the best solution in the channel for the next search."""
-        best = self._cost(channel.best)
+        best, meter, on_bound = (
+            self._cost(channel.best),
+            EffortMeter(channel, self._sign, self._nodes),
+            options.on_bound,
+        )
+
+        def hear_bound(bound: float) -> None:
+            meter.hear_bound(bound)
+            if on_bound:
+                on_bound(bound)
 
         def judge(values: Floats) -> float:
             nonlocal best
@@ -124,6 +135,7 @@ class Mip:
             solution = self._formulation.design(values) if network else values * self._units.columns
             if (cost := self._cost(solution)) < best:
                 best, channel.best = cost, solution
+                meter.hear_design(cost)
                 channel.offer(solution)
             return cost
 
@@ -132,4 +144,8 @@ class Mip:
         if start is not None:
             start = self._formulation.start(start) if isinstance(start, Design) else start / self._units.columns
         options = replace(options, threads=settings.threads, seed=settings.seed, gap=settings.gap, start=start)
-        return ExactSearch(model, settings.solver, options, judge, known_cost).run()
+        options = replace(options, on_bound=hear_bound, on_nodes=meter.add_nodes, log=settings.log)
+        bound = ExactSearch(model, settings.solver, options, judge, known_cost).run()
+        meter.end(bound, best)
+        self._nodes = meter.nodes
+        return bound

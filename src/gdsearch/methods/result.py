@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, NotRequired, TypedDict
 import numpy as np
 
 from gdsearch.arrays import Floats
+from gdsearch.methods.effort import Effort
 from gdsearch.methods.problem import Problem, Solution, maximizes
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
@@ -74,6 +75,7 @@ class Result:
     interrupted: bool = False
     notes: tuple[str, ...] = ()  # Sentences that the user should read.
     split_bound: float | None = None  # Under a routing rule: a bound for the same network with split flows.
+    effort: Effort | None = None  # Where the whole problem went to a MIP solver.
 
     @property
     def objective(self) -> float | None:

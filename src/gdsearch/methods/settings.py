@@ -18,6 +18,7 @@ class Settings:
     seed: int = 0
     gap: float | None = 1e-7  # Where a MIP stops; None leaves the solver's default, as the study does.
     iterations: int | None = None  # Steps of `hybrid`, which then never consults the clock to decide.
+    log: bool = False  # The solver of `mip` and `gds` writes its own log to standard error.
 
     def __post_init__(self) -> None:
         if math.isnan(self.time_limit) or self.time_limit <= 0:

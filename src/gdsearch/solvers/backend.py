@@ -56,6 +56,18 @@ class Backend(ABC):
         """Here "unbounded" may also mean infeasible, and the cutoff need only prune."""
 
 
+class NodeCounter:
+    """Takes a solver's running count of nodes, and passes on what is new."""
+
+    def __init__(self, options: MipOptions) -> None:
+        self._on_nodes, self._count = options.on_nodes, 0
+
+    def __call__(self, count: int) -> None:
+        if self._on_nodes and count > self._count:
+            self._on_nodes(count - self._count)
+            self._count = count
+
+
 def without_objective(model: LinearModel) -> LinearModel:
     return replace(model, cost=np.zeros(model.n_columns), offset=0.0)
 

@@ -11,7 +11,7 @@ from docplex.mp.progress import ProgressClock, ProgressListener, SolutionListene
 from docplex.mp.utils import DOcplexException
 
 from gdsearch.errors import InputError, suggestion
-from gdsearch.solvers.backend import Backend, failure, no_bound
+from gdsearch.solvers.backend import Backend, NodeCounter, failure, no_bound
 from gdsearch.solvers.licence import COMMUNITY_LIMIT, has_unrestricted_cplex
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import Algorithm, LpOutcome, MipOptions, MipOutcome, Parameters, Termination
@@ -60,9 +60,11 @@ class Cplex(Backend):
     def _solve_mip(self, model: LinearModel, options: MipOptions, parameters: Parameters) -> MipOutcome:
         with self._loaded(model, {**_mip_parameters(options, model.maximize), **parameters}) as (docplex, variables, _):
             _guide(docplex, variables, model, options)
+            count_nodes = NodeCounter(options)
             if model.integer.any():
-                _listen(docplex, variables, options)
-            status, solution = _solve(docplex)
+                _listen(docplex, variables, options, count_nodes)
+            status, solution = _solve(docplex, options.log)
+            count_nodes(docplex.solve_details.nb_nodes_processed)
             bound = no_bound(model)
             if model.integer.any() and status in ("optimal", "stopped"):
                 reported = docplex.solve_details.best_bound
@@ -167,8 +169,12 @@ def _guide(docplex: Any, variables: Any, model: LinearModel, options: MipOptions
         docplex.get_cplex().order.set(order)
 
 
-def _listen(docplex: Any, variables: Any, options: MipOptions) -> None:
+def _listen(docplex: Any, variables: Any, options: MipOptions, count_nodes: NodeCounter) -> None:
     on_incumbent, on_bound = options.on_incumbent, options.on_bound
+    if options.on_nodes:
+        nodes = ProgressListener(ProgressClock.All)
+        nodes.notify_progress = lambda data: count_nodes(data.current_nb_nodes)
+        docplex.add_progress_listener(nodes)
     if on_incumbent:
         incumbents = SolutionListener(ProgressClock.Objective, absdiff=1e-9, reldiff=1e-12)
         incumbents.notify_solution = lambda found: on_incumbent(np.array(found.get_values(variables), float))
@@ -179,9 +185,9 @@ def _listen(docplex: Any, variables: Any, options: MipOptions) -> None:
         docplex.add_progress_listener(bounds)
 
 
-def _solve(docplex: Any) -> tuple[Termination, Any]:
+def _solve(docplex: Any, log: bool = False) -> tuple[Termination, Any]:
     try:
-        solution = docplex.solve()
+        solution = docplex.solve(log_output=log)
     except DOcplexException as error:
         raise failure("CPLEX", str(error).strip()) from None
     details = docplex.solve_details

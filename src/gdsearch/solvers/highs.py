@@ -9,7 +9,7 @@ from scipy import sparse
 
 from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError
-from gdsearch.solvers.backend import Backend, failure, no_bound
+from gdsearch.solvers.backend import Backend, NodeCounter, failure, no_bound
 from gdsearch.solvers.highs_pool import run
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import Algorithm, LpOutcome, MipOptions, MipOutcome, Parameters, Termination
@@ -72,13 +72,16 @@ class Highs(Backend):
         elif options.start is not None:
             integers = np.flatnonzero(model.integer).astype(np.int32)
             highs.setSolution(len(integers), integers, options.start[integers])
-        on_incumbent, on_bound = options.on_incumbent, options.on_bound
+        on_incumbent, on_bound, count_nodes = options.on_incumbent, options.on_bound, NodeCounter(options)
+        for event in (highs.cbMipImprovingSolution, highs.cbMipInterrupt) if options.on_nodes else ():
+            event.subscribe(lambda e: count_nodes(e.data_out.mip_node_count))
         if on_incumbent:
             highs.cbMipImprovingSolution.subscribe(lambda e: on_incumbent(np.array(e.data_out.mip_solution)))
         if on_bound:
             highs.cbMipInterrupt.subscribe(lambda e: on_bound(e.data_out.mip_dual_bound))
         status = _run(highs, MIP_RETRIES if model.integer.any() else LP_RETRIES)
         info = highs.getInfo()
+        count_nodes(info.mip_node_count)
         if status in ("infeasible", "unbounded"):
             return MipOutcome(status, None, None, no_bound(model))
         if model.integer.any():
@@ -153,6 +156,7 @@ def _accepted(status: Any) -> None:
 def _mip_parameters(options: MipOptions) -> Parameters:
     parameters = dict(GOOD_START_OPTIONS) if options.good_start else {}
     parameters |= EXACTING_OPTIONS if options.exacting else {}
+    parameters["output_flag"] = options.log
     parameters["mip_abs_gap"] = 0.0
     parameters["time_limit"] = max(float(options.time_limit), 0.0)
     parameters["threads"] = options.threads

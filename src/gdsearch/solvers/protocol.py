@@ -58,6 +58,8 @@ class MipOptions:
     exacting: bool = False  # The tightest sound tolerances for integrality and rows: slower, but a big M leaks less.
     on_incumbent: Callable[[Floats], object] | None = None
     on_bound: Callable[[float], None] | None = None
+    on_nodes: Callable[[int], None] | None = None  # Hears how many more nodes are done, ahead of the two above.
+    log: bool = False  # The solver prints its own log.
 
 
 class Lp(Protocol):
@@ -85,7 +87,7 @@ class Lp(Protocol):
 
 
 class Solver(Protocol):
-    """A back end, made from its native parameters by name. It pickles, and prints nothing."""
+    """A back end, made from its native parameters by name. It pickles, and prints nothing unasked."""
 
     name: str
     has_priorities: bool

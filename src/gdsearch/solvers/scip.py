@@ -11,7 +11,7 @@ import pyscipopt
 
 from gdsearch.arrays import Floats
 from gdsearch.errors import InputError, suggestion
-from gdsearch.solvers.backend import Backend, failure, no_bound
+from gdsearch.solvers.backend import Backend, NodeCounter, failure, no_bound
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import Algorithm, LpOutcome, MipOptions, MipOutcome, Parameters, Termination
 from gdsearch.solvers.rebuilt import RebuiltLp
@@ -53,7 +53,8 @@ class Scip(Backend):
 
     def _solve_mip(self, model: LinearModel, options: MipOptions, parameters: Parameters) -> MipOutcome:
         scip = _configured({**_mip_parameters(options), **parameters})
-        variables = _load(scip, model)
+        scip.hideOutput(not options.log)
+        variables, count_nodes = _load(scip, model), NodeCounter(options)
         integers = np.flatnonzero(model.integer).tolist()
         if options.start is not None and integers:
             values = np.where(model.integer, np.round(options.start), options.start).tolist()
@@ -68,10 +69,12 @@ class Scip(Backend):
                 scip.chgVarBranchPriority(variables[j], int(options.priorities[j]))
 
         def best_values() -> Floats:
+            count_nodes(scip.getNTotalNodes())
             best = scip.getBestSol()
             return np.array([scip.getSolVal(best, variable) for variable in variables])
 
         def dual_bound() -> float:
+            count_nodes(scip.getNTotalNodes())
             bound = float(scip.getDualbound())
             return bound if abs(bound) < INFINITY else no_bound(model)
 

@@ -47,10 +47,10 @@ def paper_problem(number: int) -> PaperProblem:
     return paper_problems()[number]
 
 
-def fixed_in_paper(number: int) -> int:
-    """The paper's problem 19 was infeasible and has no count, so the median of the others stands in."""
+def fixed_in_paper(number: int | None) -> int:
+    """The median stands in for a network that is none of the paper's, and for its infeasible problem 19."""
     counts = [problem.paper_fixed for problem in paper_problems().values() if problem.paper_fixed]
-    return int(paper_problem(number).paper_fixed or median_low(counts))
+    return int((number and paper_problem(number).paper_fixed) or median_low(counts))
 
 
 def study_network(number: int, seed: int = 0) -> Network:
@@ -58,4 +58,8 @@ def study_network(number: int, seed: int = 0) -> Network:
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number from 0.")
     size = paper_problem(number).size
-    return with_paths_listed(generate(size, seed), K, MAX_HOPS_SMALL if size.nodes <= SMALL_NODES else MAX_HOPS)
+    return with_paths_listed(generate(size, seed), K, default_hops(size))
+
+
+def default_hops(size: ProblemSize) -> int:
+    return MAX_HOPS_SMALL if size.nodes <= SMALL_NODES else MAX_HOPS

@@ -60,7 +60,6 @@ def test_a_config_is_named_after_its_file(study):
         ("solver_options: {threads: 4}", "more threads"),
         ("clock: cpu", "hybrid plans by the wall clock"),
         ("count: 3", "count is for the rules top and random"),
-        ("count: paper\nrule: top\nnetworks: a.dow", "no count for your own networks"),
         ("preset: [null, vintag]", "'vintag'.*'vintage'"),
         ("networks: {path: ., model: [a, b], reference: 3}", "One reference cannot serve several"),
         ("networks: nowhere.dow", "no such file"),

@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT
 
 from gdsearch.errors import InputError
-from gdsearch.study.jobs.integral import primal_integral
+from gdsearch.study.jobs.measures import primal_integral
 from gdsearch.study.tables.comparisons import comparison_tables
 from gdsearch.study.tables.paper_tables import paper_tables
 from gdsearch.study.tables.publish import publish

@@ -8,21 +8,25 @@ import numpy as np
 
 from gdsearch.formats.spreadsheet import write_csv
 from gdsearch.formats.stored.artifacts import load_arrays
-from gdsearch.study.rows import ROWS_VERSION
+from gdsearch.study.rows import PAPER_SIGMA, ROWS_VERSION
 
 
 def write_figure(path: Path, candidates: Mapping[str, Path]) -> None:
-    """Of the problems sampled so far, the first with the most distinct effects.
+    """Of the problems sampled so far, the first with the most outliers, and then the most distinct effects.
 
     On a complete graph all links are alike, so the largest problem may have no spread to show.
     """
     sampled = {problem: load_arrays(file, "effects") for problem, file in candidates.items() if file.exists()}
     rows = []
     if sampled:
-        problem = max(sampled, key=lambda problem: _distinct(sampled[problem]))
+        problem = max(sampled, key=lambda problem: (_outliers(sampled[problem]), _distinct(sampled[problem])))
         pairs = zip(sampled[problem]["variables"], sampled[problem]["effect"], strict=True)
         rows = [(problem, *pair, ROWS_VERSION) for pair in pairs]
     write_csv(path, [("problem", "variable", "effect", "format_version"), *rows])
+
+
+def _outliers(effects: Mapping[str, Any]) -> int:
+    return int((np.abs(effects["z"]) > PAPER_SIGMA).sum())
 
 
 def _distinct(effects: Mapping[str, Any]) -> int:

@@ -4,7 +4,7 @@ import fcntl
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from gdsearch.errors import GdsearchError, InputError
 from gdsearch.formats.atomic import require_writable
 from gdsearch.formats.stored.artifacts import load_network, load_record, save_record
 from gdsearch.formats.stored.solution import solution_document, solution_from
+from gdsearch.methods.effort import Effort
 from gdsearch.methods.result import Point, Result
 from gdsearch.methods.settings import Settings
 from gdsearch.solvers.registry import get_solver
@@ -74,6 +75,7 @@ def _solve(
             preprocessing_s=preprocessing,
         )
         record = {"finished": finished, **context, **solution_document(whole)}
+        record["effort"] = _joined_effort(earlier.get("effort") if earlier else None, result.effort)
         save_record(checkpoint, "result", record)
         return record
 
@@ -85,7 +87,7 @@ def _solve(
 
     if given.get("clock") == "cpu":
         solve = partial(solve_on_cpu_clock, solve)
-    result = solve(network, Settings(solver, left, job.threads, given["seed"], gap=None), start, progress)
+    result = solve(network, Settings(solver, left, job.threads, given["seed"], gap=None, log=True), start, progress)
     record = save(result, finished=not result.interrupted)
     if result.interrupted:
         raise GdsearchError(" ".join([*result.notes, f"The solve was stopped; it will resume from {checkpoint}."]))
@@ -97,6 +99,13 @@ def _joined(
 ) -> tuple[Point, ...]:
     floor = before[-1][1] if before and rising else -math.inf
     return (*(Point(*point) for point in before), *(Point(s + offset, value) for s, value in since if value > floor))
+
+
+def _joined_effort(before: dict[str, Any] | None, since: Effort | None) -> dict[str, Any] | None:
+    if before is None or since is None:
+        return asdict(since) if since else before
+    designs = (*before["designs"], *((cost, before["nodes"] + nodes) for cost, nodes in since.designs))
+    return asdict(replace(since, nodes=before["nodes"] + since.nodes, designs=designs))
 
 
 @contextmanager

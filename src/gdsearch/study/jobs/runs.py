@@ -7,9 +7,11 @@ from typing import Any
 from gdsearch.formats.spreadsheet import write_csv
 from gdsearch.formats.stored.artifacts import load_record
 from gdsearch.study.jobs.figure import write_figure
-from gdsearch.study.jobs.integral import primal_integral
 from gdsearch.study.jobs.job import Job
+from gdsearch.study.jobs.measures import effort_columns, progress_columns
 from gdsearch.study.rows import COLUMNS, ROWS_VERSION
+
+TRACES = ("incumbents", "effort")  # Columns are worked out from these fields of a result.
 
 
 def write_runs(job: Job) -> None:
@@ -18,7 +20,7 @@ def write_runs(job: Job) -> None:
     for row in rows if job.settings["references_are_totals"] else ():
         if row["reference"] is not None:
             row["reference"] -= row.get("existing_cost") or 0.0  # As the objective leaves it out.
-    _add_integrals(rows)
+    _add_progress(rows)
     for stamp in job.output.parent.glob(".made-from-*"):
         stamp.unlink()
     candidates = dict(zip(job.settings["figure"], job.inputs["effects"], strict=True))
@@ -30,15 +32,16 @@ def _row(known: Mapping[str, Any], path: Path) -> dict[str, Any]:
     row = {**known, "status": "missing", "artifact": path.name}
     if path.exists():
         record = load_record(path, "result")
-        row |= {key: value for key, value in record.items() if key in (*COLUMNS, "incumbents") and key not in known}
+        row |= {key: value for key, value in record.items() if key in (*COLUMNS, *TRACES) and key not in known}
         row |= {key: round(row[key], 3) for key in ("preprocessing_s", "time_to_best_s", "total_s") if row[key]}
         row |= {"time_limit": record["settings"]["time_limit"], "clock": record["settings"].get("clock", "wall")}
         row["gdsearch_version"] = record["versions"]["guided-design-search"]
+        row |= effort_columns(record)
     return row | {"format_version": ROWS_VERSION}
 
 
-def _add_integrals(rows: Sequence[dict[str, Any]]) -> None:
-    """Against the best objective known for the problem, over the time limit, with sampling on the clock."""
+def _add_progress(rows: Sequence[dict[str, Any]]) -> None:
+    """Against the best objective known for the problem, with sampling on the clock."""
     best: dict[str, float] = {}
     for row in rows:
         for value in (row.get("objective"), row.get("reference")):
@@ -46,6 +49,4 @@ def _add_integrals(rows: Sequence[dict[str, Any]]) -> None:
                 best[row["problem"]] = min(value, best.get(row["problem"], value))
     for row in rows:
         if "incumbents" in row and row["problem"] in best:
-            row["primal_integral"] = round(
-                primal_integral(row["incumbents"], best[row["problem"]], row["time_limit"]), 6
-            )
+            row |= progress_columns(row, best[row["problem"]])

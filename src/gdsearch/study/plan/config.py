@@ -19,6 +19,7 @@ from gdsearch.study.problems import MAX_HOPS, MAX_HOPS_SMALL, K, paper_problem, 
 
 QUICK_PROBLEMS = [1, 2, 3, 4, 11, 12, 13, 14, 21, 22, 23, 24, 31, 32, 33, 34]
 Method = Literal["mip", "gds", "gds-exact", "hybrid"]
+COUNTED = ("top", "sign", "random", "oracle")  # The rules that take a count.
 ASSIGNMENTS = ("set", "column", "table")  # The keys of an entry that hold keys of their own.
 
 
@@ -208,10 +209,11 @@ class Config(_Strict):
         "auto",
         description="Sampling jobs for each design; `auto` is one for every 400 links. It does not change the results.",
     )
-    rule: Annotated[list[RuleName], OneOrMore] = Field(
+    rule: Annotated[list[RuleName | Literal["oracle"]], OneOrMore] = Field(
         ["sigma"],
         min_length=1,
-        description="One or more of `sigma`, `half`, `top`, `adaptive` and `random`; `gds` runs under each.",
+        description="One or more of `sigma`, `sign`, `half`, `top`, `adaptive`, `random` and `oracle`; `gds` runs "
+        "under each.",
     )
     sigma: Annotated[list[Positive], OneOrMore] = Field(
         [3], min_length=1, description="One or more thresholds for `sigma` and `random`."
@@ -251,10 +253,8 @@ class Config(_Strict):
             raise ValueError("k and a hop limit are both 0, which leaves no paths. Raise one of them")
         if self.clock == "cpu" and "hybrid" in self.methods:
             raise ValueError("hybrid plans by the wall clock. Leave it out of methods, or leave out `clock: cpu`")
-        if self.count and not {"top", "random"} & {*self.rule}:
-            raise ValueError("count is for the rules top and random. Add one of them to rule")
-        if "paper" in self.count and self.networks:
-            raise ValueError("the paper has no count for your own networks. Give count a number")
+        if self.count and not {*COUNTED} & {*self.rule}:
+            raise ValueError("count is for the rules top, sign, random and oracle. Add one of them to rule")
         if self.name in ("cache", "reference"):
             raise ValueError(f"results/{self.name} is taken. Choose another name")
         return self

@@ -16,7 +16,7 @@ from gdsearch.study.plan.config import Config, OwnNetwork
 from gdsearch.study.plan.listings import read_references
 from gdsearch.study.plan.own_networks import OwnProblem, located, problems_of
 from gdsearch.study.plan.sources import Contents, contents_of, files_of, located_tables
-from gdsearch.study.problems import SMALL_NODES, paper_problem
+from gdsearch.study.problems import SMALL_NODES, K, default_hops, paper_problem
 
 References = Mapping[tuple[str, str | None], float]
 
@@ -67,13 +67,10 @@ def instances_of(config: Config) -> list[Instance]:
 def _generated(config: Config, number: int) -> Instance:
     problem = paper_problem(number)
     size = problem.size
-    facts = {
-        **asdict(size),
-        "problem": str(number),
-        "reference": problem.best_known,
-        "paper_objective": problem.paper_objective,
-    }
     max_hops = config.max_hops_small if size.nodes <= SMALL_NODES else config.max_hops
+    facts: dict[str, Any] = {**asdict(size), "problem": str(number), "reference": None, "paper_objective": None}
+    if (config.k, max_hops) == (K, default_hops(size)):  # Other paths make another problem.
+        facts |= {"reference": problem.best_known, "paper_objective": problem.paper_objective}
     settings = {"size": asdict(size), "seed": config.instance_seed}
     return Instance(str(number), True, settings, {}, size.links, size.demands, max_hops, facts)
 

@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from gdsearch.study.plan.backend import Backend
@@ -62,17 +63,27 @@ class Steps:
         listing = {"k": config.k, "max_hops": instance.max_hops}
         paths = self._add(_step("paths", "paths", instance, listing, {"network": [network]}))
         problem = {"network": [paths if instance.generated else network]}
-        for seed in dict.fromkeys(config.seeds):
-            guides = {}
-            if {"gds", "gds-exact"} & {*config.methods}:
-                guides = self._add_guides(self._add_sampling(network, paths, seed), seed)
-            for preset in self._backend.options:
-                for method in dict.fromkeys(config.methods):
-                    for rule, guide in guides.get(method, {"": {}}).items():
-                        solve = self._add_solve(instance, method, preset, seed, problem | guide)
-                        row = {"problem": instance.name, "method": method, "solver": self._backend.solver}
-                        row |= {"rule": rule, "preset": preset}
-                        self.runs.append(({**row, "seed": seed, "kept": solve.kept, **instance.facts}, solve))
+        rules, solved = rules_of(config, instance), []
+        arms = [
+            (method, rule) for method in dict.fromkeys(config.methods) for rule in (rules if method == "gds" else [""])
+        ]
+        planned = product(dict.fromkeys(config.seeds), self._backend.options, arms)
+        for seed, preset, (method, rule) in sorted(planned, key=lambda run: run[2][1].startswith("oracle")):
+            guide = {}
+            if method in ("gds", "gds-exact"):
+                guide = {"effects": [self._add_sampling(network, paths, seed)]}
+            if method == "gds":
+                script, given = (
+                    "oracle" if rule.startswith("oracle") else "fixings",
+                    {"rule": rules[rule], "seed": seed},
+                )
+                guide |= {"solves": solved, **problem} if script == "oracle" else {}
+                guide = {"fixings": [self._add(_step("fixings", script, instance, given, guide))]}
+            solve = self._add_solve(instance, method, preset, seed, problem | guide)
+            solved += [] if rule.startswith("oracle") else [solve]
+            row = {"problem": instance.name, "method": method, "solver": self._backend.solver}
+            row |= {"rule": rule, "preset": preset}
+            self.runs.append(({**row, "seed": seed, "kept": solve.kept, **instance.facts}, solve))
 
     def _add_sampling(self, network: Step, paths: Step, seed: int) -> Step:
         config, instance = self._config, network.instance
@@ -92,14 +103,6 @@ class Steps:
         earlier = self._earlier(effects) if config.keep_results else []
         self.effects.setdefault(instance.name, effects.kept_as(earlier[0]) if earlier else effects)
         return effects
-
-    def _add_guides(self, effects: Step, seed: int) -> dict[str, dict[str, dict[str, list[Step]]]]:
-        """By method and rule, the inputs that steer a solve."""
-        fixings = {}
-        for label, rule in rules_of(self._config, effects.instance).items():
-            step = _step("fixings", "fixings", effects.instance, {"rule": rule, "seed": seed}, {"effects": [effects]})
-            fixings[label] = {"fixings": [self._add(step)]}
-        return {"gds": fixings, "gds-exact": {"": {"effects": [effects]}}}
 
     def _add_solve(
         self, instance: Instance, method: str, preset: str, seed: int, inputs: Mapping[str, Sequence[Step]]
@@ -138,5 +141,7 @@ class Steps:
 def _step(
     stage: str, script: str, instance: Instance, settings: Mapping[str, Any], inputs: Mapping[str, Sequence[Step]]
 ) -> Step:
-    key = key_of(script, settings, {name: steps[0].key for name, steps in inputs.items()})
+    keys = {name: steps[0].key for name, steps in inputs.items() if name != "solves"}  # Shards share one key.
+    keys |= {solve.key.work: solve.key for solve in inputs.get("solves", ())}
+    key = key_of(script, settings, keys)
     return Step(stage, script, instance, settings, inputs, key)

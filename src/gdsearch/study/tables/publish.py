@@ -8,14 +8,13 @@ from matplotlib.figure import Figure
 
 from gdsearch.formats.atomic import write_bytes, write_text
 from gdsearch.report.plots import histogram, new_figure, rendered
+from gdsearch.study.rows import PAPER_SIGMA
 from gdsearch.study.tables.benchmarks import benchmark_tables
 from gdsearch.study.tables.comparisons import comparison_tables, ratios_to_best
 from gdsearch.study.tables.paired import paired_table
 from gdsearch.study.tables.paper_tables import paper_tables
 from gdsearch.study.tables.results import Results, read_versioned
 from gdsearch.study.tables.typeset import Table
-
-PAPER_SIGMA = 3.0
 
 
 def tables_of(results: Results) -> list[Table]:

@@ -18,6 +18,7 @@ from gdsearch.methods.by_name import solve_by
 from gdsearch.methods.gds.ranking import Plan, rank
 from gdsearch.methods.gds.sampling import PAPER_PENALTY, Sampling
 from gdsearch.methods.problem import Problem, Solution
+from gdsearch.methods.restricting import as_restricted, restricted
 from gdsearch.methods.result import Result as PlainResult
 from gdsearch.methods.settings import Settings, time_limit_for
 from gdsearch.network.problem.network import Network as PlainNetwork
@@ -153,6 +154,7 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
     start: Result | PathLike | None = None,
+    fixed: Mapping[str, bool] | None = None,
     rule: str = "sigma",
     sigma: float = 3.0,
     fraction: float = 0.02,
@@ -171,6 +173,8 @@ def solve(
         seed: Of all random choices.
         iterations: Stop hybrid after so many steps, reproducibly.
         start: A result or a solution.json to improve on.
+        fixed: Links to open or close, or a model's binaries, as in {"L1": True, "L2": False}. The status and the
+            bound are then those of the restricted problem, and the result says so.
         rule, sigma, fraction, penalty: For gds, as in `effects`.
         solver_options: The solver's own parameters by name.
         progress: Called with the result so far.
@@ -179,17 +183,19 @@ def solve(
         result = gdsearch.solve(gdsearch.read("instances/examples/valley"), time_limit=10)
         print(result.status, result.objective, result.open_links)
     """
-    problem = _problem(problem)
+    fixed = {} if fixed is None else fixed
+    problem = restricted(_problem(problem), fixed)
     settings = Settings(
         get_solver(solver, solver_options), time_limit_for(time_limit, iterations), threads, seed, iterations=iterations
     )
 
     def report(result: PlainResult, _: str) -> None:
         if progress:
-            progress(Result.of(result))
+            progress(Result.of(as_restricted(result, fixed)))
 
     sampling, fixing = Sampling(penalty), Rule(rule, sigma, fraction)
-    return Result.of(solve_by(method, problem, settings, sampling, fixing, given_solution(problem, start), report))
+    result = solve_by(method, problem, settings, sampling, fixing, given_solution(problem, start), report)
+    return Result.of(as_restricted(result, fixed))
 
 
 def effects(
@@ -212,7 +218,7 @@ def effects(
         problem: What `read` returns.
         design: The experimental design: "foldover", "full" (up to 16 links) or "focused".
         solver, threads, seed: As in `solve`.
-        rule: Which effects count as outliers: "sigma", "half", "top", "adaptive" or "random".
+        rule: Which effects count as outliers: "sigma", "sign", "half", "top", "adaptive" or "random".
         sigma: The rule sigma takes effects beyond so many standard deviations.
         fraction: The rule top takes this share of them.
         penalty: The cost of an unmet unit while sampling, or "auto" to derive it from the costs.
@@ -271,7 +277,7 @@ def write(result: Result, folder: PathLike, *, all_losses: bool = True) -> None:
 
     Args:
         result: What `solve` returns.
-        folder: Is made if need be. The files of an earlier run in it are replaced.
+        folder: Is made if need be. The files of an earlier run in it are replaced, and no others.
         all_losses: False ends the work on the losses by itself, as the command does.
 
     Example:

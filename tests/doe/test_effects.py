@@ -4,7 +4,7 @@ import pytest
 from gdsearch.doe.designs import foldover
 from gdsearch.doe.effects import Effects, estimate_effects, estimate_interactions
 from gdsearch.doe.focus import focused_effects
-from gdsearch.doe.rules import Rule
+from gdsearch.doe.rules import Rule, oracle_levels
 from gdsearch.errors import InputError
 
 MAIN = np.random.default_rng(0).normal(size=30)
@@ -90,3 +90,18 @@ def test_a_count_is_met_even_where_all_effects_are_equal():
     effects = Effects(np.full(20, 12.0), np.ones(20), 1e-9)
     drawn = [Rule("top", count=4).levels(effects, seed).tolist() for seed in range(3)]
     assert all(sorted(levels) == [-1] * 16 + [0] * 4 for levels in drawn) and len({*map(tuple, drawn)}) == 3
+
+
+def test_the_rule_by_sign_never_closes_a_link_that_saves():
+    effect = np.full(40, -100.0)
+    effect[:3] = -1.0, -190.0, -110.0
+    effects = Effects(effect, np.ones(40))
+    assert Rule("sigma").levels(effects)[:3].tolist() == [0, 1, -1]
+    assert Rule("sign").levels(effects)[:3].tolist() == [-1, 1, -1]
+    assert Rule("sign", count=2).levels(effects)[:3].tolist() == [-1, 1, 1]
+
+
+def test_the_oracle_opens_the_best_designs_links_first_and_is_never_wrong():
+    effects, best = Effects(np.array([-9.0, -1, -5, 7]), np.ones(4)), np.array([False, True, True, False])
+    assert oracle_levels(effects, best, 1).tolist() == [-1, -1, 1, -1]
+    assert oracle_levels(effects, best, 3).tolist() == [-1, 1, 1, 0]

@@ -1,7 +1,7 @@
 """What every method returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress, pairwise
 from typing import Literal, NamedTuple, NotRequired, TypedDict
 
@@ -58,7 +58,8 @@ class Purchase(TypedDict):
 class Result:
     """A checked solution, if one was found, and the record of the search.
 
-    The status and the bound speak of the problem as given, never of one with links fixed or paths left out.
+    The status and the bound speak of the problem as given, never of one in which a method has fixed links or left
+    paths out. With the caller's own `fixed`, the problem as given is the restricted one.
     """
 
     problem: Problem
@@ -76,6 +77,7 @@ class Result:
     notes: tuple[str, ...] = ()  # Sentences that the user should read.
     split_bound: float | None = None  # Under a routing rule: a bound for the same network with split flows.
     effort: Effort | None = None  # Where the whole problem went to a MIP solver.
+    fixed: dict[str, bool] = field(default_factory=dict)  # The caller's fixings, which `problem` then includes.
 
     @property
     def objective(self) -> float | None:
@@ -212,7 +214,7 @@ class Result:
         return dict(zip(self.problem.column_names, (self.solution + 0.0).tolist(), strict=True))
 
     def summary(self) -> str:
-        parts: list[str] = [self.status]
+        parts = [f"{self.status} for the restricted problem" if self.fixed else self.status]
         if self.objective is not None:
             parts.append(f"objective {self.objective:.10g}")
         if self.gap is not None:

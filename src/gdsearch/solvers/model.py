@@ -1,11 +1,12 @@
 """The sparse linear model that every back end takes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.origin import Origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class LinearModel:
     column_names: tuple[str, ...] = ()
     row_names: tuple[str, ...] = ()
     name: str = ""
+    origin: Origin = field(default_factory=Origin)
 
     @property
     def n_columns(self) -> int:

@@ -29,12 +29,12 @@ def fixed(levels):
 def test_a_wrong_fixing_is_kept_and_gives_no_bound(levels):
     said = fixed(levels)
     assert said["solution"][-1].cost(TWO_WAYS) == 11
-    assert (said["bound"], said["fields"]) == ([], {"variables_fixed": 1})
+    assert (said["bound"], said["fields"]["variables_fixed"]) == ([], 1) and "fixings_released" not in said["fields"]
 
 
 def test_infeasible_fixings_are_released_and_recorded():
     said = fixed([0, 0])
-    assert said["fields"] == {"variables_fixed": 2, "fixings_released": True}
+    assert (said["fields"]["variables_fixed"], said["fields"]["fixings_released"]) == (2, True)
     assert said["solution"][-1].cost(TWO_WAYS) == said["bound"][-1] == 7
 
 

@@ -59,7 +59,7 @@ def test_a_config_is_named_after_its_file(study):
         ("solver: cplex\nproblems: [21, 3]", "Problem 3: The model has 3,800 variables"),
         ("solver_options: {threads: 4}", "more threads"),
         ("clock: cpu", "hybrid plans by the wall clock"),
-        ("count: 3", "count is for the rules top and random"),
+        ("count: 3", "count is for the rules top, sign"),
         ("preset: [null, vintag]", "'vintag'.*'vintage'"),
         ("networks: {path: ., model: [a, b], reference: 3}", "One reference cannot serve several"),
         ("networks: nowhere.dow", "no such file"),

@@ -19,15 +19,12 @@ def write_figure(path: Path, candidates: Mapping[str, Path]) -> None:
     sampled = {problem: load_arrays(file, "effects") for problem, file in candidates.items() if file.exists()}
     rows = []
     if sampled:
-        problem = max(sampled, key=lambda problem: (_outliers(sampled[problem]), _distinct(sampled[problem])))
+        problem = max(sampled, key=lambda problem: _outliers_and_distinct(sampled[problem]))
         pairs = zip(sampled[problem]["variables"], sampled[problem]["effect"], strict=True)
-        rows = [(problem, *pair, ROWS_VERSION) for pair in pairs]
+        rows = [(problem, variable, effect, ROWS_VERSION) for variable, effect in pairs if np.isfinite(effect)]
     write_csv(path, [("problem", "variable", "effect", "format_version"), *rows])
 
 
-def _outliers(effects: Mapping[str, Any]) -> int:
-    return int((np.abs(effects["z"]) > PAPER_SIGMA).sum())
-
-
-def _distinct(effects: Mapping[str, Any]) -> int:
-    return 1 + int((np.diff(np.sort(effects["effect"])) > effects["resolution"]).sum())
+def _outliers_and_distinct(effects: Mapping[str, Any]) -> tuple[int, int]:
+    steps = np.diff(np.sort(effects["effect"]))
+    return int((np.abs(effects["z"]) > PAPER_SIGMA).sum()), 1 + int((steps > effects["resolution"]).sum())

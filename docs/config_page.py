@@ -5,7 +5,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gdsearch.study.plan.config import Config, OwnNetwork
+from gdsearch.study.plan.config import Config
+from gdsearch.study.plan.entry import OwnNetwork
 
 INTRODUCTION = """# The study's config
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from gdsearch.errors import InputError
 from gdsearch.formats.options import ReadOptions
-from gdsearch.study.plan.config import ASSIGNMENTS, OwnNetwork
+from gdsearch.study.plan.entry import ASSIGNMENTS, OwnNetwork
 
 MOST_CASES = 10_000
 

@@ -1,52 +1,34 @@
 """The study's settings. These models are the one source of the defaults and of docs/config.md."""
 
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
-    Discriminator,
     Field,
-    Tag,
     field_validator,
     model_validator,
 )
 
 from gdsearch.doe.rules import RuleName
-from gdsearch.study.plan.statements import as_assignments
+from gdsearch.study.plan.entry import OwnNetwork
+from gdsearch.study.plan.values import AtLeastOne, Count, OneOrMore, Positive, Strict, as_list, none_or_more
 from gdsearch.study.problems import MAX_HOPS, MAX_HOPS_SMALL, K, paper_problem, paper_problems
 
 QUICK_PROBLEMS = [1, 2, 3, 4, 11, 12, 13, 14, 21, 22, 23, 24, 31, 32, 33, 34]
 Method = Literal["mip", "gds", "gds-exact", "hybrid"]
 COUNTED = ("top", "sign", "random", "oracle")  # The rules that take a count.
-ASSIGNMENTS = ("set", "column", "table")  # The keys of an entry that hold keys of their own.
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _none_or_more(value: Any) -> Any:
-    return [] if value in (None, "null") else _as_list(value)
-
-
-def _not_a_switch(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("give a number, not true or false")
-    return value
 
 
 def _problem_numbers(value: Any) -> Any:
-    return list(paper_problems()) if str(value).strip().casefold() == "all" else _as_list(value)
+    return list(paper_problems()) if str(value).strip().casefold() == "all" else as_list(value)
 
 
 def _networks(value: Any) -> Any:
-    return [{"path": entry} if isinstance(entry, str) else entry for entry in _as_list(value)]
+    return [{"path": entry} if isinstance(entry, str) else entry for entry in as_list(value)]
 
 
 def _presets(value: Any) -> Any:
-    return [None if preset in ("null", "none", "None") else preset for preset in _as_list(value)]
+    return [None if preset in ("null", "none", "None") else preset for preset in as_list(value)]
 
 
 def _typed(value: Any) -> Any:
@@ -59,89 +41,7 @@ def _typed(value: Any) -> Any:
     return {"true": True, "false": False}.get(value.lower(), value) if isinstance(value, str) else value
 
 
-def _null(value: Any) -> Any:
-    """Snakemake's --config passes a nested null as text."""
-    return None if value in ("null", "None") else value
-
-
-def _no_limit(value: Any) -> Any:
-    is_unlimited = str(value).strip().casefold() in ("null", "none", "unlimited", "no limit", "inf")
-    return None if is_unlimited else _not_a_switch(value)
-
-
-OneOrMore = BeforeValidator(_as_list)
-Number = BeforeValidator(_not_a_switch)
-Count = Annotated[int, Number, Field(ge=0, lt=2**31)]
-AtLeastOne = Annotated[int, Number, Field(ge=1, le=10_000)]
-Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
-NotNegative = Annotated[float, Number, Field(ge=0, allow_inf_nan=False)]
-Word = Annotated[str | None, BeforeValidator(_null)]
-Budget = Annotated[NotNegative | None, BeforeValidator(_no_limit)]
-
-Value = TypeVar("Value")
-# One value, or a list that makes a case of each.
-Varied = Annotated[
-    Annotated[Value, Tag("one")] | Annotated[list[Value], Field(min_length=1), Tag("list")],
-    Discriminator(lambda given: "list" if isinstance(given, list | tuple) else "one"),
-]
-Assignments = Annotated[dict[str, Varied[Word]], BeforeValidator(as_assignments)]
-
-
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True)
-
-
-class OwnNetwork(_Strict):
-    path: str = Field(description="A network in any input format, or a folder of such networks.")
-    name: str | None = Field(None, description="Its name in the tables; by default that of its file.")
-    problems: str | None = Field(
-        None,
-        description="A CSV file that says which networks of `path` to solve: a row for each problem, with the "
-        "columns `network` and perhaps `model` and `reference`.",
-    )
-    reference: Positive | None = Field(None, description="A known objective to compare with.")
-    directed: Varied[bool] = Field(False, description="As `--directed`.")
-    bidirected: Varied[bool] = Field(False, description="As `--bidirected`.")
-    routing: Varied[Word] = Field(None, description="As `--routing`.")
-    protection: Varied[Word] = Field(None, description="As `--protection`.")
-    failures: Varied[Word] = Field(None, description="As `--failures`.")
-    topology: Varied[Word] = Field(None, description="As `--topology`.")
-    budget: Varied[Budget] = Field(None, description="As `--budget`; `null` or `unlimited` for none.")
-    set: Assignments = Field({}, description="As `--set`, written `{links.cost_per_length: 567}`.")
-    column: Assignments = Field({}, description="As `--column`, written `{buildings.amount: peak}`.")
-    table: Assignments = Field(
-        {},
-        description="As `--table`, written `{risks: ducts.csv}`. The file may also be in `data`.",
-    )
-    ignore: Annotated[list[str], BeforeValidator(_none_or_more)] = Field([], description="As `--ignore`; one or more.")
-    snap: Varied[Annotated[NotNegative | None, BeforeValidator(_null)]] = Field(None, description="As `--snap`.")
-    candidates: Varied[Word] = Field(None, description="As `--candidates`.")
-    crs: str | None = Field(None, description="As `--crs`.")
-    model: Annotated[list[str], BeforeValidator(_none_or_more)] = Field(
-        [], description="As `--model`, but one or more. With several, each problem's name ends in its model's."
-    )
-    encoding: str | None = Field(None, description="As `--encoding`.")
-    decimal: Literal["point", "comma"] | None = Field(None, description="As `--decimal`.")
-
-    @model_validator(mode="after")
-    def _one_problem_a_reference(self) -> "OwnNetwork":
-        if self.reference and (self.problems or self.model[1:]):
-            raise ValueError("one reference cannot serve several problems. Put the values in a `problems` table")
-        if self.reference and self.lists:
-            raise ValueError("one reference cannot serve several cases. Leave it out")
-        return self
-
-    @property
-    def lists(self) -> dict[tuple[str, str], list[Any]]:
-        """The values to vary: by key, and for `set`, `column` and `table` by the key within it."""
-        lists: dict[tuple[str, str], list[Any]] = {}
-        for key, given in self:
-            within = given if key in ASSIGNMENTS else {} if key in ("model", "ignore") else {"": given}
-            lists |= {(key, own): values for own, values in within.items() if isinstance(values, list)}
-        return lists
-
-
-class Config(_Strict):
+class Config(Strict):
     name: str = Field(
         "quick",
         pattern=r"^\w[\w .+-]*$",
@@ -154,7 +54,7 @@ class Config(_Strict):
     networks: Annotated[list[OwnNetwork], BeforeValidator(_networks)] = Field(
         [], description="Your own networks: paths, or entries with the keys below."
     )
-    only: Annotated[list[str], BeforeValidator(_none_or_more)] = Field(
+    only: Annotated[list[str], BeforeValidator(none_or_more)] = Field(
         [], description="Patterns such as `polska*`. Of `networks`, only the problems whose names match are solved."
     )
     references: str | None = Field(

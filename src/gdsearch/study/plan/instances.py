@@ -12,7 +12,8 @@ from gdsearch.formats.options import RULES, ReadOptions
 from gdsearch.formats.sndlib.model import is_model_name, read_model
 from gdsearch.study.plan.cache import label_of
 from gdsearch.study.plan.cases import Case, cases_of, options_of
-from gdsearch.study.plan.config import Config, OwnNetwork
+from gdsearch.study.plan.config import Config
+from gdsearch.study.plan.entry import OwnNetwork
 from gdsearch.study.plan.listings import read_references
 from gdsearch.study.plan.own_networks import OwnProblem, located, problems_of
 from gdsearch.study.plan.sources import Contents, contents_of, files_of, located_tables

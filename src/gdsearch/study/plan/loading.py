@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from gdsearch.errors import InputError, bad_input, shown, suggestion
 from gdsearch.formats.text import read_text
 from gdsearch.study.locations import HOME
-from gdsearch.study.plan.config import Config, OwnNetwork
+from gdsearch.study.plan.config import Config
+from gdsearch.study.plan.entry import OwnNetwork
 
 
 def read_config_file(path: Path) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from gdsearch.formats.maps.files import map_files
 from gdsearch.formats.tables.grid import squeezed
 from gdsearch.formats.tables.sheets import NAMES
 from gdsearch.study.locations import HOME
-from gdsearch.study.plan.config import Config, OwnNetwork
+from gdsearch.study.plan.config import Config
+from gdsearch.study.plan.entry import OwnNetwork
 from gdsearch.study.plan.listings import read_problems
 from gdsearch.study.plan.sources import tables_in
 

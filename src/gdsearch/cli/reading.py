@@ -18,6 +18,10 @@ def _choice(name: str, values: str, text: str) -> Any:
     return Annotated[str | None, Option(f"--{name}", metavar=values, help=text)]
 
 
+def _number(name: str, what: str, text: str) -> Any:
+    return Annotated[float | None, Option(f"--{name}", metavar=what, help=text)]
+
+
 def _repeated(name: str, form: str, text: str) -> Any:
     return Annotated[list[str] | None, Option(f"--{name}", metavar=form, help=f"{text} Repeat for more.")]
 
@@ -31,9 +35,11 @@ FLAGS = {
     ),
     "failures": _choice("failures", "links|nodes", "nodes adds the loss of each node.  [default: links]"),
     "topology": _choice("topology", "any|radial", "radial allows only trees, one site in each.  [default: any]"),
-    "budget": Annotated[
-        float | None, Option("--budget", metavar="AMOUNT", help="The most to spend on links, modules and sites.")
-    ],
+    "budget": _number("budget", "AMOUNT", "The most to spend on links, modules and sites."),
+    "no_crossings": _switch("no-crossings", "In a radial design, no two links in use cross."),
+    "drop_exponent": _number("drop-exponent", "E", "A link's drop grows with this power of its load.  [default: 2]"),
+    "diversity": _number("diversity", "A", "In a radial design, many demands draw only this share of their sum."),
+    "diversity_exponent": _number("diversity-exponent", "B", "How soon that share is reached.  [default: 1]"),
     "model": _choice("model", "FILE|NAME", "The model of an SNDlib network, such as U-U-M-N-C-A-N-N."),
     "encoding": _choice("encoding", "NAME", "The code page of files that are not Unicode, such as cp1250."),
     "decimal": _choice("decimal", "point|comma", "The decimal mark, where the tables do not show it."),
@@ -41,14 +47,11 @@ FLAGS = {
     "column": _repeated("column", "TABLE.ROLE=HEADING", "Which heading a column has."),
     "set": _repeated("set", "TABLE.ROLE=VALUE", "A value for the rows that have none."),
     "ignore": _repeated("ignore", "TABLE[.HEADING]", "A table or column to leave out."),
-    "snap": Annotated[
-        float | None,
-        Option("--snap", metavar="METRES", help="Street ends this near to another street join it.  [default: 2]"),
-    ],
+    "snap": _number("snap", "METRES", "Street ends this near to another street join it.  [default: 2]"),
     "candidates": _choice(
-        "candidates", "delaunay|nearest:K|all", "Make links for nodes that have places but no links."
+        "candidates", "delaunay|radial|nearest:K|all", "Make links for nodes that have places but no links."
     ),
-    "crs": _choice("crs", "CODE", "The coordinate system of map layers that state none, such as EPSG:25832."),
+    "crs": _choice("crs", "CODE", "The system of map layers that state none: such as EPSG:25832, metres or feet."),
 }
 
 

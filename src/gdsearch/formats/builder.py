@@ -38,6 +38,8 @@ class _Link(NamedTuple):
     max_modules: int
     load_cost: float
     one_way: bool
+    length: float
+    drop_per_length: float
 
 
 class _Module(NamedTuple):
@@ -45,6 +47,7 @@ class _Module(NamedTuple):
     capacity: float
     cost: float
     name: str
+    drop_per_length: float
 
 
 class _Demand(NamedTuple):
@@ -55,6 +58,8 @@ class _Demand(NamedTuple):
     routing_unit: float
     protected: bool
     revenue: float | None
+    max_length: float
+    max_drop: float
 
 
 class _Site(NamedTuple):
@@ -109,6 +114,8 @@ class NetworkBuilder:
         required: bool = False,
         load_cost: float = 0.0,
         one_way: bool = False,
+        length: float = math.nan,
+        drop_per_length: float = 0.0,
     ) -> None:
         """A capacity may be infinite. `load_cost` is paid for each unit of the peak load."""
         self._register(place, "link", name)
@@ -123,15 +130,19 @@ class NetworkBuilder:
         if load_cost and self._variant.sharing != "bidirected" and not self._variant.has_states:
             unit_cost, load_cost = unit_cost + load_cost, 0.0  # All flow that pays a unit cost makes up the peak.
         terms = (setup_capacity, setup_cost, required, int(min(max_modules, NO_LIMIT)), load_cost, one_way)
-        self._links.append(_Link(source, target, unit_cost, existing_capacity, *terms))
+        self._links.append(_Link(source, target, unit_cost, existing_capacity, *terms, length, drop_per_length))
 
-    def add_module(self, place: Place, link_name: str, capacity: float, cost: float, name: str = "") -> None:
+    def add_module(
+        self, place: Place, link_name: str, capacity: float, cost: float, name: str = "", drop_per_length: float = 0.0
+    ) -> None:
         link, capacity = self._find(place, "link", link_name), checked_capacity(place, "capacity", capacity)
         if not capacity:
             raise place.error("the module has no capacity", "Give it a capacity above zero, or remove it")
         require_amounts(place, cost=cost)
         require_count(place, "module", len(self._modules) + 1)
-        self._modules.append(_Module(link, capacity, cost, name and checked_name(place, "module", name)))
+        self._modules.append(
+            _Module(link, capacity, cost, name and checked_name(place, "module", name), drop_per_length)
+        )
 
     def add_risk(self, place: Place, name: str, link_name: str) -> None:
         """Put one more link at this risk."""
@@ -174,6 +185,8 @@ class NetworkBuilder:
         protected: bool = True,
         revenue: float | None = None,
         scenario: str = "",
+        max_length: float = math.inf,
+        max_drop: float = math.inf,
     ) -> None:
         """An end is a node, a group of sites, or empty for any site. Without a scenario, it is in all."""
         index = self._positions["demand"].get(name) if self._weights else None
@@ -197,7 +210,7 @@ class NetworkBuilder:
         hops = min(int(max_hops), NO_HOP_LIMIT)
         if revenue is not None:
             self._require_revenue(place, revenue)
-        demand = _Demand(source, target, hops, unit_cost, routing_unit or 1.0, protected, revenue)
+        demand = _Demand(source, target, hops, unit_cost, routing_unit or 1.0, protected, revenue, max_length, max_drop)
         if index == len(self._demands):
             self._demands.append(demand)
         self._add_amount(place, name, index, scenario, amount)
@@ -264,6 +277,8 @@ class NetworkBuilder:
                 _column(links, "unit_cost"),
                 _column(links, "existing_capacity"),
                 _column(links, "one_way", np.bool_),
+                length=_column(links, "length"),
+                drop_per_length=_column(links, "drop_per_length"),
             ),
             PriceList(
                 _column(links, "setup_cost"),
@@ -276,6 +291,7 @@ class NetworkBuilder:
                     _column(modules, "capacity"),
                     _column(modules, "cost"),
                     tuple(module.name for module in modules),
+                    _column(modules, "drop_per_length"),
                 ),
                 self._fractional,
             ),
@@ -328,6 +344,8 @@ class NetworkBuilder:
             _column(stated, "routing_unit"),
             _column(stated, "protected", np.bool_),
             np.array([row.revenue for row in stated], dtype=np.float64),
+            max_length=_column(stated, "max_length"),
+            max_drop=_column(stated, "max_drop"),
         )
         rows_of: dict[int, list[int]] = defaultdict(list)
         for row, own in enumerate(demand.tolist() if self._paths else ()):

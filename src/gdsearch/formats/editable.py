@@ -53,7 +53,8 @@ class Network(plain.Network):
         Args:
             **changes: Any of the tables links, demands, nodes, sites, modules, risks, paths and scenarios, in any form
                 that `read` takes, or None to remove one. Any of the rules directed, bidirected, routing, protection,
-                failures, topology and budget, or None for its default.
+                failures, topology, budget, no_crossings, drop_exponent, diversity and diversity_exponent, or None for
+                its default.
 
         Example:
             links = network.tables["links"]
@@ -128,6 +129,8 @@ def _changed(options: ReadOptions, changes: Mapping[str, object]) -> ReadOptions
         rules |= {"directed": False, "bidirected": False}
     if changes.get("protection") == "dedicated" or changes.get("topology") == "radial":
         rules["routing"] = None
+    if changes.get("diversity", 0) is None:
+        rules["diversity_exponent"] = None
     if changes.get("protection", "") in (None, "none"):
         rules["failures"] = None
     return ReadOptions(**{name: changes.get(name, value) for name, value in rules.items()})  # type: ignore[arg-type]

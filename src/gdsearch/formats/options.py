@@ -10,12 +10,21 @@ from typing import TYPE_CHECKING
 
 from gdsearch.errors import InputError, bad_input, notify
 from gdsearch.formats.instructions import FORMS, Instructions, as_statements
+from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.variant import CHOICES, Variant
 
 if TYPE_CHECKING:
     from gdsearch.network.problem.network import Network
 
-RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology", "budget")
+LIMIT_FLAGS = ("no_crossings", "drop_exponent", "diversity", "diversity_exponent")
+RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology", "budget", *LIMIT_FLAGS)
+# The least and the most that each number may be, and what to give.
+RANGES = {
+    "budget": (0, math.inf, "a number from 0, in the money of the prices"),
+    "drop_exponent": (1, 10, "a number from 1 to 10, such as 2 for pipes or 1 for cables"),
+    "diversity": (0, 1, "the share of their sum that very many demands draw at once, from 0 to 1, such as 0.62"),
+    "diversity_exponent": (1e-9, 10, "a number above 0 and up to 10, such as 1 for heat or 0.5 for power"),
+}
 
 
 @dataclass(frozen=True)
@@ -40,13 +49,23 @@ class ReadOptions:
     candidates: str | None = None
     crs: str | None = None
     budget: float | None = None
+    no_crossings: bool = False
+    drop_exponent: float | None = None
+    diversity: float | None = None
+    diversity_exponent: float | None = None
 
     def __post_init__(self) -> None:
         for flag in FORMS:
             object.__setattr__(self, flag, as_statements(flag, getattr(self, flag)))
         _ = self.instructions  # A statement that cannot be read is refused before any file is.
-        if self.budget is not None and not (isinstance(self.budget, Real) and self.budget >= 0):
-            raise InputError(f"The budget is {self.budget!r}. Give a number from 0, in the money of the prices.")
+        for name, (least, most, wanted) in RANGES.items():
+            value = getattr(self, name)
+            if value is not None:
+                if not (isinstance(value, Real) and least <= float(value) <= most):
+                    raise InputError(f"The {name.replace('_', ' ')} is {value!r}. Give {wanted}.")
+                object.__setattr__(self, name, float(value))
+        if self.diversity_exponent is not None and self.diversity is None:
+            raise InputError("--diversity-exponent says how --diversity sets in. Add that, as in --diversity 0.62.")
         if self.directed and self.bidirected:
             raise InputError("Links are either --directed or --bidirected. Leave out one of the two.")
         # Whether a model protects anything is known only once it is read.
@@ -80,6 +99,9 @@ class ReadOptions:
                 "--failures nodes says what to protect against, but there is no protection. "
                 "Add --protection dedicated, shared or reroute."
             )
+        for name in () if variant.radial else LIMIT_FLAGS:
+            if getattr(self, name) is not None and getattr(self, name) is not False:
+                raise InputError(f"{_flag(name)} holds only in a radial design. Add --topology radial.")
         return variant
 
     def rule_flags(self) -> list[str]:
@@ -92,9 +114,9 @@ class ReadOptions:
         for name in RULES:
             value = getattr(self, name)
             if value is True:
-                flags.append(f"--{name}")
+                flags.append(_flag(name))
             elif value is not None and value is not False and value != getattr(Variant, name, math.inf):
-                flags.append(f"--{name} {value}".removesuffix(".0"))
+                flags.append(f"{_flag(name)} {value}".removesuffix(".0"))
         return flags
 
     def refuse_model(self, where: object) -> None:
@@ -145,7 +167,7 @@ def differing_flags(made: Mapping[str, object], now: Variant) -> str:
 
 def options_of(network: "Network") -> ReadOptions:
     """Those that give tables this network's rules."""
-    variant = network.variant
+    variant, limits = network.variant, network.limits
     return ReadOptions(
         directed=variant.sharing == "directed",
         bidirected=variant.sharing == "bidirected",
@@ -154,7 +176,17 @@ def options_of(network: "Network") -> ReadOptions:
         failures=variant.failures if variant.protects else None,
         topology=variant.topology,
         budget=network.budget if network.budget < math.inf else None,
+        no_crossings=limits.no_crossings,
+        drop_exponent=limits.drop_exponent if limits.drop_exponent != Limits.drop_exponent else None,
+        diversity=limits.diversity if network.has_diversity else None,
+        diversity_exponent=limits.diversity_exponent
+        if network.has_diversity and limits.diversity_exponent != 1
+        else None,
     )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _as_flag(name: str, value: str) -> str:

@@ -1,6 +1,6 @@
 """A network from its tables, wherever they came from."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import compress
 
@@ -11,6 +11,7 @@ from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.fields import Place, require_count, wrapped_longitudes
 from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.rules import with_rules
 from gdsearch.formats.tables import doubts
 from gdsearch.formats.tables.columns import ENDS, kind_of
 from gdsearch.formats.tables.demands import (
@@ -23,6 +24,7 @@ from gdsearch.formats.tables.demands import (
 )
 from gdsearch.formats.tables.grid import Grid
 from gdsearch.formats.tables.lengths import Places
+from gdsearch.formats.tables.limits import max_links_of, require_drops, stated_limits, with_one_module
 from gdsearch.formats.tables.links import add_links, with_capacities, with_prices_for_lengths
 from gdsearch.formats.tables.names import twins
 from gdsearch.formats.tables.parsing import parse_tables
@@ -33,6 +35,7 @@ from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.formats.tables.scenarios import add_scenarios, demand_tables
 from gdsearch.formats.wkt import StatedShape, shapes_from
 from gdsearch.network.problem.account import ReadAs
+from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
 
@@ -66,16 +69,18 @@ def network_from_tables(
     places = Places(nodes.take(nodes.given("x") & nodes.given("y")), tables.degrees, tables.distance_scale)
     builder = NetworkBuilder(name, variant)
     _add_nodes(builder, nodes, rows["links"], places.geographic)
-    links, lengths = _add_links(builder, rows, places, variant, tables.from_map)
+    limited = stated_limits(rows, variant)
+    links, lengths = _add_links(builder, rows, places, variant, limited, tables.from_map)
     link_names = LinkNames(rows["links"], variant.sharing == "directed")
     add_risks(builder, rows.get("risks"), links, link_names, variant.protects)
     _add_sites_and_demands(builder, rows, nodes, link_names)
     network = replace(builder.build(where), geographic=places.geographic, read_as=tables.read_as, units=tables.units)
+    network = replace(network, limits=Limits(max_links_of(nodes, len(network.nodes), options, variant)))
     if links.has("geometry"):
         network = replace(network, shapes=shapes_from(network, _stated_shapes(links, lengths)))
     if not tables.from_map:
         doubts.doubt(network, {**rows, "links": links}, set(places.nodes.names("id")))
-    return network
+    return with_rules(network, options)
 
 
 def _with_one_name_a_node(rows: Mapping[str, Rows], where: object) -> dict[str, Rows]:
@@ -106,7 +111,7 @@ def _listed_once(nodes: Rows) -> Rows:
     require_count(Place(nodes.where), "node", len(set(nodes.names("id"))))
     first: dict[str, int] = {}
     earlier = np.array([first.setdefault(name, row) for row, name in enumerate(nodes.names("id"))], dtype=np.int64)
-    points = np.column_stack([nodes.numbers(axis, np.inf) for axis in "xy"])
+    points = np.column_stack([nodes.numbers(axis, np.inf) for axis in ("x", "y", "max_links")])
     has_supply = (nodes.numbers("supply", 0.0) != 0) | (nodes.numbers("demand", 0.0) != 0)
     repeats = (earlier != np.arange(len(nodes))) & (points == points[earlier]).all(axis=1) & ~has_supply
     return nodes.take(~repeats)
@@ -130,11 +135,17 @@ def _add_nodes(builder: NetworkBuilder, nodes: Rows, links: Rows, geographic: bo
 
 
 def _add_links(
-    builder: NetworkBuilder, rows: Mapping[str, Rows], places: Places, variant: Variant, from_map: bool
+    builder: NetworkBuilder,
+    rows: Mapping[str, Rows],
+    places: Places,
+    variant: Variant,
+    limited: Set[str],
+    from_map: bool,
 ) -> tuple[Rows, Floats]:
     """Adds their modules too. Gives the active links, and their lengths as far as they are known."""
     links = rows["links"].take(rows["links"].active)
     needs_length = (links.numbers("cost_per_length", 0.0) != 0) | (links.numbers("unit_cost_per_length", 0.0) != 0)
+    needs_length |= not limited.isdisjoint(("max_length", "max_drop"))
     offers = None
     if "modules" in rows:
         names = LinkNames(
@@ -143,8 +154,15 @@ def _add_links(
         offers = offers_of(rows["modules"], names, len(links))
         needs_length |= offers.linked(len(links), by_length=True)
     lengths = places.lengths(links, needs_length)
-    links = with_prices_for_lengths(links, lengths)
-    add_links(builder, with_capacities(links, from_map) if offers is None else links)
+    links = with_prices_for_lengths(links, lengths).with_columns(length=lengths)
+    if offers is None:
+        links = with_capacities(links, from_map)
+    elif "drop_per_length" in limited:
+        links = with_one_module(links)
+    if "max_drop" in limited:
+        require_drops(offers.modules if offers else NO_ROWS, "module")
+        require_drops(links, "link")
+    add_links(builder, links)
     if offers is not None:
         add_modules(builder, offers, links, lengths)
         has_capacity = (links.numbers("capacity", 0.0) > 0) | (links.numbers("existing_capacity", 0.0) > 0)

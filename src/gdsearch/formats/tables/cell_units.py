@@ -93,7 +93,8 @@ def split_quantity(cell: Cell) -> tuple[str, str] | None:
 
 
 def _family(role: str) -> str:
-    return "flow" if role in FLOWS else "money" if role in PRICES else "length" if role in ("length", "x", "y") else ""
+    is_length = role in ("length", "max_length", "x", "y")
+    return "flow" if role in FLOWS else "money" if role in PRICES else "length" if is_length else ""
 
 
 @lru_cache(maxsize=1024)

@@ -75,6 +75,7 @@ COLUMNS = {
             "cost_per_length": f"{PER_LENGTH} fixedcostperlength",
             "unit_cost_per_length": "",
             "max_modules": "maximummodules modulelimit",
+            "drop_per_length": "",
             "required": "",
             "directed": "isdirected oneway unidirectional | bidirectional twoway undirected | direction",
             "active": ACTIVE,
@@ -91,6 +92,8 @@ COLUMNS = {
         {
             "id": "demandid commodity commodityid",
             "max_hops": "hops hoplimit maxpathlength maximumhops",
+            "max_length": "maximumlength maxdistance",
+            "max_drop": "maximumdrop",
             "unit_cost": UNIT_COST,
             "routing_unit": "",
             "protected": "",
@@ -108,6 +111,7 @@ COLUMNS = {
             "y": "lat latitude northing",
             "supply": "netsupply",
             "demand": "netdemand",
+            "max_links": "maximumlinks maxdegree",
             "unit": UNIT["unit"],
         },
     ),
@@ -140,6 +144,7 @@ COLUMNS = {
             "name": "module modulename | type | id moduleid",
             "cost": f"price modulecost fixedcost | capex {CAPITAL_COST}",
             "cost_per_length": PER_LENGTH,
+            "drop_per_length": "",
             "active": ACTIVE,
             **UNIT,
         },
@@ -150,12 +155,14 @@ COLUMNS = {
         {"link": "link1 linkid1", "risk": "risk1 srlg1"},
     ),
 }
-LAYER_ROLES = {"demands": ("cost_per_length",)}  # The price of a building's service line.
+# A building or a source also has the price of its service line, and the terms of its node.
+LAYER_ROLES = dict.fromkeys(("demands", "sites"), ("cost_per_length", "max_links"))
 NOT_IN_LAYERS = (*ENDS, "node", "length", "length_unit", "geometry", "feature", "service_line")
 
 FLOWS = ("capacity", "existing_capacity", "amount", "routing_unit", "supply", "demand")
 PRICES = ("fixed_cost", "unit_cost", "cost", "cost_per_length", "unit_cost_per_length", "revenue")
-NUMERIC = (*FLOWS, *PRICES, "max_hops", "max_modules", "length", "x", "y", "weight")
+TREE_LIMITS = ("max_length", "max_drop", "max_links", "drop_per_length")
+NUMERIC = (*FLOWS, *PRICES, *TREE_LIMITS, "max_hops", "max_modules", "length", "x", "y", "weight")
 SWITCHES = ("required", "protected", "directed", "active", "service_line")
 
 
@@ -216,11 +223,11 @@ def matches(header: Sequence[str], kind: str, said: Said, is_layer: bool = False
     }
     taken = {heading.at for headings in named.values() for heading in headings}
     taken.update(at for heading in said.ignored for at in positions_of(heading, header))
-    vocabulary = "links" if is_layer and kind == "demands" else kind  # For the price of a service line.
+    schemas = (kind, "links", "nodes") if is_layer and kind in LAYER_ROLES else (kind,)
     roles = roles_of(kind, is_layer)
     found: dict[str, dict[tuple[bool, int], list[Heading]]] = {}
     for at, text in enumerate(header):
-        for schema in dict.fromkeys((kind, vocabulary)):
+        for schema in schemas:
             if at in taken or not (split := _split(text[:LONGEST_HEADING], schema)):
                 continue
             word, unit = split

@@ -26,7 +26,7 @@ FLOWS: Mapping[Column, tuple[Column, ...]] = {
 LENGTH = ("links", "length")
 FIXED_COSTS = (("links", "fixed_cost"), ("modules", "cost"), ("sites", "fixed_cost"), ("demands", "revenue"))
 FLOW_AND_LENGTH_COST = ("links", "unit_cost_per_length")
-LENGTH_COSTS = (*((kind, "cost_per_length") for kind in ("modules", "links", "demands")), FLOW_AND_LENGTH_COST)
+LENGTH_COSTS = (*((kind, "cost_per_length") for kind in ("modules", "links", "demands", "sites")), FLOW_AND_LENGTH_COST)
 FLOW_COSTS = (*((kind, "unit_cost") for kind in ("links", "demands", "sites")), ("paths", "cost"), FLOW_AND_LENGTH_COST)
 
 
@@ -47,6 +47,9 @@ class Conversion:
     def each(self, columns: Iterable[Column]) -> list[Column]:
         """These columns in every table of their kind: each scenario's demands may have a table of their own."""
         return [(key, role) for kind, role in columns for key, table in self.tables.items() if table.kind == kind]
+
+    def units_of(self, columns: Iterable[Column]) -> dict[Column, Unit]:
+        return {column: unit for column in self.each(columns) if (unit := parse_unit(self.stated(column)))}
 
     def label(self, column: Column) -> str:
         table = self.tables[column[0]]
@@ -75,6 +78,7 @@ def convert_units(tables: Mapping[str, Table], where: object, currency: str) -> 
     prices = {column: parse_price(rates[column][0] if column in rates else text) for column, text in stated.items()}
     money = _convert_money(conversion, {column: unit for column, (unit, _) in prices.items() if unit})
     length = _convert_lengths(conversion, {column: per for column, (_, per) in rates.items() if per})
+    _convert_limits(conversion, length)
     for column, (_, per) in prices.items():
         if per and column[1] == "revenue":
             raise tables[column[0]].place.error(
@@ -151,6 +155,22 @@ def _convert_lengths(conversion: Conversion, rates: Mapping[Column, Unit]) -> Un
         conversion.convert(column, per, length or per, inverse=True)
     conversion.distance_scale = (distance and length and distance.factor(length)) or 1.0
     return length
+
+
+def _convert_limits(conversion: Conversion, length: Unit | None) -> None:
+    """Brings each reach to the unit of the lengths, and each drop to that of the first limit on it."""
+    reaches = conversion.units_of([("demands", "max_length")])
+    drops = conversion.units_of([("demands", "max_drop")])
+    per_length = {}
+    for column in conversion.each((kind, "drop_per_length") for kind in ("links", "modules")):
+        text, per = split_rate(conversion.stated(column))
+        drops |= {column: unit} if (unit := parse_unit(text)) else {}
+        per_length |= {column: per} if per else {}
+    length = length or next(iter((reaches | per_length).values()), None)
+    for column, unit in (reaches | per_length).items():
+        conversion.convert(column, unit, length or unit, inverse=column in per_length)
+    for column, unit in drops.items():
+        conversion.convert(column, unit, next(iter(drops.values())))
 
 
 def _distance_unit(nodes: Table | None) -> Unit | None:

@@ -89,25 +89,15 @@ def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str]) -> Non
         zip(*map(demands.names, ENDS), strict=True),
         demands.numbers("amount").tolist(),
         np.minimum(demands.numbers("max_hops", math.inf), NO_LIMIT).tolist(),
-        demands.numbers("unit_cost", 0.0).tolist(),
-        demands.numbers("routing_unit", 1.0).tolist(),
         demands.answers("protected", True).tolist(),
         [None if math.isnan(revenue) else revenue for revenue in demands.numbers("revenue").tolist()],
         demands.names("scenario"),
+        demands.records(unit_cost=0.0, routing_unit=1.0, max_length=math.inf, max_drop=math.inf),
         strict=True,
     )
-    for place, name, own_ends, amount, max_hops, unit_cost, routing_unit, protected, revenue, scenario in columns:
+    for place, name, own_ends, amount, max_hops, protected, revenue, scenario, rest in columns:
         builder.add_demand(
-            place,
-            name,
-            own_ends,
-            amount,
-            max_hops,
-            unit_cost,
-            routing_unit=routing_unit,
-            protected=protected,
-            revenue=revenue,
-            scenario=scenario,
+            place, name, own_ends, amount, max_hops, protected=protected, revenue=revenue, scenario=scenario, **rest
         )
 
 

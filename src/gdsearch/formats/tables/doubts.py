@@ -22,7 +22,7 @@ def doubt(network: Network, rows: Mapping[str, Rows], placed: Set[str]) -> None:
     where = rows["links"].where
     declared = dict.fromkeys(rows["nodes"].names("id")) if "nodes" in rows else {}
     # A table that only gives supplies need not list the other nodes.
-    is_whole_list = bool(placed) or not (declared and (rows["nodes"].has("supply") or rows["nodes"].has("demand")))
+    is_whole_list = bool(placed) or not (declared and any(map(rows["nodes"].has, ("supply", "demand", "max_links"))))
     if declared and is_whole_list and (unlisted := [node for node in network.nodes if node not in declared]):
         _doubt_unlisted(rows["nodes"].where, unlisted, declared)
     else:

@@ -1,11 +1,14 @@
 """The length of each link: as its row gives it, or else the distance between its ends."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gdsearch.arrays import Bools, Floats
-from gdsearch.errors import notify, shown
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.errors import notify
+from gdsearch.formats.tables.grid import MOST_NAMED, listed
 from gdsearch.formats.tables.rows import Rows
 
 EARTH_RADIUS_KM = 6371.0088  # The mean.
@@ -37,32 +40,34 @@ class Places:
         return self.degrees and len(self.nodes) > 0 and bool(self.on_earth.all())
 
     def lengths(self, links: Rows, needed: Bools) -> Floats:
-        """NaN where a link has none and needs none."""
-        lengths, measured = links.numbers("length"), needed & ~links.given("length")
+        """NaN where a link needs none, and its table or its ends give none."""
+        lengths, lacking = links.numbers("length"), needed & ~links.given("length")
         links.take(needed).require_amounts("length")
-        if measured.any():
-            lengths[measured] = self._distances(links.take(measured))
-            how = "the great-circle distance in km" if self.degrees else "the straight distance in units of x and y"
-            notify(
-                f"{links.where}: {measured.sum()} of {needed.sum()} links have no length, so it is {how} "
-                "between their ends. A links table with a column length gives the real one"
-                f"{'' if self.degrees else '; if x and y are degrees, call them lon and lat'}."
-            )
-        return lengths
-
-    def _distances(self, links: Rows) -> Floats:
+        if not lacking.any() and (links.has("length") or not len(self.nodes) or self.degrees != self.geographic):
+            return lengths
         position = {name: row for row, name in enumerate(self.nodes.names("id"))}
         names = np.column_stack([links.columns["source"], links.columns["target"]])
         ends = np.array([position.get(name, -1) for name in names.ravel()]).reshape(-1, 2)
-        if (ends < 0).any():
+        if lacking.any():
+            self._require_places(links.take(lacking), names[lacking], ends[lacking])
+            how = "the great-circle distance in km" if self.degrees else "the straight distance in units of x and y"
+            notify(f"{links.where}: {lacking.sum()} of {needed.sum()} links have no length, so it is {how}.")
+        measured = lacking if links.has("length") else (ends >= 0).all(axis=1)
+        source, target = self.points[ends[measured, 0]], self.points[ends[measured, 1]]
+        distances = great_circle_km(source, target) if self.degrees else np.hypot(*(source - target).T)
+        lengths[measured] = self.scale * distances
+        return lengths
+
+    def _require_places(self, links: Rows, names: NDArray[Any], ends: Ints) -> None:
+        if unplaced := list(dict.fromkeys(names[ends < 0])):
+            count = f" ({len(unplaced):,} nodes)" * (len(unplaced) > MOST_NAMED)
             raise links.first(ends.min(axis=1) < 0).error(
-                f"the link has no length, and {shown(names[ends < 0][0])} has no position, but a price is for a length",
-                "Give the link a length, or both its ends lat and lon in a nodes table",
+                f"the link has no length, and {listed(unplaced)}{count} {'have' if unplaced[1:] else 'has'} no "
+                "position, but a price or a limit depends on the length",
+                "Give each link a length, or its ends a place: --table nodes=FILE names a table with id, lon and lat",
             )
         if self.degrees and not self.on_earth[ends].all():
             raise self.nodes.place(ends[~self.on_earth[ends]][0]).error(
                 "this longitude and latitude are no place on Earth",
                 "Give them in degrees, and check that they are not swapped; call other coordinates x and y",
             )
-        source, target = self.points[ends[:, 0]], self.points[ends[:, 1]]
-        return self.scale * (great_circle_km(source, target) if self.degrees else np.hypot(*(source - target).T))

@@ -57,10 +57,10 @@ def add_links(builder: NetworkBuilder, links: Rows) -> None:
         links.ids,
         ends,
         zip(*terms, strict=True),
-        links.numbers("max_modules", math.inf).tolist(),
         links.answers("required", False).tolist(),
         links.answers("directed", False).tolist(),
+        links.records(max_modules=math.inf, length=math.nan, drop_per_length=0.0),
         strict=True,
     )
-    for place, name, own_ends, own_terms, max_modules, required, one_way in columns:
-        builder.add_link(place, name, own_ends, *own_terms, max_modules=max_modules, required=required, one_way=one_way)
+    for place, name, own_ends, own_terms, required, one_way, rest in columns:
+        builder.add_link(place, name, own_ends, *own_terms, required=required, one_way=one_way, **rest)

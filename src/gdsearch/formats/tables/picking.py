@@ -61,7 +61,7 @@ class _Roles:
         if not fits(sheet.head, kind, self.options.instructions.about(kind)):
             return False
         if kind == "nodes":
-            return {"x", "y"} <= has or not has.isdisjoint(("supply", "demand"))
+            return {"x", "y"} <= has or not has.isdisjoint(("supply", "demand", "max_links"))
         if kind == "modules":
             is_links = {*ENDS} <= has and not sheet.hints_at(kind)
             return not has.isdisjoint(("cost", "cost_per_length")) and not is_links

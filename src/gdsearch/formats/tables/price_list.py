@@ -54,9 +54,9 @@ def add_modules(builder: NetworkBuilder, offers: Offers, links: Rows, lengths: F
     by_length = modules.numbers("cost_per_length", 0.0)[module] * np.nan_to_num(lengths)[offers.link]
     costs = rounded(modules.numbers("cost", 0.0)[module] * share + by_length)
     places, capacities, names = list(modules.places()), modules.numbers("capacity").tolist(), modules.names("name")
-    ids = links.ids
+    ids, drops = links.ids, modules.numbers("drop_per_length", 0.0).tolist()
     for row, link, cost in zip(module.tolist(), offers.link.tolist(), costs.tolist(), strict=True):
-        builder.add_module(places[row], ids[link], capacities[row], cost, names[row])
+        builder.add_module(places[row], ids[link], capacities[row], cost, names[row], drops[row])
     _doubt_own_prices(offers, costs, ids)
 
 

@@ -1,5 +1,6 @@
 """The price columns: which of them are for a length, and which cells are empty."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.units import split_rate
 
 RATES = {"fixed_cost": "cost_per_length", "cost": "cost_per_length", "unit_cost": "unit_cost_per_length"}
+LENGTH = re.compile(r"(\d+([.,]\d+)?(e[+-]?\d+)?)?", re.IGNORECASE)
 SAME_WITHIN = 0.005  # A total may have been rounded.
 
 
@@ -40,12 +42,12 @@ def with_rates_in_place(table: Table, has_lengths: bool) -> Table:
 
 
 def without_idle_lengths(tables: Mapping[str, Table]) -> dict[str, Table]:
-    """People keep a column of lengths for other ends too, so what it holds matters only where it is used."""
+    """Lengths that nothing depends on are kept for the bill, unless some are no plain numbers."""
     links = tables["links"]
-    is_used = "geometry" in links or any(rate in table for table in tables.values() for rate in RATES.values())
-    for role in ("length", "length_unit"):
-        if role in links and not is_used:
-            links = links.without_role(role, "no price depends on it", quietly=True)
+    users = (*RATES.values(), "max_length", "max_drop")
+    is_used = "geometry" in links or any(role in table for table in tables.values() for role in users)
+    if "length" in links and not is_used and not all(map(LENGTH.fullmatch, set(links.texts("length")))):
+        links = links.without_role("length", "nothing depends on it", quietly=True)
     return {**tables, "links": links}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import repeat
+from shlex import quote
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.formats.fields import Place, require_amounts
+from gdsearch.formats.tables.columns import Heading
 from gdsearch.network.problem.account import ReadAs, Units
 
 
@@ -22,6 +24,8 @@ class Rows:
     columns: Mapping[str, NDArray[Any]]  # By role.
     noun: str = "line"  # What `lines` counts.
     is_matrix: bool = False  # Whether each row was a cell of one.
+    name: str = ""  # What flags call the table.
+    headings: Mapping[str, Heading] = field(default_factory=dict)  # By role.
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -32,6 +36,14 @@ class Rows:
     def place(self, row: int) -> Place:
         return Place(self.where, int(self.lines[row]), self.noun)
 
+    def heading(self, role: str) -> str:
+        """As typed; empty where the column is in no file."""
+        return self.headings[role].text if role in self.headings else ""
+
+    def ignoring(self, role: str) -> str:
+        """The flag that leaves the column out, if there is one."""
+        return f"--ignore {quote(f'{self.name}.{self.heading(role)}')}" if self.heading(role) else ""
+
     def places(self) -> Iterator[Place]:
         return map(Place, repeat(self.where), self.lines.tolist(), repeat(self.noun))
 
@@ -39,6 +51,11 @@ class Rows:
         if role not in self.columns:
             return np.full(len(self), default)
         return np.where(np.isnan(self.columns[role]), default, self.columns[role])
+
+    def records(self, **defaults: float) -> Iterator[dict[str, Any]]:
+        """Each row's numbers in these columns, by role."""
+        columns = [self.numbers(role, default).tolist() for role, default in defaults.items()]
+        return (dict(zip(defaults, row, strict=True)) for row in zip(*columns, strict=True))
 
     def given(self, role: str) -> Bools:
         """The rows that have a number in this column."""

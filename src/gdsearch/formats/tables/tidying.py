@@ -217,6 +217,8 @@ def _require_rows(table: Table, what: str) -> None:
 
 def _require_tables_for_flags(tables: Mapping[str, Table], where: object, options: ReadOptions) -> None:
     names = {*tables, *(table.name for table in tables.values())}
+    if options.instructions.about("nodes").values.keys() == {"max_links"}:  # It holds for nodes without a row too.
+        names.add("nodes")
     for name in options.instructions.columns.keys() - names:
         raise bad_input(
             where,

@@ -43,12 +43,15 @@ MEASURES = {
         "volume": {"l litre liter": 1.0, "hl": 100.0, "m3 m³ cbm": 1e3},
         "power": {"w": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9},
         "energy": {"wh": 1.0, "kwh": 1e3, "mwh": 1e6, "gwh": 1e9, "twh": 1e12},
+        "apparent power": {"kva": 1e3, "mva": 1e6},
+        "current": {"amp ampere": 1.0, "ka": 1e3},
+        "pressure": {"pa": 1.0, "kpa": 1e3, "mpa": 1e6, "mbar": 100.0, "bar": 1e5, "psi": 6894.757},
     }.items()
     for words, scale in sizes.items()
     for word in words.split()
 }
 FAMILIES = {"bit rate", "data", "money", *(family for family, _ in MEASURES.values())}
-CARRIED = FAMILIES - {"money", "length"}  # What a link can carry.
+CARRIED = FAMILIES - {"money", "length", "pressure"}  # What a link can carry.
 # What people put in brackets besides units.
 REMARK = re.compile(
     r"\b(max(imum)?|min(imum)|peak|total|new|forecast|planned|est(imated?)?|approx|optional|units?|each|one|both|ways?"

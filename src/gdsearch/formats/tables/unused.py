@@ -15,7 +15,16 @@ import numpy as np
 
 from gdsearch.errors import notify, shown
 from gdsearch.formats.tables.cell_units import is_unit_of, split_quantity
-from gdsearch.formats.tables.columns import COLUMNS, SWITCHES, Heading, demand_keys, is_numeric, plain, roles_of
+from gdsearch.formats.tables.columns import (
+    COLUMNS,
+    SWITCHES,
+    TREE_LIMITS,
+    Heading,
+    demand_keys,
+    is_numeric,
+    plain,
+    roles_of,
+)
 from gdsearch.formats.tables.grid import listed
 from gdsearch.formats.tables.identities import is_index
 from gdsearch.formats.tables.numbers import parse
@@ -196,6 +205,10 @@ def _as_price(column: _Unread) -> Suspicion | None:
 
 def _as_slip(column: _Unread) -> Suspicion | None:
     table = column.table
+    for kind, schema in COLUMNS.items():
+        role = schema.ranks.get(column.heading.word, ("",))[0]
+        if role in TREE_LIMITS and role not in table and not (column.is_attribute and table.kind == "links"):
+            return Suspicion(f"the {role} of the {kind}", role, f"Give it in the {kind} table")
     for role in roles_of(table.kind, bool(table.grid.layer)):
         is_open = role not in table and is_numeric(table.kind, role) and len(role) > 4
         if is_open and column.heading.word != plain(role) and is_misspelt(column.heading, role):

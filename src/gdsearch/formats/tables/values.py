@@ -28,7 +28,16 @@ from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.units import is_unit
 from gdsearch.formats.tables.words import DASHES, ERRORS, NOT_GIVEN, NOTHING, UNLIMITED
 
-MAY_BE_UNLIMITED = ("capacity", "existing_capacity", "max_modules", "max_hops", "supply")
+MAY_BE_UNLIMITED = (
+    "capacity",
+    "existing_capacity",
+    "max_modules",
+    "max_hops",
+    "supply",
+    "max_length",
+    "max_drop",
+    "max_links",
+)
 LABELS = ("name", "risk", "risks", "feature", "scenario")
 
 
@@ -74,9 +83,8 @@ def rows_of(table: Table, mark: str, factors: Mapping[str, float]) -> Rows:
         else:
             names = table.texts(role)
             columns[role] = np.array(names if "".join(names).isascii() else list(map(clean_name, names)), dtype=object)
-    return Rows(
-        table.grid.where, np.array(table.lines, dtype=np.int64), columns, table.grid.place(0).noun, table.is_matrix
-    )
+    lines, noun = np.array(table.lines, dtype=np.int64), table.grid.place(0).noun
+    return Rows(table.grid.where, lines, columns, noun, table.is_matrix, table.name, table.columns)
 
 
 def numbers_of(table: Table, role: str, mark: str) -> Floats:

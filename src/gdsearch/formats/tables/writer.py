@@ -49,7 +49,7 @@ def tables_of(network: Network) -> dict[str, Columns]:
 def needs_nodes(network: Network) -> bool:
     """Whether the nodes table says more than the links do."""
     n_linked = len(np.union1d(network.links.source, network.links.target))
-    return network.coordinates is not None or n_linked < len(network.nodes)
+    return network.coordinates is not None or len(network.limits.max_links) > 0 or n_linked < len(network.nodes)
 
 
 def write_tables(network: Network, folder: Path, verify: bool = False) -> list[Path]:
@@ -121,6 +121,8 @@ def _written(heading: str, cell: object) -> object:
 def _links(network: Network) -> Columns:
     links, prices = network.links, network.prices
     shapes = {heading.partition(" ")[0]: cells for heading, cells in shape_columns(network).items()}
+    # Beside places, a column that is empty says that the lengths are not those of straight lines.
+    has_lengths = network.coordinates is not None or np.isfinite(links.length).any()
     return {
         "id": list(links.ids),
         "source": _names(network.nodes, links.source),
@@ -132,6 +134,8 @@ def _links(network: Network) -> Columns:
         "max_modules": _counts(prices.max_modules),
         "required": prices.required.tolist(),
         **({"directed": links.one_way.tolist()} if links.one_way.any() else {}),
+        **({"length": links.length.tolist()} if has_lengths else {}),
+        **_drops(network, links.drop_per_length),
         **shapes,
     }
 
@@ -143,6 +147,7 @@ def _demands(network: Network) -> Columns:
         return [network.nodes[end] if end >= 0 else network.sites.group_name(end) for end in ends.tolist()]
 
     scenarios = {"scenario": _names(network.scenarios.ids, demands.scenario)} if any(network.scenarios.ids) else {}
+    limits = {"max_length": demands.max_length, "max_drop": demands.max_drop}
     return {
         "id": list(demands.ids),
         "source": names(demands.source),
@@ -154,14 +159,22 @@ def _demands(network: Network) -> Columns:
         "routing_unit": demands.routing_unit.tolist(),
         "protected": demands.protected.tolist(),
         "revenue": demands.revenue.tolist(),
+        **{role: most.tolist() for role, most in limits.items() if np.isfinite(most).any()},
     }
 
 
+def _drops(network: Network, drops: Floats) -> Columns:
+    return {"drop_per_length": drops.tolist()} if network.limits_drop or drops.any() else {}
+
+
 def _nodes(network: Network) -> Columns:
-    if network.coordinates is None:
-        return {"id": list(network.nodes)}
-    axes = ("lon", "lat") if network.geographic else ("x", "y")
-    return {"id": list(network.nodes), **dict(zip(axes, network.coordinates.T.tolist(), strict=True))}
+    columns: dict[str, Sequence[object]] = {"id": list(network.nodes)}
+    if network.coordinates is not None:
+        axes = ("lon", "lat") if network.geographic else ("x", "y")
+        columns |= zip(axes, network.coordinates.T.tolist(), strict=True)
+    if len(network.limits.max_links):
+        columns["max_links"] = _counts(network.limits.max_links)
+    return columns
 
 
 def _sites(network: Network) -> Columns:
@@ -191,10 +204,15 @@ def _paths(network: Network) -> Columns:
 
 def _modules(network: Network) -> Columns:
     modules, n_links = network.prices.modules, len(network.links)
-    terms = {"name": list(modules.name), "capacity": _capacities(modules.capacity), "cost": modules.cost.tolist()}
+    terms: Columns = {
+        "name": list(modules.name),
+        "capacity": _capacities(modules.capacity),
+        "cost": modules.cost.tolist(),
+    }
+    terms = {**terms, **_drops(network, modules.drop_per_length)}
     each = len(modules.link) // n_links
     are_alike = np.array_equal(modules.link, np.repeat(np.arange(n_links), each)) and all(
-        cells == cells[:each] * n_links for cells in terms.values()
+        cells == list(cells[:each]) * n_links for cells in terms.values()
     )
     if are_alike:
         return {"link": [""] * each, **{name: cells[:each] for name, cells in terms.items()}}

@@ -1,0 +1,46 @@
+"""Lays the user's flags over a network of any format, and refuses limits that lack what they need."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gdsearch.errors import bad_input, shown
+from gdsearch.formats.options import LIMIT_FLAGS, ReadOptions
+from gdsearch.network.problem.network import Network
+
+
+def with_rules(network: Network, options: ReadOptions) -> Network:
+    flags = {name: value for name in LIMIT_FLAGS if (value := getattr(options, name)) is not None}
+    flags["no_crossings"] = bool(options.no_crossings)
+    budget = math.inf if options.budget is None else float(options.budget)
+    network = replace(network, limits=replace(network.limits, **flags), budget=budget)
+    if network.limits.no_crossings:
+        _require_places(network)
+    if network.limits_drop or network.has_diversity:
+        _require_one_root(network, "--diversity" if network.has_diversity else "max_drop")
+    return network
+
+
+def _require_places(network: Network) -> None:
+    ends = np.union1d(network.links.source, network.links.target)
+    unplaced = ends if network.coordinates is None else ends[np.isnan(network.coordinates[ends]).any(axis=1)]
+    if len(unplaced):
+        raise bad_input(
+            network.name,
+            f"--no-crossings needs the place of each link's ends, but {shown(network.nodes[unplaced[0]])} has none"
+            + f", nor have {len(unplaced) - 1:,} more" * (len(unplaced) > 1),
+            "Give them x and y, or lon and lat, in a nodes table",
+        )
+
+
+def _require_one_root(network: Network, limit: str) -> None:
+    """What lies behind a link is known only where all flow runs from a root, or to it."""
+    if network.common_end is None and network.demands.amount.any():
+        raise bad_input(
+            network.name,
+            f"{limit} needs demands that all come from, or all go to, one node or the sites",
+            "Give them all the same source, or leave it empty and add sites",
+        )
+    if len(network.paths):
+        raise bad_input(network.name, f"{limit} cannot hold together with listed paths", "Add --ignore paths")

@@ -64,6 +64,10 @@ def read(
     failures: str | None = None,
     topology: str | None = None,
     budget: float | None = None,
+    no_crossings: bool = False,
+    drop_exponent: float | None = None,
+    diversity: float | None = None,
+    diversity_exponent: float | None = None,
     model: PathLike | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -90,6 +94,10 @@ def read(
         failures: "links", or "nodes" to add the loss of each node.
         topology: "any", or "radial" for trees with one site at most in each.
         budget: The most to spend on links, modules and sites.
+        no_crossings: In a radial design, no two links in use cross.
+        drop_exponent: A link's drop grows with this power of its load; 2 by default.
+        diversity: In a radial design, very many demands draw only this share of their sum.
+        diversity_exponent: How soon that share is reached; 1 by default.
         model: The model of an SNDlib network, as a file or a name.
         encoding: The code page of files that are not Unicode.
         decimal: "point" or "comma", where the tables do not show which.
@@ -98,7 +106,7 @@ def read(
         set: Values for the rows that have none, as in {"links.cost_per_length": 567}.
         ignore: Tables and columns to leave out, as in ["risks", "links.remarks"].
         snap: Street ends within so many metres of another street join it.
-        candidates: "delaunay", "nearest:K" or "all" makes links for nodes that have places but no links.
+        candidates: "delaunay", "radial", "nearest:K" or "all" makes links for nodes that have places but no links.
         crs: The coordinate system of map layers that state none.
 
     Returns:
@@ -120,6 +128,10 @@ def read(
         failures=failures,
         topology=topology,
         budget=budget,
+        no_crossings=no_crossings,
+        drop_exponent=drop_exponent,
+        diversity=diversity,
+        diversity_exponent=diversity_exponent,
         model=named,
         encoding=encoding,
         decimal=decimal,
@@ -298,12 +310,7 @@ def given_solution(problem: Problem, source: Result | PathLike | None) -> Soluti
 
 
 def _other_flags(problem: Problem, document: Mapping[str, Any]) -> str:
-    made = document.get("variant")
-    return (
-        differing_flags(made, problem.variant)
-        if isinstance(problem, PlainNetwork) and isinstance(made, Mapping)
-        else ""
-    )
+    return differing_flags(document, problem) if isinstance(problem, PlainNetwork) else ""
 
 
 def _document(source: Result | PathLike) -> tuple[Mapping[str, Any], object]:

@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gdsearch.errors import InputError, bad_input, notify
+from gdsearch.errors import InputError, bad_input, notify, shown
 from gdsearch.formats.instructions import FORMS, Instructions, as_statements
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.variant import CHOICES, Variant
@@ -153,16 +153,22 @@ class ReadOptions:
 AS_WRITTEN = ReadOptions()
 
 
-def differing_flags(made: Mapping[str, object], now: Variant) -> str:
-    """How a solution's variant differs from the problem's, in words; empty if it does not."""
-    made = {"topology": "any", **made}  # Stored only where it is radial.
+def differing_flags(solution: Mapping[str, object], network: "Network") -> str:
+    """How the rules of a stored solution differ from the network's, in words; empty if they do not."""
+    variant, flags = solution.get("variant"), solution.get("flags")
+    made = {"topology": "any", **variant} if isinstance(variant, Mapping) else {}  # Stored only where it is radial.
     differences = [
         (_as_flag(name, str(made[name])), _as_flag(name, value))
-        for name, value in asdict(now).items()
+        for name, value in asdict(network.variant).items()
         if made.get(name, value) != value and made[name] in CHOICES[name]
     ]
     then, here = (", ".join(pair[side] for pair in differences) for side in (0, 1))
-    return f"it was made with {then}, but the network is read with {here}" if differences else ""
+    if not differences and isinstance(flags, list) and flags != (now := options_of(network).as_flags()):
+        then, here = (
+            ", ".join(shown(str(flag)) for flag in own if flag not in other) or "no such flag"
+            for own, other in ((flags, now), (now, flags))
+        )
+    return f"it was made with {then}, but the network is read with {here}" if then else ""
 
 
 def options_of(network: "Network") -> ReadOptions:

@@ -17,6 +17,7 @@ from gdsearch.study.plan.values import (
 )
 
 ASSIGNMENTS = ("set", "column", "table")  # The keys of an entry that hold keys of their own.
+Number = Annotated[NotNegative | None, BeforeValidator(null_word)]
 
 
 class OwnNetwork(Strict):
@@ -35,6 +36,10 @@ class OwnNetwork(Strict):
     failures: Varied[Word] = Field(None, description="As `--failures`.")
     topology: Varied[Word] = Field(None, description="As `--topology`.")
     budget: Varied[Budget] = Field(None, description="As `--budget`; `null` or `unlimited` for none.")
+    no_crossings: Varied[bool] = Field(False, description="As `--no-crossings`.")
+    drop_exponent: Varied[Number] = Field(None, description="As `--drop-exponent`.")
+    diversity: Varied[Number] = Field(None, description="As `--diversity`.")
+    diversity_exponent: Varied[Number] = Field(None, description="As `--diversity-exponent`.")
     set: Assignments = Field({}, description="As `--set`, written `{links.cost_per_length: 567}`.")
     column: Assignments = Field({}, description="As `--column`, written `{buildings.amount: peak}`.")
     table: Assignments = Field(
@@ -42,7 +47,7 @@ class OwnNetwork(Strict):
         description="As `--table`, written `{risks: ducts.csv}`. The file may also be in `data`.",
     )
     ignore: Annotated[list[str], BeforeValidator(none_or_more)] = Field([], description="As `--ignore`; one or more.")
-    snap: Varied[Annotated[NotNegative | None, BeforeValidator(null_word)]] = Field(None, description="As `--snap`.")
+    snap: Varied[Number] = Field(None, description="As `--snap`.")
     candidates: Varied[Word] = Field(None, description="As `--candidates`.")
     crs: str | None = Field(None, description="As `--crs`.")
     model: Annotated[list[str], BeforeValidator(none_or_more)] = Field(

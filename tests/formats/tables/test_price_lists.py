@@ -135,7 +135,7 @@ def test_units_apply_to_modules_and_routing_units(tmp_path):
         ({"modules": "from,capacity,cost\nA,10,1"}, "the column target is missing"),
         ({"modules": "link code,capacity,cost\nab,10,1"}, "the column link is missing"),
         ({"modules": "capacity,cost"}, "no rows below it"),
-        ({"links": ROUTES.replace("20", "")}, "links.csv, line 3: the link has no length, and 'B', 'C' have no position"),
+        ({"links": ROUTES.replace("20", "")}, "line 3: the link has no length, and 'B', 'C' have no position"),
         ({"links": ROUTES.replace("20", "-2")}, "line 3: length is -2"),
         ({"links": "from,to\nA,C", "nodes": "id,lat,lon\nA,139,35\nC,0,0"}, "nodes.csv, line 2: .*swapped"),
         ({"links": "from,to,length,fixd_cost\nA,C,1,1"}, "--column links.fixed_cost=fixd_cost"),

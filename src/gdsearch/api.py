@@ -68,6 +68,7 @@ def read(
     drop_exponent: float | None = None,
     diversity: float | None = None,
     diversity_exponent: float | None = None,
+    medium: str | None = None,
     model: PathLike | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -98,6 +99,7 @@ def read(
         drop_exponent: A link's drop grows with this power of its load; 2 by default.
         diversity: In a radial design, very many demands draw only this share of their sum.
         diversity_exponent: How soon that share is reached; 1 by default.
+        medium: "heat", "water" or "power" works capacities and drops out from a catalogue. `set` takes its settings.
         model: The model of an SNDlib network, as a file or a name.
         encoding: The code page of files that are not Unicode.
         decimal: "point" or "comma", where the tables do not show which.
@@ -132,6 +134,7 @@ def read(
         drop_exponent=drop_exponent,
         diversity=diversity,
         diversity_exponent=diversity_exponent,
+        medium=medium,
         model=named,
         encoding=encoding,
         decimal=decimal,

@@ -40,6 +40,9 @@ FLAGS = {
     "drop_exponent": _number("drop-exponent", "E", "A link's drop grows with this power of its load.  [default: 2]"),
     "diversity": _number("diversity", "A", "In a radial design, many demands draw only this share of their sum."),
     "diversity_exponent": _number("diversity-exponent", "B", "How soon that share is reached.  [default: 1]"),
+    "medium": _choice(
+        "medium", "heat|water|power", "Size pipes or cables from a catalogue. --set medium.NAME=VALUE gives settings."
+    ),
     "model": _choice("model", "FILE|NAME", "The model of an SNDlib network, such as U-U-M-N-C-A-N-N."),
     "encoding": _choice("encoding", "NAME", "The code page of files that are not Unicode, such as cp1250."),
     "decimal": _choice("decimal", "point|comma", "The decimal mark, where the tables do not show it."),

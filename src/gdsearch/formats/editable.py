@@ -133,6 +133,8 @@ def _changed(options: ReadOptions, changes: Mapping[str, object]) -> ReadOptions
         rules["diversity_exponent"] = None
     if changes.get("protection", "") in (None, "none"):
         rules["failures"] = None
+    if changes.get("medium", options.medium) == options.medium:
+        rules["set"] = options.set
     return ReadOptions(**{name: changes.get(name, value) for name, value in rules.items()})  # type: ignore[arg-type]
 
 

@@ -37,6 +37,7 @@ class Instructions:
     files: Mapping[str, str]  # By table, or as in demands.winter: FILE, FILE:SHEET, or a sheet of the input.
     columns: Mapping[str, Said]  # By table.
     ignored: tuple[str, ...]  # Whole tables, by role or by the name of their file, sheet or layer.
+    medium: Mapping[str, str]  # Its settings, by name.
 
     @classmethod
     def parse(
@@ -45,7 +46,8 @@ class Instructions:
         files = _pairs("table", table)
         for key in files:
             _table_name("demands" if key.startswith("demands.") else key)
-        headings, defaults = _by_table("column", column), _by_table("set", values)
+        headings, defaults = _by_table("column", column), _by_table("set", values, "medium")
+        medium = defaults.pop("medium", {})
         whole: list[str] = []
         ignored: dict[str, list[str]] = {}
         for statement in ignore:
@@ -59,7 +61,7 @@ class Instructions:
             name: Said(headings.get(name, {}), defaults.get(name, {}), tuple(ignored.get(name, ())))
             for name in {**headings, **defaults, **ignored}
         }
-        return cls(files, columns, tuple(whole))
+        return cls(files, columns, tuple(whole), medium)
 
     def about(self, table: str) -> Said:
         return self.columns.get(table, Said())
@@ -116,15 +118,15 @@ def _pairs(flag: str, statements: Iterable[str]) -> dict[str, str]:
     return pairs
 
 
-def _by_table(flag: str, statements: Iterable[str]) -> dict[str, dict[str, str]]:
+def _by_table(flag: str, statements: Iterable[str], *others: str) -> dict[str, dict[str, str]]:
     tables: dict[str, dict[str, str]] = {}
     for key, value in _pairs(flag, statements).items():
         table, _, role = key.partition(".")
-        tables.setdefault(_table_name(table), {})[role] = value
+        tables.setdefault(_table_name(table, *others), {})[role] = value
     return tables
 
 
-def _table_name(name: str) -> str:
-    if name not in TABLES + LAYERS:
-        raise unknown_name("table", name, TABLES + LAYERS)
+def _table_name(name: str, *others: str) -> str:
+    if name not in TABLES + LAYERS + others:
+        raise unknown_name("table", name, TABLES + LAYERS + others)
     return name

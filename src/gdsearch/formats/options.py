@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from gdsearch.errors import InputError, bad_input, notify, shown
 from gdsearch.formats.instructions import FORMS, Instructions, as_statements
+from gdsearch.formats.medium_settings import settings_of
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.variant import CHOICES, Variant
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from gdsearch.network.problem.network import Network
 
 LIMIT_FLAGS = ("no_crossings", "drop_exponent", "diversity", "diversity_exponent")
-RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology", "budget", *LIMIT_FLAGS)
+RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology", "budget", *LIMIT_FLAGS, "medium")
 # The least and the most that each number may be, and what to give.
 RANGES = {
     "budget": (0, math.inf, "a number from 0, in the money of the prices"),
@@ -53,11 +54,12 @@ class ReadOptions:
     drop_exponent: float | None = None
     diversity: float | None = None
     diversity_exponent: float | None = None
+    medium: str | None = None
 
     def __post_init__(self) -> None:
         for flag in FORMS:
             object.__setattr__(self, flag, as_statements(flag, getattr(self, flag)))
-        _ = self.instructions  # A statement that cannot be read is refused before any file is.
+        _ = self.medium_settings  # A statement that cannot be read is refused before any file is.
         for name, (least, most, wanted) in RANGES.items():
             value = getattr(self, name)
             if value is not None:
@@ -66,20 +68,32 @@ class ReadOptions:
                 object.__setattr__(self, name, float(value))
         if self.diversity_exponent is not None and self.diversity is None:
             raise InputError("--diversity-exponent says how --diversity sets in. Add that, as in --diversity 0.62.")
+        if self.medium and self.topology == "any":
+            raise InputError("--medium designs trees. Leave out --topology any.")
+        if self.medium and self.drop_exponent is not None:
+            raise InputError(f"--medium {self.medium} has its own law for the drop. Leave out --drop-exponent.")
+        if self.medium and self.protection not in (None, "none"):
+            raise InputError("--medium designs trees, in which nothing can be protected. Leave out --protection.")
         if self.directed and self.bidirected:
             raise InputError("Links are either --directed or --bidirected. Leave out one of the two.")
         # Whether a model protects anything is known only once it is read.
-        self.variant(Variant(protection="shared" if self.model and self.topology != "radial" else "none"))
+        self.variant(
+            Variant(protection="shared" if self.model and self.topology != "radial" and not self.medium else "none")
+        )
 
     @cached_property
     def instructions(self) -> Instructions:
         return Instructions.parse(self.table, self.column, self.set, self.ignore)
 
+    @cached_property
+    def medium_settings(self) -> dict[str, float]:
+        return settings_of(self.medium, self.instructions.medium)
+
     def variant(self, given: Variant) -> Variant:
         """The variant that the format or the model gives, with these options laid over it."""
         sharing = "directed" if self.directed else "bidirected" if self.bidirected else given.sharing
         protection = given.protection if self.protection is None else self.protection
-        topology = given.topology if self.topology is None else self.topology
+        topology = self.topology if self.topology is not None else "radial" if self.medium else given.topology
         routing = "single" if protection == "dedicated" or topology == "radial" else given.routing
         if protection == "dedicated" and self.routing in ("split", "integer"):
             raise InputError(
@@ -106,7 +120,7 @@ class ReadOptions:
 
     def rule_flags(self) -> list[str]:
         """Those that were given, and apply to networks only."""
-        return [flag.partition(" ")[0] for flag in self.as_flags()]
+        return [flag.partition(" ")[0] for flag in self.as_flags() if not flag.startswith("--set")]
 
     def as_flags(self) -> list[str]:
         """The rules that differ from the defaults, as the command takes them."""
@@ -117,7 +131,9 @@ class ReadOptions:
                 flags.append(_flag(name))
             elif value is not None and value is not False and value != getattr(Variant, name, math.inf):
                 flags.append(f"{_flag(name)} {value}".removesuffix(".0"))
-        return flags
+        return flags + [
+            f"--set medium.{name}={value}".removesuffix(".0") for name, value in self.medium_settings.items()
+        ]
 
     def refuse_model(self, where: object) -> None:
         if self.model is not None:
@@ -129,7 +145,7 @@ class ReadOptions:
 
     def refuse_instructions(self, where: object) -> None:
         """For a file that holds no tables."""
-        if flags := [flag for flag in (*FORMS, "candidates") if getattr(self, flag)]:
+        if flags := [flag for flag in ("medium", *FORMS, "candidates") if getattr(self, flag)]:
             raise bad_input(
                 where,
                 f"it holds no tables, so --{flags[0]} does not apply",
@@ -173,21 +189,23 @@ def differing_flags(solution: Mapping[str, object], network: "Network") -> str:
 
 def options_of(network: "Network") -> ReadOptions:
     """Those that give tables this network's rules."""
-    variant, limits = network.variant, network.limits
+    variant, limits, medium = network.variant, network.limits, network.medium
     return ReadOptions(
         directed=variant.sharing == "directed",
         bidirected=variant.sharing == "bidirected",
         routing=None if variant.has_backups or variant.radial else variant.routing,
         protection=variant.protection,
         failures=variant.failures if variant.protects else None,
-        topology=variant.topology,
+        topology=None if medium else variant.topology,
         budget=network.budget if network.budget < math.inf else None,
         no_crossings=limits.no_crossings,
-        drop_exponent=limits.drop_exponent if limits.drop_exponent != Limits.drop_exponent else None,
+        drop_exponent=limits.drop_exponent if limits.drop_exponent != Limits.drop_exponent and not medium else None,
         diversity=limits.diversity if network.has_diversity else None,
         diversity_exponent=limits.diversity_exponent
         if network.has_diversity and limits.diversity_exponent != 1
         else None,
+        medium=medium.kind if medium else None,
+        set=tuple(f"medium.{name}={value}" for name, value in medium.settings.items()) if medium else (),
     )
 
 

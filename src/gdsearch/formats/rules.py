@@ -17,7 +17,9 @@ def with_rules(network: Network, options: ReadOptions) -> Network:
     network = replace(network, limits=replace(network.limits, **flags), budget=budget)
     if network.limits.no_crossings:
         _require_places(network)
-    if network.limits_drop or network.has_diversity:
+    if network.medium:
+        _require_one_root(network, "--medium")
+    elif network.limits_drop or network.has_diversity:
         _require_one_root(network, "--diversity" if network.has_diversity else "max_drop")
     return network
 

@@ -11,12 +11,11 @@ from scipy.sparse.csgraph import breadth_first_order
 from gdsearch.arrays import Floats, Ints
 from gdsearch.formats.spreadsheet import Column, Columns
 from gdsearch.network.problem.design import Design
-from gdsearch.network.problem.medium import DROP_UNITS, SIZE_COLUMNS
+from gdsearch.network.problem.medium import DROP_UNITS, PASCALS_A_BAR, SIZE_COLUMNS
 from gdsearch.network.problem.network import Network
 from gdsearch.report.words import names_at
 
 NONE = -1
-PASCALS_A_BAR = 1e5
 UNITS = {
     "heat": {"draw": "kW", "diameter": "mm", "roughness": "mm", "gradient": "Pa/m", "velocity": "m/s"},
     "water": {"draw": "l/s", "diameter": "mm", "gradient": "m/km", "velocity": "m/s"}

@@ -26,6 +26,7 @@ from gdsearch.formats.tables.grid import Grid
 from gdsearch.formats.tables.lengths import Places
 from gdsearch.formats.tables.limits import max_links_of, require_drops, stated_limits, with_one_module
 from gdsearch.formats.tables.links import add_links, with_capacities, with_prices_for_lengths
+from gdsearch.formats.tables.media.heads import with_medium
 from gdsearch.formats.tables.names import twins
 from gdsearch.formats.tables.parsing import parse_tables
 from gdsearch.formats.tables.price_list import add_modules, offers_of
@@ -69,13 +70,15 @@ def network_from_tables(
     places = Places(nodes.take(nodes.given("x") & nodes.given("y")), tables.degrees, tables.distance_scale)
     builder = NetworkBuilder(name, variant)
     _add_nodes(builder, nodes, rows["links"], places.geographic)
-    limited = stated_limits(rows, variant)
+    limited = stated_limits(rows, variant) | ({"max_drop"} if tables.medium else set())
     links, lengths = _add_links(builder, rows, places, variant, limited, tables.from_map)
     link_names = LinkNames(rows["links"], variant.sharing == "directed")
     add_risks(builder, rows.get("risks"), links, link_names, variant.protects)
     _add_sites_and_demands(builder, rows, nodes, link_names)
     network = replace(builder.build(where), geographic=places.geographic, read_as=tables.read_as, units=tables.units)
     network = replace(network, limits=Limits(max_links_of(nodes, len(network.nodes), options, variant)))
+    if tables.medium:
+        network = with_medium(network, tables.medium, rows, where)
     if links.has("geometry"):
         network = replace(network, shapes=shapes_from(network, _stated_shapes(links, lengths)))
     if not tables.from_map:
@@ -111,7 +114,7 @@ def _listed_once(nodes: Rows) -> Rows:
     require_count(Place(nodes.where), "node", len(set(nodes.names("id"))))
     first: dict[str, int] = {}
     earlier = np.array([first.setdefault(name, row) for row, name in enumerate(nodes.names("id"))], dtype=np.int64)
-    points = np.column_stack([nodes.numbers(axis, np.inf) for axis in ("x", "y", "max_links")])
+    points = np.column_stack([nodes.numbers(axis, np.inf) for axis in ("x", "y", "max_links", "elevation")])
     has_supply = (nodes.numbers("supply", 0.0) != 0) | (nodes.numbers("demand", 0.0) != 0)
     repeats = (earlier != np.arange(len(nodes))) & (points == points[earlier]).all(axis=1) & ~has_supply
     return nodes.take(~repeats)

@@ -25,6 +25,13 @@ LINKS = f"{LINK} links linkids | linkname linknames edges"
 PER_LENGTH = "priceperlength costperdistance costperunitlength"
 ACTIVE = "isactive enabled inservice available include included inactive disabled exclude excluded | status"
 UNIT = {"unit": "units uom | capacityunit amountunit demandunit", "currency": "costunit priceunit"}
+SIZES = {
+    "diameter": "innerdiameter insidediameter internaldiameter bore",
+    "roughness": "hazenwilliams hazenwilliamsc",
+    "current": "ratedcurrent currentrating maxcurrent ampacity maxi",
+    "resistance": "r",
+    "reactance": "",
+}
 NEGATIONS = ("inactive", "disabled", "exclude", "excluded", "bidirectional", "twoway", "undirected")
 ENDS = ("source", "target")
 
@@ -34,6 +41,7 @@ PRICE_OF_BUILDING = re.compile(
     r"|trench(ing)?|dig(ging)?|duct|cable|fib(re|er)|pipe)?[\s_-]*(costs?|price|capex|rate)",
     re.IGNORECASE,
 )
+TRADE_UNIT = re.compile(r"[mc]m|in(ch(es)?)?|a|m?(ohms?|ω)(/|[\s_]per[\s_])k?m|%|percent|pct", re.IGNORECASE)
 LONGEST_HEADING = 200
 MOST_COLUMNS = 1000
 
@@ -76,6 +84,7 @@ COLUMNS = {
             "unit_cost_per_length": "",
             "max_modules": "maximummodules modulelimit",
             "drop_per_length": "",
+            **SIZES,
             "required": "",
             "directed": "isdirected oneway unidirectional | bidirectional twoway undirected | direction",
             "active": ACTIVE,
@@ -94,6 +103,7 @@ COLUMNS = {
             "max_hops": "hops hoplimit maxpathlength maximumhops",
             "max_length": "maximumlength maxdistance",
             "max_drop": "maximumdrop",
+            "min_pressure": "minimumpressure requiredpressure",
             "unit_cost": UNIT_COST,
             "routing_unit": "",
             "protected": "",
@@ -112,6 +122,7 @@ COLUMNS = {
             "supply": "netsupply",
             "demand": "netdemand",
             "max_links": "maximumlinks maxdegree",
+            "elevation": "elev altitude groundlevel",
             "unit": UNIT["unit"],
         },
     ),
@@ -123,6 +134,7 @@ COLUMNS = {
             "capacity": "cap maxcapacity | supply",
             "fixed_cost": f"{FIXED_COST} openingcost | {CAPITAL_COST} | cost",
             "unit_cost": f"{UNIT_COST} productioncost marginalcost",
+            "head": "totalhead waterlevel",
             "active": ACTIVE,
             **UNIT,
         },
@@ -145,6 +157,8 @@ COLUMNS = {
             "cost": f"price modulecost fixedcost | capex {CAPITAL_COST}",
             "cost_per_length": PER_LENGTH,
             "drop_per_length": "",
+            **SIZES,
+            "reactance": "x",
             "active": ACTIVE,
             **UNIT,
         },
@@ -156,13 +170,14 @@ COLUMNS = {
     ),
 }
 # A building or a source also has the price of its service line, and the terms of its node.
-LAYER_ROLES = dict.fromkeys(("demands", "sites"), ("cost_per_length", "max_links"))
+LAYER_ROLES = dict.fromkeys(("demands", "sites"), ("cost_per_length", "max_links", "elevation"))
 NOT_IN_LAYERS = (*ENDS, "node", "length", "length_unit", "geometry", "feature", "service_line")
 
 FLOWS = ("capacity", "existing_capacity", "amount", "routing_unit", "supply", "demand")
 PRICES = ("fixed_cost", "unit_cost", "cost", "cost_per_length", "unit_cost_per_length", "revenue")
 TREE_LIMITS = ("max_length", "max_drop", "max_links", "drop_per_length")
-NUMERIC = (*FLOWS, *PRICES, *TREE_LIMITS, "max_hops", "max_modules", "length", "x", "y", "weight")
+MEDIA_COLUMNS = (*SIZES, "head", "elevation", "min_pressure")
+NUMERIC = (*FLOWS, *PRICES, *TREE_LIMITS, *MEDIA_COLUMNS, "max_hops", "max_modules", "length", "x", "y", "weight")
 SWITCHES = ("required", "protected", "directed", "active", "service_line")
 
 
@@ -203,6 +218,8 @@ def roles_of(kind: str, is_layer: bool) -> list[str]:
 
 def lacking(kind: str, found: Collection[str]) -> list[str]:
     """The columns that a table needs besides these. A risk may name its link by the ends."""
+    if kind == "modules" and ("diameter" in found or "current" in found):  # A medium works the capacity out.
+        return []
     by_ends = kind == "risks" and all(end in found for end in ENDS)
     return [role for role in COLUMNS[kind].required if role not in found and not (role == "link" and by_ends)]
 
@@ -267,6 +284,8 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
         # A cost per km or per tonne is no fixed cost.
         is_rate = word in ranks and ranks[word][0] in ("fixed_cost", "cost", "revenue") and not is_unit(unit, "money")
         if word in ranks and ranks[word][0] in NUMERIC and is_unit(unit) and not is_rate:
+            return word, unit
+        if word in ranks and ranks[word][0] in (*SIZES, "max_drop") and TRADE_UNIT.fullmatch(unit):
             return word, unit
     return None
 

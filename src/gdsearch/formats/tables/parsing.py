@@ -11,6 +11,8 @@ from gdsearch.formats.tables.conversion import Conversion, convert_units, in_deg
 from gdsearch.formats.tables.grid import Grid
 from gdsearch.formats.tables.identities import FRAME_INDEX, with_ids
 from gdsearch.formats.tables.link_columns import checked_links, with_candidates, without_idle_shapes
+from gdsearch.formats.tables.media.catalogue import with_capacities_of_sizes
+from gdsearch.formats.tables.media.columns import in_own_units, with_own_columns, with_usual_units
 from gdsearch.formats.tables.prices import counted_once, note_empty_prices, with_rates_in_place, without_idle_lengths
 from gdsearch.formats.tables.risk_columns import with_risks_of_links, with_whole_rows
 from gdsearch.formats.tables.rows import Rows, Tables
@@ -32,17 +34,18 @@ REFERENCES = {
 
 def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) -> Tables:
     """From the grid called links, and those of the other tables that there are."""
-    protects = options.variant(Variant()).protects
+    protects, medium = options.variant(Variant()).protects, options.medium
     grids, passed_over = in_use(grids, options, protects)
     tables = find_tables(grids, where, options)
     from_map = bool(tables["links"].grid.layer)
     if options.candidates and not from_map:
         tables["links"] = with_candidates(tables, where, options)
-    tables = _with_roles_settled(tables, protects)
+    tables = _with_roles_settled({key: with_own_columns(table, medium) for key, table in tables.items()}, protects)
     for table in tables.values():
         require_sound_cells(table)
         _note_hidden_rows(table)
-    bare = without_cell_units(tables)
+    bare = without_cell_units({key: in_own_units(table, medium) for key, table in tables.items()})
+    bare = replace(bare, tables=with_usual_units(bare.tables, medium))
     has_lengths = from_map or "length" in tables["links"] or ("nodes" in tables and "x" in tables["nodes"])
     tables = without_idle_lengths(
         {kind: with_rates_in_place(table, has_lengths) for kind, table in bare.tables.items()}
@@ -58,9 +61,7 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
             tables[kind] = replace(tables[kind], remarks=(*tables[kind].remarks, "decimal commas"))
     tables = {kind: with_unused_settled(table, rows[kind], tables, protects) for kind, table in tables.items()}
     tables["links"], rows["links"] = counted_once(tables["links"], rows["links"])
-    for kind, table in tables.items():
-        note_empty_prices(table, rows[kind], has_price_list="modules" in tables)
-    return Tables(
+    parsed = Tables(
         rows,
         (*(entry for key, table in tables.items() for entry in _account(key, table, conversion)), *passed_over),
         conversion.units,
@@ -68,6 +69,11 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
         from_map=from_map,
         distance_scale=conversion.distance_scale,
     )
+    if medium:
+        parsed = with_capacities_of_sizes(parsed, medium, options.medium_settings, where)
+    for kind, table in tables.items():
+        note_empty_prices(table, parsed.rows[kind], has_price_list="modules" in tables)
+    return parsed
 
 
 def _with_roles_settled(found: Mapping[str, Table], protects: bool) -> dict[str, Table]:

@@ -13,6 +13,7 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.formats.fields import Place, require_amounts
 from gdsearch.formats.tables.columns import Heading
 from gdsearch.network.problem.account import ReadAs, Units
+from gdsearch.network.problem.medium import Medium
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +117,7 @@ class Tables:
     degrees: bool = False  # Whether the nodes' x and y are longitude and latitude.
     from_map: bool = False
     distance_scale: float = 1.0  # Lengths to a km, or to a unit of x and y.
+    medium: Medium | None = None
 
 
 def rounded(numbers: Floats) -> Floats:

@@ -237,6 +237,8 @@ def _lacking(table: Table, said: Said, one_end_will_do: bool) -> list[str]:
     has = {*table.columns, *said.values}
     if table.grid.layer:
         has |= {*ENDS, "node"}
+    if table.kind == "modules":  # What it needs depends on the medium.
+        has.add("capacity")
     if one_end_will_do and not has.isdisjoint(ENDS):
         has.update(ENDS)
     return lacking(table.kind, has)

@@ -10,6 +10,7 @@ from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of, roles_of
 from gdsearch.formats.tables.grid import HEADER_WITHIN, Grid, columns_of, fits, header_of, squeezed
 from gdsearch.formats.tables.matrix import matrix_table
+from gdsearch.formats.tables.media.columns import require_sizes
 from gdsearch.formats.tables.table import Table, as_texts, find_table, require_roles, with_values
 from gdsearch.formats.tables.totals import is_only_total, without_totals
 from gdsearch.formats.tables.unused import is_misspelt
@@ -53,7 +54,7 @@ def find_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) 
     )
     found |= {key: _demands(grids[key], said[key], nodes, has_sites) for key in demand_keys(grids)}
     if "modules" in grids:
-        found["modules"] = _price_list(grids["modules"], said["modules"])
+        found["modules"] = _price_list(grids["modules"], said["modules"], options.medium)
     found |= {kind: (find_table(grids[kind], kind, said[kind]), []) for kind in ("risks", "paths") if kind in grids}
     if "scenarios" in grids:
         found["scenarios"] = _without_labelled_totals(find_table(grids["scenarios"], "scenarios", said["scenarios"]))
@@ -178,8 +179,8 @@ def _refuse_balances(grid: Grid, said: Said) -> None:
             )
 
 
-def _price_list(grid: Grid, said: Said) -> Found:
-    table = find_table(grid, "modules", said)
+def _price_list(grid: Grid, said: Said, medium: str | None) -> Found:
+    table = require_sizes(find_table(grid, "modules", said), medium)
     _require_rows(table, "price list")
     if table.unknown and not table.columns.keys() & {"cost", "cost_per_length"}:
         raise table.missing("cost", "A module needs a cost, a cost_per_length, or both")

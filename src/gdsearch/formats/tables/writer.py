@@ -16,6 +16,7 @@ from gdsearch.formats.spreadsheet import csv_text
 from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.formats.tables.cell_units import is_unit_of
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
+from gdsearch.formats.tables.media.writing import in_trade_columns
 from gdsearch.formats.tables.sheets import NAMES
 from gdsearch.formats.wkt import shape_columns
 from gdsearch.network.problem.account import Units
@@ -42,14 +43,15 @@ def tables_of(network: Network) -> dict[str, Columns]:
         "paths": _paths,
         "scenarios": _scenarios,
     }
-    tables = {name: columns(network) for name, columns in makers.items()}
+    tables = in_trade_columns(network, {name: columns(network) for name, columns in makers.items()})
     return {name: columns for name, columns in tables.items() if any(map(len, columns.values()))}
 
 
 def needs_nodes(network: Network) -> bool:
     """Whether the nodes table says more than the links do."""
     n_linked = len(np.union1d(network.links.source, network.links.target))
-    return network.coordinates is not None or len(network.limits.max_links) > 0 or n_linked < len(network.nodes)
+    has_limits = len(network.limits.max_links) > 0 or np.isfinite(network.limits.max_drop).any()
+    return network.coordinates is not None or bool(has_limits) or n_linked < len(network.nodes)
 
 
 def write_tables(network: Network, folder: Path, verify: bool = False) -> list[Path]:

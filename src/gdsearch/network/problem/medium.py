@@ -16,6 +16,7 @@ SIZE_COLUMNS = {
     "power": ("current", "resistance", "reactance"),
 }
 DROP_UNITS = {"heat": "bar", "water": "m", "power": "%"}
+PASCALS_A_BAR = 1e5
 
 
 @dataclass(frozen=True, eq=False)

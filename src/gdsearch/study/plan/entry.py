@@ -40,6 +40,7 @@ class OwnNetwork(Strict):
     drop_exponent: Varied[Number] = Field(None, description="As `--drop-exponent`.")
     diversity: Varied[Number] = Field(None, description="As `--diversity`.")
     diversity_exponent: Varied[Number] = Field(None, description="As `--diversity-exponent`.")
+    medium: Varied[Word] = Field(None, description="As `--medium`. Its settings go in `set`.")
     set: Assignments = Field({}, description="As `--set`, written `{links.cost_per_length: 567}`.")
     column: Assignments = Field({}, description="As `--column`, written `{buildings.amount: peak}`.")
     table: Assignments = Field(

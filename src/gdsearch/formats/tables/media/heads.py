@@ -1,0 +1,76 @@
+"""The limits of a medium in a finished network. For water, heads and elevations become drops below the highest head."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gdsearch.arrays import Floats
+from gdsearch.errors import bad_input, shown
+from gdsearch.formats.tables.columns import demand_keys
+from gdsearch.formats.tables.media.formulas import DROP_EXPONENTS
+from gdsearch.formats.tables.rows import Rows
+from gdsearch.network.problem.medium import Medium
+from gdsearch.network.problem.network import Network
+
+
+def with_medium(network: Network, medium: Medium, rows: Mapping[str, Rows], where: object) -> Network:
+    """Until here, a demand of water has its min_pressure in the place of max_drop."""
+    limits = replace(network.limits, drop_exponent=DROP_EXPONENTS[medium.kind])
+    network = replace(network, medium=medium, limits=limits)
+    if medium.kind != "water" or (network.common_end is None and network.demands.amount.any()):
+        return network
+    elevation, head = (
+        _by_id(rows, "nodes", "elevation", network.nodes),
+        _by_id(rows, "sites", "head", network.sites.ids),
+    )
+    needs_pressure = np.isfinite(network.demands.max_drop)
+    if np.isnan(elevation).all() and np.isnan(head).all() and not needs_pressure.any():
+        return network  # It is sized by its velocities alone.
+    _require_heads(network, head, rows, where)
+    top = float(head.max())
+    at_rest = np.nan_to_num(top - elevation, nan=np.inf, posinf=np.inf)
+    if (is_unknown := needs_pressure & np.isnan(elevation[network.far_end])).any():
+        demand = int(is_unknown.argmax())
+        table = "buildings" if any(rows[key].name == "buildings" for key in demand_keys(rows)) else "nodes"
+        raise bad_input(
+            where,
+            f"the demand {shown(network.demands.ids[demand])} has a min_pressure, but "
+            f"{shown(network.nodes[network.far_end[demand]])} has no elevation",
+            f"Give it in a column elevation of the {table}, or on level ground add --set {table}.elevation=0",
+        )
+    max_drop = np.full(len(network.demands), np.inf)
+    max_drop[needs_pressure] = at_rest[network.far_end[needs_pressure]] - network.demands.max_drop[needs_pressure]
+    return replace(
+        network,
+        medium=replace(medium, top_head=top),
+        demands=replace(network.demands, max_drop=max_drop),
+        sites=replace(network.sites, drop=top - head),
+        limits=replace(limits, max_drop=at_rest),
+    )
+
+
+def _by_id(rows: Mapping[str, Rows], kind: str, role: str, ids: tuple[str, ...]) -> Floats:
+    if kind not in rows:
+        return np.full(len(ids), np.nan)
+    table = rows[kind].take(rows[kind].active)
+    known = dict(zip(table.ids, table.numbers(role).tolist(), strict=True))
+    return np.array([known.get(name, np.nan) for name in ids])
+
+
+def _require_heads(network: Network, head: Floats, rows: Mapping[str, Rows], where: object) -> None:
+    sites, root = network.sites, network.common_end
+    table = rows["sites"].name if "sites" in rows else "sites"
+    if not len(sites) or np.isnan(head).any():
+        which = f"{shown(sites.ids[np.isnan(head).argmax()])} has none" if len(sites) else "there are no sites"
+        raise bad_input(
+            where,
+            f"pressures depend on the head of each source, but {which}",
+            f"Give each tank's or pump's water level in m, in a column head of the {table}",
+        )
+    if root is not None and root >= 0 and sites.node.tolist() != [root]:
+        raise bad_input(
+            where,
+            f"the demands come from the node {shown(network.nodes[root])}, and not from the sites that have the heads",
+            "Leave their source empty, or list just one site, at that node",
+        )

@@ -8,6 +8,9 @@ from networks import make_network, planners_network
 from gdsearch.network.problem.network import NO_HOP_LIMIT
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.network.radial.chains import runs_of
+from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.rooted import rooted
 
 RADIAL = {"routing": "single", "topology": "radial"}
 
@@ -36,6 +39,11 @@ def streets(seed, side=5, unit_cost=0.1, capacity=UNLIMITED, **variant):
             middle += 1
     houses = rng.choice(np.arange(1, middle), middle // 3, replace=False)
     return make_network(links, [(0, house, rng.integers(1, 10) / 10) for house in houses], **variant)
+
+
+def tree_model(network):
+    problem = rooted(network)
+    return TreeModel(problem, runs_of(problem))
 
 
 def wind_farm(seed, n_turbines, per_cable):

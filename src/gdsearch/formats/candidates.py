@@ -13,17 +13,22 @@ from gdsearch.formats.fields import LIMITS
 from gdsearch.network.graphs.forest import components
 
 
-def candidate_pairs(how: str, points: Floats, degrees: bool, linked: Bools) -> Ints:
-    """Rows of two positions in `points`, in ascending order. Each row has a node that is not `linked` yet."""
+def candidate_pairs(how: str, points: Floats, degrees: bool, linked: Bools, roots: Ints | None = None) -> Ints:
+    """Rows of two positions in `points`, in ascending order. Each row has a node that is not `linked` yet.
+
+    The roots are the sites, or else the end that all demands share.
+    """
     nearest = re.fullmatch(r"nearest:([1-9][0-9]{0,8})", how)
-    if not nearest and how not in ("delaunay", "all"):
-        raise InputError(f"--candidates is {shown(how)}. Give delaunay, all, or a count as in nearest:6.")
+    if not nearest and how not in ("radial", "delaunay", "all"):
+        raise InputError(f"--candidates is {shown(how)}. Give radial, delaunay, all, or a count as in nearest:6.")
     if len(points) < 2:
         return np.empty((0, 2), dtype=np.int64)
     if degrees:
         points = _on_sphere(points)
     if how == "delaunay":
         pairs = _delaunay(points)
+    elif how == "radial":
+        pairs = np.concatenate([_delaunay(points, with_diagonals=True), _to_roots(len(points), roots)])
     else:
         count = min(int(nearest[1]), len(points) - 1) if nearest else len(points) - 1
         if count * np.count_nonzero(~linked) > 2 * LIMITS["link"]:
@@ -50,7 +55,22 @@ def _stereographic(vectors: Floats) -> Floats:
     return np.asarray(vectors @ across.T / np.maximum(1 + vectors @ pole, 1e-9)[:, None])
 
 
-def _delaunay(points: Floats) -> Ints:
+def _to_roots(n_points: int, roots: Ints | None) -> Ints:
+    if roots is None or not len(roots):
+        raise InputError(
+            "--candidates radial joins every node to the source, but there are no sites, and the demands share no end. "
+            "Add a sites table, or give delaunay."
+        )
+    if len(roots) * n_points > LIMITS["link"]:
+        raise InputError(
+            f"--candidates radial would make more than {LIMITS['link']:,} links to {len(roots):,} sites. Give delaunay."
+        )
+    pairs = np.column_stack([np.repeat(roots, n_points), np.tile(np.arange(n_points), len(roots))])
+    return np.asarray(pairs[pairs[:, 0] != pairs[:, 1]])
+
+
+def _delaunay(points: Floats, with_diagonals: bool = False) -> Ints:
+    """A diagonal joins the far corners of two triangles that share a side."""
     flat = _stereographic(points) if points.shape[1] == 3 else points
     flat = flat - flat.mean(axis=0)
     try:
@@ -61,6 +81,11 @@ def _delaunay(points: Floats) -> Ints:
     sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
     # A point on top of another is in no triangle, and is joined to that one.
     pairs = np.concatenate([sides, mesh.coplanar[:, [0, 2]]])
+    if with_diagonals:
+        triangle, corner = np.nonzero(mesh.neighbors >= 0)
+        near_corner, corner_sum = mesh.simplices[triangle, corner], mesh.simplices.sum(axis=1)
+        far_corner = corner_sum[mesh.neighbors[triangle, corner]] - (corner_sum[triangle] - near_corner)
+        pairs = np.concatenate([pairs, np.column_stack([near_corner, far_corner])])
     return np.asarray(pairs[(pairs < len(points)).all(axis=1)], dtype=np.int64)
 
 

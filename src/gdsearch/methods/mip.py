@@ -20,6 +20,9 @@ from gdsearch.network.formulations.mip import Form, formulate
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.sizing import FINE_SIZING, sized
+from gdsearch.network.radial.tree import tree_along
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import MipOptions
@@ -116,6 +119,13 @@ class Mip:
         verdict = None if solution is None else check_solution(self._problem, solution)
         return self._sign * verdict.objective if verdict and verdict.passed else math.inf
 
+    def _design(self, values: Floats) -> Design:
+        """The model may underrate a drop. Then the same tree gets sizes that keep the limits, if there are any."""
+        design, network = self._formulation.design(values), self._formulation.network
+        if network.limits_drop and self._cost(design) == math.inf and (problem := rooted(network)):
+            return sized(tree_along(problem, design.working_load(network) > 0), FINE_SIZING).design()
+        return design
+
     def _run(self, channel: Channel, model: LinearModel, options: MipOptions, known_cost: float = math.inf) -> float:
         """Returns the model's bound, and leaves the best solution in the channel for the next search."""
         best, meter, on_bound = (
@@ -131,8 +141,7 @@ class Mip:
 
         def judge(values: Floats) -> float:
             nonlocal best
-            network = isinstance(self._problem, Network)
-            solution = self._formulation.design(values) if network else values * self._units.columns
+            solution = self._design(values) if isinstance(self._problem, Network) else values * self._units.columns
             if (cost := self._cost(solution)) < best:
                 best, channel.best = cost, solution
                 meter.hear_design(cost)
@@ -145,7 +154,8 @@ class Mip:
             start = self._formulation.start(start) if isinstance(start, Design) else start / self._units.columns
         options = replace(options, threads=settings.threads, seed=settings.seed, gap=settings.gap, start=start)
         options = replace(options, on_bound=hear_bound, on_nodes=meter.add_nodes, log=settings.log)
-        bound = ExactSearch(model, settings.solver, options, judge, known_cost).run()
+        violated_rows = self._formulation.violated_rows if isinstance(self._problem, Network) else None
+        bound = ExactSearch(model, settings.solver, options, judge, known_cost, violated_rows).run()
         meter.end(bound, best)
         self._nodes = meter.nodes
         return bound

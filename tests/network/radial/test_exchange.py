@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from limited_networks import RULES, limited_network
 from networks import make_network
-from rooted_networks import RADIAL, rooted_network, streets, wind_farm
+from rooted_networks import RADIAL, rooted_network, streets, tree_model, wind_farm
 
 from gdsearch.compiler.interpreter import interpreted
 from gdsearch.network.formulations.steps import make_steps
@@ -12,10 +13,10 @@ from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.sites import ANY_SITE, Sites
-from gdsearch.network.radial import exchange
+from gdsearch.network.radial import exchange, upkeep
 from gdsearch.network.radial.annealing import COLD, HOT, Annealing
 from gdsearch.network.radial.branches import BranchPool, has_many_branches
-from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.layout import MULTIPLIER
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.tree import NO_LINK, Tree, shortest_path_tree, tree_along
 from gdsearch.solvers.highs import Highs
@@ -40,34 +41,66 @@ def annealed_cost(network, sweeps):
 
 
 def optimum_of(network):
-    return Highs().solve_mip(TreeModel(rooted(network)).model, MipOptions(gap=1e-9)).objective
+    return Highs().solve_mip(tree_model(network).model, MipOptions(gap=1e-9)).objective
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_every_exchange_changes_the_cost_by_what_it_was_priced_at(seed):
-    network = rooted_network(seed, n_nodes=8, n_links=16, n_demands=5, capacities="modular")
-    problem, n_moves = rooted(network), 0
-    start = shortest_path_tree(problem)
-    for node, feeder, link in zip(problem.feeds.node, problem.feeds.feeder, problem.feeds.link, strict=True):
-        for opening in range(4) if link not in start.link else ():
-            tree = annealing_of(start).exchange
-            interpreted(exchange.reprice)(tree)
-            n_near, n_far = interpreted(exchange.find_loop)(tree, node, feeder)
-            if opening < n_near and (tree.opposite[tree.link[tree.near[:opening]]] != NO_LINK).all():
-                change = interpreted(exchange.cost_change)(tree, link, opening, n_near, n_far)
-                interpreted(exchange.exchange_branch)(tree, feeder, link, opening, n_near, n_far)
-                after = Tree(problem, tree.link)
-                assert cost_of(after) - cost_of(start) == pytest.approx(change)
-                assert (tree.parent == after.parent).all()
-                assert tree.load[1:] == pytest.approx(after.sums_below(problem.demand)[1:])
-                n_moves += 1
+def prepared(tree, seed):
+    """A layout with multipliers that are the same for each seed."""
+    layout = annealing_of(tree).layout
+    if layout.now.limits_drop:
+        drawn = np.random.default_rng(seed).uniform(0, 3, tree.problem.amounts.shape)
+        layout.own[:, :, MULTIPLIER] = drawn * (tree.problem.demand > 0)[:, None]
+    layout.now.overload_penalty, layout.now.markup = 5.0, 0.25
+    interpreted(upkeep.prepare)(layout)
+    return layout
+
+
+def moves_from(start, seed):
+    """Each exchange alone: the layout after it, and its price."""
+    feeds = start.problem.feeds
+    for node, feeder, link in zip(feeds.node, feeds.feeder, feeds.link, strict=True):
+        for opening in range(3) if link not in start.link else ():
+            layout = prepared(start, seed)
+            n_near, n_far = interpreted(exchange.find_loop)(layout, node, feeder)
+            if opening >= n_near or (layout.opposite[layout.link[layout.near[:opening]]] == NO_LINK).any():
+                break
+            change = interpreted(exchange.cost_change)(layout, link, opening, n_near, n_far)
+            interpreted(exchange.exchange_branch)(layout, feeder, link, opening, n_near, n_far)
+            yield layout, change
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_each_exchange_is_priced_exactly_and_judged_as_the_check_judges_it(seed):
+    """Its layout must equal one that is made afresh from the new tree."""
+    if seed < 4:
+        network = rooted_network(seed, n_nodes=8, n_links=16, n_demands=5, capacities="modular")
+    else:
+        network = core_of(limited_network(seed, 8, 13, 7, rules=set(RULES[seed % 3 :: 1 + seed % 2]) - {"budget"}))
+    start = shortest_path_tree(rooted(network))
+    before, n_moves = prepared(start, seed).paid.sum(), 0
+    for moved, change in moves_from(start, seed):
+        after = Tree(start.problem, moved.link)
+        fresh = prepared(after, seed)
+        assert fresh.paid.sum() - before == pytest.approx(change)
+        for name in ("parent", "flow", "paid", "behind", "largest", "room", "used"):
+            assert getattr(moved, name) == pytest.approx(getattr(fresh, name)), name
+        assert moved.now.route_excess == pytest.approx(fresh.now.route_excess)
+        assert moved.now.conflicts == fresh.now.conflicts
+
+        cost, _ = interpreted(upkeep.appraise)(moved)
+        sizes = after.on_links(moved.step).astype(np.int64) if network.limits_drop else None
+        verdict = check_design(network, Tree(start.problem, moved.link, sizes).design())
+        broken = moved.now.overload + moved.now.route_excess + moved.now.conflicts + moved.now.drop_excess
+        assert verdict.passed == (not broken), verdict
+        assert moved.now.overload or cost + start.problem.constant_cost == pytest.approx(verdict.objective)
+        n_moves += 1
     assert n_moves > 5
 
 
 def test_an_idle_node_takes_a_shorter_path_but_not_one_through_itself():
     links = [(0, 1, 9, 1, 0), (0, 2, 9, 5, 0), (1, 2, 9, 3, 0), (2, 3, 9, 1, 0), (3, 4, 9, 1, 0), (4, 2, 9, 0, 0)]
     problem = rooted(make_network(links, [(0, 1, 1)]))
-    tree = annealing_of(tree_along(problem, np.array([1, 1, 0, 1, 1, 0], dtype=bool))).exchange
+    tree = annealing_of(tree_along(problem, np.array([1, 1, 0, 1, 1, 0], dtype=bool))).layout
     shortens = interpreted(exchange.shortens_idle_path)
     assert shortens(tree, 2, 1, 2, 0.0)
     assert not shortens(tree, 2, 1, 2, -2.5)
@@ -92,7 +125,7 @@ def test_a_pool_puts_together_a_better_tree_than_any_that_it_saw():
     annealing, pool = annealing_of(shortest_path_tree(problem)), BranchPool(problem)
     for _ in range(300):
         annealing.sweep(HOT / 2)
-        pool.note(annealing.exchange)
+        pool.note(annealing.layout)
     seen = cost_of(annealing.record())
     best = cost_of(pool.best_tree(Highs(), MipOptions(), seen))
     assert best < seen

@@ -4,13 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from networks import brute_force, make_network, rescaled, with_modules
-from rooted_networks import RADIAL, rooted_network, streets
+from rooted_networks import RADIAL, rooted_network, streets, tree_model
 
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.radial.ascent import ascend
 from gdsearch.network.radial.chains import runs_of
-from gdsearch.network.radial.mip import TreeModel
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree
 from gdsearch.network.radial.uses import uses_of
@@ -25,7 +24,7 @@ def in_reach(problem):
 
 
 def best_tree(network):
-    formulation = TreeModel(rooted(network))
+    formulation = tree_model(network)
     outcome = Highs().solve_mip(formulation.model, EXACT)
     if outcome.status == "infeasible":
         return None, math.inf
@@ -61,12 +60,13 @@ def test_ranges_of_load_that_only_rounding_opens_do_not_mislead_the_solver():
     assert best_tree(network)[1] == pytest.approx(brute_force(network))
 
 
-def test_chains_run_between_junctions_and_leave_out_dead_ends():
-    ring, dead_end, spur = [(0, 1), (1, 2), (2, 3), (3, 0)], [(1, 4), (4, 5)], [(2, 6)]
-    runs = runs_of(rooted(make_network([(*ends, 9, 1, 0) for ends in ring + dead_end + spur], [(0, 6, 1), (0, 3, 1)])))
+def test_chains_run_between_junctions_and_take_over_the_demand_of_spurs():
+    loops, spurs = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)], [(1, 4), (4, 5), (2, 6)]
+    runs = runs_of(rooted(make_network([(*ends, 9, 1, 0) for ends in loops + spurs], [(0, 6, 2), (0, 3, 1)])))
     links = [runs.link[runs.run == run].tolist() for run in range(len(runs))]
-    assert links == [[0, 1], [1, 0], [3, 2], [2, 3], [6], [6]]
-    assert runs.junction.tolist() == [0, 2, 0, 2, 2, 6]
+    assert links == [[0, 1], [1, 0], [3, 2], [2, 3], [4], [4]]
+    assert runs.junction.tolist() == [0, 2, 0, 2, 0, 2]
+    assert runs.demand.tolist() == [0, 0, 2, 1, 0, 0, 0]
     assert (runs.link[runs.mirror] == runs.link).all()
 
 
@@ -104,7 +104,7 @@ def test_a_prohibitive_price_does_not_blur_the_others():
 
 
 def test_cuts_raise_the_lp_and_spare_the_best_tree():
-    formulation = TreeModel(rooted(streets(3, side=6, unit_cost=0.0)))
+    formulation = tree_model(streets(3, side=6, unit_cost=0.0))
     best, lp = Highs().solve_mip(formulation.model, EXACT), Highs().lp(formulation.model)
     first = outcome = lp.solve()
     while (cuts := formulation.violated_cuts(outcome.values)).shape[0]:

@@ -1,7 +1,7 @@
-"""Radial networks of any kind: with several origins, groups of sites, scenarios, hop limits or listed paths.
+"""Radial networks that have no root: their demands share no end, or have listed paths.
 
 A spanning forest leaves each demand one path, so it decides the whole design. A move adds a link, and opens the loop
-that this closes somewhere else. Every demand is routed anew after each move, which is slow but knows every rule.
+that this closes somewhere else. Every demand is routed anew after each move which is slow.
 """
 
 import math
@@ -16,7 +16,9 @@ from scipy.sparse import csgraph
 from gdsearch.arrays import Bools, Ints, ranges, starts_of
 from gdsearch.methods.hybrid.state import State
 from gdsearch.network.formulations.steps import Steps
+from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.graphs.forest import Forest
+from gdsearch.network.graphs.route_limits import route_limits
 from gdsearch.network.problem.design import Design, design_from_flows
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
@@ -57,6 +59,7 @@ class Forests:
         self._usable = (network.greatest_capacity > 0) & (self._source != self._target)
         self._among_hubs = np.flatnonzero(np.isin(links.source, hubs) & np.isin(links.target, hubs))
         self._wanted = np.flatnonzero(network.demands.amount)
+        self._route_limits = route_limits(network)
         self._mean_amount = float(network.demands.amount[self._wanted].mean())
 
     def around(self, preferred: Bools) -> Trial:
@@ -101,6 +104,8 @@ class Forests:
         overload = np.maximum(load - steps.holds[step], 0.0).sum() / self._mean_amount
         spending = building[~network.links.bypass].sum() + network.prices.setup_cost @ network.prices.required
         overspending = max(spending - network.budget_left, 0.0) / (building.max() or 1.0)
+        if network.has_limits:
+            broken += len(conflicts_among(network, load > 0)[1])
         n_loaded = int(np.count_nonzero(load))
         return Trial(links, forest, routes, float(cost), n_loaded, broken + overload + overspending)
 
@@ -119,7 +124,9 @@ class Forests:
             ends = np.array([network.links.source[crossed], network.links.target[crossed]])
             routes, astray = self._from_hub_to_hub(routes, *np.where(forward, ends, ends[::-1]))
             broken += astray
-        broken += np.maximum(routes.hops - network.demands.max_hops[demand], 0).sum()
+        for _, usage, limit in self._route_limits:
+            excess = np.bincount(routes.owners, usage[routes.links], len(routes)) - limit[demand]
+            broken += np.ceil(excess[excess > 0] / usage.max()).sum()
         if len(network.paths):
             confined = routes.take(np.flatnonzero(network.listed[routes.demand]))
             broken += len(set(confined.keys()).difference(network.listed_costs))

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gdsearch.arrays import Bools
+from gdsearch.arrays import Bools, Floats
 from gdsearch.compiler import RandomState, random_state
 from gdsearch.methods.hybrid.clock import clock_for
 from gdsearch.methods.hybrid.local_search.annealing import Scale, scale_of
@@ -46,6 +46,7 @@ class State:
         self.ruled_out = np.zeros(len(network.links), dtype=bool)  # Links that no better design uses.
         self.cuts: deque[Cut] = deque(maxlen=MAX_CUTS)  # Learnt from designs that proved infeasible.
         self.tightness = 1.0  # Learnt: how stiff capacity must be for an annealed routing to prove feasible.
+        self.multipliers: Floats | None = None  # Learnt: of the limits on the drop, by node and scenario.
         self._elites: dict[bytes, tuple[float, Design]] = {}  # By their equipment, the cheapest first.
         self._adopted: object = None
         self._end_if_free()

@@ -28,7 +28,7 @@ class Traits:
 
     @cached_property
     def rooted(self) -> bool:
-        """Whether all demands share an end, and each tree from there that holds its loads is a design."""
+        """Whether all demands share an end, and a tree from there is asked for or may be the best design."""
         return rooted(self.network) is not None
 
     @cached_property
@@ -36,6 +36,12 @@ class Traits:
         """Whether such a tree is asked for, or is provably as good as any design."""
         problem = rooted(self.network)
         return problem is not None and problem.trees_suffice
+
+    @property
+    def plain_tree(self) -> bool:
+        """Whether it is rooted, and has one scenario and no limit on its trees but capacities and a budget."""
+        problem = rooted(self.network)
+        return problem is not None and problem.is_plain
 
     @property
     def radial(self) -> bool:
@@ -64,7 +70,7 @@ class Traits:
     def plant_location(self) -> bool:
         """Whether all demands share an end, and only the links there have fixed costs or capacities."""
         problem = rooted(self.network)
-        return problem is not None and is_plant_location(problem)
+        return problem is not None and self.plain_tree and is_plant_location(problem)
 
     @property
     def protected(self) -> bool:

@@ -48,7 +48,9 @@ def _networks() -> Iterator[Network]:
     plain = generate(ProblemSize(0, nodes=10, links=23, capacity=12, demands=20, fixed_cost=10))
     yield plain
     from_one_node = plain.demands.take(np.flatnonzero(plain.demands.source == plain.demands.source[0]))
-    yield replace(plain, demands=from_one_node, variant=Variant(routing="single", topology="radial"))
+    radial = replace(plain, demands=from_one_node, variant=Variant(routing="single", topology="radial"))
+    yield radial
+    yield replace(radial, demands=replace(from_one_node, max_drop=np.ones(len(from_one_node))))
     yield _plants()
     n = len(plain.links)
     modules = Modules(np.arange(n), np.full(n, 5.0), np.full(n, 7.0), ("",) * n)

@@ -12,7 +12,7 @@ import numpy as np
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import compiled, inner
 from gdsearch.network.radial.rooted import Feeds, Rooted
-from gdsearch.network.radial.tree import distances
+from gdsearch.network.radial.tree import distances, least_constant_cost
 
 # Cuts with few feeds use up the least cost for what they add, so each round allows only so many times more.
 GROWTH = 1.1
@@ -53,11 +53,11 @@ def ascend(problem: Rooted, rng: np.random.Generator) -> Ascent:
     feeds, n_nodes = problem.feeds, problem.n_nodes
     # Each unit pays at least the rates of its cheapest path, and more if its terminal is fed from another side.
     way = distances(problem, problem.rate[feeds.link], np.array([problem.root]))
-    bound = problem.constant_cost + float(way[problem.terminals] @ problem.demand[problem.terminals])
+    bound = least_constant_cost(problem) + float(way[problem.terminals] @ problem.demand[problem.terminals])
     way[np.isinf(way)] = 0.0
     detour = np.maximum(way[feeds.feeder] + problem.rate[feeds.link] - way[feeds.node], 0.0)
     # If direction plays no part, a tree joins the same nodes whichever of them is its root.
-    symmetric = not detour.any() and not problem.network.one_way[feeds.link].any()
+    symmetric = problem.is_plain and not detour.any() and not problem.network.one_way[feeds.link].any()
     root = int(rng.choice(problem.terminals)) if symmetric else problem.root
     work = _Work(
         reduced_cost=problem.entry_cost[feeds.link] + problem.demand[feeds.node] * detour,

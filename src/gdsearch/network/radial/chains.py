@@ -7,6 +7,7 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.radial.rooted import Rooted
+from gdsearch.network.radial.tree import Tree, shortest_path_tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,12 @@ class Runs:
     start: Ints
     link: Ints
     tail: Ints  # The node from which the run crosses the link.
+    # A spur is a link that lies on no loop, nor between one and the root. Every tree gives it the same load.
+    spurs: Bools
+    spanning: Tree  # Any tree, for those loads.
+    # For each node, together with all that its spurs supply. The root's are left out.
+    demand: Floats
+    route_limit: Floats
 
     def __len__(self) -> int:
         return len(self.start) - 1
@@ -45,11 +52,14 @@ class Runs:
 
 
 def runs_of(problem: Rooted) -> Runs:
-    """A junction is the root, or a node that has not just two links. Dead ends without demand are left out."""
+    """A junction is the root, or a node that has not just two links besides its spurs."""
     links = problem.network.links
     source, target = links.source.tolist(), links.target.tolist()
     touching: list[list[int]] = [[] for _ in range(problem.n_nodes)]
-    for link in np.flatnonzero(_leading_somewhere(problem)).tolist():
+    spanning = shortest_path_tree(problem)
+    usable = np.isin(np.arange(len(links)), problem.feeds.link)
+    spurs = _spurs(problem, usable)
+    for link in np.flatnonzero(usable & ~spurs).tolist():
         touching[source[link]].append(link)
         touching[target[link]].append(link)
     is_junction = [len(own) != 2 or node == problem.root for node, own in enumerate(touching)]
@@ -67,30 +77,46 @@ def runs_of(problem: Rooted) -> Runs:
             lengths += [len(chain)] * 2
             entry_link += chain + chain[::-1]
             entry_tail += nodes[:-1] + nodes[:0:-1]
-    return Runs(starts_of(np.array(lengths)), np.array(entry_link), np.array(entry_tail))
+    entries = (np.array(column, dtype=np.int64) for column in (entry_link, entry_tail))
+    return Runs(starts_of(np.array(lengths, dtype=np.int64)), *entries, spurs, spanning, *_with_spurs(spanning, spurs))
 
 
-def _leading_somewhere(problem: Rooted) -> Bools:
-    links = problem.network.links
-    needed = problem.demand > 0
-    needed[problem.root] = True
-    kept = np.bincount(problem.feeds.link, minlength=len(links)) > 0
+def _spurs(problem: Rooted, usable: Bools) -> Bools:
+    links, kept = problem.network.links, usable.copy()
     while True:
-        degree = np.bincount(np.append(links.source[kept], links.target[kept]), minlength=problem.n_nodes)
-        dead_end = (degree == 1) & ~needed
-        if not dead_end.any():
-            return kept
-        kept &= ~dead_end[links.source] & ~dead_end[links.target]
+        is_leaf = np.bincount(np.append(links.source[kept], links.target[kept]), minlength=problem.n_nodes) == 1
+        is_leaf[problem.root] = False
+        if not is_leaf.any():
+            return usable & ~kept
+        kept &= ~is_leaf[links.source] & ~is_leaf[links.target]
 
 
-def running_sums(values: Floats, group: Ints) -> Floats:
-    """Of the rows, within each stretch of equal group. No group's sums suffer from the rounding of another's."""
-    sums, reach = values.copy(), 1
+def _with_spurs(tree: Tree, spurs: Bools) -> tuple[Floats, Floats]:
+    """Each node's demand and limits, when those behind a spur have moved to the node that it leaves from."""
+    problem = tree.problem
+    demand, limit = problem.demand.copy(), problem.route_limit.copy()
+    for level in tree.levels:
+        node = level[spurs[tree.link[level]]]
+        np.add.at(demand, tree.parent[node], demand[node])
+        np.minimum.at(limit, tree.parent[node], limit[node] - problem.route_usage[tree.link[node]])
+        demand[node] = 0.0
+    demand[problem.root] = 0.0
+    return demand, limit
+
+
+def running(combine: np.ufunc, values: Floats, group: Ints) -> Floats:
+    """Sums or minima of the rows so far, within each stretch of equal group. None suffers from another's rounding."""
+    result, reach = values.copy(), 1
     while (same := group[reach:] == group[:-reach]).any():
         later = np.flatnonzero(same) + reach
-        sums[later] += sums[later - reach]
+        result[later] = combine(result[later], result[later - reach])
         reach *= 2
-    return sums
+    return result
+
+
+def previous_in_group(values: Floats, group: Ints, first: Floats) -> Floats:
+    """For each value the one before it, or `first` where its group begins."""
+    return np.where(np.diff(group, prepend=-1) == 0, np.roll(values, 1), first)
 
 
 def count_below(group: Ints, values: Floats, wanted_group: Ints, wanted: Floats) -> Ints:

@@ -1,106 +1,91 @@
 """Branch exchange, compiled: give a node another feed, and open the loop that this closes somewhere else.
 
 The tree spans all nodes. Only the links of the loop change their loads, so a move is priced exactly, for any price
-list, in time linear in the loop.
+list, in time linear in the loop. What it does to routes and conflicts is found by making it, and so only if its price
+leaves hope.
 """
 
 import math
-from typing import NamedTuple
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Ints
 from gdsearch.compiler import RandomState, by_reference, compiled, inner, uniform
-from gdsearch.network.formulations.steps import Steps
-from gdsearch.network.radial.rooted import Feeds
+from gdsearch.network.radial.layout import Layout
+from gdsearch.network.radial.pricing import consider_only, paid_for, price_with
 from gdsearch.network.radial.tree import NO_LINK
-
-
-class Numbers:
-    penalty: float  # For each unit of overload.
-    markup: float  # The share that is added to all spending, to keep it within the budget.
-    climbs: int
-
-
-class Exchange(NamedTuple):
-    """A tree under change, and what its moves read."""
-
-    feeds: Feeds
-    chance: Floats  # For each feed, of being tried in a sweep.
-    steps: Steps  # Their load cost includes the link's unit cost.
-    in_budget: Bools  # For each link, whether what is built on it counts against the budget.
-    now: Numbers
-    length: Floats  # For each link, its price at a typical load.
-    opposite: Ints  # For each link, the one that serves in the other direction: itself, another, or NO_LINK.
-    # For each node:
-    link: Ints
-    parent: Ints
-    load: Floats  # Of its link. Loads are multiples of one power of two, so that their sums are exact.
-    paid: Floats  # For its link.
-    visited: Ints  # The number of the last climb that passed it.
-    # The nodes whose links form the loop, each side from the new link upwards:
-    near: Ints  # On the side of the node that gets the new feed.
-    far: Ints  # On the side of its new feeder.
+from gdsearch.network.radial.upkeep import (
+    appraise,
+    follow_routes,
+    is_in_tree,
+    penalties,
+    prepare,
+    set_in_use,
+    sum_behind,
+)
 
 
 @compiled
-def sweep(exchange: Exchange, temperature: float, random: RandomState) -> tuple[float, float, float]:
-    """Try the feeds in turn. Returns the same as `reprice`."""
-    tree = by_reference(exchange)
-    feeds = tree.feeds
-    reprice(tree)  # The penalty and the markup may have changed.
-    for feed in range(len(feeds.link)):
-        node = feeds.node[feed]
-        feeder = feeds.feeder[feed]
-        link = feeds.link[feed]
+def sweep(layout: Layout, temperature: float, random: RandomState) -> tuple[float, float]:
+    """Try the feeds in turn. Returns the same as `appraise`."""
+    tree = by_reference(layout)
+    prepare(tree)
+    for feed in range(len(tree.feed_link)):
+        node = tree.fed[feed]
+        feeder = tree.feeder[feed]
+        link = tree.feed_link[feed]
         if link == tree.link[node] or tree.parent[feeder] == node or uniform(random) >= tree.chance[feed]:
             continue
         allowance = -temperature * math.log(1.0 - uniform(random))
-        if tree.load[node] == 0 and shortens_idle_path(tree, node, feeder, link, allowance):
+        if tree.flow[node] == 0 and shortens_idle_path(tree, node, feeder, link, allowance):
             tree.link[node] = link
             tree.parent[node] = feeder
+            follow_routes(tree, node)
             continue
         n_near, n_far = find_loop(tree, node, feeder)
         opening = _draw_opening(tree, n_near, random)
-        if opening >= 0 and cost_change(tree, link, opening, n_near, n_far) <= allowance:
-            exchange_branch(tree, feeder, link, opening, n_near, n_far)
-    return reprice(tree)
+        if opening >= 0:
+            allowance -= cost_change(tree, link, opening, n_near, n_far)
+            if allowance + _most_relief(tree, opening, n_near) >= 0:
+                _exchange_within(tree, allowance, feeder, link, opening, n_near, n_far)
+    return appraise(tree)
 
 
 @inner
-def price(tree: Exchange, link: int, load: float) -> float:
-    """With the markup and the penalty."""
-    if load == 0:
-        return 0.0
-    building, overload = _building(tree.steps, link, load)
-    if tree.in_budget[link]:
-        building += tree.now.markup * building
-    cost: float = building + tree.steps.load_cost[link] * load + tree.now.penalty * overload
-    return cost
+def _most_relief(tree: Layout, opening: int, n_near: int) -> float:
+    """Links above the opening that carry only the branch fall idle with it."""
+    relief = 0.0
+    for node in tree.near[opening:n_near]:
+        if tree.flow[node] != tree.flow[tree.near[opening]]:
+            break
+        relief += tree.relief[node]
+    return relief
 
 
 @inner
-def _building(steps: Steps, link: int, load: float) -> tuple[float, float]:
-    """What must be built for the load costs, and how much of the load is still not held."""
-    step = steps.start[link]
-    last = steps.start[link + 1] - 1
-    while step < last and steps.holds[step] < load:
-        step += 1
-    cost = steps.cost[step] + steps.slope[link] * max(load - steps.knee[link], 0.0)
-    return cost, max(load - steps.holds[step], 0.0)
+def _exchange_within(
+    tree: Layout, allowance: float, feeder: int, link: int, opening: int, n_near: int, n_far: int
+) -> None:
+    """Make the move, and take it back if the penalties grow by more than is allowed."""
+    top = tree.near[opening]
+    old_feeder, old_link, before = tree.parent[top], tree.link[top], penalties(tree)
+    exchange_branch(tree, feeder, link, opening, n_near, n_far)
+    if tree.now.has_penalties and penalties(tree) - before > allowance:
+        n_near, n_far = find_loop(tree, top, old_feeder)
+        exchange_branch(tree, old_feeder, old_link, opening, n_near, n_far)
 
 
 @inner
-def shortens_idle_path(tree: Exchange, node: int, feeder: int, link: int, allowance: float) -> bool:
+def shortens_idle_path(tree: Layout, node: int, feeder: int, link: int, allowance: float) -> bool:
     """Whether this feed brings an idle node nearer to the links in use.
 
     Such a move costs nothing. It keeps the idle paths short, which later moves bring into use as a whole.
     """
     saving = allowance - tree.length[link]
     above = node
-    while tree.load[above] == 0:
+    while tree.flow[above] == 0:
         saving += tree.length[tree.link[above]]
         above = tree.parent[above]
     above = feeder
-    while tree.load[above] == 0 and saving >= 0:
+    while tree.flow[above] == 0 and saving >= 0:
         if above == node:
             return False
         saving -= tree.length[tree.link[above]]
@@ -109,7 +94,7 @@ def shortens_idle_path(tree: Exchange, node: int, feeder: int, link: int, allowa
 
 
 @inner
-def find_loop(tree: Exchange, node: int, feeder: int) -> tuple[int, int]:
+def find_loop(tree: Layout, node: int, feeder: int) -> tuple[int, int]:
     """Fill `near` and `far` up to where they meet, and return their lengths."""
     tree.now.climbs += 2
     from_near = tree.now.climbs
@@ -118,8 +103,8 @@ def find_loop(tree: Exchange, node: int, feeder: int) -> tuple[int, int]:
     tree.visited[feeder] = from_far
     n_near = n_far = 0
     while True:
-        # Loads grow towards the root, so the lighter side seldom climbs past the meeting point.
-        if tree.load[node] <= tree.load[feeder]:
+        # Flows grow towards the root, so the lighter side seldom climbs past the meeting point.
+        if tree.flow[node] <= tree.flow[feeder]:
             tree.near[n_near] = node
             n_near += 1
             node = tree.parent[node]
@@ -144,24 +129,24 @@ def _length_below(side: Ints, length: int, reached: int, meeting: int) -> int:
 
 
 @inner
-def _draw_opening(tree: Exchange, n_near: int, random: RandomState) -> int:
+def _draw_opening(tree: Layout, n_near: int, random: RandomState) -> int:
     """The position in `near` of the link to give up, mostly close to the new one; or -1 if there is none.
 
-    Links in a row with the same load fall idle together, so they count as one.
+    Links in a row with the same flow fall idle together, so they count as one.
     """
-    n_loads = 0
-    load = 0.0
+    n_flows = 0
+    flow = 0.0
     for node in tree.near[:n_near]:
-        if tree.load[node] > load:
-            n_loads += 1
-        load = tree.load[node]
-    wanted = int((n_loads + 1.0) ** uniform(random))
-    load = 0.0
+        if tree.flow[node] > flow:
+            n_flows += 1
+        flow = tree.flow[node]
+    wanted = int((n_flows + 1.0) ** uniform(random))
+    flow = 0.0
     for position in range(n_near):
         node = tree.near[position]
-        if tree.load[node] > load:
+        if tree.flow[node] > flow:
             wanted -= 1
-        load = tree.load[node]
+        flow = tree.flow[node]
         if wanted == 0:
             return position
         if tree.opposite[tree.link[node]] == NO_LINK:  # It would have to be turned round.
@@ -170,56 +155,86 @@ def _draw_opening(tree: Exchange, n_near: int, random: RandomState) -> int:
 
 
 @inner
-def cost_change(tree: Exchange, link: int, opening: int, n_near: int, n_far: int) -> float:
-    moved = tree.load[tree.near[opening]]
-    change = price(tree, link, moved)
-    for node in tree.near[:opening]:
-        change += price(tree, tree.opposite[tree.link[node]], moved - tree.load[node]) - tree.paid[node]
-    for node in tree.near[opening:n_near]:
-        change += price(tree, tree.link[node], tree.load[node] - moved) - tree.paid[node]
+def cost_change(tree: Layout, link: int, opening: int, n_near: int, n_far: int) -> float:
+    """Of the links' prices, if the first node of `near` gets this link and the one at the opening gives up its own."""
+    top = tree.near[opening]
+    diverse = tree.now.has_diversity
+    change = -tree.paid[top]
+    # Below the opening the links are turned round. Each then carries the branch, less what it carried before.
+    _consider_none(tree)
+    for position in range(opening - 1, -1, -1):
+        node = tree.near[position]
+        if diverse:
+            _consider_beside(tree, tree.near[position + 1], node)
+        change += price_with(tree, tree.opposite[tree.link[node]], node, -1.0, top, 1.0) - tree.paid[node]
+    if diverse:
+        consider_only(tree, top)
+    change += price_with(tree, link, top, 1.0, top, 0.0)
     for node in tree.far[:n_far]:
-        change += price(tree, tree.link[node], tree.load[node] + moved) - tree.paid[node]
-    return change
+        if diverse:
+            _consider_behind(tree, node)
+        change += price_with(tree, tree.link[node], node, 1.0, top, 1.0) - tree.paid[node]
+    _consider_none(tree)
+    for position in range(opening + 1, n_near):
+        node = tree.near[position]
+        if diverse:
+            _consider_beside(tree, node, tree.near[position - 1])
+        change += price_with(tree, tree.link[node], node, 1.0, top, -1.0) - tree.paid[node]
+    return float(change)
 
 
 @inner
-def exchange_branch(tree: Exchange, feeder: int, link: int, opening: int, n_near: int, n_far: int) -> None:
-    moved = tree.load[tree.near[opening]]
-    for node in tree.far[:n_far]:
-        _set_load(tree, node, tree.load[node] + moved)
-    for node in tree.near[opening + 1 : n_near]:
-        _set_load(tree, node, tree.load[node] - moved)
-    load = moved
-    for node in tree.near[: opening + 1]:  # Each is now fed by the node that it used to feed.
+def _consider_none(tree: Layout) -> None:
+    """The largest demand is no sum, so it is gathered anew along each stretch of the loop."""
+    for scenario in range(len(tree.trial_largest)):
+        tree.trial_largest[scenario] = 0.0
+
+
+@inner
+def _consider_behind(tree: Layout, node: int) -> None:
+    for scenario in range(len(tree.trial_largest)):
+        tree.trial_largest[scenario] = max(tree.trial_largest[scenario], tree.largest[node, scenario])
+
+
+@inner
+def _consider_beside(tree: Layout, node: int, child: int) -> None:
+    """The node's own demands, and all behind it but for this child's branch."""
+    for scenario in range(len(tree.trial_largest)):
+        tree.trial_largest[scenario] = max(tree.trial_largest[scenario], tree.own_largest[node, scenario])
+    for feed in range(tree.first_feed[node], tree.first_feed[node + 1]):
+        if tree.fed[feed] != child and is_in_tree(tree, feed):
+            _consider_behind(tree, tree.fed[feed])
+
+
+@inner
+def exchange_branch(tree: Layout, feeder: int, link: int, opening: int, n_near: int, n_far: int) -> None:
+    moved = flow = tree.flow[tree.near[opening]]
+    for position in range(opening + 1):  # Each is now fed by the node that it used to feed.
+        node = tree.near[position]
         next_link = tree.opposite[tree.link[node]]
-        next_load = moved - tree.load[node]
+        next_flow = moved - tree.flow[node]
+        if position == opening or next_link != tree.link[node]:
+            set_in_use(tree, tree.link[node], False)
         tree.parent[node] = feeder
         tree.link[node] = link
-        _set_load(tree, node, load)
+        tree.flow[node] = flow
         feeder = node
         link = next_link
-        load = next_load
+        flow = next_flow
+    for position in range(opening, -1, -1):
+        _update(tree, tree.near[position], 0.0)
+    for node in tree.far[:n_far]:
+        _update(tree, node, moved)
+    for node in tree.near[opening + 1 : n_near]:
+        _update(tree, node, -moved)
+    follow_routes(tree, tree.near[0])
 
 
 @inner
-def _set_load(tree: Exchange, node: int, load: float) -> None:
-    tree.load[node] = load
-    tree.paid[node] = price(tree, tree.link[node], load)
-
-
-@inner
-def reprice(tree: Exchange) -> tuple[float, float, float]:
-    """Bring `paid` up to date. Returns the tree's true cost, its spending and its overload."""
-    cost = spending = overload = 0.0
-    for node in range(len(tree.link)):
-        link = tree.link[node]
-        load = tree.load[node]
-        tree.paid[node] = 0.0
-        if link != NO_LINK and load > 0:
-            tree.paid[node] = price(tree, link, load)
-            building, excess = _building(tree.steps, link, load)
-            cost += building + tree.steps.load_cost[link] * load
-            overload += excess
-            if tree.in_budget[link]:
-                spending += building
-    return cost, spending, overload
+def _update(tree: Layout, node: int, more_flow: float) -> None:
+    """Its children are up to date."""
+    tree.flow[node] += more_flow
+    if tree.now.has_sums:
+        sum_behind(tree, node)
+    tree.paid[node] = paid_for(tree, node)
+    set_in_use(tree, tree.link[node], tree.flow[node] > 0)

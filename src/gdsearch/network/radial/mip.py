@@ -10,10 +10,11 @@ from scipy import sparse
 from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.purchases import BUDGET_UNITS
-from gdsearch.network.radial.chains import count_below, runs_of
+from gdsearch.network.problem.design import cheapest_equipment
+from gdsearch.network.radial.chains import Runs, count_below, previous_in_group, running
 from gdsearch.network.radial.cuts import unfed_sets
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree, tree_along
+from gdsearch.network.radial.tree import NO_LINK, Tree, distances, least_constant_cost, tree_along
 from gdsearch.network.radial.uses import COST, SPENDING, Uses, uses_of
 from gdsearch.solvers.model import LinearModel
 
@@ -23,13 +24,14 @@ ANY_LOAD = float(np.finfo(float).tiny)  # The least above zero.
 
 
 class TreeModel:
-    """Its optimum is a bound for all trees within the problem's feeds, and is their least cost if `Rises` are exact.
+    """Its optimum is a bound for all trees within the problem's feeds. Every terminal must be in reach of the root.
 
-    Every terminal must be in reach of the root.
+    It lies beneath the truth for scenarios, diversity, drops and conflicts, and where `Rises` do.
     """
 
-    def __init__(self, problem: Rooted) -> None:
-        self._problem, self._runs = problem, runs_of(problem)
+    def __init__(self, problem: Rooted, runs: Runs) -> None:
+        """There must be some runs."""
+        self._problem, self._runs = problem, runs
         self._uses = uses = uses_of(problem, self._runs)
         self._choices = choices = _Choices(uses, np.searchsorted(uses.chain, np.arange(len(self._runs) // 2 + 1)))
         self._unit = float(problem.demand[problem.terminals].mean())  # Of flow.
@@ -37,15 +39,19 @@ class TreeModel:
         self._assembly = Assembly()
         choices.add_to(self._assembly)
         more, first_use = self._conserve_flow()
+        spurs_cost, spurs_spending = price_of_spurs(runs)
         if problem.network.budget < np.inf:
-            self._keep_to_budget(more, first_use)
+            self._keep_to_budget(more, first_use, spurs_spending)
         self._feed_once()
         self._nest_loads()
-        self.model: LinearModel = self._assembly.model(problem.constant_cost, problem.network.name)
+        self._limit_links_at_junctions()
+        for kind in range(problem.route_usage.shape[1]):
+            self._limit_routes(kind)
+        self.model: LinearModel = self._assembly.model(least_constant_cost(problem) + spurs_cost, problem.network.name)
 
     def tree(self, values: Floats) -> Tree:
         chosen = self._choices.each @ values[: self._choices.n_columns] > 0.5
-        in_use = np.zeros(len(self._problem.network.links), dtype=bool)
+        in_use = self._runs.spurs.copy()
         in_use[self._runs.link] = True
         in_use[self._uses.gap[chosen & (self._uses.gap != NO_LINK)]] = False
         return tree_along(self._problem, in_use)
@@ -88,7 +94,7 @@ class TreeModel:
         room = indicator(np.cumsum(leads) - 1, len(first)).multiply(uses.room / unit).tocsr()
         more = self._assembly.add_columns(uses.rate[first, COST] * unit, np.inf)
         self._assembly.add_rows([(more, sparse.eye_array(len(first))), (0, -_without_noise(room @ each))], upper=0.0)
-        demand = self._problem.demand[self._junctions] / unit
+        demand = self._runs.demand[self._junctions] / unit
         taken = [
             (0, _without_noise(self._at_junctions(uses.taken / unit) @ each)),
             (more, self._at_junctions(direction)[:, first]),
@@ -96,17 +102,17 @@ class TreeModel:
         self._assembly.add_rows(taken, -demand, -demand)
         return more, first
 
-    def _keep_to_budget(self, more: int, first_use: Ints) -> None:
+    def _keep_to_budget(self, more: int, first_use: Ints, spent: float) -> None:
         network, uses = self._problem.network, self._uses
         unit = (network.budget or 1.0) / BUDGET_UNITS
         rows = (uses.price[:, SPENDING] @ self._choices.each, uses.rate[first_use, SPENDING] * self._unit)
         least, further = (sparse.csr_array(row[None, :] / unit) for row in rows)
-        left = network.budget_left - network.prices.setup_cost @ network.prices.required
+        left = network.budget_left - network.prices.setup_cost @ network.prices.required - spent
         self._assembly.add_rows([(0, least), (more, further)], upper=left / unit)
 
     def _feed_once(self) -> None:
         assembly, choices, runs, taken = self._assembly, self._choices, self._runs, self._uses.taken
-        has_demand = self._problem.demand[self._junctions] > 0
+        has_demand = self._runs.demand[self._junctions] > 0
         fed = assembly.add_columns(np.zeros(len(has_demand)), 1.0)
         each_junction = sparse.eye_array(len(has_demand), format="csr")
         feeding, drawing = (self._at_junctions(ends) @ choices.each for ends in (taken < 0, taken > 0))
@@ -136,13 +142,74 @@ class TreeModel:
         other = by_junction[ranges(np.searchsorted(runs.junction[by_junction], junction), degree[junction])]
         row = np.repeat(np.arange(len(run)), degree[junction])
         row, other = row[other != run[row]], other[other != run[row]]
-        needed = (load + problem.demand[junction])[row] * (1 - 1e-9)
+        needed = (load + runs.demand[junction])[row] * (1 - 1e-9)
         able = np.bincount(row, choices.n_feeding(other, needed), len(run))
         # A row says something new only if fewer feeds are left than for the last, smaller load.
         every = np.bincount(row, choices.n_feeding(other, np.zeros(len(row))), len(run))
-        new = able < np.where(np.diff(run, prepend=-1) == 0, np.roll(able, 1), every)
+        is_tighter = able < previous_in_group(able, group=run, first=every)
         rows = choices.drawing(run, load) - indicator(row, len(run)) @ choices.feeding(other, needed)
-        self._assembly.add_rows([(0, sparse.csr_array(rows)[new])], upper=0.0)
+        self._assembly.add_rows([(0, sparse.csr_array(rows)[is_tighter])], upper=0.0)
+
+    def _limit_links_at_junctions(self) -> None:
+        runs, choices = self._runs, self._choices
+        on_spurs = runs.spurs & (runs.spanning.load > 0)
+        run, first_link = np.arange(len(runs)), runs.link[runs.start[:-1]]
+        network, n_nodes = self._problem.network, self._problem.n_nodes
+        most = np.full(n_nodes, np.inf)
+        most[: len(network.limits.max_links)] = network.limits.max_links
+        for ends in (network.links.source, network.links.target):
+            most -= np.bincount(ends, on_spurs & ~network.links.virtual, n_nodes)
+        counted = indicator(runs.junction, n_nodes).multiply(~network.links.virtual[first_link][None, :]).tocsr()
+        crowded = np.flatnonzero(counted.sum(axis=1) > most)
+        in_use = choices.feeding(run, np.zeros(len(run))) + choices.drawing(run, np.full(len(run), ANY_LOAD))
+        self._assembly.add_rows([(0, counted[crowded] @ in_use)], upper=most[crowded])
+
+    def _limit_routes(self, kind: int) -> None:
+        """A column for what the route to each node has used. A chain's use leaves its junction only so much."""
+        problem, runs, uses, assembly = self._problem, self._runs, self._uses, self._assembly
+        usage, limit = problem.route_usage[:, kind], runs.route_limit[:, kind]
+        unit = usage.max() or 1.0
+        least = np.nan_to_num(distances(problem, usage[problem.feeds.link], np.array([problem.root])), posinf=0.0)
+        generous = min(problem.route_limit[problem.terminals, kind].max(), usage.sum())
+        most = np.minimum(limit, generous)
+        most[problem.root] = 0.0
+        used = assembly.add_columns(np.zeros(problem.n_nodes), most / unit)
+        at_node = sparse.eye_array(problem.n_nodes, format="csr")
+
+        so_far = running(np.add, usage[runs.link], runs.run)
+        left = limit[runs.tail] - (so_far - usage[runs.link])
+        left[runs.start[:-1]] = np.inf
+        left = running(np.minimum, left, runs.run)  # For each entry: at the junction, if the run gets as far.
+        run = (2 * uses.chain[:, None] + np.arange(2)).ravel()
+        entry_of = np.zeros((len(usage), 2), dtype=np.int64)
+        entry_of[runs.link, runs.run % 2] = np.arange(len(runs.link))
+        last = np.where(np.repeat(uses.gap, 2) == NO_LINK, runs.start[run + 1] - 1, entry_of[uses.gap].ravel())
+        shortfall = np.maximum(most[runs.junction[run]] - left[last], 0.0) * (uses.taken.ravel() > 0)
+        by_run = sparse.csr_array((shortfall / unit, (run, np.arange(len(run)) // 2)), shape=(len(runs), len(uses.gap)))
+        tighter = _without_noise(by_run @ self._choices.each)
+        assembly.add_rows([(used, at_node[runs.junction]), (0, tighter)], upper=most[runs.junction] / unit)
+
+        feeding = self._choices.feeding(np.arange(len(runs)), np.zeros(len(runs)))
+        fed, feeder, whole = runs.junction, runs.far_junction, so_far[runs.start[1:] - 1]
+        slack = most[feeder] + whole
+        passing = [(used, at_node[feeder] - at_node[fed]), (0, feeding.multiply(slack[:, None] / unit))]
+        assembly.add_rows(passing, upper=most[feeder] / unit)
+        arriving = indicator(fed, problem.n_nodes).multiply((least[feeder] + whole)[None, :] / unit) @ feeding
+        assembly.add_rows([(used, at_node), (0, -arriving)], lower=0.0)
+
+
+def price_of_spurs(runs: Runs) -> tuple[float, float]:
+    """What they cost at least, and how much of that counts against the budget."""
+    tree, problem = runs.spanning, runs.spanning.problem
+    network, prices = problem.network, problem.network.prices
+    load = tree.load * runs.spurs
+    exact = prices.finds_cheapest(load - network.links.existing_capacity)
+    building = (prices.cost(cheapest_equipment(network, load * exact)) - prices.setup_cost * prices.required)[
+        runs.spurs
+    ]
+    demand = tree.on_links(tree.sums_below(problem.demand)) * runs.spurs
+    running_cost = prices.load_cost @ load + problem.flow_share * (network.links.unit_cost @ demand)
+    return float(building.sum() + running_cost), float(building @ ~network.links.bypass[runs.spurs])
 
 
 def _without_noise(matrix: sparse.csr_array) -> sparse.csr_array:

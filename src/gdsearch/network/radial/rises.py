@@ -1,4 +1,7 @@
-"""Each link's price as a sum of rises: past some load it jumps, or begins to grow faster."""
+"""Each link's price as a sum of rises: past some load it jumps, or begins to grow faster.
+
+A load is here the sum of `Rooted.demand` behind the link, also where scenarios or diversity make the true one another.
+"""
 
 from typing import NamedTuple
 
@@ -31,7 +34,9 @@ def rises_of(problem: Rooted) -> Rises:
     np.maximum.at(most, problem.feeds.link, problem.most_load)
     most = np.minimum(most, network.greatest_capacity)
     nothing = np.zeros(n_links)
-    parts = [(np.arange(n_links), nothing, nothing, network.links.unit_cost + prices.load_cost, nothing > 0)]
+    at_once = problem.least_simultaneity
+    running = network.links.unit_cost * problem.flow_share + prices.load_cost * at_once
+    parts = [(np.arange(n_links), nothing, nothing, running, nothing > 0)]
 
     # Each step is the cheapest equipment that holds more than the last.
     equipment = prices.cheapest(nothing)
@@ -45,14 +50,16 @@ def rises_of(problem: Rooted) -> Rises:
             break
         equipment = prices.cheapest(need)
         cost = prices.cost(equipment)
-        parts.append((links, full[links], (cost - paid)[links], nothing[links], ~network.links.bypass[links]))
+        parts.append(
+            (links, problem.held_by(full[links]), (cost - paid)[links], nothing[links], ~network.links.bypass[links])
+        )
         held[links], paid[links] = network.capacity(equipment)[links], cost[links]
 
     # No mix of modules costs less than their best rate. That line takes over where it reaches the last step.
     links = np.flatnonzero((held < most) & prices.has_modules & (problem.module_rate > 0))
     rate = problem.module_rate[links]
     knee = (existing + prices.setup_capacity)[links] + (paid - prices.setup_cost)[links] / rate
-    parts.append((links, knee, nothing[links], rate, ~network.links.bypass[links]))
+    parts.append((links, knee / at_once, nothing[links], rate * at_once, ~network.links.bypass[links]))
     rises = Rises._make(np.concatenate(column) for column in zip(*parts, strict=True))
     order = np.argsort(rises.link, kind="stable")
     return Rises._make(column[order] for column in rises)

@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.formulations.sizes import Sizes, sizes_of
 from gdsearch.network.graphs.arcs import arcs_of
+from gdsearch.network.graphs.route_limits import route_limits
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED
 
 ROUNDING = 1e-13  # A load that just fills a capacity may exceed it by this share, by the order of its sum.
+OTHER_SCENARIOS = 1e-3  # Their share in a node's demand. It keeps a node a terminal that the heaviest leaves out.
 
 
 class Feeds(NamedTuple):
@@ -42,10 +45,76 @@ class Rooted:
         demands = self.network.demands
         return np.where(demands.source == self.root, demands.target, demands.source)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether a tree's loads are the sums of `demand`, and only capacities and a budget restrict it."""
+        return len(self.network.scenarios) == 1 and not self.network.has_limits and not self.route_usage.size
+
+    def at_nodes(self, values: Floats | Bools, combine: np.ufunc = np.add) -> Floats:
+        """Nodes by scenarios, from a value for each demand."""
+        table = np.zeros((self.n_nodes, len(self.network.scenarios)))
+        combine.at(table, (self.far_end, self.network.demands.scenario), values)
+        return table
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """Nodes by scenarios."""
+        return self.at_nodes(self.network.demands.amount)
+
+    @cached_property
+    def flow(self) -> Floats:
+        """For each node, the amount on which costs per unit are paid: the mean of the scenarios."""
+        return self.amounts @ self.network.scenarios.weight
+
     @cached_property
     def demand(self) -> Floats:
-        """Of each node."""
-        return np.bincount(self.far_end, self.network.demands.amount, self.n_nodes).astype(np.float64)
+        """One amount for each node, which the bounds go by. No sum of them exceeds that of the busiest scenario."""
+        heaviest = self.amounts[:, self.amounts.sum(axis=0).argmax()]
+        return np.asarray(heaviest + OTHER_SCENARIOS * (self.amounts.mean(axis=1) - heaviest))
+
+    @cached_property
+    def flow_share(self) -> float:
+        """Each node's flow is at least this share of its demand."""
+        return float((self.flow[self.terminals] / self.demand[self.terminals]).min())
+
+    @cached_property
+    def least_simultaneity(self) -> float:
+        """Each link's load is at least this share of the demand behind it."""
+        most_demands = self.at_nodes(self.network.demands.amount > 0).sum(axis=0).max()
+        return float(self.network.limits.simultaneity(most_demands))
+
+    def held_by(self, capacity: Floats) -> Floats:
+        """The most demand that can lie behind a link of this capacity. Under diversity many small ones fit best."""
+        if not self.network.has_diversity:
+            return capacity
+        demands, most = self.network.demands, np.zeros(len(capacity))
+        for scenario in range(len(self.network.scenarios)):
+            smallest_sums = np.cumsum(np.sort(demands.amount[(demands.scenario == scenario) & (demands.amount > 0)]))
+            share = self.network.limits.simultaneity(1.0 + np.arange(len(smallest_sums)))
+            # Loads need not grow with the count, so this is the least for so many demands or more.
+            least_load = np.minimum.accumulate((share * smallest_sums)[::-1])[::-1]
+            count = np.searchsorted(least_load, capacity * (1 + ROUNDING), side="right")
+            most = np.maximum(most, capacity / np.append(1.0, share)[count])
+        return most
+
+    @cached_property
+    def route_usage(self) -> Floats:
+        """Links by the limits on routes."""
+        usages = [limit.usage for limit in route_limits(self.network)]
+        return np.array(usages).reshape(len(usages), len(self.network.links)).T.copy()
+
+    @cached_property
+    def route_limit(self) -> Floats:
+        """Nodes by the limits on routes: the strictest of the node's demands."""
+        wanted = self.network.demands.amount > 0
+        table = np.full((self.n_nodes, self.route_usage.shape[1]), np.inf)
+        for column, (_, _, limit) in enumerate(route_limits(self.network)):
+            np.minimum.at(table[:, column], self.far_end[wanted], limit[wanted])
+        return table
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        return sizes_of(self.network)
 
     @cached_property
     def terminals(self) -> Ints:
@@ -78,10 +147,11 @@ class Rooted:
 
     @cached_property
     def rate(self) -> Floats:
-        """For each link, what each unit of load costs at least, on top of the entry cost."""
+        """For each link, what each unit of demand behind it costs at least, on top of the entry cost."""
         network, prices = self.network, self.network.prices
         by_the_unit = _all_from_modules(network) & prices.fractional
-        return network.links.unit_cost + prices.load_cost + np.where(by_the_unit, self.module_rate, 0.0)
+        on_load = prices.load_cost + np.where(by_the_unit, self.module_rate, 0.0)
+        return network.links.unit_cost * self.flow_share + on_load * self.least_simultaneity
 
     @cached_property
     def linear_up_to(self) -> Floats:
@@ -118,8 +188,8 @@ class Rooted:
     @cached_property
     def constant_cost(self) -> float:
         """What every design pays, whatever its links."""
-        prices, demands = self.network.prices, self.network.demands
-        return float(prices.setup_cost @ prices.required + demands.unit_cost @ demands.amount)
+        prices = self.network.prices
+        return float(prices.setup_cost @ prices.required + self.network.cost_of_demands)
 
     @cached_property
     def typical_price(self) -> Floats:
@@ -133,29 +203,28 @@ class Rooted:
 
     def using(self, links: Bools) -> "Rooted":
         """With only the feeds over these links."""
-        feeds, kept = self.feeds, links[self.feeds.link]
+        return self.with_feeds(links[self.feeds.link])
+
+    def with_feeds(self, kept: Bools) -> "Rooted":
+        feeds = self.feeds
         start = np.searchsorted(feeds.node[kept], np.arange(self.n_nodes + 1))
         return Rooted(self.network, self.root, Feeds(start, feeds.node[kept], feeds.feeder[kept], feeds.link[kept]))
 
 
 @lru_cache(maxsize=1)
 def rooted(network: Network) -> Rooted | None:
-    """None unless all demands share an end, and every tree from there that holds its loads is a design."""
-    demands = network.demands
+    """None unless all demands share an end, and a tree from there is asked for or may be the best design."""
+    demands, root = network.demands, network.common_end
     wanted = demands.amount > 0
-    limited = network.listed | (demands.max_hops < len(network.nodes) - 1)
-    if not wanted.any() or len(network.scenarios) > 1 or network.variant.protects or limited[wanted].any():
+    if root is None or network.variant.protects or network.listed[wanted].any():
         return None
-    source, target = demands.source[wanted], demands.target[wanted]
     hubs = network.safe_nodes
-    if network.variant.radial and len(hubs) > 1 and len(np.intersect1d(hubs, np.append(source, target))) > 1:
+    ends = np.append(demands.source[wanted], demands.target[wanted])
+    if network.variant.radial and len(np.intersect1d(hubs, ends)) > 1:
         return None  # Radial counts all hubs as one node, so a tree that reaches two would have a loop.
-    reversible = network.variant.sharing == "undirected" and not network.one_way.any()
-    for root in (int(source[0]), int(target[0])):
-        leaves, arrives = source == root, target == root
-        if leaves.all() or arrives.all() or (reversible and (leaves | arrives).all()):
-            return Rooted(network, root, Feeds(*arcs_of(network, backwards=not arrives.all())))
-    return None
+    arrives = (demands.target[wanted] == root).all()
+    problem = Rooted(network, root, Feeds(*arcs_of(network, backwards=not arrives)))
+    return problem if network.variant.radial or problem.is_plain else None
 
 
 def _free_capacity(network: Network) -> Floats:

@@ -19,7 +19,7 @@ ANCHORED_AS_BEFORE = 0.75  # The share of anchors that are drawn from the termin
 def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:
     """Along the same links, in use or idle. Each costs its rate a unit, and its entry cost with the markup.
 
-    The anchors are served whether they pay or not.
+    The anchors are served whether they pay or not, and a demand whose route would break a limit is not.
     """
     problem = tree.problem
     feeds = tree.problem.feeds
@@ -39,9 +39,10 @@ def reselected(tree: Tree, rate: Floats, markup: float, anchors: Ints) -> Tree:
     earning = problem.entry_cost[bypass] - problem.demand * full.sums_above(rate[link])
     earning = np.where(optional, earning, np.where(problem.demand > 0, np.inf, 0.0))
     earning[anchors] = np.inf
+    earning[optional & full.beyond_reach] = -np.inf
     profit = (earning - (1 + markup) * problem.entry_cost[link]).tolist()
     parent = full.parent.tolist()
-    for node in full.upwards:
+    for node in np.concatenate(full.levels).tolist():
         profit[parent[node]] += max(profit[node], 0.0)
     unprofitable = full.sums_above(np.where(np.array(profit) > 0, 0.0, 1.0)) > 0
     return Tree(problem, np.where(optional & unprofitable, bypass, link))

@@ -8,12 +8,14 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
+from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import Design, cheapest_equipment, tolerated_overload
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import Equipment
 from gdsearch.network.radial.rooted import Rooted
 
 NO_LINK = -1
+DROP_ROUNDING = 1e-9  # A drop may exceed its limit by this share, by the order of its sum.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class Tree:
 
     problem: Rooted
     link: Ints  # For each node, the link that feeds it. NO_LINK for the root, and for a node that is not reached.
+    chosen_sizes: Ints | None = None  # For each link, under a limit on the drop: one of the problem's sizes.
 
     @cached_property
     def parent(self) -> Ints:
@@ -30,40 +33,59 @@ class Tree:
         return np.where(self.link == NO_LINK, nodes, links.source[self.link] + links.target[self.link] - nodes)
 
     @cached_property
-    def upwards(self) -> list[int]:
-        """The nodes that are fed, each before its parent."""
-        fed = np.flatnonzero(self.link != NO_LINK)
-        children = _graph(len(self.link), self.parent[fed], fed, np.ones(len(fed)))
-        downwards = csgraph.breadth_first_order(children, self.problem.root, return_predecessors=False)
-        return list(downwards[:0:-1].tolist())
+    def depth(self) -> Ints:
+        return self.sums_above(np.ones(len(self.link))).astype(np.int64)
 
-    def sums_below(self, values: Floats) -> Floats:
-        """For each node, the sum over it and all that it supplies."""
-        sums, parent = values.tolist(), self.parent.tolist()
-        for node in self.upwards:
-            sums[parent[node]] += sums[node]
-        return np.array(sums)
+    @cached_property
+    def levels(self) -> list[Ints]:
+        """The nodes that are fed, by their depth, the deepest first."""
+        order = np.argsort(self.depth, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.depth))[:-1])[:0:-1]
+
+    def sums_below(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
+        """For each node, the sum over it and all that it supplies. `values` has an entry or a row for each node."""
+        sums = values.copy()
+        for level in self.levels:
+            combine.at(sums, self.parent[level], sums[level])
+        return sums
 
     def sums_above(self, values: Floats) -> Floats:
         """For each node, the sum over its path from the root. The root's own value is left out."""
-        sums, ancestor = np.where(self.link == NO_LINK, 0.0, values), self.parent
+        sums, ancestor = values.copy(), self.parent
+        sums[self.link == NO_LINK] = 0.0
         while (self.link[ancestor] != NO_LINK).any():  # Each round doubles the stretch that is counted.
             sums, ancestor = sums + sums[ancestor], ancestor[ancestor]
         return sums
 
+    def on_links(self, values: Floats) -> Floats:
+        """For each link, the value of the node that it feeds, or zero."""
+        fed = self.link != NO_LINK
+        return np.bincount(self.link[fed], values[fed], len(self.problem.network.links)).astype(np.float64)
+
+    @cached_property
+    def node_loads(self) -> Floats:
+        """Nodes by scenarios: the load of the node's link."""
+        problem, network = self.problem, self.problem.network
+        total = self.sums_below(problem.amounts)
+        if not network.has_diversity:
+            return total
+        count = self.sums_below(problem.at_nodes(network.demands.amount > 0))
+        largest = self.sums_below(problem.at_nodes(network.demands.amount, np.maximum), np.maximum)
+        return network.limits.load(total, count, largest)
+
     @cached_property
     def load(self) -> Floats:
-        """Of each link."""
-        fed = self.link != NO_LINK
-        below = self.sums_below(self.problem.demand)
-        return np.bincount(self.link[fed], below[fed], len(self.problem.network.links)).astype(np.float64)
+        """Of each link, in its busiest scenario."""
+        return self.on_links(self.node_loads.max(axis=1))
 
     @property
     def fits(self) -> bool:
-        """Whether every link can hold its load, within the budget."""
+        """Whether it keeps every rule."""
         network = self.problem.network
         held = self.load <= network.greatest_capacity + tolerated_overload(network, self.load)
-        return bool(held.all()) and self.affordable
+        if not held.all() or self.beyond_reach.any() or self.loses_too_much.any():
+            return False
+        return self.affordable and not (network.has_limits and len(conflicts_among(network, self.load > 0)[1]))
 
     @property
     def affordable(self) -> bool:
@@ -72,24 +94,65 @@ class Tree:
             return True
         return bool(network.prices.cost(self.equipment) @ ~network.links.bypass <= network.budget_left)
 
+    @property
+    def beyond_reach(self) -> Bools:
+        """The nodes whose route breaks a limit on hops, length or the site's group."""
+        problem = self.problem
+        return np.asarray((self.sums_above(problem.route_usage[self.link]) > problem.route_limit).any(axis=1))
+
+    @property
+    def loses_too_much(self) -> Bools:
+        """The nodes in use whose drop exceeds their limit."""
+        network = self.problem.network
+        if not network.limits_drop:
+            return np.zeros(len(self.link), dtype=bool)
+        limit = network.drop_limit + DROP_ROUNDING * np.abs(network.drop_limit)
+        return np.asarray((self.drop > limit) & self.node_loads.any(axis=1))
+
+    @cached_property
+    def drop(self) -> Floats:
+        """At each node, in its worst scenario."""
+        network = self.problem.network
+        resistance = self.problem.sizes.resistance[self.sizes[self.link]]
+        own = resistance[:, None] * self.node_loads**network.limits.drop_exponent
+        return np.asarray(self.sums_above(own + network.links.fixed_drop[self.link, None]).max(axis=1))
+
+    @cached_property
+    def holding(self) -> Bools:
+        """The sizes that hold their link's load."""
+        sizes, load = self.problem.sizes, self.load
+        return np.asarray((load - tolerated_overload(self.problem.network, load))[sizes.link] <= sizes.capacity)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """For each link, under a limit on the drop. Unless one is chosen, that which loses least."""
+        sizes = self.problem.sizes
+        chosen = self.chosen_sizes
+        if chosen is None:
+            chosen = np.lexsort((sizes.cost, sizes.resistance, ~self.holding, sizes.link))[sizes.start[:-1]]
+        return np.where(self.load > 0, chosen, sizes.start[:-1])
+
     @cached_property
     def equipment(self) -> Equipment:
-        """The cheapest for each load, or the largest where none holds it."""
-        return cheapest_equipment(self.problem.network, self.load)
+        """Without a limit on the drop, the cheapest for each load, or the largest where none holds it."""
+        network = self.problem.network
+        if network.limits_drop:
+            return self.problem.sizes.equipment(network, self.sizes)
+        return cheapest_equipment(network, self.load)
 
     def link_costs(self) -> Floats:
         network = self.problem.network
-        return network.prices.cost(self.equipment) + (network.links.unit_cost + network.prices.load_cost) * self.load
+        on_flow = network.links.unit_cost * self.on_links(self.sums_below(self.problem.flow))
+        return network.prices.cost(self.equipment) + network.prices.load_cost * self.load + on_flow
 
     def cost(self) -> float:
-        network = self.problem.network
-        return float(self.link_costs().sum() + network.demands.unit_cost @ network.demands.amount)
+        return float(self.link_costs().sum() + self.problem.network.cost_of_demands)
 
     def design(self) -> Design:
         problem, network = self.problem, self.problem.network
         demand = np.flatnonzero(network.demands.amount > 0)
         node = problem.far_end[demand]
-        start = starts_of(self.sums_above(np.ones(len(self.link)))[node].astype(np.int64))
+        start = starts_of(self.depth[node])
         links, cost = np.empty(start[-1], dtype=np.int64), np.zeros(len(demand))
         # All routes climb to the root together. One that begins there is written from its end.
         outward = network.demands.source[demand] == problem.root
@@ -106,15 +169,22 @@ class Tree:
         return Design(self.equipment, routes, network.demands.amount[demand])
 
 
-def shortest_path_tree(problem: Rooted) -> Tree:
-    return tree_along(problem, np.zeros(len(problem.network.links), dtype=bool))
+def shortest_path_tree(problem: Rooted, link_length: Floats | None = None) -> Tree:
+    """By these lengths, or else by the links' prices."""
+    price = problem.typical_price if link_length is None else link_length
+    return _tree_by(problem, price + 1e-9 * (price.mean() or 1.0))
 
 
 def tree_along(problem: Rooted, preferred: Bools) -> Tree:
     """It keeps to these links wherever they reach, and joins every other node to them by its shortest path."""
-    feeds, price = problem.feeds, problem.typical_price
+    price = problem.typical_price
     # A free link must not take the place of a preferred one.
-    length = np.where(preferred, 0.0, price + 1e-9 * (price.mean() or 1.0))[feeds.link]
+    return _tree_by(problem, np.where(preferred, 0.0, price + 1e-9 * (price.mean() or 1.0)))
+
+
+def _tree_by(problem: Rooted, link_length: Floats) -> Tree:
+    feeds = problem.feeds
+    length = link_length[feeds.link]
     shortest = _shortest_feeds(problem, length)
     graph = _graph(problem.n_nodes, feeds.feeder[shortest], feeds.node[shortest], length[shortest])
     parent = csgraph.dijkstra(graph, indices=problem.root, return_predecessors=True)[1]
@@ -124,12 +194,40 @@ def tree_along(problem: Rooted, preferred: Bools) -> Tree:
     return Tree(problem, link)
 
 
-def distances(problem: Rooted, feed_length: Floats, origins: Ints, backwards: bool = False) -> Floats:
+def distances(
+    problem: Rooted, feed_length: Floats, origins: Ints, backwards: bool = False, at_origin: Floats | float = 0.0
+) -> Floats:
     """For each node, the shortest way from any of the origins; or backwards, to any of them."""
     feeds, shortest = problem.feeds, _shortest_feeds(problem, feed_length)
     ends = (feeds.node, feeds.feeder) if backwards else (feeds.feeder, feeds.node)
-    graph = _graph(problem.n_nodes, ends[0][shortest], ends[1][shortest], feed_length[shortest])
-    return np.asarray(csgraph.dijkstra(graph, indices=origins, min_only=True), dtype=np.float64)
+    outside = problem.n_nodes  # One more node, which leads to all origins.
+    tail, head = np.append(ends[0][shortest], np.full(len(origins), outside)), np.append(ends[1][shortest], origins)
+    graph = _graph(outside + 1, tail, head, np.append(feed_length[shortest], np.zeros(len(origins)) + at_origin))
+    return np.asarray(csgraph.dijkstra(graph, indices=outside)[:outside], dtype=np.float64)
+
+
+def least_constant_cost(problem: Rooted) -> float:
+    """What every tree pays besides its links' prices for `demand`. Any further flow takes its cheapest path."""
+    left_out = np.maximum(problem.flow - problem.flow_share * problem.demand, 0.0)[problem.terminals]
+    if not left_out.any():
+        return problem.constant_cost
+    way = distances(problem, problem.network.links.unit_cost[problem.feeds.link], np.array([problem.root]))
+    return problem.constant_cost + float(way[problem.terminals] @ left_out)
+
+
+def within_reach(problem: Rooted) -> Rooted:
+    """Without the feeds that no route can take and still keep its limits."""
+    for usage, limit in zip(problem.route_usage.T, problem.route_limit.T, strict=True):
+        feeds, terminals = problem.feeds, problem.terminals
+        before = distances(problem, usage[feeds.link], np.array([problem.root]))
+        # A route may have used so much at a node, and still reach some terminal within that one's limit.
+        generous = np.minimum(limit[terminals], usage.sum())
+        head_start = generous.max() - generous
+        allowed = generous.max() - distances(problem, usage[feeds.link], terminals, True, head_start)
+        problem = problem.with_feeds(
+            before[feeds.feeder] + usage[feeds.link] <= allowed[feeds.node] + 1e-12 * usage.sum()
+        )
+    return problem
 
 
 def trunk_of(problem: Rooted) -> Bools:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints, ranges
-from gdsearch.network.radial.chains import Runs, count_below, running_sums
+from gdsearch.network.radial.chains import Runs, count_below, previous_in_group, running
 from gdsearch.network.radial.rises import rises_of
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
 from gdsearch.network.radial.tree import NO_LINK
@@ -37,12 +37,12 @@ class _RunPrices:
 
     def __init__(self, problem: Rooted, runs: Runs) -> None:
         network, feeds = problem.network, problem.feeds
-        dropped = problem.demand[runs.tail]
+        dropped = runs.demand[runs.tail]
         dropped[runs.start[:-1]] = 0.0
-        self.before = running_sums(dropped, runs.run)  # For each entry, the demand that does not get as far.
+        self.before = running(np.add, dropped, runs.run)  # For each entry, the demand that does not get as far.
         self.own_demand = self.before[runs.start[1:] - 1]
 
-        capacity = network.greatest_capacity * (1 + ROUNDING)
+        capacity = problem.held_by(network.greatest_capacity * (1 + ROUNDING))
         allowed = np.isin(runs.link * problem.n_nodes + runs.tail, feeds.link * problem.n_nodes + feeds.feeder)
         self.most = np.minimum.reduceat(self.before + capacity[runs.link] * allowed, runs.start[:-1])
 
@@ -54,8 +54,8 @@ class _RunPrices:
         order = np.lexsort((load, runs.run[entry]))
         self.run, self.load, rise = runs.run[entry][order], load[order], rise[order]
         counted = np.column_stack([np.ones(len(rise)), rises.in_budget[rise]])
-        self._rate = running_sums(counted * rises.rate[rise, None], self.run)
-        self._base = running_sums(counted * (rises.jump[rise] - rises.rate[rise] * self.load)[:, None], self.run)
+        self._rate = running(np.add, counted * rises.rate[rise, None], self.run)
+        self._base = running(np.add, counted * (rises.jump[rise] - rises.rate[rise] * self.load)[:, None], self.run)
 
     def at(self, run: Ints, load: Floats) -> tuple[Floats, Floats]:
         """The price, and its slope just below that load."""
@@ -88,8 +88,8 @@ def _breaks(runs: Runs, prices: _RunPrices) -> Uses:
 
 def _passages(problem: Rooted, runs: Runs, prices: _RunPrices) -> tuple[Uses, Ints]:
     """Sorted by run and load; and the run of each."""
-    demand, far = problem.demand, runs.far_junction
-    least_delivered = np.maximum(demand[far], demand[problem.terminals].min())
+    demand, far = runs.demand, runs.far_junction
+    least_delivered = np.maximum(demand[far], demand[demand > 0].min())
     least = prices.own_demand + least_delivered
     most = np.minimum(prices.most, demand.sum() * (1 + ROUNDING) - demand[runs.junction])
     possible = (least <= most) & (far != problem.root) & (far != runs.junction)
@@ -100,7 +100,7 @@ def _passages(problem: Rooted, runs: Runs, prices: _RunPrices) -> tuple[Uses, In
     )
     ends = np.unique(ends, axis=0)
     run, high = ends[:, 0].astype(np.int64), ends[:, 1]
-    low = np.where(np.diff(run, prepend=-1) == 0, np.roll(high, 1), least[run])
+    low = previous_in_group(high, group=run, first=least[run])
     # A rise at the very start of a range counts within it.
     price, rate = prices.at(run, np.minimum(np.nextafter(low, np.inf), high))
     taken = np.column_stack([low, -np.maximum(low - prices.own_demand[run], least_delivered[run])])

@@ -14,9 +14,10 @@ from gdsearch.methods.hybrid.state import State
 from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.radial.annealing import WARM, first_temperature
 from gdsearch.network.radial.ascent import ascend
-from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.chains import Runs, runs_of
+from gdsearch.network.radial.mip import TreeModel, price_of_spurs
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import tree_along
+from gdsearch.network.radial.tree import least_constant_cost, tree_along
 
 ASCENT_S_PER_FEED = 1e-5  # About what a turn of dual ascent takes.
 GUIDED_SWEEPS = 300  # Of the annealing that follows it on a Steiner tree.
@@ -93,8 +94,12 @@ class TreeProving:
         return seconds
 
     def step(self, state: State, effort: float) -> float:
+        if not self._proof and not len(runs := runs_of(problem := open_problem(state))):  # There is only one tree.
+            state.raise_bound(min(least_constant_cost(problem) + price_of_spurs(runs)[0], state.cost))
+            self._ended = True
+            return 0.0
         try:
-            self._proof = self._proof or _Proof(state)
+            self._proof = self._proof or _Proof(state, runs)
             self._proof.work(state, effort)
         except GdsearchError:  # Too large for the solver's licence, or too hard on its arithmetic.
             self._ended = True
@@ -107,11 +112,11 @@ class TreeProving:
 class _Proof:
     """One model, for the links that were left when it was made, and how far its solution has come."""
 
-    def __init__(self, state: State) -> None:
-        self._problem = open_problem(state)
+    def __init__(self, state: State, runs: Runs) -> None:
+        self._problem = runs.spanning.problem
         self._grid = CostGrid.of(state.network)
         self.n_feeds = len(self._problem.feeds.link)
-        self._formulation = TreeModel(self._problem)
+        self._formulation = TreeModel(self._problem, runs)
         self._model = self._formulation.model
         state.settings.solver.require_size(self._model.n_columns, self._model.n_rows)
         self._lp = state.settings.solver.lp(self._model)
@@ -126,6 +131,8 @@ class _Proof:
 
     def is_worth(self, state: State, seconds: float) -> bool:
         """The same MIP for no longer would only repeat itself, unless a better design prunes much more."""
+        if self._solved and not self._problem.is_plain:  # The gap that is left lies between the model and the truth.
+            return False
         return seconds > 1.5 * self._last_s or state.gap < 0.7 * self._last_gap
 
     def work(self, state: State, effort: float) -> None:

@@ -7,7 +7,7 @@ from gdsearch.methods.hybrid.state import State
 from gdsearch.network.radial.annealing import COLD, WARM, Annealing, first_temperature, sweep_seconds
 from gdsearch.network.radial.branches import BranchPool, has_many_branches
 from gdsearch.network.radial.rooted import Rooted, rooted
-from gdsearch.network.radial.tree import Tree, tree_along
+from gdsearch.network.radial.tree import Tree, tree_along, within_reach
 
 FIRST_SWEEPS = 50  # Of the first annealing.
 LEAST_S = 0.05  # It takes at least so long.
@@ -40,13 +40,13 @@ class BranchExchange:
         problem = open_problem(state)
         if self._pool is None and has_many_branches(problem):
             self._pool = BranchPool(problem)
-        annealing = Annealing(tree_along(problem, links_in_use(state)), state.steps, state.rng)
+        annealing = Annealing(tree_along(problem, links_in_use(state)), state.steps, state.rng, state.multipliers)
         first = first_temperature(effort / sweep_seconds(problem))
         for _ in cooling(state, annealing, effort, first, WARM if self._pool else COLD):  # Cold trees add no branches.
             if self._pool:
-                self._pool.note(annealing.exchange)
+                self._pool.note(annealing.layout)
         began = state.clock.elapsed()
-        offer(state, annealing.record())
+        offer(state, annealing.finish())
         self._offer_s = max(self._offer_s, state.clock.elapsed() - began)
         if self._pool and not state.finished:
             offer(state, self._pool.best_tree(state.settings.solver, state.mip_options(2 * effort), state.cost))
@@ -56,7 +56,7 @@ def open_problem(state: State) -> Rooted:
     """Without the links that are ruled out."""
     problem = rooted(state.network)
     assert problem is not None
-    return problem.using(~state.ruled_out)
+    return within_reach(problem.using(~state.ruled_out))
 
 
 def links_in_use(state: State) -> Bools:
@@ -65,10 +65,10 @@ def links_in_use(state: State) -> Bools:
 
 def anneal(state: State, start: Tree, sweeps: int, most_s: float, first: float) -> None:
     """From this temperature until it is cold; and offer the best tree."""
-    annealing = Annealing(start, state.steps, state.rng)
+    annealing = Annealing(start, state.steps, state.rng, state.multipliers)
     for _ in cooling(state, annealing, min(sweeps * sweep_seconds(start.problem), most_s), first, COLD):
         pass
-    offer(state, annealing.record())
+    offer(state, annealing.finish())
 
 
 def cooling(state: State, annealing: Annealing, effort: float, first: float, last: float) -> Iterator[None]:
@@ -77,6 +77,7 @@ def cooling(state: State, annealing: Annealing, effort: float, first: float, las
     for share in state.pace(effort, chunk_seconds=sweep_seconds(annealing.problem)):
         annealing.sweep(first * (last / first) ** share)
         yield
+    state.multipliers = annealing.multipliers
 
 
 def offer(state: State, tree: Tree | None) -> None:

@@ -32,7 +32,7 @@ def _spending_only(core: Network) -> Network:
     network = core.without_unit_costs().without_cost_of_demands()
     return replace(
         network,
-        prices=replace(network.prices, setup_cost=network.prices.setup_cost * ~network.links.bypass),
+        prices=replace(network.prices.without_losses(), setup_cost=network.prices.setup_cost * ~network.links.bypass),
         budget=np.inf,
     )
 

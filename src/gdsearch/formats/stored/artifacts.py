@@ -16,6 +16,7 @@ from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError, bad_input
 from gdsearch.formats.atomic import replacing, write_bytes
 from gdsearch.network.problem.account import Units
+from gdsearch.network.problem.horizon import Horizon
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.medium import Medium
 from gdsearch.network.problem.network import Demands, Links, Network, Risk
@@ -108,6 +109,9 @@ def save_network(path: Path, network: Network) -> None:
     tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
     tables |= {"scenarios": network.scenarios, "limits": network.limits}
     record["limits"] = {name: value for name, value in vars(network.limits).items() if isinstance(value, Real)}
+    tables["horizon"], horizon = network.horizon, network.horizon
+    record["horizon"] = {"years": horizon.years, "interest": horizon.interest, "loss_price": horizon.loss_price}
+    arrays |= {f"yearly_{column}": share for column, share in horizon.yearly.items()}
     if network.shapes is not None:
         tables["shapes"] = network.shapes
         record |= {"features": network.shapes.feature, "crs": network.shapes.crs}
@@ -147,6 +151,7 @@ def load_network(path: Path) -> Network:
                 links = replace(links, length=rest["shapes"].length)
     if stored["format_version"] >= 4:
         rest["limits"] = Limits(**stored["limits"], **columns("limits"))
+        rest["horizon"] = Horizon(**stored["horizon"], yearly=columns("yearly"), **columns("horizon"))
         rest["medium"] = stored["medium"] and Medium(**stored["medium"])
     rest |= {"paths": Paths(**columns("paths")), "coordinates": stored.get("coordinates"), "name": stored["name"]}
     return Network(tuple(stored["nodes"]), links, prices, demands, **rest)

@@ -62,7 +62,7 @@ class BudgetPricing:
 def _priced(network: Network, multiplier: float) -> Network:
     prices = network.prices
     setup_cost = np.where(network.links.bypass, prices.setup_cost, (1 + multiplier) * prices.setup_cost)
-    modules = replace(prices.modules, cost=(1 + multiplier) * prices.modules.cost)
+    modules = replace(prices.modules, cost=prices.modules.cost + multiplier * prices.without_losses().modules.cost)
     return replace(network, prices=replace(prices, setup_cost=setup_cost, modules=modules), budget=math.inf)
 
 

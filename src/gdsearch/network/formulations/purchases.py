@@ -36,6 +36,11 @@ class Purchases:
     def required_cost(self) -> float:
         return float(self.network.prices.setup_cost @ self.network.prices.required)
 
+    @property
+    def outlay(self) -> Floats:
+        """Each column's cost without the losses."""
+        return self.cost - np.append(self.network.prices.modules.loss_cost, 0.0)[self.module] * self.count
+
     def by_link(self, values: Floats) -> sparse.csr_array:
         """Links by columns, with each column's value in its link's row."""
         return sparse.csr_array(indicator(self.link, len(self.base)).multiply(values[None, :]))
@@ -65,7 +70,7 @@ class Purchases:
         prices, modular = self.network.prices, self.module >= 0
         if (budget := self.network.budget) < np.inf:
             unit = max(budget, self.cost.max(initial=0.0), 1e-300) / BUDGET_UNITS
-            spending = sparse.csr_array((self.cost * ~self.network.links.bypass[self.link])[None, :] / unit)
+            spending = sparse.csr_array((self.outlay * ~self.network.links.bypass[self.link])[None, :] / unit)
             assembly.add_rows([(0, spending)], upper=(self.network.budget_left - self.required_cost) / unit)
         setups, counts = self.by_link((~modular).astype(np.float64)), self.by_link(modular * self.count)
         limited = np.flatnonzero((prices.max_modules != NO_LIMIT) & (counts @ self.upper > prices.max_modules))

@@ -22,6 +22,10 @@ class Sizes(NamedTuple):
     cost: Floats  # Without the setup of a link that is required.
     resistance: Floats  # The drop is this times load ** drop_exponent.
 
+    def outlay(self, network: Network) -> Floats:
+        """Each size's cost without the losses."""
+        return self.cost - np.append(network.prices.modules.loss_cost, 0.0)[self.module]
+
     def equipment(self, network: Network, chosen: Ints) -> Equipment:
         """With this size on each link."""
         module = self.module[chosen]

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -91,6 +92,17 @@ def make_steps(network: Network) -> Steps:
     owner, capacity, cost = table[np.argsort(table[:, 0], kind="stable")].T.copy()
     holds = capacity + 0.5 * tolerated_overload(network, capacity)
     return Steps(np.searchsorted(owner, np.arange(n_links + 1)), capacity, holds, cost, prices.load_cost, slope, knee)
+
+
+def outlay_of(steps: Steps, network: Network) -> Floats:
+    """Each step's cost without the losses. Under a budget, the cheapest equipment is also that of least outlay."""
+    if not network.prices.modules.loss_cost.any():
+        return steps.cost
+    bare, outlay = make_steps(replace(network, prices=network.prices.without_losses())), np.empty(len(steps.cost))
+    for height in range(int(steps.counts.max())):
+        step = np.minimum(steps.first + height, steps.last)
+        outlay[step] = bare.cost[bare.fitting(steps.capacity[step])]
+    return outlay
 
 
 def _module_stairs(prices: PriceList, link: int, room: float, max_steps: int) -> tuple[Stairs, float, float]:

@@ -34,8 +34,9 @@ def fold_bridges(network: Network) -> "FoldedBridges | None":
     folded = is_bridge & holds & exact & ~(network.one_way & against)
     if not folded.any():
         return None
-    building = network.prices.cost(cheapest_equipment(network, peak * folded))
-    cost = building + links.unit_cost * mean + network.prices.load_cost * peak
+    equipment = cheapest_equipment(network, peak * folded)
+    building = network.prices.outlay(equipment)
+    cost = network.prices.cost(equipment) + links.unit_cost * mean + network.prices.load_cost * peak
     return FoldedBridges(network, folded, float(cost[folded].sum()), float(building[folded & ~links.bypass].sum()))
 
 

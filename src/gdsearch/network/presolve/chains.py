@@ -95,8 +95,11 @@ class MergedChains(Shrinking):
         sold = members[prices.has_modules[members]]
         owner = np.repeat(leader, np.diff(self._start))[prices.has_modules[members]]
         n_modules = np.diff(module_start)[sold]
-        own_cost = modules.cost[ranges(module_start[sold], n_modules)]
-        module_cost = np.bincount(ranges(module_start[owner], n_modules), own_cost, len(modules)).astype(np.float64)
+        own, merged = (ranges(module_start[link], n_modules) for link in (sold, owner))
+        module_cost, loss_cost = (
+            np.bincount(merged, cost[own], len(modules)).astype(np.float64)
+            for cost in (modules.cost, modules.loss_cost)
+        )
         prices = replace(
             prices,
             setup_cost=_with(setup_cost, leader, self._sum(setup_cost)),
@@ -104,7 +107,7 @@ class MergedChains(Shrinking):
             required=prices.required & ~paid,
             max_modules=_with(prices.max_modules, leader, prices.max_modules[leader] * ~blocked),
             load_cost=_with(prices.load_cost, leader, self._sum(prices.load_cost)),
-            modules=replace(modules, cost=module_cost),
+            modules=replace(modules, cost=module_cost, loss_cost=loss_cost),
         )
         links = replace(
             links,

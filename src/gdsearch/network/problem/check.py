@@ -87,11 +87,14 @@ def _equipment(network: Network, design: Design, faults: list[str]) -> tuple[Flo
     sites, opened = network.sites, design.open_sites
     bypass = network.links.bypass
     spent = _total(
-        np.concatenate([prices.setup_cost[built & ~bypass], counts * modules.cost, sites.fixed_cost[opened]])
+        np.concatenate(
+            [prices.setup_cost[built & ~bypass], counts * (modules.cost - modules.loss_cost), sites.fixed_cost[opened]]
+        )
     )
     if network.spent + spent > network.budget * (1 + OVERSPENDING):
         faults.append(f"what is built costs {network.spent + spent:.12g}, but the budget is {network.budget:.12g}")
-    return np.append(capacity, sites.capacity * opened), spent + _total(prices.setup_cost[built & bypass])
+    outside_budget = _total(prices.setup_cost[built & bypass]) + _total(counts * modules.loss_cost)
+    return np.append(capacity, sites.capacity * opened), spent + outside_budget
 
 
 def _peak_loads(routes: Routes, steady: Floats, capacity: Floats) -> Floats:

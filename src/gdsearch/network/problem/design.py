@@ -98,7 +98,9 @@ class Design:
 
     def spending(self, network: Network) -> float:
         """What counts against the budget."""
-        return self.fixed_cost(network) - float(network.prices.setup_cost @ (self.built & network.links.bypass))
+        return float(
+            network.prices.outlay(self.equipment) @ ~network.links.bypass + network.sites.fixed_cost @ self.open_sites
+        )
 
     def lost_revenue(self, network: Network) -> float:
         return network.revenue(np.isin(np.arange(len(network.demands)), self.unserved)) if len(self.unserved) else 0.0

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.problem.account import ReadAs, Units
+from gdsearch.network.problem.horizon import Horizon
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.medium import Medium, drop_in_words
 from gdsearch.network.problem.paths import Paths
@@ -145,12 +146,13 @@ class Network:
     safe_nodes: tuple[int, ...] = ()  # The hubs that stand for open ends. They never fail, and no loop may join them.
     least_amount: float = math.inf  # The smallest demand as stated, if presolve has hidden it. Tolerances follow it.
     scenarios: Scenarios = field(default_factory=Scenarios.certain)
-    budget: float = math.inf  # For all that is built: setups, modules and sites.
+    budget: float = math.inf  # For all that is built: setups, modules and sites, but not their losses.
     spent: float = 0.0  # Of the budget, on links that presolve has taken away.
     shapes: Shapes | None = None
     read_as: tuple[ReadAs, ...] = ()
     units: Units = field(default_factory=Units)
     limits: Limits = field(default_factory=Limits)
+    horizon: Horizon = field(default_factory=Horizon)
     medium: Medium | None = None
 
     def __repr__(self) -> str:

@@ -24,10 +24,13 @@ class Modules:
     cost: Floats
     name: tuple[str, ...]  # Empty where it has none.
     drop_per_length: Floats = field(default_factory=lambda: np.empty(0))  # When it is full. Zero, unless given.
+    # The part of the cost that pays for its losses, and is outside the budget. Zero, unless given.
+    loss_cost: Floats = field(default_factory=lambda: np.empty(0))
 
     def __post_init__(self) -> None:
-        if not len(self.drop_per_length):
-            object.__setattr__(self, "drop_per_length", np.zeros(len(self.link)))
+        for name in ("drop_per_length", "loss_cost"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.zeros(len(self.link)))
 
     @classmethod
     def none(cls) -> "Modules":
@@ -102,6 +105,14 @@ class PriceList:
     def cost(self, equipment: Equipment) -> Floats:
         """Of each link's equipment."""
         return self.setup_cost * equipment.built + self._by_link(equipment.counts * self.modules.cost)
+
+    def outlay(self, equipment: Equipment) -> Floats:
+        """The same without the losses."""
+        return self.without_losses().cost(equipment)
+
+    def without_losses(self) -> "PriceList":
+        modules = self.modules
+        return replace(self, modules=replace(modules, cost=modules.cost - modules.loss_cost, loss_cost=np.empty(0)))
 
     def n_modules(self, equipment: Equipment) -> Floats:
         return self._by_link(equipment.counts)

@@ -86,6 +86,7 @@ def _feeds_as_links(problem: Rooted) -> Network:
     module = ranges(prices.module_start[link], n_modules)
     owner = np.repeat(np.arange(count), n_modules)
     modules = Modules(owner, prices.modules.capacity[module], prices.modules.cost[module], ("",) * len(module))
+    modules = replace(modules, loss_cost=prices.modules.loss_cost[module])
     has_setup = prices.has_setup[link]
     setups = PriceList.of_setups(prices.setup_capacity[link] * has_setup, prices.setup_cost[link] * has_setup)
     ids = ("",) * count

@@ -60,6 +60,41 @@ def test_version_2_artifacts_open_whole_and_fit_together():
     assert len(read_versioned(stored("runs.csv"))) == 4
 
 
+@pytest.mark.parametrize(("name", "rules"), [("depots", {"budget": 150}), ("hamlet", {"topology": "radial"})])
+def test_version_3_artifacts_open_whole_and_fit_together(name, rules):
+    folder = ROOT / "tests/data/version3"
+
+    def stored(kind):
+        (path,) = folder.glob(f"**/{kind}/{name}-*")
+        return path
+
+    network, today = load_network(stored("generated")), gdsearch.read(folder / name, **rules)
+    today = replace(today, links=replace(today.links, length=network.links.length))  # Only shapes had lengths.
+    assert contents(network) == contents(today) and network.units == today.units
+    if name == "hamlet":
+        assert (network.shapes.feature, network.shapes.crs) == (today.shapes.feature, today.shapes.crs)
+        assert network.links.length == pytest.approx(today.shapes.length)
+        assert network.shapes.points == pytest.approx(today.shapes.points)
+    results = list(folder.glob(f"**/solves/{name}-*"))
+    verdicts = [Verdict(pytest.approx(load_record(result, "result")["objective"]), ()) for result in results]
+    assert len(results) == 2 and [gdsearch.check(network, result) for result in results] == verdicts
+    assert load_network(stored("paths")).demands.ids == network.demands.ids
+    runs, response = (
+        load_arrays(stored("designs"), "design")["levels"],
+        load_arrays(stored("samples"), "samples")["response"],
+    )
+    effects = [response[high].mean() - response[~high].mean() for high in runs.T]
+    assert load_arrays(stored("effects"), "effects")["effect"] == pytest.approx(effects)
+    assert len(load_record(stored("fixings"), "fixings")["levels"]) == len(effects)
+    assert len(read_versioned(folder / "results/study/runs.csv")) == 4
+
+
+def test_version_3_solutions_keep_their_costs():
+    folder = ROOT / "tests/data/version3"
+    for name, rules, cost in (("budget", {"budget": 150}, 102.375), ("shared", {"protection": "shared"}, 129.875)):
+        assert gdsearch.check(gdsearch.read(folder / "depots", **rules), folder / f"{name}.json") == Verdict(cost, ())
+
+
 def test_a_network_survives_storage(tmp_path):
     planned = (planners_network(seed, protection="shared") for seed in range(8))
     marked = replace(random_network(0), existing_cost=5.0, sndlib=True, geographic=True)

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.formats.spreadsheet import Column, Columns
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
@@ -27,14 +27,14 @@ def route_table(network: Network, routes: Paths, flow: Floats) -> Columns:
     demands, long = network.demands, shortened(routes)
     first, last = network.path_ends(routes)
     kept = np.where(long, HOPS_AT_AN_END, routes.hops)
-    nodes, links = _stretches(network, routes, routes.start[:-1], kept, first)
+    nodes, links = _in_words(network, routes.stretches(np.zeros_like(kept), kept), first)
 
     if long.any():
-        at, count = np.flatnonzero(long), kept[long]
-        from_here = routes.start[at + 1] - count
-        crossed = routes.links[from_here[:, None] + np.arange(HOPS_AT_AN_END)]
+        at = np.flatnonzero(long)
+        endings = routes.take(at).stretches(routes.hops[at] - HOPS_AT_AN_END, kept[at])
+        crossed = endings.links.reshape(-1, HOPS_AT_AN_END)
         origin = last[at] ^ np.bitwise_xor.reduce(_turns(network, crossed), axis=1)
-        ends = _stretches(network, routes, from_here, count, origin)
+        ends = _in_words(network, endings, origin)
         missing = routes.hops[at] - 2 * HOPS_AT_AN_END
         for route, last_nodes, last_links, n_links in zip(at.tolist(), *ends, missing.tolist(), strict=True):
             nodes[route] += f" > ({n_links - 1} more) > {last_nodes}"
@@ -61,9 +61,9 @@ def scenario_column(network: Network, demands: Ints) -> dict[str, Column]:
     return {"scenario": names_at(names, network.demands.scenario[demands])} if any(names) else {}
 
 
-def _stretches(network: Network, routes: Paths, first: Ints, hops: Ints, origin: Ints) -> tuple[list[str], list[str]]:
-    """The nodes and the links of each stretch of `routes.links`, which begins at its origin."""
-    crossed, start = routes.links[ranges(first, hops)], starts_of(hops)
+def _in_words(network: Network, stretches: Paths, origin: Ints) -> tuple[list[str], list[str]]:
+    """The nodes and the links of each stretch, which begins at its origin."""
+    crossed, start, hops = stretches.links, stretches.start, stretches.hops
     turned = np.append(0, np.bitwise_xor.accumulate(_turns(network, crossed)))
     reached = turned[1:] ^ np.repeat(turned[start[:-1]] ^ origin, hops)
     nodes = names_at(network.nodes, np.insert(reached, start[:-1], origin))

@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from gdsearch.arrays import Bools, Ints, starts_of
+from gdsearch.arrays import Bools, Floats, Ints, starts_of
 
 NONE = -1
+HOPS_IN_A_BATCH = 1_000_000
 
 
 def components(n_nodes: int, source: Ints, target: Ints) -> Ints:
@@ -16,11 +17,13 @@ def components(n_nodes: int, source: Ints, target: Ints) -> Ints:
 
 
 class Forest:
-    """Spans the graph with these edges, breadth first from the lowest node of each connected part."""
+    """Spans the graph with these edges, breadth first from a root in each connected part."""
 
-    def __init__(self, n_nodes: int, source: Ints, target: Ints) -> None:
+    def __init__(self, n_nodes: int, source: Ints, target: Ints, rank: Floats | None = None) -> None:
+        """The root is the node of the highest rank, and among equals the lowest."""
         self.tree = components(n_nodes, source, target)
-        roots = np.unique(self.tree, return_index=True)[1]
+        order = np.arange(n_nodes) if rank is None else np.argsort(-rank, kind="stable")
+        roots = order[np.unique(self.tree[order], return_index=True)[1]]
         graph = sparse.csr_array((np.ones(len(source)), (source, target)), shape=(n_nodes, n_nodes))
         depth, parent, _ = csgraph.dijkstra(
             graph, directed=False, indices=roots, unweighted=True, min_only=True, return_predecessors=True
@@ -31,6 +34,11 @@ class Forest:
         for child, other in ((source, target), (target, source)):
             upward = np.flatnonzero(self.parent[child] == other)
             self.edge[child[upward]] = upward
+
+    def batches(self, first: Ints, last: Ints) -> list[Ints]:
+        """The positions of these pairs of nodes, in groups whose paths take little memory."""
+        most_hops = np.cumsum(self.depth[first] + self.depth[last])
+        return np.split(np.arange(len(first)), np.flatnonzero(np.diff(most_hops // HOPS_IN_A_BATCH)) + 1)
 
     def paths(self, first: Ints, last: Ints) -> tuple[Ints, Ints, Ints]:
         """From each first node to the last, which must be in the same tree.

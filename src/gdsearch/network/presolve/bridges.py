@@ -49,10 +49,11 @@ def _bridge_loads(network: Network, is_bridge: Bools) -> tuple[Floats, Floats] |
     first, last = block[demands.source[wanted]], block[demands.target[wanted]]
     if (tree.tree[first] != tree.tree[last]).any():
         return None
-    start, bridge, tails = tree.paths(first, last)
-    demand, loads = np.repeat(wanted, np.diff(start)), np.zeros((2, len(network.scenarios), len(source)))
-    backward = (tails != source[bridge]).astype(np.int64)
-    np.add.at(loads, (backward, demands.scenario[demand], bridge), demands.amount[demand])
+    loads = np.zeros((2, len(network.scenarios), len(source)))
+    for batch in tree.batches(first, last):
+        start, bridge, tails = tree.paths(first[batch], last[batch])
+        demand, backward = np.repeat(wanted[batch], np.diff(start)), (tails != source[bridge]).astype(np.int64)
+        np.add.at(loads, (backward, demands.scenario[demand], bridge), demands.amount[demand])
     return loads[0], loads[1]
 
 
@@ -68,11 +69,14 @@ class FoldedBridges(Shrinking):
             (network.weight * demands.unit_cost)[self._settled] @ demands.amount[self._settled]
         )
 
+    def widen_links(self, used: Bools) -> Bools:
+        return super().widen_links(used) | ~self._kept
+
     def widen(self, flows: Backups) -> Backups:
         """Before each link of a route, and after its last, come the bridges that lead there."""
         links, demands, settled = self._given.links, self._given.demands, self._settled
         forward = self.network.tails(flows.routes) == self.network.links.source[flows.routes.links]
-        no_links = Paths(settled, np.zeros(len(settled) + 1, dtype=np.int64), settled[:0], np.zeros(len(settled)))
+        no_links = Paths.without_links(settled)
         flows = Backups.joined([super().widen(flows), Backups.of(ALWAYS, no_links, demands.amount[settled])])
         routes = flows.routes
         source, target = links.source[routes.links], links.target[routes.links]

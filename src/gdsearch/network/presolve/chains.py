@@ -122,6 +122,9 @@ class MergedChains(Shrinking):
     def _any(self, of_members: Bools) -> Bools:
         return np.logical_or.reduceat(of_members, self._start[:-1])
 
+    def widen_links(self, used: Bools) -> Bools:
+        return np.isin(np.arange(len(self._kept)), self._members[np.repeat(used, np.diff(self._start))])
+
     def widen(self, flows: Backups) -> Backups:
         routes, chain = flows.routes, flows.routes.links
         against = (self.network.tails(routes) != self.network.links.source[chain]) != self._turned[chain]

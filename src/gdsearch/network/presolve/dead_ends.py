@@ -42,9 +42,10 @@ def _behind_idle_bridges(network: Network, usable: Bools, origin: Ints, destinat
     block = components(n_nodes, one[~is_bridge], other[~is_bridge])
     tree = Forest(int(block.max()) + 1, block[one[is_bridge]], block[other[is_bridge]])
     joined = tree.tree[block[origin]] == tree.tree[block[destination]]
-    crossed = tree.paths(block[origin[joined]], block[destination[joined]])[1]
-    idle = is_bridge.copy()
-    idle[np.flatnonzero(is_bridge)[crossed]] = False
+    first, last = block[origin[joined]], block[destination[joined]]
+    idle, bridge = is_bridge.copy(), np.flatnonzero(is_bridge)
+    for batch in tree.batches(first, last):
+        idle[bridge[tree.paths(first[batch], last[batch])[1]]] = False
     part = components(n_nodes, one[~idle], other[~idle])
     without_demand = ~np.isin(part[one], part[np.append(origin, destination)])
     return np.asarray((idle | without_demand)[pair_of])

@@ -42,6 +42,12 @@ class Shrinking(Reduction):
             spent=network.spent + spent,
         )
 
+    def widen_links(self, used: Bools) -> Bools:
+        return np.isin(np.arange(len(self._kept)), self.old_link[used])
+
+    def narrow_links(self, used: Bools) -> Bools:
+        return used[self._kept]
+
     def widen(self, flows: Backups) -> Backups:
         routes = flows.routes
         routes = replace(routes, demand=self.old_demand[routes.demand], links=self.old_link[routes.links])
@@ -49,6 +55,6 @@ class Shrinking(Reduction):
 
     def narrow(self, flows: Backups) -> Backups:
         flows = flows.take(np.flatnonzero(self.new_demand[flows.routes.demand] != GONE))
-        routes = flows.routes.keeping(self._kept[flows.routes.links])
+        routes = flows.routes.only(self._kept)
         links = (np.cumsum(self._kept) - 1)[routes.links]
         return replace(flows, routes=replace(routes, demand=self.new_demand[routes.demand], links=links))

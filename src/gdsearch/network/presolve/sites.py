@@ -139,6 +139,6 @@ class SitesAsLinks:
         return in_failures_of(self.network, replace(flows, routes=routes), self._stated)
 
 
-def _ends(tail: Ints, head: Ints, turned: Bools | bool = False) -> Ints:
+def _ends(tail: Ints, head: Ints, turned: Bools | np.bool_ | bool = False) -> Ints:
     """A row for each link. One that is turned runs from its head to its tail."""
     return np.column_stack([np.where(turned, head, tail), np.where(turned, tail, head)])

@@ -40,6 +40,13 @@ class Reduction(ABC):
     @abstractmethod
     def narrow(self, flows: Backups) -> Backups: ...
 
+    def widen_links(self, used: Bools) -> Bools:
+        """The same for the links of a forest, which tell the flows."""
+        return used
+
+    def narrow_links(self, used: Bools) -> Bools:
+        return used
+
     def back(self, normal: Backups, backups: Backups) -> tuple[Backups, Backups]:
         return self.widen(normal), backups
 

@@ -11,6 +11,7 @@ from gdsearch.network.problem.check_demands import require_whole, serving_in
 from gdsearch.network.problem.check_failures import Failures
 from gdsearch.network.problem.check_limits import diversified, require_limits
 from gdsearch.network.problem.check_routes import NORMAL, Routes
+from gdsearch.network.problem.check_trees import routes_of
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT
@@ -25,7 +26,7 @@ def check_design(network: Network, design: Design) -> Verdict:
     """Recompute the design's cost from the network, replay every failure, and list every rule that it breaks."""
     faults: list[str] = []
     capacity, fixed_cost = _equipment(network, design, faults)
-    routes, protection = Routes(network, design, faults), network.variant.protection
+    routes, protection = routes_of(network, design, faults), network.variant.protection
     lost_revenue = _lost_revenue(routes)
     require_whole(
         routes, routes.case_of(NORMAL, np.flatnonzero(routes.served)), serving_in(routes, NORMAL), lambda _: ""
@@ -36,7 +37,7 @@ def check_design(network: Network, design: Design) -> Verdict:
         faults.append(f"it has routes for single failures, but the protection is {protection}")
 
     steady = np.where(routes.state < 0, routes.flow, 0.0)
-    load = steady @ routes.loading
+    load = routes.total_load(steady)
     if network.has_diversity:
         load = diversified(routes, load)
     peak = _peak_loads(routes, load, capacity)

@@ -4,6 +4,7 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.problem.check_routes import Routes
+from gdsearch.network.problem.check_trees import TreeRoutes
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import Equipment
 from gdsearch.verdict import TOLERANCE
@@ -14,10 +15,8 @@ GRAZING = 1e-9  # Of a link's length. An end that is this near to another link t
 def diversified(routes: Routes, total: Floats) -> Floats:
     """The loads that capacities and drops go by, from the plain sums."""
     limits = routes.network.limits
-    carried = routes.loading.multiply(routes.flow[:, None]).tocsc()
-    carried.eliminate_zeros()
-    count = np.maximum(np.diff(carried.indptr), 1)
-    largest = carried.max(axis=0).toarray().ravel() if len(routes.flow) else total
+    count = np.maximum(routes.total_load(np.sign(routes.flow)), 1)
+    largest = routes.largest_load(routes.flow)
     share = limits.diversity + (1 - limits.diversity) / count**limits.diversity_exponent
     return np.asarray(np.maximum(largest, total * share))
 
@@ -39,14 +38,6 @@ def require_limits(routes: Routes, equipment: Equipment, load: Floats, capacity:
             _require_drops(routes, drop, routes.in_scenario(scenario))
 
 
-def _along(routes: Routes, of_link: Floats) -> Floats:
-    """For each route, the sum over its links."""
-    sums = (
-        np.add.reduceat(np.append(of_link[routes.links], 0.0), routes.start[:-1]) if len(routes.hops) else of_link[:0]
-    )
-    return np.where(routes.hops > 0, sums, 0.0)
-
-
 def _exceeds(value: Floats, limit: Floats) -> Ints:
     return np.flatnonzero(value > limit + TOLERANCE * np.abs(limit))
 
@@ -55,7 +46,7 @@ def _require_lengths(routes: Routes) -> None:
     limit = routes.network.demands.max_length[routes.demand]
     if np.isinf(limit).all():
         return
-    length = _along(routes, np.nan_to_num(routes.network.links.length, nan=np.inf))
+    length = routes.along(np.nan_to_num(routes.network.links.length, nan=np.inf))
     for route in _exceeds(length, limit).tolist():
         routes.route_fault(route, f"has a length of {length[route]:.10g} but the limit is {limit[route]:.10g}")
 
@@ -66,7 +57,7 @@ def _require_groups(routes: Routes) -> None:
     wanted = network.demands.group[routes.demand]
     for group in np.unique(wanted[wanted >= 0]).tolist():
         other_sites = (network.links.group >= 0) & (network.links.group != group)
-        for route in np.flatnonzero((wanted == group) & (_along(routes, 1.0 * other_sites) > 0)).tolist():
+        for route in np.flatnonzero((wanted == group) & (routes.along(1.0 * other_sites) > 0)).tolist():
             routes.route_fault(route, "uses a site that is not in its group")
 
 
@@ -108,7 +99,7 @@ def _require_drops(routes: Routes, link_drop: Floats, when: str) -> None:
     network = routes.network
     demands = network.demands
     at_site = np.append(network.sites.drop, 0.0)[routes.site]
-    drop = at_site + _along(routes, link_drop)
+    drop = at_site + routes.along(link_drop)
     limit = np.where(routes.flow > 0, demands.max_drop[routes.demand], np.inf)
     too_much = {demands.ids[routes.demand[route]]: route for route in _exceeds(drop, limit).tolist()}
     for name, route in too_much.items():
@@ -128,6 +119,8 @@ def _node_drops(routes: Routes, link_drop: Floats, at_site: Floats) -> Floats:
     route = np.flatnonzero(routes.flow > 0)
     source, target = demands.source[routes.demand[route]], demands.target[routes.demand[route]]
     outward = (source < 0) | (source == network.common_end)
+    if isinstance(routes, TreeRoutes) and (routes.outward[route] == outward).all():
+        return routes.at_nodes(link_drop, at_site)
     node = np.where(outward, source, target)
     node = np.where(node < 0, np.append(network.sites.node, 0)[routes.site[route]], node)
     position = np.where(outward, routes.start[route], routes.start[route + 1] - 1)

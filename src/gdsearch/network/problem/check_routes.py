@@ -28,14 +28,41 @@ class Routes:
         self.state = np.append(np.full(len(normal.demand), NORMAL), design.backups.failure)
         self.demand = np.append(normal.demand, backup.demand)
         self.site = np.append(normal.site, backup.site)
-        self.links = np.append(normal.links, backup.links)
-        self.start = np.append(normal.start[:-1], backup.start + len(normal.links))
-        self.hops = np.diff(self.start)
+        self._parts = (normal, backup)
         self.served = ~np.isin(np.arange(len(network.demands)), design.unserved)
         self.case = self.case_of(self.state, self.demand)
         self.flow = self._carried(np.append(design.flow, design.backups.flow))
-        self._backward = self._follow()
+        self.hops, broken = self._follow()
+        for route in np.flatnonzero(broken).tolist():
+            self.route_fault(route, "does not lead from its source to its target")
+        limit = network.demands.max_hops[self.demand]
+        for route in np.flatnonzero(self.hops > limit).tolist():
+            self.route_fault(route, f"has {self.hops[route]} hops but the limit is {limit[route]}")
         self.unit_cost = self._unit_costs()
+
+    @cached_property
+    def links(self) -> Ints:
+        normal, backup = self._parts
+        return np.append(normal.links, backup.links)
+
+    @cached_property
+    def start(self) -> Ints:
+        normal, backup = self._parts
+        return np.append(normal.start[:-1], backup.start + normal.start[-1])
+
+    def along(self, of_link: Floats) -> Floats:
+        """For each route, the sum over its links."""
+        route = np.repeat(np.arange(len(self.hops)), self.hops)
+        return np.bincount(route, of_link[self.links], len(self.hops)).astype(np.float64)
+
+    def total_load(self, flow: Floats) -> Floats:
+        """For each of the loads in `loading`, the sum of the routes' flows."""
+        return np.asarray(flow @ self.loading)
+
+    def largest_load(self, flow: Floats) -> Floats:
+        """Likewise, the largest of them."""
+        carried = self.loading.multiply(flow[:, None])
+        return np.asarray(carried.max(axis=0).toarray().ravel()) if len(flow) else self.total_load(flow)
 
     def case_of(self, state: Ints | int, demand: Ints) -> Ints:
         return (state - NORMAL) * len(self.network.demands) + demand
@@ -114,26 +141,22 @@ class Routes:
         node = np.append(sites.node, 0)[self.site]
         return np.where(source < 0, node, source), np.where(target < 0, node, target)
 
-    def _follow(self) -> Bools:
-        """Walk along every route. Returns, for each link on the way, whether it is crossed from its target."""
+    def _follow(self) -> tuple[Ints, Bools]:
+        """Walk along every route. Returns its hops, and whether it is broken."""
+        hops = np.diff(self.start)
         network, (first, last) = self.network, self._ends()
         source, target = network.links.source[self.links], network.links.target[self.links]
         # From either end of a link, the exclusive or with both ends gives the other end.
         turned = np.append(0, np.bitwise_xor.accumulate(source ^ target))
         offset = first ^ turned[self.start[:-1]]
-        here = turned[:-1] ^ np.repeat(offset, self.hops)
-        backward: Bools = here != source
+        here = turned[:-1] ^ np.repeat(offset, hops)
+        self._backward: Bools = here != source  # For each link on the way: whether it is crossed from its target.
         one_way = network.links.one_way[self.links] | (network.variant.sharing == "directed")
         broken = offset ^ turned[self.start[1:]] != last
-        broken[self._route_at(np.flatnonzero(backward & (one_way | (here != target))))] = True
-        for route in np.flatnonzero(broken).tolist():
-            self.route_fault(route, "does not lead from its source to its target")
+        broken[self._route_at(np.flatnonzero(self._backward & (one_way | (here != target))))] = True
         if network.variant.has_states:
             self._refuse_loops(here, last, ~broken & ~np.isin(self.demand, network.paths.demand))
-        limit = network.demands.max_hops[self.demand]
-        for route in np.flatnonzero(self.hops > limit).tolist():
-            self.route_fault(route, f"has {self.hops[route]} hops but the limit is {limit[route]}")
-        return backward
+        return hops, broken
 
     def _route_at(self, position: Ints) -> Ints:
         return np.searchsorted(self.start, position, side="right") - 1
@@ -141,15 +164,14 @@ class Routes:
     def _refuse_loops(self, here: Ints, last: Ints, judged: Bools) -> None:
         """A needless loop would let more failures cut the route, and so free it to move."""
         each, stride = np.arange(len(last)), 2 * len(self.network.nodes)  # A broken walk's nodes may be any number.
-        visits = np.sort(np.append(np.repeat(each, self.hops) * stride + here, each * stride + last))
+        visits = np.sort(np.append(np.repeat(each, np.diff(self.start)) * stride + here, each * stride + last))
         looping = np.unique(visits[1:][np.diff(visits) == 0] // stride)
         for route in looping[judged[looping]].tolist():
             self.route_fault(route, "visits a node twice")
 
     def _unit_costs(self) -> Floats:
         network = self.network
-        route = np.repeat(np.arange(len(self.hops)), self.hops)
-        cost = np.bincount(route, network.links.unit_cost[self.links], len(self.hops)).astype(np.float64)
+        cost = self.along(network.links.unit_cost)
         confined = np.flatnonzero(np.isin(self.demand, network.paths.demand))
         listed = self._listed_costs() if len(confined) else {}
         for at in confined.tolist():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import Equipment
@@ -94,7 +94,8 @@ class Design:
         """What each site sends and receives in the normal state of its busiest scenario, without dedicated backups."""
         served, shape = self.routes.site >= 0, (len(network.scenarios), len(network.sites))
         place = network.demands.scenario[self.routes.demand[served]] * shape[1] + self.routes.site[served]
-        return np.asarray(_load(network, place, self.flow[served], shape[0] * shape[1]).reshape(shape).max(axis=0))
+        at_sites = Paths(self.routes.demand, starts_of(served), place, self.routes.cost)
+        return np.asarray(_load(network, at_sites, self.flow, shape[0] * shape[1]).reshape(shape).max(axis=0))
 
     def spending(self, network: Network) -> float:
         """What counts against the budget."""
@@ -184,7 +185,8 @@ def _cleaned(network: Network, given: Backups) -> Backups:
     flow = np.where(grain > 0, np.round(given.flow / np.where(grain > 0, grain, 1.0)) * grain, given.flow)
     used = np.flatnonzero((flow > np.where(grain > 0, 0.0, NEGLIGIBLE_SHARE * amount)) & (amount > 0))
     group = (given.failure * len(network.demands) + demand)[used]
-    fingerprint = given.routes.fingerprints()[used]
+    is_one_each = len(np.unique(group)) == len(group)
+    fingerprint = np.zeros_like(group) if is_one_each else given.routes.fingerprints()[used]
     order = np.lexsort((fingerprint, group))
     new = np.ones(len(used), dtype=bool)
     new[1:] = (np.diff(group[order]) != 0) | (np.diff(fingerprint[order]) != 0)
@@ -213,20 +215,15 @@ def _changes(network: Network, normal: Backups, backups: Backups) -> Backups:
 
 def channel_load(network: Network, routes: Paths, flow: Floats) -> Floats:
     """What capacities and drops go by. Under diversity that is less than the sum of the flows."""
-    channels = network.to_channels(routes)
-    if not network.has_diversity:
-        return channels.load(flow, network.n_channels)
-    return _load(network, channels.links, np.repeat(flow, routes.hops), network.n_channels)
+    return _load(network, network.to_channels(routes), flow, network.n_channels)
 
 
-def _load(network: Network, place: Ints, flow: Floats, n_places: int) -> Floats:
-    """Of each place, where these flows pass."""
-    total = np.bincount(place, flow, n_places).astype(np.float64)
+def _load(network: Network, routes: Paths, flow: Floats, n_places: int) -> Floats:
+    """Of each place that the routes list as their links."""
+    total = routes.load(flow, n_places)
     if not network.has_diversity:
         return total
-    largest = np.zeros(n_places)
-    np.maximum.at(largest, place, flow)
-    return network.limits.load(total, np.bincount(place, flow > 0, n_places).astype(np.float64), largest)
+    return network.limits.load(total, routes.load(np.sign(flow), n_places), routes.largest(flow, n_places))
 
 
 def _of_links(network: Network, channel_load: Floats) -> Floats:

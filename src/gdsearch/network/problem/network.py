@@ -18,7 +18,9 @@ from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED, Equipment, Pric
 from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.shapes import Shapes
 from gdsearch.network.problem.sites import ANY_SITE, NO_SITE, Sites
+from gdsearch.network.problem.tree_paths import TreePaths
 from gdsearch.network.problem.variant import Variant
+from gdsearch.origin import Origin
 
 NO_HOP_LIMIT = NO_LIMIT
 NO_GROUP = -1
@@ -154,6 +156,7 @@ class Network:
     limits: Limits = field(default_factory=Limits)
     horizon: Horizon = field(default_factory=Horizon)
     medium: Medium | None = None
+    origin: Origin = field(default_factory=Origin)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
@@ -370,6 +373,8 @@ class Network:
         """The same paths, as lists of channels."""
         if self.ways == 1:
             return paths
+        if isinstance(paths, TreePaths):
+            return paths.in_channels(self.links.source, self.demands.scenario[paths.demand], self.directions)
         way = np.repeat(self.demands.scenario[paths.demand], paths.hops) * self.directions
         if self.directions == 2:
             way += self.tails(paths) != self.links.source[paths.links]
@@ -393,10 +398,9 @@ class Network:
 
     def priced(self, paths: Paths) -> Paths:
         """The same paths, at what they cost a unit in this network."""
-        on_links = np.bincount(paths.owners, self.links.unit_cost[paths.links], len(paths))
-        cost = on_links + np.append(self.sites.unit_cost, 0.0)[paths.site]
+        cost = paths.sums(self.links.unit_cost) + np.append(self.sites.unit_cost, 0.0)[paths.site]
         if not len(self.paths):
-            return replace(paths, cost=cost)
+            return paths.with_cost(cost)
         own_costs = zip(paths.keys(), cost, strict=True)
         return replace(paths, cost=np.array([self.listed_costs.get(key, own) for key, own in own_costs]))
 

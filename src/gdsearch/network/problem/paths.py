@@ -1,7 +1,7 @@
 """A list of paths, stored as one ragged array."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -43,6 +43,11 @@ class Paths:
         return cls.of([], [], [])
 
     @classmethod
+    def without_links(cls, demand: Ints, site: Ints | None = None) -> "Paths":
+        start = np.zeros(len(demand) + 1, dtype=np.int64)
+        return cls(demand, start, start[:0], np.zeros(len(demand)), start[:0] if site is None else site)
+
+    @classmethod
     def joined(cls, parts: Iterable["Paths"]) -> "Paths":
         parts = [cls.none(), *parts]
         return cls(
@@ -73,6 +78,17 @@ class Paths:
         links = self.links[ranges(self.start[chosen], hops)]
         return Paths(self.demand[chosen], starts_of(hops), links, self.cost[chosen], self.site[chosen])
 
+    def with_cost(self, cost: Floats) -> "Paths":
+        return replace(self, cost=cost)
+
+    def stretches(self, skipped: Ints, hops: Ints) -> "Paths":
+        """Of each path, so many links after those that are skipped."""
+        return replace(self, start=starts_of(hops), links=self.links[ranges(self.start[:-1] + skipped, hops)])
+
+    def only(self, kept: Bools) -> "Paths":
+        """The same paths, less the links that are not kept."""
+        return self.keeping(kept[self.links])
+
     def keeping(self, kept: Bools) -> "Paths":
         """The same paths, with only these entries of `links`."""
         return Paths(self.demand, starts_of(kept)[self.start], self.links[kept], self.cost, self.site)
@@ -88,6 +104,16 @@ class Paths:
 
     def load(self, flow: Floats, n_links: int) -> Floats:
         return np.bincount(self.links, np.repeat(flow, self.hops), n_links).astype(np.float64)
+
+    def largest(self, of_path: Floats, n_links: int) -> Floats:
+        """For each link, the largest value of a path that crosses it; at least zero."""
+        largest = np.zeros(n_links)
+        np.maximum.at(largest, self.links, np.repeat(of_path, self.hops))
+        return largest
+
+    def sums(self, of_link: Floats) -> Floats:
+        """For each path, the sum over its links."""
+        return np.bincount(self.owners, of_link[self.links], len(self)).astype(np.float64)
 
     def fingerprints(self) -> Ints:
         """A 64-bit hash of each path's site, and its links in their order."""

@@ -72,11 +72,9 @@ def test_effects_writes_its_table_plots_and_page(nasty, tmp_path):
 def test_an_infeasible_network_is_explained(nasty, tmp_path):
     with (nasty / "demands.csv").open("a") as file:
         file.write("Ski Village,Harbour,70,\n")
-    (tmp_path / "design_links.csv").write_text("from an earlier run")
     printed = command("solve", nasty, "--out", tmp_path, code=1)
     assert "9 of 342 units cannot be routed" in printed and "separates Ski Village" in printed
     assert json.loads((tmp_path / "solution.json").read_text())["status"] == "infeasible"
-    assert not (tmp_path / "design_links.csv").exists()
 
 
 @pytest.mark.parametrize(

@@ -179,6 +179,6 @@ def test_the_page_says_what_it_leaves_out(square, tmp_path, monkeypatch):
 
 
 def test_no_design_found_is_not_called_infeasible(square, tmp_path):
-    gdsearch.write(Result(square(routing="single").problem, "hybrid", "highs"), tmp_path)
+    gdsearch.write(Result(square(routing="single").problem, "hybrid", "highs"), tmp_path := tmp_path / "none")
     assert "there may be one" in text_of(tmp_path) and "infeasible" not in text_of(tmp_path)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["report.html", "solution.json"]

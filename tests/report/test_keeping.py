@@ -12,9 +12,10 @@ from searches_here import solve_here
 
 import gdsearch
 from gdsearch.cli.solving import solve_and_write
+from gdsearch.formats.sndlib.solution import HEADER
 from gdsearch.methods.settings import Settings
-from gdsearch.report import folder, losses, solution_files
-from gdsearch.report.folder import Keeper
+from gdsearch.report import losses, solution_files
+from gdsearch.report.folder import Keeper, claim_for
 from gdsearch.report.solution_files import write_result
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
@@ -32,34 +33,47 @@ def names(path):
 
 def test_the_first_design_on_disk_replaces_all_of_an_earlier_run(square, tmp_path):
     square(protection="shared")
-    (tmp_path / "solution.txt").write_text("the user's own")
-    earlier, result, keeper = names(tmp_path), hamlet_result(hamlet()), Keeper(tmp_path)
-    keeper.keep(replace(result, solution=None, incumbents=()))
-    assert names(tmp_path) == earlier
-    keeper.keep(result)
-    assert names(tmp_path) == ["solution.json", "solution.txt"] and keeper.writing_s > 0
+    (tmp_path / "solution.txt").write_text(HEADER)  # The user's own.
+    earlier, result = names(tmp_path), hamlet_result(hamlet())
+    with claim_for(result.problem, tmp_path) as claim:
+        keeper = Keeper(claim)
+        keeper.keep(replace(result, solution=None, incumbents=()))
+        assert names(tmp_path) == [".gdsearch-report", *earlier]
+        keeper.keep(result)
+        assert names(tmp_path) == [".gdsearch-report", "solution.json", "solution.txt"] and keeper.writing_s > 0
     assert gdsearch.check(result.problem, tmp_path / "solution.json").passed
     assert json.loads((tmp_path / "solution.json").read_text())["interrupted"]
 
 
-def test_ctrl_c_waits_for_the_solution_to_be_written(tmp_path, monkeypatch):
-    monkeypatch.setattr(folder, "_remove_others", lambda _: signal.raise_signal(signal.SIGINT))
+def test_ctrl_c_waits_for_the_solution_to_be_written(tmp_path):
+    class Interrupting(gdsearch.Result):
+        @property
+        def open_links(self):
+            signal.raise_signal(signal.SIGINT)
+            return super().open_links
+
     with pytest.raises(KeyboardInterrupt):
-        write_result(hamlet_result(hamlet()), tmp_path)
+        write_result(Interrupting.of(hamlet_result(hamlet())), tmp_path)
     assert names(tmp_path) == ["solution.json"]
 
 
 def test_when_writing_fails_the_search_goes_on_and_the_cost_is_printed(tmp_path, capsys):
-    (tmp_path / "report.html").mkdir()
     result = hamlet_result(hamlet())
 
     def search(_, progress):
+        (tmp_path / "solution.json").write_text("put here during the search")
         progress(result, "searching")
+        (tmp_path / "solution.json").rename(tmp_path / "report.html")
         return result
 
-    with pytest.warns(gdsearch.Notice, match="goes on"), pytest.raises(gdsearch.InputError, match="cannot be replaced"):
-        solve_and_write(search, Settings(), time.monotonic(), tmp_path, all_losses=False)
+    with (
+        pytest.warns(gdsearch.Notice, match="goes on"),
+        pytest.raises(gdsearch.InputError, match=r"report\.html: gdsearch did not write"),
+        claim_for(result.problem, tmp_path) as claim,
+    ):
+        solve_and_write(search, Settings(), time.monotonic(), claim, all_losses=False)
     assert "85 kEUR" in capsys.readouterr().out and gdsearch.check(result.problem, tmp_path / "solution.json").passed
+    assert (tmp_path / "report.html").read_text() == "put here during the search"
 
 
 def test_the_losses_get_a_share_of_the_searchs_time_unless_all_are_wanted(three_ways, tmp_path, monkeypatch):

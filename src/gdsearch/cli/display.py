@@ -69,7 +69,8 @@ def print_result(result: Result, written: "Written | None", out: Path) -> None:
     lines = [_labelled(label, text) for label, text in summary(result)]
     if written:
         lines += written.reasons
-        lines.append(_labelled("Written", f"{out / 'solution.json'}, {out / 'report.html'}"))
+        files = f"{out / 'solution.json'}, {out / 'report.html'}"
+        lines.append(_labelled("Written", files if written.has_files else f"nothing; {out} is of an earlier run"))
         lines += [_labelled("Shortened", sentence) for sentence in written.left_out]
     with suppress(OSError):
         typer.echo("\n".join(lines))

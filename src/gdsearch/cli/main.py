@@ -85,13 +85,14 @@ def solve(
     began = time.monotonic()
     with collector_paused():
         from gdsearch.api import given_solution
-        from gdsearch.cli.solving import export_model, protect_input, solve_and_write
+        from gdsearch.cli.solving import export_model, solve_and_write
         from gdsearch.doe.rules import Rule
         from gdsearch.formats.reading import read_problem
         from gdsearch.methods.by_name import solve_by
         from gdsearch.methods.gds.sampling import Sampling
         from gdsearch.methods.settings import Settings, time_limit_for
         from gdsearch.methods.threads import affordable_threads
+        from gdsearch.report.folder import claim_for
         from gdsearch.solvers.registry import get_solver
 
         gc.freeze()  # Modules are never garbage, and looking through them takes a tenth of a quick run.
@@ -103,16 +104,16 @@ def solve(
     if threads is None and iterations is None:  # A run of so many iterations must be the same on any machine.
         settings = replace(settings, threads=affordable_threads(problem))
     given = given_solution(problem, start)
-    protect_input(source, out, export)
-    if export:
-        export_model(problem, export)
-    found = solve_and_write(
-        lambda left, progress: solve_by(method, problem, left, sampling, fixing, given, progress),
-        settings,
-        began,
-        out,
-        all_losses,
-    )
+    with claim_for(problem, out) as folder:
+        if export:
+            export_model(problem, export)
+        found = solve_and_write(
+            lambda left, progress: solve_by(method, problem, left, sampling, fixing, given, progress),
+            settings,
+            began,
+            folder,
+            all_losses,
+        )
     raise typer.Exit(0 if found else 1)
 
 
@@ -149,12 +150,11 @@ def effects(
     from gdsearch.api import given_solution
     from gdsearch.cli.display import bar, print_ranking
     from gdsearch.doe.rules import Rule
-    from gdsearch.formats.atomic import require_writable
     from gdsearch.formats.reading import read_problem
     from gdsearch.methods.gds.ranking import Plan, rank
     from gdsearch.methods.gds.sampling import Sampling
     from gdsearch.methods.settings import Settings
-    from gdsearch.report.effect_files import labels, write_ranking
+    from gdsearch.report.effect_files import claim_for_effects, labels, write_ranking
     from gdsearch.solvers.registry import get_solver
 
     settings, plan = (
@@ -163,10 +163,11 @@ def effects(
     )
     sampling, fixing = (Sampling(shared.penalty_from(penalty), k, max_hops, evaluator), Rule(rule, sigma, fraction))
     problem = read_problem(source, reading)
-    require_writable(out)
-    with bar("sampling") as update:
-        ranking = rank(problem, settings, sampling, plan, fixing, given_solution(problem, around), update)
-    write_ranking(problem, ranking, out)
+    with claim_for_effects(problem, out) as folder:
+        with bar("sampling") as update:
+            ranking = rank(problem, settings, sampling, plan, fixing, given_solution(problem, around), update)
+        with folder.adding() as draft:
+            write_ranking(problem, ranking, draft)
     print_ranking(ranking, labels(problem), out)
 
 

@@ -20,7 +20,7 @@ Solver = Annotated[
 ]
 Threads = Annotated[int, Option(metavar="N", help="How many cores to use.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
-Rule = Annotated[str, Option(metavar="sigma|half|top|adaptive|random", help="Which effects to fix.")]
+Rule = Annotated[str, Option(metavar="sigma|sign|half|top|adaptive|random", help="Which effects to fix.")]
 Sigma = Annotated[float, Option(metavar="K", help="The rule sigma fixes effects beyond K standard deviations.")]
 Fraction = Annotated[float, Option(metavar="F", help="The rule top fixes this fraction.")]
 Penalty = Annotated[str, Option(metavar="M|auto", help="The cost of an unmet unit while sampling; auto derives it.")]

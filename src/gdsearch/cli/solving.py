@@ -8,26 +8,26 @@ from functools import partial
 from pathlib import Path
 
 from gdsearch.cli.display import bar, print_result, progress_text
-from gdsearch.errors import bad_input, notify
-from gdsearch.formats.atomic import require_writable
+from gdsearch.errors import notify
+from gdsearch.formats.atomic import refuse_inputs
 from gdsearch.formats.models.mps import write_model
 from gdsearch.methods.mip import exported_model
 from gdsearch.methods.problem import Problem
 from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
 from gdsearch.methods.supervisor import Progress
-from gdsearch.report.folder import FILES, Keeper
+from gdsearch.report.claim import Claim
+from gdsearch.report.folder import SOLUTION, Keeper
 from gdsearch.report.losses import LEAST_ANALYSIS_S, MOST_ANALYSIS_S
-from gdsearch.report.solution_files import write_result
+from gdsearch.report.solution_files import write_claimed
 
 REPORT_SHARE = 0.03  # Of the time limit, is kept for the report. The losses may take as much again beyond it.
 
 
 def solve_and_write(
-    search: Callable[[Settings, Progress], Result], settings: Settings, began: float, out: Path, all_losses: bool
+    search: Callable[[Settings, Progress], Result], settings: Settings, began: float, out: Claim, all_losses: bool
 ) -> bool:
     """Says whether a solution was found."""
-    require_writable(out)
     limit = settings.time_limit
     reserve = min(REPORT_SHARE * limit, MOST_ANALYSIS_S)
     # However little is left, the search gets long enough to start and find a first design.
@@ -50,18 +50,14 @@ def solve_and_write(
     try:
         with bar("writing") as update:
             on_link = partial(update, text="losing each link in turn")
-            written = write_result(result, out, all_losses and not result.interrupted, on_link, analysed_by)
+            written = write_claimed(result, out, all_losses and not result.interrupted, on_link, analysed_by)
     except KeyboardInterrupt:
-        notify(f"Stopped before all tables and the report were written. {out / 'solution.json'} has the result.")
+        notify(f"Stopped before all tables and the report were written. {out.path / SOLUTION} has the result.")
     finally:
-        print_result(result, written, out)
+        print_result(result, written, out.path)
     return result.solution is not None
 
 
-def protect_input(source: Path, out: Path, export: Path | None) -> None:
-    if source.resolve() in [path.resolve() for path in (*(out / name for name in FILES), export or out / FILES[0])]:
-        raise bad_input(source, "an output would overwrite it", "Rename it, or write somewhere else")
-
-
 def export_model(problem: Problem, path: Path) -> None:
+    refuse_inputs([path], problem.origin.files)
     write_model(exported_model(problem), path)

@@ -1,11 +1,11 @@
 """Files that appear whole or not at all."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gdsearch.errors import InputError
+from gdsearch.errors import InputError, bad_input
 
 
 @contextmanager
@@ -19,13 +19,21 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         temporary.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). Free some disk space or choose a folder "
-            "that you can write to, then run the command again."
-        ) from None
+        raise unwritable(path, error) from None
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    remedy = "Free some disk space or choose a folder that you can write to, then run the command again"
+    return bad_input(path, f"cannot be written ({error.strerror or error})", remedy)
+
+
+def refuse_inputs(outputs: Iterable[Path], inputs: Sequence[Path]) -> None:
+    for path in outputs:
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise bad_input(path, "it is an input, and an output would overwrite it", "Write somewhere else")
 
 
 def write_bytes(path: Path, content: bytes) -> None:

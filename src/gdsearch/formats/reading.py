@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gdsearch.errors import InputError, bad_input, notify
+from gdsearch.formats.accounting import with_origin
 from gdsearch.formats.canad import is_dow, parse_dow
 from gdsearch.formats.foreign import refuse_foreign
 from gdsearch.formats.instructions import LAYERS
@@ -31,18 +32,21 @@ from gdsearch.solvers.model import LinearModel
 
 @collector_paused()
 def read_problem(path: Path, options: ReadOptions = AS_WRITTEN) -> Network | LinearModel:
-    problem = _read_path(path, options)
+    problem = with_origin(lambda: _read_path(path, options), path, options)
     return _with_budget(problem, options) if isinstance(problem, Network) else problem
 
 
 @collector_paused()
 def read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
     """From a DataFrame of links, a NetworkX graph or map layers, and the other tables by kind."""
+    return _with_budget(with_origin(lambda: _read_objects(source, tables, options), None, options), options)
+
+
+def _read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
     options.refuse_model("the network")
     if not tables.keys().isdisjoint(LAYERS):
-        return _with_budget(read_frames(_map_frames(source, tables), options), options)
-    network = _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
-    return _with_budget(network, options)
+        return read_frames(_map_frames(source, tables), options)
+    return _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
 
 
 def _with_budget(network: Network, options: ReadOptions) -> Network:

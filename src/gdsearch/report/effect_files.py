@@ -10,10 +10,13 @@ from gdsearch.methods.gds.ranking import Ranking
 from gdsearch.methods.problem import Problem
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.network import Network
+from gdsearch.report.claim import Claim
 from gdsearch.report.pages import render
 from gdsearch.report.plots import half_normal, histogram, rendered
 from gdsearch.report.tables import effect_table, interaction_table
 from gdsearch.report.words import link_label
+
+FILES = ("effects.csv", "interactions.csv", "histogram.png", "half_normal.png", "effects.html")
 
 
 def labels(problem: Problem) -> Mapping[str, str]:
@@ -26,6 +29,10 @@ def labels(problem: Problem) -> Mapping[str, str]:
     for name in core_of(problem).links.ids:
         words.setdefault(name, f"site {name}" if name in sites else name)
     return words
+
+
+def claim_for_effects(problem: Problem, path: Path) -> Claim:
+    return Claim(path, "effects.html", dict.fromkeys(FILES, True), problem.origin.files)
 
 
 def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> None:

@@ -1,21 +1,23 @@
-"""The output folder: the names of its files, and the solution.json that is kept there during the search.
+"""The output folder of `solve`: the names of its files, and the solution.json that is kept there during the search."""
 
-It never holds the files of two runs: all others are removed before a solution.json is written.
-"""
-
+import re
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from gdsearch.errors import GdsearchError, bad_input, notify
-from gdsearch.formats.sndlib.solution import HEADER
+from gdsearch.errors import GdsearchError, notify
 from gdsearch.formats.stored.artifacts import write_json
 from gdsearch.formats.stored.solution import Document, solution_document
+from gdsearch.methods.problem import Problem
 from gdsearch.methods.result import Result
+from gdsearch.network.problem.network import Network
+from gdsearch.report.claim import Claim
 from gdsearch.runtime.interrupts import uninterrupted
 from gdsearch.runtime.memory import collector_paused
 
 SOLUTION, SNDLIB_SOLUTION, REPORT, WORKBOOK = "solution.json", "solution.txt", "report.html", "design.xlsx"
+UNFINISHED = "design_unfinished.json"  # The solution.json of a run that failed, beside the files of an earlier one.
 # Each table's title in the workbook, by its name.
 SHEETS = {
     "links": "built links",
@@ -23,34 +25,53 @@ SHEETS = {
     "sites": "sites",
     "served": "served",
     "unserved": "unserved",
+    "demands": "demands",
+    "nodes": "nodes",
     "bill": "bill of materials",
     "modules": "modules",
     "backups": "backup routes",
     "units": "units",
 }
 TABLE_FILES = {name: f"design_{name}.csv" for name in SHEETS}
-FILES = (SOLUTION, SNDLIB_SOLUTION, REPORT, WORKBOOK, *TABLE_FILES.values(), "design.geojson", "design.gpkg")
+# All other files that a network can get, each with which networks get it.
+NETWORK_FILES: dict[str, Callable[[Network], bool]] = {
+    **dict.fromkeys((WORKBOOK, *TABLE_FILES.values()), lambda _: True),
+    SNDLIB_SOLUTION: lambda network: network.sndlib,
+    "design.geojson": lambda network: network.geographic,
+    "design.gpkg": lambda network: network.shapes is not None,
+    "design.inp": lambda network: network.medium is not None and network.medium.kind == "water",
+}
 
 KEEPING_SHARE = 0.05  # Of the search's time, at most, goes into keeping its best solution on disk.
 LEAST_PAUSE_S = 1.0
 ALL_FILES_TO_SOLUTION = 3.0  # How much longer all files take to write than solution.json alone.
 
 
-def write_solution(result: Result, folder: Path) -> Document:
-    """Write solution.json in place of all that an earlier run left. No request to stop comes between the two."""
-    with uninterrupted(), collector_paused():
+def claim_for(problem: Problem, path: Path) -> Claim:
+    files = dict.fromkeys((SOLUTION, UNFINISHED, REPORT), True)
+    files |= {name: isinstance(problem, Network) and applies(problem) for name, applies in NETWORK_FILES.items()}
+    return Claim(path, REPORT, files, problem.origin.files, rescued={SOLUTION: UNFINISHED})
+
+
+def holds_a_solution(folder: Claim) -> bool:
+    if (path := folder.path / SOLUTION) not in folder.ours():
+        return False
+    with path.open("rb") as file:
+        return re.search(rb'"status": "(optimal|feasible)"', file.read(100)) is not None
+
+
+def write_solution(result: Result, folder: Claim) -> Document:
+    """No request to stop is heeded until it is in place."""
+    with uninterrupted(), collector_paused(), folder.adding() as draft:
         document = solution_document(result)
-        try:
-            _remove_others(folder)
-        finally:
-            write_json(folder / SOLUTION, document)
+        write_json(draft / SOLUTION, document)
     return document
 
 
 class Keeper:
     """Keeps the best solution on disk as the search goes, and so learns how long writing takes."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Claim) -> None:
         self.writing_s = 0.0  # An estimate for all files.
         self._folder = folder
         self._kept: float | None = None
@@ -72,25 +93,3 @@ class Keeper:
         took = time.monotonic() - began
         self.writing_s = ALL_FILES_TO_SOLUTION * took
         self._due = began + max(took / KEEPING_SHARE, LEAST_PAUSE_S)
-
-
-def _remove_others(folder: Path) -> None:
-    stuck = None
-    for name in FILES:
-        path = folder / name
-        try:
-            if name != SOLUTION and (name != SNDLIB_SOLUTION or _is_sndlib_solution(path)):
-                path.unlink(missing_ok=True)
-        except OSError as error:
-            stuck = bad_input(path, f"cannot be replaced ({error.strerror})", "Close it, or choose another folder")
-    if stuck:
-        raise stuck
-
-
-def _is_sndlib_solution(path: Path) -> bool:
-    """A file of this name may also be the user's own."""
-    try:
-        with path.open(errors="replace") as file:
-            return file.read(len(HEADER)) == HEADER
-    except OSError:
-        return False

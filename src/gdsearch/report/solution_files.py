@@ -15,8 +15,9 @@ from gdsearch.methods.result import Result
 from gdsearch.network.diagnosis import Losses
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
+from gdsearch.report.claim import Claim
 from gdsearch.report.design_tables import design_tables
-from gdsearch.report.folder import REPORT, SNDLIB_SOLUTION, write_solution
+from gdsearch.report.folder import REPORT, SNDLIB_SOLUTION, claim_for, holds_a_solution, write_solution
 from gdsearch.report.infeasibility import reasons_within
 from gdsearch.report.layers import write_layers
 from gdsearch.report.losses import MOST_ANALYSIS_S, LossAnalysis, OnLink, analysis_time
@@ -34,65 +35,89 @@ class Written:
 
     reasons: Sequence[str] = ()  # Why the network is infeasible, where the result's notes do not say it.
     left_out: Sequence[str] = ()  # What the spreadsheets are too small for.
+    has_files: bool = True  # If not, the run found no solution, and the folder keeps an earlier one.
 
 
 def write_result(
-    result: Result, folder: Path, all_losses: bool = False, on_link: OnLink | None = None, deadline: float = math.inf
+    result: Result, path: Path, all_losses: bool = False, on_link: OnLink | None = None, deadline: float = math.inf
 ) -> Written:
-    """Write solution.json first and the report last. Unless all losses are wanted, they end by the deadline."""
+    with claim_for(result.problem, path) as folder:
+        return write_claimed(result, folder, all_losses, on_link, deadline)
+
+
+def write_claimed(result: Result, folder: Claim, all_losses: bool, on_link: OnLink | None, deadline: float) -> Written:
+    """Write solution.json first, and then all other files at once. Unless all losses are wanted, by the deadline."""
     network, design = result.problem, result.solution
-    _write_sndlib(result, write_solution(result, folder), folder / SNDLIB_SOLUTION)
-    if isinstance(network, Network) and isinstance(design, Design):
-        return _write_design(result, network, design, folder, all_losses, deadline, on_link)
-    if isinstance(network, Network) and result.proven_infeasible:
-        seconds = min(max(deadline - time.monotonic(), LEAST_EXPLAINING_S), MOST_ANALYSIS_S)
-        reasons = reasons_within(network, seconds)
-        write_text(folder / REPORT, infeasible_page(result, network, reasons))
-        return Written(reasons=[line for line in reasons.lines if line not in result.notes])
-    write_text(folder / REPORT, plain_page(result))
-    return Written()
+    if design is None:
+        return _write_without_solution(result, folder, deadline)
+    document = write_solution(result, folder)
+    if not isinstance(network, Network) or not isinstance(design, Design):
+        _write_page(plain_page(result), folder)
+        return Written()
 
+    usage, sndlib_text = usage_of(network, design), _sndlib_text(result, network, document)
+    del document  # It can be large.
 
-def _write_sndlib(result: Result, document: Document, path: Path) -> None:
-    network = result.problem
-    if not isinstance(network, Network) or not network.sndlib or result.solution is None:
-        return
-    if (name := unwritable_id(network)) is None:
-        write_text(path, solution_text(network, document))
-    else:
-        notify(f"{path} is not written, since SNDlib's native format cannot hold the id {shown(name)}.")
+    def write_files(losses: Losses) -> Written:
+        with collector_paused(), folder.adding() as draft:
+            if sndlib_text:
+                write_text(draft / SNDLIB_SOLUTION, sndlib_text)
+            return _write_design(result, network, design, usage, losses, draft)
 
-
-def _write_design(
-    result: Result,
-    network: Network,
-    design: Design,
-    folder: Path,
-    all_losses: bool,
-    deadline: float,
-    on_link: OnLink | None,
-) -> Written:
-    usage = usage_of(network, design)
     seconds = math.inf if all_losses else min(analysis_time(result), deadline - time.monotonic())
     with LossAnalysis(network, design, usage, seconds) as analysis:
         analysis.wait(min(time.monotonic() + MOST_ANALYSIS_S, deadline), on_link)
         if all_losses and analysis.goes_on:  # It may take hours, and be killed.
-            _write_files(result, network, design, usage, analysis.losses, folder)
+            write_files(analysis.losses)
             notify(
                 f"All files are written, but the losses of {analysis.total - analysis.done:,} links are still to be "
                 "worked out. Ctrl-C stops that and keeps those that are done."
             )
             analysis.wait(on_link=on_link)
-    return _write_files(result, network, design, usage, analysis.losses, folder)
+    return write_files(analysis.losses)
 
 
-def _write_files(
+def _write_design(
     result: Result, network: Network, design: Design, usage: Usage, losses: Losses, folder: Path
 ) -> Written:
-    with collector_paused():
-        tables, shortened = design_tables(network, design, usage, losses)
-        left_out = write_spreadsheets(tables, network.units, shortened, folder)
-        links = {heading: plain_values(column) for heading, column in tables["links"].items()}
-        write_layers(network, design, {"links": links}, folder)
-        write_text(folder / REPORT, design_page(result, network, design, usage, losses, tables, left_out))
+    """A new kind of file is written here, and named in `folder.NETWORK_FILES`."""
+    tables, shortened = design_tables(network, design, usage, losses)
+    left_out = write_spreadsheets(tables, network.units, shortened, folder)
+    links = {heading: plain_values(column) for heading, column in tables["links"].items()}
+    write_layers(network, design, {"links": links}, folder)
+    write_text(folder / REPORT, design_page(result, network, design, usage, losses, tables, left_out))
     return Written(left_out=left_out)
+
+
+def _write_without_solution(result: Result, folder: Claim, deadline: float) -> Written:
+    network, has_files = result.problem, not holds_a_solution(folder)
+    if has_files:
+        write_solution(result, folder)
+    else:
+        notify(
+            f"This run found no solution, so {folder.path} keeps that of an earlier run, and nothing is written. "
+            "For this run's report, choose another output folder."
+        )
+    if not isinstance(network, Network) or not result.proven_infeasible:
+        if has_files:
+            _write_page(plain_page(result), folder)
+        return Written(has_files=has_files)
+    reasons = reasons_within(network, min(max(deadline - time.monotonic(), LEAST_EXPLAINING_S), MOST_ANALYSIS_S))
+    if has_files:
+        _write_page(infeasible_page(result, network, reasons), folder)
+    return Written([line for line in reasons.lines if line not in result.notes], has_files=has_files)
+
+
+def _write_page(page: str, folder: Claim) -> None:
+    with folder.adding() as draft:
+        write_text(draft / REPORT, page)
+
+
+def _sndlib_text(result: Result, network: Network, document: Document) -> str:
+    """Empty where there is to be no solution.txt."""
+    if not network.sndlib:
+        return ""
+    if (name := unwritable_id(network)) is not None:
+        notify(f"{SNDLIB_SOLUTION} is not written, since SNDlib's native format cannot hold the id {shown(name)}.")
+        return ""
+    return solution_text(network, document if "routes" in document else document | {"routes": result.routes})

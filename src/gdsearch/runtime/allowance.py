@@ -6,6 +6,8 @@ from pathlib import Path
 
 CGROUPS = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
+# Past memory.high a process is not killed, but is slowed to a crawl. The last is version 1's.
+MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
 
 
 def usable_cores() -> int:
@@ -22,10 +24,22 @@ def usable_cores() -> int:
 def usable_bytes() -> int:
     import psutil
 
-    limits = [psutil.virtual_memory().available]
+    free = [psutil.virtual_memory().available]
     for group in _control_groups("memory"):
-        limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
-    return int(min(limits))
+        free += [limit - _bytes_in_use(group) for name in MEMORY_LIMITS for limit in _numbers(group / name)]
+    return max(int(min(free)), 0)
+
+
+def _bytes_in_use(group: Path) -> int:
+    """By the group and those within it. Cached files count against a limit too, but give way when memory is needed."""
+    charged = sum(_numbers(group / "memory.current") + _numbers(group / "memory.usage_in_bytes"))
+    try:
+        parts = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
+    except OSError:
+        return charged
+    # In version 1, only the figures that begin with total_ include the groups within.
+    cached = sum(int(parts.get(f"total_{name}", parts.get(name, 0))) for name in ("active_file", "inactive_file"))
+    return max(charged - cached, 0)
 
 
 def _control_groups(controller: str) -> list[Path]:
@@ -39,8 +53,17 @@ def _control_groups(controller: str) -> list[Path]:
         _, controllers, name = line.split(":", 2)
         if controllers == "" or controller in controllers.split(","):
             group = Path(name.lstrip("/"))
-            folders += [CGROUPS / controllers / level for level in (group, *group.parents)]
+            folders += [
+                mount / level for mount in _mounts(controllers, controller) for level in (group, *group.parents)
+            ]
     return folders
+
+
+def _mounts(controllers: str, controller: str) -> list[Path]:
+    """Version 2 names no controllers. In version 1, those listed as cpuacct,cpu may lie in the folder cpu,cpuacct."""
+    if not controllers:
+        return [CGROUPS]
+    return [folder for folder in CGROUPS.glob("*") if controller in folder.name.split(",")]
 
 
 def _numbers(*files: Path) -> list[int]:

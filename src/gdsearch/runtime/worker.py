@@ -7,6 +7,7 @@ import queue
 import threading
 import time
 import traceback
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from gdsearch.errors import GdsearchError
@@ -106,7 +107,16 @@ def _search(search: Search, channel: Channel) -> None:
         channel.send("error", error)
     except MemoryError:
         channel.send("error", GdsearchError("The search ran out of memory. Give it more, or limit the demands' hops."))
-    except BaseException:
-        channel.send("error", RuntimeError(f"The search failed:\n{traceback.format_exc()}"))
+    except BaseException as error:
+        channel.send("error", _failure(error))
     finally:
         os._exit(0)
+
+
+def _failure(error: BaseException) -> RuntimeError:
+    """Its message may be stored with a result, so the traceback and its paths go into a note of the exception."""
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    cause = f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}"
+    failure = RuntimeError(f"The search failed on a fault of gdsearch itself ({cause}). Please report it.")
+    failure.add_note("".join(traceback.format_exception(error)))
+    return failure

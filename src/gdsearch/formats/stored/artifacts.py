@@ -26,6 +26,7 @@ from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.shapes import Shapes
 from gdsearch.network.problem.sites import Sites
 from gdsearch.network.problem.variant import Variant
+from gdsearch.origin import Origin
 
 FORMAT_VERSION = 4
 REMAKE = "Delete it and run the study again, which remakes it"
@@ -105,6 +106,7 @@ def save_network(path: Path, network: Network) -> None:
     record |= {"site_ids": network.sites.ids, "site_groups": network.sites.group, "safe_nodes": network.safe_nodes}
     record |= {"scenario_ids": network.scenarios.ids, "budget": network.budget if network.budget < np.inf else None}
     record |= {"units": asdict(network.units), "medium": network.medium and asdict(network.medium)}
+    record["notes"] = network.origin.notes
     arrays = {} if network.coordinates is None else {"coordinates": network.coordinates}
     tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
     tables |= {"scenarios": network.scenarios, "limits": network.limits}
@@ -152,6 +154,7 @@ def load_network(path: Path) -> Network:
     if stored["format_version"] >= 4:
         rest["limits"] = Limits(**stored["limits"], **columns("limits"))
         rest["horizon"] = Horizon(**stored["horizon"], yearly=columns("yearly"), **columns("horizon"))
+        rest["origin"] = Origin(tuple(stored["notes"]))
         rest["medium"] = stored["medium"] and Medium(**stored["medium"])
     rest |= {"paths": Paths(**columns("paths")), "coordinates": stored.get("coordinates"), "name": stored["name"]}
     return Network(tuple(stored["nodes"]), links, prices, demands, **rest)

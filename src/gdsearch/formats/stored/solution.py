@@ -8,9 +8,11 @@ import numpy as np
 
 from gdsearch.arrays import Floats
 from gdsearch.errors import bad_input, shown
+from gdsearch.formats.options import options_of
 from gdsearch.formats.sndlib.solution import SndlibSolution
 from gdsearch.formats.stored.artifacts import FORMAT_VERSION
 from gdsearch.formats.stored.equipment import equipment_from, modules_field, open_sites_from, options_field
+from gdsearch.formats.stored.feeds import feeds_field, routes_from_feeds
 from gdsearch.formats.stored.fields import Finder, MismatchError
 from gdsearch.formats.stored.from_sndlib import fields_of
 from gdsearch.formats.stored.routings import backups_from, routes_from, unserved_from
@@ -30,7 +32,8 @@ RESULT_FIELDS = (
 )
 SNDLIB_FIELD = "sndlib"  # The only one of a document that was read from a solution.txt.
 NETWORK_FORM = (
-    "open_links: [id] and routes: [{demand, links, flow}], and may have modules: {id: [{capacity, count}]}, "
+    "open_links: [id] and routes: [{demand, links, flow}] or feeds: {node: link}, "
+    "and may have modules: {id: [{capacity, count}]}, "
     "backup_routes like routes, failures: [{links, routes}], open_sites: [id], unserved: [id], "
     "and a site and a scenario in a route"
 )
@@ -38,13 +41,19 @@ NETWORK_FORM = (
 
 def solution_document(result: Result) -> Document:
     document = {"format_version": FORMAT_VERSION, **{field: getattr(result, field) for field in RESULT_FIELDS}}
+    document["notes"] = list(dict.fromkeys((*result.problem.origin.notes, *result.notes)))
+    if result.fixed:
+        document["fixed"] = result.fixed
     if maximizes(result.problem):
         document["upper_bound"] = result.bound
     if not isinstance(result.problem, Network):
         return document | {"values": result.values}
     design = result.solution
+    feeds = feeds_field(result.problem, design) if isinstance(design, Design) else None
     return document | {
+        "profit": result.profit,
         "variant": result.variant,
+        "flags": options_of(result.problem).as_flags(),
         "split_bound": result.split_bound,
         "existing_cost": result.existing_cost,
         "open_links": result.open_links,
@@ -52,7 +61,7 @@ def solution_document(result: Result) -> Document:
         "unserved": result.unserved,
         "options": options_field(result.problem, design.equipment) if isinstance(design, Design) else {},
         "modules": modules_field(result.modules),
-        "routes": result.routes,
+        **({"routes": result.routes} if feeds is None else {"feeds": feeds}),
         "backup_routes": result.backup_routes,
         "failures": result.failures,
     }
@@ -92,7 +101,10 @@ def check_document(problem: Problem, document: Mapping[str, Any], where: object)
 def _design(network: Network, document: Mapping[str, Any]) -> Design:
     if isinstance(given := document.get(SNDLIB_FIELD), SndlibSolution):
         document = fields_of(network, given)
-    routes, flow = routes_from(network, document["routes"])
+    has_feeds = document.get("feeds") is not None
+    if has_feeds and document.get("routes"):
+        raise MismatchError("it has both routes and feeds, of which one would go unchecked")
+    routes, flow = routes_from_feeds(network, document) if has_feeds else routes_from(network, document["routes"])
     nothing = network.prices.cheapest(np.zeros(len(network.links)))
     routed = Design(nothing, routes, flow, backups_from(network, document, routes))
     equipment, open_sites = equipment_from(network, document, routed), open_sites_from(network, document, routed)

@@ -1,5 +1,6 @@
 """Moves points from one coordinate system to another, with only what is installed."""
 
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,20 @@ from pyproj.exceptions import ProjError
 from gdsearch.arrays import Floats
 
 LON_LAT = CRS.from_epsg(4326)
+
+
+def parsed_crs(text: str) -> CRS | None:
+    """None unless the system places its points on Earth, or on a plan with a unit."""
+    # Servers give Esri's numbers, which begin where the EPSG's end, under the name EPSG.
+    text = re.sub(r"(?i)^.*\bEPSG[:/0]+(\d{6}|5[34]\d{3})$", r"ESRI:\1", text)
+    try:
+        crs = CRS.from_user_input(text).to_2d()
+    except ProjError:
+        return None
+    if crs.equals(LON_LAT, ignore_axis_order=True):
+        return LON_LAT
+    is_placeholder = crs.name.startswith("Undefined")  # What a GeoPackage holds for a layer with none.
+    return crs if (crs.is_geographic or crs.is_projected or crs.is_engineering) and not is_placeholder else None
 
 
 def reprojected(points: Floats, source: CRS, target: CRS) -> Floats:

@@ -1,5 +1,6 @@
 """Recognises a problem by its content and reads it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,6 @@ from gdsearch.formats.accounting import with_origin
 from gdsearch.formats.canad import is_dow, parse_dow
 from gdsearch.formats.foreign import refuse_foreign
 from gdsearch.formats.instructions import LAYERS
-from gdsearch.formats.maps.graph_files import is_graph_file, read_graph
 from gdsearch.formats.maps.reading import is_map, read_frames, read_map
 from gdsearch.formats.models.mps import model_format, parse_model
 from gdsearch.formats.options import AS_WRITTEN, ReadOptions
@@ -20,7 +20,7 @@ from gdsearch.formats.stp import is_stp, parse_stp
 from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.formats.tables.csv_files import CsvFile, parse_csv
 from gdsearch.formats.tables.files import BESIDE_MAPS, ZIP, named_grids, read_folder, read_workbook
-from gdsearch.formats.tables.grid import Grid, as_text, fits
+from gdsearch.formats.tables.grid import Grid, fits
 from gdsearch.formats.tables.sheets import load_grid
 from gdsearch.formats.text import decode, read_bytes
 from gdsearch.network.problem.account import ReadAs
@@ -28,6 +28,10 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
 from gdsearch.runtime.memory import collector_paused
 from gdsearch.solvers.model import LinearModel
+
+# How a GraphML or a GML file begins.
+GRAPH_FILE = re.compile(rb"\s*(<[?!].*)?<(\w+:)?graphml\b|(\s*(#|Creator|Version)[^\n]*\n)*\s*graph\s*\[", re.DOTALL)
+HEAD = 4000
 
 
 @collector_paused()
@@ -65,15 +69,16 @@ def _read_path(path: Path, options: ReadOptions) -> Network | LinearModel:
     if is_map(path, options):
         return read_map(path, options)
     content = b"" if path.is_dir() else read_bytes(path)
-    if is_graph_file(content):
-        return _read_graph_file(content, path, options)
+    head = content[:HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # As in ASCII, also for UTF-16.
+    is_xml = head.startswith(b"<")
+    if GRAPH_FILE.match(head):
+        return _read_graph_file(content, is_xml, path, options)
     refuse_foreign(content, path)
     if path.is_dir() or content.startswith(ZIP):
         options.refuse_model(path)
         grids, passed_over = read_folder(path, options) if path.is_dir() else read_workbook(content, path, options)
         name = path.resolve().name if path.is_dir() else path.stem
         return network_from_grids(grids, name, path, options, passed_over=passed_over)
-    is_xml = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
     text = "" if is_xml else decode(content, path, options.encoding)
     is_sndlib = is_xml or is_native(text)
     if not is_sndlib and content.strip():  # An empty file's fault is not the model.
@@ -101,16 +106,29 @@ def _from_objects(
     options: ReadOptions,
 ) -> Network:
     from gdsearch.formats.tables.frames import grids_of  # pandas is slow to import.
+    from gdsearch.formats.tables.graphs import Graph, with_two_way_edges
 
-    sharing = "directed" if hasattr(source, "is_directed") and source.is_directed() else "undirected"
-    return network_from_grids(grids_of(source, tables, named, options), name, where, options, sharing)
+    graph = Graph.of(source) if hasattr(source, "is_multigraph") else source
+    if not isinstance(graph, Graph):
+        return network_from_grids(grids_of(source, tables, named, options), name, where, options)
+    has_ways = graph.directed or graph.path is not None
+    graph = with_two_way_edges(graph, options.instructions.about("links"))
+    sharing = "directed" if graph.directed else "undirected"
+    network = network_from_grids(grids_of(graph, tables, named, options), name, where, options, sharing)
+    if not has_ways and not options.candidates and (options.directed or network.links.one_way.any()):
+        raise InputError(
+            "Links are said to be directed, but an undirected NetworkX graph does not keep the order of an edge's "
+            "ends. Give a DiGraph; or, for links that go both ways, leave out what says that they are directed."
+        )
+    return network
 
 
-def _read_graph_file(content: bytes, path: Path, options: ReadOptions) -> Network:
+def _read_graph_file(content: bytes, is_xml: bool, path: Path, options: ReadOptions) -> Network:
+    from gdsearch.formats.maps.graph_files import read_graph  # It needs pandas.
+
     options.refuse_model(path)
     named = named_grids(options, path)
-    mentioned = {as_text(cell) for grid in named.values() for _, cells in grid.rows for cell in cells}
-    graph = read_graph(content, path, mentioned, options.encoding)
+    graph = read_graph(content, is_xml, path, named, options)
     return _accounted(_from_objects(graph, {}, named, path.stem, path, options), path, "a graph")
 
 

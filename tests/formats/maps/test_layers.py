@@ -1,5 +1,6 @@
 """Formats, coordinate systems, and which layer is which."""
 
+import gzip
 import json
 import random
 import re
@@ -93,7 +94,9 @@ def test_a_price_list_is_read_from_the_folder_or_the_archive(tmp_path):
     pd.DataFrame({"capacity": [9], "cost_per_length": [4]}).to_excel(folder / "modules.xlsx", index=False)
     assert read(folder)[0].prices.modules.cost.sum() == pytest.approx(4 * 910)
     others = {"buildings": "buildings.shp", "sources": "sources.shp"}
-    assert "modules.xlsx is not read" in read(folder / "streets.shp", table=others)[1]
+    with pytest.raises(gdsearch.InputError, match=r"--table modules=modules\.xlsx.*--ignore modules"):
+        read(folder / "streets.shp", table=others)
+    assert is_hamlet(read(folder / "streets.shp", table=others, ignore="modules")[0])
 
 
 def test_a_kmz_file_may_keep_each_layer_apart(tmp_path):
@@ -139,6 +142,81 @@ def test_buildings_may_be_a_table_with_coordinates(tmp_path):
     (saved(layers, tmp_path) / "buildings.csv").write_text("\n".join(["Latitude;Longitude;amount (kW)", *rows]))
     network, notes = read(tmp_path)
     assert is_hamlet(network) and not notes
+
+
+def test_a_table_of_points_may_state_the_unit_of_its_coordinates(tmp_path):
+    (folder := tmp_path / "plan").mkdir()
+    (folder / "buildings.csv").write_text("x (km),y (km),amount\n3,4,1\n")
+    (folder / "sources.csv").write_text("x (m),y (m)\n0,0\n")
+    for source in (folder, shutil.make_archive(tmp_path / "plan", "zip", folder)):
+        assert distances(read(source, candidates="all", set=A_METRE)[0]) == pytest.approx([5000])
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "json", "kml"])
+def test_any_file_may_be_gzipped(tmp_path, suffix):
+    saved(hamlet(), tmp_path, suffix)
+    (tmp_path / "modules.csv").write_text("capacity,cost_per_length\n9,3\n")
+    for file in list(tmp_path.iterdir()):
+        file.with_name(file.name + ".gz").write_bytes(gzip.compress(file.read_bytes()))
+        file.unlink()
+    network, _ = read(tmp_path)
+    assert is_hamlet(network) and network.prices.modules.cost.sum() == pytest.approx(3 * 910, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["buildings_east", "consumers", "annex"])
+def test_a_second_layer_of_buildings_is_not_passed_over(tmp_path, name):
+    saved(hamlet() | {name: layer([(9, 9)], amount=[1]), "street_lights": layer([(1, 1)])}, tmp_path, "geojson")
+    with pytest.raises(gdsearch.InputError, match=f"'{name}.geojson' could be the buildings"):
+        read(tmp_path)
+    assert is_hamlet(read(tmp_path, table="buildings=buildings.geojson")[0])
+
+
+def test_kml_keeps_headings_and_numbers_as_typed_and_joins_subfolders(tmp_path):
+    text = kml_of(hamlet()).replace('"cost_per_length"><value>2', '"cost_per_length (EUR/km)"><value>2000')
+    text = text.replace('<Data name="amount"><value>3</value></Data>', '<SimpleData name="amount">3,0</SimpleData>')
+    text = text.replace("Buildings</name>", "Houses</name><Folder><name>West</name>")
+    text = text.replace("<Placemark><name>b<", "</Folder><Placemark><name>b<")
+    (tmp_path / "town.kml").write_text(text, encoding="utf-8")
+    assert is_hamlet(read(tmp_path / "town.kml", table="buildings=Houses")[0])
+    (tmp_path / "town.kml").write_text(text.replace("<coordinates>", "<coordinates>east,", 1), encoding="utf-8")
+    with pytest.raises(gdsearch.InputError, match="the coordinates cannot be read"):
+        read(tmp_path / "town.kml", table="buildings=Houses")
+
+
+@pytest.mark.parametrize(
+    ("members", "geometry", "words"),
+    [
+        ({"numberMatched": 9}, {}, "held features back: the file has 2, and says numberMatched: 9"),
+        ({"exceededTransferLimit": True}, {}, "held features back"),
+        ({}, {"crs": {"properties": {"name": "EPSG:3857"}}}, "several coordinate systems"),
+        ({}, {"coordinates": [[0, 0], ["a", 1]]}, "feature 0: its geometry is not valid"),
+        ({}, {"type": "MultiLineString", "coordinates": [[[0, 0], [1, 1]], [[0, 0], ["a", 1]]]}, "is not valid"),
+    ],
+)
+def test_geojson_that_is_not_whole_is_refused(tmp_path, members, geometry, words):
+    file = saved(hamlet(), tmp_path, "geojson") / "streets.geojson"
+    document = json.loads(file.read_text(encoding="utf-8")) | members
+    document["features"][0]["geometry"] |= geometry
+    file.write_text(json.dumps(document))
+    with pytest.raises(gdsearch.InputError, match=words):
+        read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("role", "heading", "flag"),
+    [
+        ("streets", "unit_cost_eur", "streets.unit_cost=unit_cost_"),
+        ("sources", "capacity (MW)", "sources.capacity=capacity ("),
+    ],
+)
+def test_a_heading_whose_cut_leaves_two_meanings_is_refused_with_a_flag_that_reads_it(tmp_path, role, heading, flag):
+    layers = hamlet()
+    layers["buildings"] = layers["buildings"].rename(columns={"amount": "amount (kW)"})
+    layers[role][heading] = 9
+    with pytest.raises(gdsearch.InputError, match=f"is cut short.*{re.escape(flag)}"):
+        read(saved(layers, tmp_path, "shp"))
+    network, _ = read(tmp_path, column=flag)
+    assert is_hamlet(network) and max(network.links.unit_cost if role == "streets" else network.sites.capacity) <= 9
 
 
 def test_the_village_is_what_its_script_makes(tmp_path):
@@ -210,20 +288,25 @@ def test_a_town_across_the_date_line():
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
 def test_a_missing_coordinate_system_is_named_and_can_be_given(tmp_path, suffix):
     bare = saved({name: without_crs(frame) for name, frame in moved(hamlet(), 3857).items()}, tmp_path / "all", suffix)
-    network, notes = read(bare)
-    assert "no coordinate system" in notes and not network.geographic and distances(network)[0] > 1.5 * 530
+    with pytest.raises(gdsearch.InputError, match=r"no coordinate system.*--crs EPSG:25832.*--crs metres"):
+        read(bare)
+    in_metres, in_feet = (read(bare, crs=unit)[0] for unit in ("metres", "feet"))
+    assert not in_metres.geographic and distances(in_metres)[0] > 1.5 * 530
+    assert in_feet.shapes.length == pytest.approx(0.3048 * in_metres.shapes.length, abs=0.01)
+    assert in_feet.coordinates == pytest.approx(in_metres.coordinates)
     network, notes = read(bare, crs="EPSG:3857")
     assert is_hamlet(network) and not notes
     network, notes = read(saved(hamlet() | {"sources": without_crs(hamlet()["sources"])}, tmp_path / "one", suffix))
-    assert is_hamlet(network) and "that of the streets, ETRS89 / UTM zone 32N" in notes
+    assert is_hamlet(network) and "is read in ETRS89 / UTM zone 32N" in notes
 
 
 def test_degrees_and_metres_are_not_taken_for_each_other(tmp_path):
     network, notes = read({name: without_crs(frame) for name, frame in moved(hamlet(), 4326).items()})
-    assert is_hamlet(network) and "longitude and latitude is assumed" in notes
+    assert is_hamlet(network) and "is read in WGS 84" in notes
     mislabelled = {name: frame.set_crs(4326, allow_override=True) for name, frame in hamlet().items()}
-    network, notes = read(mislabelled, crs=UTM)
-    assert is_hamlet(network) and "cannot be degrees" in notes
+    assert is_hamlet(read(mislabelled, crs=UTM)[0])
+    with pytest.raises(gdsearch.InputError, match="does not fit its numbers"):
+        read(mislabelled)
     with pytest.raises(gdsearch.InputError, match=r"sources layer: it states no coordinate system.*--crs"):
         read(moved(hamlet(), 4326) | {"sources": without_crs(hamlet()["sources"])})
     with pytest.raises(gdsearch.InputError, match="no known coordinate system"):
@@ -231,17 +314,21 @@ def test_degrees_and_metres_are_not_taken_for_each_other(tmp_path):
 
     plan = town([[(0, 0), (80, 0)]], [(50, 10)])
     plan = {
-        name: without_crs(frame.set_geometry(frame.translate(-ORIGIN[0], -ORIGIN[1]))) for name, frame in plan.items()
+        name: without_crs(frame.set_geometry(frame.geometry.transform(lambda points: (points - ORIGIN).round())))
+        for name, frame in plan.items()
     }
-    assert distances(read(plan, set=A_METRE)[0]) == pytest.approx([60], abs=0.1)
-    assert "--crs metres" in read(saved(plan, tmp_path, "geojson"), set=A_METRE)[1]
-    assert distances(read(tmp_path, set=A_METRE, crs="metres")[0]) == pytest.approx([60], abs=0.1)
+    for source in (plan, saved(plan, tmp_path, "geojson")):
+        with pytest.raises(gdsearch.InputError, match=r"--crs EPSG:4326.*--crs metres"):
+            read(source, set=A_METRE)
+        assert distances(read(source, set=A_METRE, crs="metres")[0]) == pytest.approx([60])
 
 
 def test_swapped_axes_are_refused():
     layers = moved(hamlet(), 4326)
     layers["sources"].geometry = layers["sources"].geometry.transform(lambda points: points[:, ::-1])
-    with pytest.raises(gdsearch.InputError, match=r"sources layer: the layer lies far from the streets.*swapped"):
+    with pytest.raises(
+        gdsearch.InputError, match=r"sources layer, feature 0: 'plant' lies far from the streets.*swapped"
+    ):
         read(layers)
 
 
@@ -295,13 +382,25 @@ def test_no_name_in_a_flag_or_a_file_opens_a_connection(tmp_path, server):
 
     streets = json.loads((folder / "streets.geojson").read_text(encoding="utf-8"))
     for crs in ({"type": "link", "properties": {"href": url}}, {"type": "name", "properties": {"name": url}}):
-        (folder / "streets.geojson").write_text(json.dumps(streets | {"crs": crs}))
-        assert is_hamlet(read(folder)[0])
+        features = [{**own, "geometry": own["geometry"] | {"crs": crs}} for own in streets["features"]]
+        for key in ("crs", "CRS", r"\u0063rs", r"crs\u0000"):
+            text = json.dumps(streets | {"crs": crs, "features": features})
+            (folder / "streets.geojson").write_text(text.replace('"crs"', f'"{key}"'))
+            assert is_hamlet(read(folder)[0])
+    # Other drivers know their files by words such as these, and would follow the links in them.
+    about = {"gdal_streamed_alg": vrt}
+    features = [own | {"coordRefSys": url, "properties": own["properties"] | about} for own in streets["features"]]
+    (folder / "streets.geojson").write_text(json.dumps(streets | {"features": features}))
+    assert is_hamlet(read(folder)[0])
 
-    link = f"<NetworkLink><Link><href>{url}</href></Link></NetworkLink><styleUrl>{url}#a</styleUrl>"
-    (tmp_path / "town.kml").write_text(kml_of(hamlet(), link), encoding="utf-8")
+    link = f"<NetworkLink><name>More</name><Link><href>{url}</href></Link></NetworkLink><styleUrl>{url}#a</styleUrl>"
+    text = kml_of(hamlet(), link).replace("<ExtendedData>", f"<styleUrl>{url}#a</styleUrl><ExtendedData>")
+    (tmp_path / "town.kml").write_text(text, encoding="utf-8")
     network, notes = read(tmp_path / "town.kml")
-    assert is_hamlet(network) and "network links are not followed" in notes
+    assert is_hamlet(network) and "not reading 'town.kml:More'" in notes
+    (tmp_path / "town.kml").write_text(text.replace("Buildings</name>", f"Buildings</name>{link}"), encoding="utf-8")
+    with pytest.raises(gdsearch.InputError, match="network links are not followed"):
+        read(tmp_path / "town.kml")
     assert not server.visits
 
 

@@ -40,6 +40,8 @@ def by_id(network, values):
         pytest.param([[*MAIN, (200, 80), (0, 80), (0, 0)]], (30, 90), 120, id="a ring"),
         pytest.param([[(0, 0), (0, 0), (50, 0), (50, 0), (200, 0)]], (50, 10), 60, id="repeated points"),
         pytest.param([shapely.MultiLineString([MAIN, [(100, 0), (100, 80)]])], (110, 50), 160, id="several parts"),
+        pytest.param([MAIN], [(40, 10), (60, 10), (60, 30), (40, 30), (40, 10)], 70, id="an outline as a line"),
+        pytest.param([MAIN], shapely.MultiPoint([(40, 10), (60, 10)]), 60, id="a house and its garage"),
         pytest.param([MAIN], (70, 0), 70, id="a building on the street"),
         pytest.param([MAIN], (230, 40), 250, id="a building beyond the end"),
         pytest.param([MAIN], (0, 0), 0, id="a building at the source"),
@@ -70,14 +72,61 @@ def test_two_buildings_share_a_foot_and_a_junction_with_loose_ends_gets_no_loop(
     assert len(network.links) == len(network.nodes) - 1
 
 
-@pytest.mark.parametrize(("column", "values"), [("bridge", [None, "yes", "no"]), ("Tunnel", ["F", "T", "F"])])
+@pytest.mark.parametrize(("column", "values"), [("bridge", [None, "yes", "no"]), ("Tunnel", ["F", "T", "n/a"])])
 def test_a_bridge_or_tunnel_joins_only_at_its_ends(column, values):
     streets = [MAIN, [(100, -50), (100, 50)], [(200, 0), (200, 50), (50, 50)]]
-    layers = town(streets, [(90, -40)], **{column: values})
-    assert distances(read(layers, set=A_METRE)[0]) == near([450])
-    assert distances(read(layers, set=A_METRE, ignore=f"streets.{column}")[0]) == near([150])
-    layers = town(streets, [(90, -40)], bruecke=[0, 1, 0])
-    assert distances(read(layers, set=A_METRE, column="streets.bridge=bruecke")[0]) == near([450])
+    layers = town(streets, [(100, -60)], **{column: values})
+    assert distances(read(layers, set=A_METRE)[0]) == near([460])
+    assert distances(read(layers, set=A_METRE, ignore=f"streets.{column}")[0]) == near([160])
+    layers = town(streets, [(100, -60)], bruecke=[0, 1, 0])
+    assert distances(read(layers, set=A_METRE, column="streets.bridge=bruecke")[0]) == near([460])
+
+
+def test_a_vertex_in_common_joins_a_bridge_only_in_openstreetmap():
+    streets = [[(0, 0), (100, 0), (200, 0)], [(100, -50), (100, 0), (100, 50)], [(200, 0), (200, 50), (100, 50)]]
+    assert distances(read(town(streets, [(100, -60)], bridge=[0, 1, 0]), set=A_METRE)[0]) == near([460])
+    tags = ['{"highway":"path"}', '{"highway":"path","bridge":"trestle"}', '{"highway":"path"}']
+    assert distances(read(town(streets, [(100, -60)], osm_id=[1, 2, 3], tags=tags), set=A_METRE)[0]) == near([160])
+
+
+def test_an_export_of_openstreetmap_holds_more_than_streets_and_buildings():
+    shapes = [MAIN, [(0, 0), (150, 90)], (30, 0), shapely.box(145, 85, 155, 95), shapely.box(0, 5, 200, 200)]
+    keys = {"highway": ["path", None, "crossing", None, None], "building": [None, None, None, "yes", None]}
+    export = layer(shapes, **keys, waterway=[None, "river", None, None, None], landuse=[*[None] * 4, "farmland"])
+    keys = {"maxspeed": "50", "lanes": "2", "maxweight": "7.5", "width": "4", "toll": "no", "building:levels": "3"}
+    export = export.assign(**keys)
+    for buildings in (export, export.copy()):
+        layers = {"streets": export, "buildings": buildings, "sources": layer([(0, 0)])}
+        assert distances(read(layers, set=A_METRE | {"buildings.amount": 1})[0]) == near([240])
+
+
+def test_all_that_stands_at_one_place_shares_a_node_and_a_service_line():
+    layers = town([MAIN], [(50, 20), (50, 20), (150, 10)], [(50, 20)])
+    layers["buildings"]["cost_per_length"] = [None, 3, None]
+    network, _ = read(layers, set=A_METRE)
+    assert distances(network, network.prices.setup_cost) == near([0, 0, 170]) and network.shapes.is_service.sum() == 2
+    assert read(layers, set=A_METRE, directed=True)[0].shapes.is_service.sum() == 3
+    del layers["streets"]
+    assert len(read(layers, set=A_METRE, candidates="all")[0].links) == 1
+
+
+def test_columns_of_nodes_and_demands_pass_from_the_layers():
+    layers = town([MAIN], [(50, 10), (50, 10), (90, 10)])
+    layers["buildings"] = layers["buildings"].assign(max_links=[3, 2, None], max_length=[500, None, 400])
+    layers["sources"]["max_links"] = 1
+    tables = read(layers, set=A_METRE, topology="radial")[0].tables()
+    limits = tables["nodes"].set_index("id")["max_links"].dropna().to_dict()
+    assert limits == {"building 0": 2, "source 0": 1} and tables["demands"]["max_length"].dropna().tolist() == [
+        500,
+        400,
+    ]
+
+
+def test_lines_that_all_cross_each_other_are_refused(monkeypatch):
+    monkeypatch.setattr("gdsearch.formats.maps.lines.MOST_MEETINGS", 1000)
+    streets = [[(0, step), (1000, -step)] for step in range(50)]
+    with pytest.raises(gdsearch.InputError, match=r"streets layer: its lines come within 0\.01 m .* more than"):
+        read(town(streets, [(5, 5)]), set=A_METRE)
 
 
 def test_a_repeated_street_is_one_unless_its_terms_differ():
@@ -89,13 +138,13 @@ def test_a_repeated_street_is_one_unless_its_terms_differ():
     assert network.shapes.length.sum() == near(410)
 
 
-def test_what_has_no_shape_or_is_not_active_is_left_out():
+def test_what_holds_nothing_or_is_not_active_is_left_out():
     streets = [None, MAIN, shapely.LineString(), (5, 5), [(9, 9), (9, 9)], [(0, 20), (200, 20)]]
-    layers = town(streets, [None, (50, 18), (70, 10)], active=[1, 1, 1, 1, 1, 0])
-    layers["buildings"]["active"] = ["yes", "yes", "no"]
+    layers = town(streets, [None, (50, 18), (70, 10), None], active=[1, 1, 1, 1, 1, 0])
+    layers["buildings"] = layers["buildings"].assign(active=["yes", "yes", "no", "no"], amount=[0, 1, 1, 1])
     network, notes = read(layers, set=A_METRE)
     assert distances(network) == near([68]) and network.demands.ids == ("1",)
-    assert "no line of any length: features 0, 2, 3, 4" in notes and "no shape: feature 0" in notes
+    assert "features 0, 2, 3, 4" in notes and "none of the buildings, by its shape or its tags: feature 0" in notes
 
 
 def test_pieces_share_their_streets_costs_and_service_lines_are_priced_alike():
@@ -111,8 +160,11 @@ def test_pieces_share_their_streets_costs_and_service_lines_are_priced_alike():
 
 
 def test_a_street_that_exists_does_not_make_its_service_lines_exist():
-    network, notes = read(town([MAIN], [(50, 10)], existing_capacity=[9]))
-    assert network.links.existing_capacity.tolist() == [9, 9, 0] and "1 service lines are free" in notes
+    layers = town([MAIN], [(50, 10)], existing_capacity=[9])
+    with pytest.raises(gdsearch.InputError, match=r"'to building 0'.*--set buildings\.cost_per_length"):
+        read(layers)
+    network, _ = read(layers, set="buildings.cost_per_length=3")
+    assert network.links.existing_capacity.tolist() == [9, 9, 0] and network.prices.setup_cost[2] == near(30)
     assert network.prices.setup_capacity.tolist() == [0, 0, UNLIMITED]
 
 
@@ -131,7 +183,7 @@ def test_a_module_or_a_risk_that_names_a_street_means_its_pieces():
 
 def test_attributes_that_are_meant_for_something_else_change_nothing():
     layers = hamlet()
-    layers["streets"] = layers["streets"].assign(oneway="yes", source="survey", length=1.0, cost=9, cap=1)
+    layers["streets"] = layers["streets"].assign(oneway="yes", source="survey", length=1.0)
     layers["buildings"] = layers["buildings"].assign(capacity=120, source="bing", value=5)
     network, notes = read(layers)
     assert distances(network, network.prices.setup_cost) == near([1060, 1080]) and "oneway" in notes
@@ -153,9 +205,9 @@ def test_a_building_that_is_cut_off_is_named_with_the_gap():
     layers = town([MAIN, [(100, 3.24), (100, 80)]], [(50, 10), (110, 50)], id=["High St", "Back Lane"])
     network, notes = read(layers, set=A_METRE)
     (gap,) = network.shapes.gaps
-    assert gap.message in notes and [network.nodes[node] for node in gap.nodes] == ["building 1"]
-    assert "street 'Back Lane' ends 3.2 m short of street 'High St', at x 500100.0, y 5400003.2" in notes
-    assert "--snap 3.3 would" in notes
+    assert [network.nodes[node] for node in gap.nodes] == ["building 1"]
+    assert "street 'Back Lane' ends 3.2 m short of street 'High St', at x 500100.0, y 5400003.2" in gap.message
+    assert "--snap 3.3 would" in notes and "Back Lane" not in notes  # The result gives the whole message.
     result = gdsearch.solve(network)
     assert result.status == "infeasible" and not result.notes  # A map has no links to add, as they would advise.
     assert distances(read(layers, set=A_METRE, snap=3.3)[0]) == near([60, 160])
@@ -169,7 +221,7 @@ def test_the_snap_that_is_named_is_about_the_least_that_reaches_every_building(s
     first = rng.uniform(0, 120, (14, 1, 2))
     streets = list(shapely.linestrings(np.concatenate([first, first + rng.uniform(-30, 30, (14, 1, 2))], axis=1)))
     layers = town(streets, list(map(tuple, rng.uniform(0, 120, (9, 2)))), bridge=rng.random(14) < 0.2)
-    network, notes = read(layers, set=A_METRE)
+    network, notes = read(layers, set=A_METRE, snap=0.5)
     snap = max(map(float, re.findall(r"--snap ([\d.]+)", notes)))
     assert sum(len(gap.nodes) for gap in network.shapes.gaps) == distances(network).count(math.inf)
     assert max(distances(read(layers, set=A_METRE, snap=snap)[0])) < math.inf
@@ -177,8 +229,8 @@ def test_the_snap_that_is_named_is_about_the_least_that_reaches_every_building(s
 
 
 def test_a_distant_island_and_a_long_service_line_are_named():
-    _, notes = read(town([MAIN, [(900, -50), (900, 50)]], [(910, 0), (100, 450)]), set=A_METRE)
-    assert "ends 700 m short" in notes and re.search("--snap 7[01]0 would", notes)
+    network, notes = read(town([MAIN, [(900, -50), (900, 50)]], [(910, 0), (100, 450)]), set=A_METRE)
+    assert "ends 700 m short" in network.shapes.gaps[0].message and re.search("--snap 7[01]0 would", notes)
     assert "feature 1: the service line of '1' is 450 m long" in notes
 
 
@@ -193,7 +245,28 @@ def test_a_distant_island_and_a_long_service_line_are_named():
         ({"streets": layer([MAIN])}, {}, "--set streets.cost_per_length"),
         ({"streets": layer([MAIN, [(0, 0), (0, 9)]], fixed_cost=[1, None])}, {}, "feature 1: the street has no price"),
         ({"streets": layer([MAIN], fixed_cost=[-8])}, {}, "feature 0: fixed_cost is -8"),
-        ({"streets": layer([shapely.box(0, 0, 9, 9)])}, {}, "centre lines"),
+        ({"streets": layer([MAIN, shapely.box(0, 0, 9, 9)])}, {"set": A_METRE}, "feature 1: the street is a polygon"),
+        ({"streets": layer([MAIN, None], fixed_cost=[1, 2])}, {}, "feature 1: the street has no shape"),
+        ({"streets": layer([MAIN], fixed_cost=[1], bridge=["nej"])}, {}, "'nej', which may or may not mark a bridge"),
+        ({"streets": layer([MAIN, MAIN], existing_capacity=[4, 4])}, {}, "may be a copy or a second line"),
+        ({"streets": layer([MAIN, [(50, 0), (90, 0)]])}, {"set": A_METRE, "protection": "shared"}, "overlap"),
+        (
+            {"streets": layer([MAIN, [(0, 0), (0, 9)]], fixed_cost=[1, None])},
+            {"modules": [{"capacity": 9, "cost": 1}]},
+            "feature 1",
+        ),
+        ({"sources": layer([(0, 0), None])}, {}, "feature 1: the source has no shape"),
+        ({"sources": layer([(0, 0), (0, 0)], capacity=[4, 4])}, {}, "feature 1: it is the same as number 0"),
+        ({"sources": layer([shapely.MultiPoint([(0, 0), (90, 0)])])}, {}, "its parts lie more than 30 m apart"),
+        ({"buildings": layer([(5, 5), None])}, {"set": "buildings.amount=1"}, "feature 1: the building has no shape"),
+        ({"buildings": layer([[(5, 5), (50, 5)]], amount=[1])}, {}, "it is a line"),
+        ({"buildings": layer([(5, 5)] * 2, amount=[1, 2], cost_per_length=[1, 2])}, {}, "another cost_per_length"),
+        ({"buildings": layer([(5, 5), (90_000, 5)], amount=[3, 3])}, {}, "feature 1: '1' lies far"),
+        (
+            {"streets": None, "buildings": layer([(5, 5), (50, 5), (5, 2e6)], amount=[1, 1, 1])},
+            {"candidates": "all", "set": A_METRE},
+            "'2' lies far from the other places",
+        ),
         ({"buildings": layer([(5, 5)], heat=[3])}, {}, "--column buildings.amount"),
         ({"buildings": layer([(5, 5), (9, 9)], amount=["3", "much"])}, {}, "feature 1: amount is 'much'"),
         ({"buildings": layer([(5, 5), (9, 9)], amount=[3, None])}, {}, "feature 1: amount is empty"),

@@ -7,56 +7,35 @@ from typing import Any
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools
 from gdsearch.errors import InputError, bad_input, notify, shown
 from gdsearch.formats.candidates import candidate_pairs
-from gdsearch.formats.fields import checked_name
+from gdsearch.formats.fields import Place, require_count
+from gdsearch.formats.instructions import Said
 from gdsearch.formats.maps import doubts
-from gdsearch.formats.maps.attributes import LEVELS, elevated, label_of, layer_grid, level_columns
-from gdsearch.formats.maps.features import centroids, features_named, kept, line_parts, usable
-from gdsearch.formats.maps.graph import Graph, straight_graph, street_graph
+from gdsearch.formats.maps.attributes import LEVELS, elevated, is_from_openstreetmap, label_of, layer_grid
+from gdsearch.formats.maps.features import features_named, for_role, line_parts, require_shapes
+from gdsearch.formats.maps.graph import Graph, first_at_each_place, straight_graph, street_graph
 from gdsearch.formats.maps.layer import Layer
-from gdsearch.formats.maps.lines import Lines
-from gdsearch.formats.maps.links import link_rows, repeated, require_prices, with_idle_streets
-from gdsearch.formats.maps.plane import Plane, plane_for
+from gdsearch.formats.maps.lines import CrowdedError, Lines
+from gdsearch.formats.maps.links import link_rows, repeated, require_prices, terms_of, with_idle_streets
+from gdsearch.formats.maps.plane import plane_for
+from gdsearch.formats.maps.point_tables import AXES
+from gdsearch.formats.maps.town import Town, town_of, with_ids
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.assembly import network_from_tables
+from gdsearch.formats.tables.columns import COLUMNS, is_numeric, unit_in
 from gdsearch.formats.tables.grid import Grid
 from gdsearch.formats.tables.parsing import parse_tables
 from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.shapes import Gap, Shapes
+from gdsearch.network.problem.variant import Variant
 
 KINDS = {"streets": "links", "buildings": "demands", "sources": "sites"}  # The table that each layer is read as.
-DEFAULT_SNAP = 0.5
+DEFAULT_SNAP = 2.0
 WIDEST_SNAP = 1e6
-SAME_BUILDING = 1.0  # Metres between the centroids of its features.
-
-
-@dataclass(frozen=True, eq=False)
-class Town:
-    """The features that take part, on the plane. The terminals are the buildings, and then the sources."""
-
-    streets: Rows
-    buildings: Rows
-    sources: Rows
-    demands: Rows  # A building has one for each scenario that it is in, and the first is its row in `buildings`.
-    terminals: Floats
-    plane: Plane
-
-    @property
-    def is_source(self) -> Bools:
-        return np.arange(len(self.terminals)) >= len(self.buildings)
-
-    @property
-    def building_of_demand(self) -> Ints:
-        position = {name: at for at, name in enumerate(self.buildings.ids)}
-        return np.array([position[name] for name in self.demands.ids], dtype=np.int64)
-
-    @property
-    def terminal_names(self) -> list[str]:
-        return [f"building {name}" for name in self.buildings.ids] + [f"source {name}" for name in self.sources.ids]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,35 +52,30 @@ def network_from_layers(
 ) -> Network:
     """`side` has the price list and the risks, if there are any. Without streets, the links are --candidates."""
     snap = _snap(options.snap)
-    layers = {role: usable(layer, role) for role, layer in layers.items()}
+    layers = {role: for_role(role, layers, _said(role, options)) for role in layers}
     tables, is_elevated = _tables(layers, side, where, options)
-    rows = {role: _with_ids(tables.rows[kind], role) for role, kind in KINDS.items()}
+    rows = {role: tables.rows[kind] for role, kind in KINDS.items()}
     for role in layers:
         if not rows[role].active.any():
             raise bad_input(rows[role].where, f"none of the {role} is active", "Set active to yes for some")
-    layers = {role: kept(layer, rows[role].active) for role, layer in layers.items()}
+        layers[role] = layers[role].take(rows[role].active)
+        require_shapes(layers[role], role)
     is_elevated = is_elevated[rows["streets"].active]
-    idle_streets = list(dict.fromkeys(rows["streets"].take(~rows["streets"].active).ids))
-    rows = {role: own.take(own.active) for role, own in rows.items()}
+    idle_streets = list(dict.fromkeys(with_ids(rows["streets"], "streets").take(~rows["streets"].active).ids))
 
     plane = plane_for(layers, options.crs)
-    geometry = {role: plane.project(role, layer.geometry) for role, layer in layers.items()}
-    places = centroids(geometry["buildings"])
-    first = _first_of_each(rows["buildings"], places)
-    terminals = np.concatenate([places[first], centroids(geometry["sources"])])
-    town = Town(rows["streets"], rows["buildings"].take(first), rows["sources"], rows["buildings"], terminals, plane)
-    has_modules = "modules" in tables.rows
-    if not has_modules:
-        require_prices(town.streets)
+    town = town_of(layers, {role: own.take(own.active) for role, own in rows.items()}, plane, "modules" in tables.rows)
+    require_prices(town.streets, "modules" in tables.rows)
     if "streets" in layers:
         if options.candidates:
             notify(f"{where}: the streets give every place a link, so --candidates changes nothing.")
-        parts, street = line_parts(geometry["streets"])
-        drawn = Lines.of(parts, street, is_elevated[street])
-        # Where another table names streets, two that look alike may still differ.
-        if not any(kind in tables.rows and any(tables.rows[kind].names("link")) for kind in ("modules", "risks")):
-            drawn = _without_repeats(drawn, town.streets, options.directed)
-        layout = _along_streets(town, drawn, snap, has_modules)
+        parts, street = line_parts(plane.project("streets", layers["streets"].geometry))
+        drawn = Lines.of(parts, street, is_elevated[street], is_from_openstreetmap(layers["streets"]))
+        try:
+            layout = _along_streets(town, drawn, snap, tables, options)
+        except CrowdedError as error:
+            remedy = "Check that they are streets, not routes drawn over each other; or cut the map, or lower --snap"
+            raise bad_input(town.streets.where, str(error), remedy) from None
     else:
         layout = _straight(town, options.candidates or "", options.directed)
 
@@ -132,97 +106,95 @@ def _snap(given: Any) -> float:
     return float(given)
 
 
+def _said(role: str, options: ReadOptions) -> Said:
+    """A layer goes by its own name and by that of the table which it becomes."""
+    general, own = map(options.instructions.about, (KINDS[role], role))
+    return Said({**general.headings, **own.headings}, {**general.values, **own.values}, general.ignored + own.ignored)
+
+
 def _tables(
     layers: Mapping[str, Layer], side: Mapping[str, Grid], where: object, options: ReadOptions
 ) -> tuple[Tables, Bools]:
     """The attributes, and for each street whether it is a bridge or a tunnel."""
     # Candidate links have no features. One stands for them all, so that --set gives it their terms.
-    streets = layers.get("streets", Layer("the candidate links", [1], {}, None))
-    said = options.instructions.about("streets")
-    levels = level_columns(streets, dict(said.headings), said.ignored)
-    is_elevated, account = elevated(streets, levels)
+    layers = {"streets": Layer("the candidate links", [1], {}, None), **layers}
+    is_elevated, account = elevated(layers["streets"], _said("streets", options))
+    amount = _said("buildings", options).headings.get("amount", "amount").casefold()
+    has_unit = any(h.casefold().startswith(amount) and (unit_in(h) or "(" in h) for h in layers["buildings"].columns)
     grids = dict(side)
-    for role, layer in {**layers, "streets": streets}.items():
-        about = [options.instructions.about(name) for name in (role, KINDS[role])]
-        named = [heading for own in about for heading in (*own.headings.values(), *own.ignored)]
-        grids[KINDS[role]] = layer_grid(layer, role, named, levels.values() if role == "streets" else ())
+    for role, layer in layers.items():
+        levels = [entry.heading for entry in account if role == "streets"]
+        grids[KINDS[role]] = layer_grid(layer, role, KINDS[role], _said(role, options), levels, has_unit)
+    # What has become a shape or a level is no column any more.
     ours = [f"streets.{level}" for level in LEVELS]
-    others = tuple(statement for statement in options.column if statement.partition("=")[0].strip().lower() not in ours)
-    tables = parse_tables(grids, where, replace(options, column=others))
+    ours += [f"{role}.{axis}" for role, layer in layers.items() if layer.delimiter for axis in AXES]
+    column = tuple(statement for statement in options.column if statement.partition("=")[0].strip().lower() not in ours)
+    packed = [f"streets.{level}" for level in LEVELS if level not in map(str.casefold, layers["streets"].columns)]
+    ignore = tuple(statement for statement in options.ignore if statement.lower() not in packed)
+    tables = parse_tables(grids, where, replace(options, column=column, ignore=ignore))
     return replace(tables, read_as=(*tables.read_as, *account)), is_elevated
-
-
-def _with_ids(rows: Rows, role: str) -> Rows:
-    """A feature without an id goes by its number. The parts of one street may share an id, but buildings may not."""
-    numbered = [str(number) for number in rows.lines.tolist()]
-    given = rows.names("id") if rows.has("id") else numbered
-    ids = [name or number for name, number in zip(given, numbered, strict=True)]
-    for row, name in enumerate(ids):
-        if not name.isprintable():  # Later on, a message could only name a node or a link that we made of it.
-            checked_name(rows.place(row), role.removesuffix("s"), name)
-    if role != "streets" and len(set(zip(ids, rows.names("scenario"), strict=True))) < len(ids):
-        notify(
-            f"{rows.where}: the ids repeat, so each of the {role} goes by the number of its feature. "
-            f"--column {role}.id=HEADING names another attribute."
-        )
-        ids = numbered
-    return rows.with_columns(id=ids)
-
-
-def _first_of_each(buildings: Rows, places: Floats) -> Ints:
-    """The first feature of each building, which may have one for each scenario."""
-    first: dict[str, int] = {}
-    earlier = np.array([first.setdefault(name, row) for row, name in enumerate(buildings.ids)])
-    elsewhere = np.hypot(*(places - places[earlier]).T) > SAME_BUILDING
-    if elsewhere.any():
-        cause = f"the building {shown(buildings.ids[elsewhere.argmax()])} has another place in another scenario"
-        raise buildings.first(elsewhere).error(cause, "Give each building an id of its own")
-    return np.array(list(first.values()))
 
 
 def _without_repeats(lines: Lines, streets: Rows, all_directed: bool) -> Lines:
     is_repeat = repeated(lines, streets, streets.answers("directed", False) | all_directed)
-    if is_repeat.any():
-        again = features_named(np.unique(streets.lines[lines.street[is_repeat]]).tolist())
-        notify(f"{streets.where}: leaving out what repeats an earlier street, on the same terms: {again}.")
+    again = np.isin(np.arange(len(streets)), lines.street[is_repeat])
+    if (exists_twice := again & (streets.numbers("existing_capacity") > 0)).any():
+        raise streets.first(exists_twice).error(
+            "it repeats an earlier street that exists, and may be a copy or a second line",
+            "Remove it, and if it is a second line, add its existing_capacity to the first",
+        )
+    if again.any():
+        named = features_named(streets.lines[again].tolist())
+        notify(f"{streets.where}: leaving out what repeats an earlier street, on the same terms: {named}.")
     return lines.where(~is_repeat)
 
 
-def _along_streets(town: Town, drawn: Lines, snap: float, has_modules: bool) -> Layout:
-    plane, is_source, street_ids = town.plane, town.is_source, town.streets.ids
-    for rows, own in ((town.buildings, ~is_source), (town.sources, is_source)):
-        if fault := doubts.far_layer(rows, town.terminals[own], drawn.points, "streets", plane):
-            raise fault
-    graph = street_graph(drawn, town.terminals, is_source, snap)
-    length = plane.lengths(graph.points, graph.start)
+def _along_streets(town: Town, drawn: Lines, snap: float, tables: Tables, options: ReadOptions) -> Layout:
+    # Where another table names streets, two that look alike may still differ.
+    naming = {kind for kind in ("modules", "risks") if kind in tables.rows and any(tables.rows[kind].names("link"))}
+    if not naming:
+        drawn = _without_repeats(drawn, town.streets, options.directed)
+    for rows, own in town.layers:
+        doubts.require_near(
+            rows, town.terminals[own], drawn.points, doubts.reach_of(drawn.points), "streets", town.plane
+        )
+    graph = street_graph(drawn, town.terminals, town.is_source, snap, options.directed)
+    require_count(Place(town.streets.where), "node", len(graph.places))
+    require_count(Place(town.streets.where), "link", len(graph.source))
+    length = town.plane.lengths(graph.points, graph.start)
 
     service_length = np.bincount(graph.terminal[graph.is_service], length[graph.is_service], len(town.terminals))
-    for rows, own in ((town.buildings, ~is_source), (town.sources, is_source)):
-        doubts.doubt_long_services(rows, service_length[own].astype(np.float64))
-    doubts.doubt_overlaps(graph, length, street_ids, town.streets.where)
+    for rows, own in town.layers:
+        doubts.note_long_services(rows, service_length[own].astype(np.float64))
+        rows.require_amounts("cost_per_length")
+    if "risks" not in naming and not town.streets.has("risks"):
+        terms = town.streets.ids if naming else terms_of(town.streets)
+        doubts.settle_overlaps(graph, length, town.streets, terms, options.variant(Variant()).protects)
     wanting = np.bincount(town.building_of_demand, town.demands.numbers("amount", 0.0)) > 0
-    gaps = doubts.find_gaps(graph, drawn, plane, street_ids, town.buildings, wanting)
+    gaps = doubts.find_gaps(graph, drawn, town.plane, town.streets.ids, town.buildings, wanting)
 
-    names = [f"{'from' if own else 'to'} {name}" for name, own in zip(town.terminal_names, is_source, strict=True)]
-    town.buildings.require_amounts("cost_per_length")
-    rates = np.append(town.buildings.numbers("cost_per_length"), np.full(len(town.sources), np.nan))
-    return Layout(graph, link_rows(graph, town.streets, length, names, rates, has_modules), gaps)
+    names = [f"{'from' if own else 'to'} {name}" for name, own in zip(town.terminal_names, town.is_source, strict=True)]
+    # Only those that share a service line must agree on its price.
+    has_line = np.isin(graph.node_of_terminal, graph.node_of_terminal[graph.terminal[graph.is_service]])
+    line = np.where(has_line, graph.node_of_terminal, len(graph.places) + np.arange(len(has_line)))
+    rates = town.by_node("cost_per_length", line)[line]
+    return Layout(graph, link_rows(graph, town.streets, length, names, rates, "modules" in tables.rows), gaps)
 
 
 def _straight(town: Town, how: str, directed: bool) -> Layout:
-    plane, is_source = town.plane, town.is_source
-    pairs = candidate_pairs(how, town.terminals, False, np.zeros(len(town.terminals), dtype=bool))
+    cluster, reach = doubts.main_cluster(town.terminals, town.plane)
+    for rows, own in town.layers:
+        doubts.require_near(rows, town.terminals[own], cluster, reach, "other places", town.plane)
+    first, node = first_at_each_place(town.terminals)
+    pairs = candidate_pairs(how, town.terminals[first], False, np.zeros(len(first), dtype=bool))
+    if not len(pairs):
+        raise bad_input(town.buildings.where, "all buildings and sources are at one place", "Check their coordinates")
     if directed:
         pairs = np.concatenate([pairs, pairs[:, ::-1]])
-    graph = straight_graph(town.terminals, pairs)
+    graph = straight_graph(town.terminals[first], node, pairs)
     ids = [str(number) for number in range(1, len(pairs) + 1)]
-    links = town.streets.take(graph.street).with_columns(id=ids, length=plane.lengths(graph.points, graph.start))
-    # Only a note, since a wind farm may well be far from its landing point.
-    if fault := doubts.far_layer(
-        town.sources, town.terminals[is_source], town.terminals[~is_source], "buildings", plane
-    ):
-        notify(str(fault))
-    return Layout(graph, links)
+    length = town.plane.lengths(graph.points, graph.start)
+    return Layout(graph, town.streets.take(graph.street).with_columns(id=ids, length=length))
 
 
 def _with_nodes(town: Town, layout: Layout) -> dict[str, Rows]:
@@ -236,8 +208,12 @@ def _with_nodes(town: Town, layout: Layout) -> dict[str, Rows]:
     names[is_junction] = [f"junction {number}" for number in range(1, np.count_nonzero(is_junction) + 1)]
     x, y = town.plane.unproject(graph.places).T
     at_terminal = names[graph.node_of_terminal]
+    stated = (role for role in COLUMNS["nodes"].optional if town.buildings.has(role) or town.sources.has(role))
+    columns = {
+        role: town.by_node(role, graph.node_of_terminal, len(names)) for role in stated if is_numeric("nodes", role)
+    }
     return {
-        "nodes": Rows(town.streets.where, np.arange(1, len(names) + 1), {}).with_columns(id=names, x=x, y=y),
+        "nodes": Rows(town.streets.where, np.arange(1, len(names) + 1), columns).with_columns(id=names, x=x, y=y),
         "links": layout.links.with_columns(source=names[graph.source], target=names[graph.target]),
         "demands": town.demands.with_columns(target=at_terminal[town.building_of_demand]),
         "sites": town.sources.with_columns(node=at_terminal[town.is_source]),

@@ -1,8 +1,10 @@
 """The attributes of layers as grids, for the reader of tables."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import PurePath
+from shlex import quote
 from typing import Any
 
 import numpy as np
@@ -11,16 +13,20 @@ import shapely
 
 from gdsearch.arrays import Bools
 from gdsearch.errors import InputError, bad_input, shown, suggestion
+from gdsearch.formats.instructions import Said
 from gdsearch.formats.maps.layer import Layer
+from gdsearch.formats.tables.columns import plain, roles_of
 from gdsearch.formats.tables.grid import Cell, Grid, as_text, make_grid
 from gdsearch.formats.tables.objects import cell_of
+from gdsearch.formats.tables.units import is_unit
+from gdsearch.formats.tables.words import NO, NOT_GIVEN, YES
 from gdsearch.network.problem.account import ReadAs
 
 LEVELS = ("bridge", "tunnel")
-# Anything else marks one: OpenStreetMap has values such as viaduct and culvert.
-ON_THE_GROUND = ("", "no", "n", "false", "f", "0", "0.0", "none", "nan", "null", "-", "nein", "non")
+# Besides yes. In an export of OpenStreetMap, any other word marks one too.
+OFF_THE_GROUND = (*LEVELS, "viaduct", "aqueduct", "culvert", "building_passage", "covered", "movable", "boardwalk")
+SAYS_NOTHING = frozenset(("", "n.a.", *NO, *NOT_GIVEN))
 SHAPEFILE_HEADING = 10  # A shapefile keeps only so many characters of a heading.
-LONG_HEADINGS = ("cost_per_length", "unit_cost_per_length", "existing_capacity", "max_modules", "routing_unit")
 
 
 def frame_layer(frame: Any, role: str) -> Layer:
@@ -45,14 +51,14 @@ def plain_grid(layer: Layer) -> Grid:
     return make_grid(layer.where, _rows(layer, {heading: heading for heading in layer.columns}))
 
 
-def layer_grid(layer: Layer, role: str, named: Collection[str], without: Collection[str] = ()) -> Grid:
-    """`named` are the headings that a flag names, which must stay as they are."""
-    whole = {heading[:SHAPEFILE_HEADING]: heading for heading in LONG_HEADINGS if heading not in layer.columns}
-    named = {heading.casefold() for heading in named}
+def layer_grid(layer: Layer, role: str, kind: str, said: Said, without: Collection[str], states_units: bool) -> Grid:
+    """As the table of this kind. `states_units` is whether the map's amounts have a unit."""
+    named = {heading.casefold() for heading in (*said.headings.values(), *said.ignored)}
     headings = {
-        heading: heading if heading.casefold() in named else whole.get(heading.casefold(), heading)
+        heading: heading if heading.casefold() in named else _uncut(heading, layer, role, kind, states_units)
         for heading in layer.columns
-        if heading not in without
+        # Overpass Turbo writes a feature's id twice, as id and as @id.
+        if heading not in without and not (heading == "@id" and "id" in layer.columns and heading not in named)
     }
     if not headings:  # A row needs a cell.
         layer, headings = replace(layer, columns={"id": layer.numbers}), {"id": "id"}
@@ -63,26 +69,62 @@ def label_of(layer: Layer) -> str:
     return PurePath(layer.where).name
 
 
-def level_columns(layer: Layer, named: dict[str, str], ignored: Collection[str]) -> dict[str, str]:
-    """The heading that marks bridges and the one that marks tunnels, if any. `named` is what --column says."""
-    by_case = {heading.casefold(): heading for heading in layer.columns}
-    for level in LEVELS:
-        if level in named and named[level].casefold() not in by_case:
-            remedy = f"{suggestion(named[level], layer.columns)}Correct --column streets.{level}"
-            raise bad_input(layer.where, f"it has no attribute {shown(named[level])}", remedy)
-    headings = {level: named.get(level, level).casefold() for level in LEVELS}
-    usable = by_case.keys() - {heading.casefold() for heading in ignored}
-    return {level: by_case[heading] for level, heading in headings.items() if heading in usable}
+def says_something(values: Sequence[Any]) -> Bools:
+    """Neither empty, nor no, nor 0."""
+    return np.array([value is not None and _word(value) not in SAYS_NOTHING for value in values], dtype=bool)
 
 
-def elevated(layer: Layer, levels: dict[str, str]) -> tuple[Bools, list[ReadAs]]:
+def is_from_openstreetmap(layer: Layer) -> bool:
+    return not {"highway", "osm_id", "osmid", "@id", "other_tags"}.isdisjoint(layer.columns)
+
+
+def elevated(layer: Layer, said: Said) -> tuple[Bools, list[ReadAs]]:
     """Which features are bridges or tunnels, and the account of the attributes that say so."""
     marked, account = np.zeros(len(layer.numbers), dtype=bool), []
-    for level, heading in levels.items():
-        own = [as_text(_cell(value)).casefold() not in ON_THE_GROUND for value in layer.columns[heading]]
+    by_case = {heading.casefold(): heading for heading in layer.columns}
+    for level in LEVELS:
+        key = said.headings.get(level, level)
+        if level in said.headings and key.casefold() not in by_case:
+            remedy = f"{suggestion(key, layer.columns)}Correct --column streets.{level}"
+            raise bad_input(layer.where, f"it has no attribute {shown(key)}", remedy)
+        if key.casefold() in map(str.casefold, said.ignored):
+            continue
+        values = layer.tag(key)
+        own = says_something(values)
+        for at in () if is_from_openstreetmap(layer) else np.flatnonzero(own).tolist():
+            if _word(values[at]) not in (*YES, *OFF_THE_GROUND):
+                raise layer.first(np.arange(len(own)) == at).error(
+                    f"{key} is {shown(as_text(_cell(values[at])))}, which may or may not mark a {level}",
+                    f"Write yes or no; if it does not say where streets join, add --ignore streets.{key}",
+                )
         marked |= own
-        account.append(ReadAs(label_of(layer), heading, level, f"{sum(own)} marked, which join only at their ends"))
+        if own.any() or key.casefold() in by_case:
+            heading = by_case.get(key.casefold(), key)
+            account.append(ReadAs(label_of(layer), heading, level, f"{own.sum()} marked, which join no street midway"))
     return marked, account
+
+
+def _uncut(heading: str, layer: Layer, role: str, kind: str, states_units: bool) -> str:
+    """The heading as it was before a shapefile cut it, as far as that can be told."""
+    if len(heading) != SHAPEFILE_HEADING or heading.casefold() in (columns := roles_of(kind, True)):
+        return heading
+    longer = [column for column in columns if column.startswith(heading.casefold()) and column not in layer.columns]
+    name, unit = re.split(r" ?[(\[]|_\w?$|$", heading, maxsplit=1)
+    if plain(name) not in map(plain, columns) or heading.endswith((")", "]")):
+        return longer[0] if len(longer) == 1 else heading
+    flag = f"--column {quote(f'{role}.{name}={heading}')}"
+    if longer:
+        cause, other = f"may be {name} or {longer[0]}", f"add --column {role}.{longer[0]}={heading}"
+    elif plain(name) in ("capacity", "revenue") and states_units:
+        cause, other = "its unit may be that of the other columns or not", "save the layer as a GeoPackage"
+    else:
+        return f"{name} ({unit})" if len(unit) > 1 and is_unit(unit) else name
+    remedy = f"For the first, add {flag}; for the second, {other}"
+    raise bad_input(layer.where, f"the heading {shown(heading)} is cut short, and {cause}", remedy)
+
+
+def _word(value: object) -> str:
+    return as_text(_cell(value)).casefold()
 
 
 def _rows(layer: Layer, headings: dict[str, str]) -> list[tuple[int, list[Cell]]]:

@@ -1,4 +1,4 @@
-"""What is probably wrong with a map: a layer that lies elsewhere, long service lines, buildings that are cut off."""
+"""What can be wrong with a map: places that lie elsewhere, streets that overlap, buildings that are cut off."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.errors import InputError, bad_input, notify, shown
+from gdsearch.errors import bad_input, notify, shown
 from gdsearch.formats.maps.gaps import STEPPING_STONES, Opening, barriers
 from gdsearch.formats.maps.graph import Graph
 from gdsearch.formats.maps.lines import TOUCH, Lines
@@ -16,38 +16,54 @@ from gdsearch.formats.tables.grid import listed
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.network.problem.shapes import Gap
 
-FAR = 20_000.0  # Metres. A layer is elsewhere if it is further from the streets than this and their own extent.
+FAR = 20_000.0  # Metres. A place is elsewhere if it is further from the streets than this and their own extent.
+# Without streets, it must be further from the middle than so many metres, and so many times as far as is usual.
+FAR_OUT, TIMES_AS_FAR = 300_000.0, 50
 LONG_SERVICE = 200.0  # Metres.
 SLIGHT_OVERLAP = 1.0  # Metres. Lines that overshoot a junction overlap by less.
-MOST_NOTED = 3
 
 
-def far_layer(rows: Rows, places: Floats, others: Floats, what: str, plane: Plane) -> InputError | None:
-    """The fault, if the layer lies nowhere near `others`, the points of the layer that is called `what`."""
+def require_near(rows: Rows, places: Floats, others: Floats, reach: float, what: str, plane: Plane) -> None:
+    """Each of the rows' places must be within reach of one of the `others`, which are called `what`."""
     distance, nearest = KDTree(others).query(places)
-    at = int(distance.argmin())
-    if distance[at] <= max(FAR, math.hypot(*np.ptp(others, axis=0))):
-        return None
-    return bad_input(
-        rows.where,
-        f"the layer lies far from the {what}, {_metres(distance[at])} away at {plane.describe(places[at])}, while "
-        f"they are at {plane.describe(others[nearest[at]])}",
-        "Check each layer's coordinate system, and that x and y are not swapped; --crs names a missing system",
-    )
+    if (is_far := distance > reach).any():
+        at, more = int(is_far.argmax()), f" and {is_far.sum() - 1:,} more lie" if is_far.sum() > 1 else " lies"
+        raise rows.place(at).error(
+            f"{shown(rows.ids[at])}{more} far from the {what}, {_metres(distance[at])} away at "
+            f"{plane.describe(places[at])}, while they are at {plane.describe(others[nearest[at]])}",
+            "Check the place, the layer's coordinate system (--crs names a missing one), and that x and y are not "
+            "swapped; if it is right, draw the way to it as a street",
+        )
 
 
-def doubt_long_services(rows: Rows, length: Floats) -> None:
+def reach_of(streets: Floats) -> float:
+    return max(FAR, math.hypot(*np.ptp(streets, axis=0)))
+
+
+def main_cluster(places: Floats, plane: Plane) -> tuple[Floats, float]:
+    """For a map without streets: the places that are surely where they belong, and how far from them another may be."""
+    # A geocoder that fails gives 0, 0.
+    if (
+        plane.geographic
+        and (is_placed := (np.abs(plane.unproject(places)) > 1e-6).any(axis=1)).any()
+        and not is_placed.all()
+    ):
+        return places[is_placed], reach_of(places[is_placed])
+    middle = places[np.hypot(*(places - np.median(places, axis=0)).T).argmin()]
+    usual = float(np.quantile(np.hypot(*(np.unique(places, axis=0) - middle).T), 0.5, method="higher"))
+    return middle[None], max(FAR_OUT, TIMES_AS_FAR * usual)
+
+
+def note_long_services(rows: Rows, length: Floats) -> None:
     """For the buildings or the sources, given the length of each one's service line."""
     if n_long := np.count_nonzero(length > LONG_SERVICE):
         at = int(length.argmax())
         others = f"; {n_long - 1:,} more are over {LONG_SERVICE:g} m" if n_long > 1 else ""
-        cause = (
-            f"the service line of {shown(rows.ids[at])} is {_metres(length[at])} long, straight to the nearest street"
-        )
-        notify(str(rows.place(at).error(cause + others, "Check its place, or draw the way to it as a street")))
+        notify(f"{rows.place(at)}: the service line of {shown(rows.ids[at])} is {_metres(length[at])} long{others}.")
 
 
-def doubt_overlaps(graph: Graph, length: Floats, street_ids: Sequence[str], where: str) -> None:
+def settle_overlaps(graph: Graph, length: Floats, streets: Rows, terms: Sequence[object], protects: bool) -> None:
+    """Streets that overlap are separate links, unless taking them for one would give another answer."""
     ends = np.sort(np.column_stack([graph.source, graph.target]), axis=1)
     order = np.lexsort((length, ends[:, 1], ends[:, 0]))
     are_parallel = (np.diff(ends[order], axis=0) == 0).all(axis=1) & (np.abs(np.diff(length[order])) <= TOUCH)
@@ -55,12 +71,20 @@ def doubt_overlaps(graph: Graph, length: Floats, street_ids: Sequence[str], wher
     # Two ways round a block may be equally long, but they do not have the same middle.
     middle = np.add.reduceat(graph.points, graph.start[:-1]) / np.diff(graph.start)[:, None]
     overlapping = np.flatnonzero(are_parallel & (np.hypot(*np.diff(middle[order], axis=0).T) <= TOUCH))
+    has_limit = (
+        streets.given("max_modules") | np.isfinite(streets.numbers("capacity")) | streets.answers("required", False)
+    )
+    ids = streets.ids if len(overlapping) else []
+    for one, other in graph.street[order[overlapping[:, None] + (0, 1)]].tolist():
+        if protects or (has_limit[one] and terms[one] == terms[other]):
+            raise bad_input(
+                streets.where,
+                f"the streets {shown(ids[one])} and {shown(ids[other])} overlap, and may be one or two",
+                "If they are one, remove the overlap; if they are two, draw them apart",
+            )
     if len(overlapping):
-        one, other = (street_ids[graph.street[order[overlapping[0] + step]]] for step in (0, 1))
-        notify(
-            f"{where}: streets lie on top of each other for {_metres(length[order[overlapping]].sum())}, such as "
-            f"{shown(one)} and {shown(other)}. Each is a link of its own there; if they are one street, remove one."
-        )
+        overlap = _metres(length[order[overlapping]].sum())
+        notify(f"{streets.where}: streets lie on top of each other for {overlap}, and each is a link of its own there.")
 
 
 def find_gaps(
@@ -85,13 +109,10 @@ def find_gaps(
         gaps.append(Gap(message, plane.unproject(ends), nodes[cut_off]))
         widest = max(widest, opening.width)
     gaps.sort(key=lambda gap: -len(gap.nodes))
-    for gap in gaps[:MOST_NOTED]:
-        notify(f"{buildings.where}: {gap.message}")
-    if len(gaps) > 1:
-        notify(
-            f"{buildings.where}: in all, {len(gaps):,} gaps cut off {len(stranded):,} buildings, and "
-            f"--snap {_snap_for(widest)} would close them all."
-        )
+    # A result that has no design says where each gap is, and the report shows it.
+    cause = f"{len(gaps):,} gaps in the streets cut" if gaps[1:] else "a gap in the streets cuts"
+    remedy = f"--snap {_snap_for(widest)} would reach all"
+    notify(f"{buildings.where}: {cause} off {len(stranded):,} of the buildings; {remedy}.")
     return tuple(gaps)
 
 

@@ -1,6 +1,7 @@
-"""What each role needs of a layer's features: lines of the streets, and one point of each building or source."""
+"""What each role needs of a layer's shapes: lines of the streets, and one point of each building or source."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,49 +11,92 @@ from shapely import GeometryType
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.errors import bad_input, notify
+from gdsearch.formats.instructions import Said
+from gdsearch.formats.maps.attributes import says_something
 from gdsearch.formats.maps.layer import Layer
 
 MOST_NAMED = 5
-
-
-def kept(layer: Layer, chosen: Bools) -> Layer:
-    positions = np.flatnonzero(chosen).tolist()
-    if len(positions) == len(chosen):
-        return layer
-    return replace(
-        layer,
-        numbers=[layer.numbers[at] for at in positions],
-        columns={heading: [cells[at] for at in positions] for heading, cells in layer.columns.items()},
-        geometry=layer.geometry[chosen],
-    )
+TERMS = re.compile("cost|price|capacity|required|amount|revenue", re.IGNORECASE)
+# The keys by which OpenStreetMap says what a thing is. Its exports mix them in one layer.
+OWN_KEY = {"streets": "highway", "buildings": "building"}
+OTHER_KEYS = ("waterway", "railway", "aerialway", "barrier", "power", "boundary", "landuse", "natural", "leisure")
+LONGEST_OUTLINE = 2000.0  # Metres. A longer closed line may be a ring main.
+PARTS_APART = 30.0  # Metres. The parts of one building, such as a house and its garage, are closer.
+LEAVE_OUT = "or leave it out with the attribute active = no"
 
 
 def is_of_lines(layer: Layer) -> bool:
-    dimensions = shapely.get_dimensions(layer.geometry[_has_shape(layer)])
-    return bool(len(dimensions) and (dimensions == 1).all())
+    """Mostly, since an export of streets also has some points and closed streets."""
+    dimensions = shapely.get_dimensions(layer.geometry[_has_shape(layer.geometry)])
+    return bool(2 * np.count_nonzero(dimensions == 1) > len(dimensions))
 
 
-def usable(layer: Layer, role: str) -> Layer:
-    """Without the features that cannot play this role, which a note names."""
+def for_role(role: str, layers: Mapping[str, Layer], said: Said) -> Layer:
+    """Without the features that cannot be meant for this role. A closed street that came as a polygon is a line."""
+    layer = layers[role]
     if not len(layer.numbers):
         raise bad_input(layer.where, f"the layer has no features, so there are no {role}", "Check that it was saved")
+    if role == "sources":
+        return layer
+    dimension, has_shape = shapely.get_dimensions(layer.geometry), _has_shape(layer.geometry)
+    is_road, is_house = (says_something(layer.tag(key)) for key in OWN_KEY.values())
+    is_own, is_other = (is_road, is_house) if role == "streets" else (is_house, is_road)
+    if is_own.any():
+        is_other = is_other | np.any([says_something(layer.tag(key)) for key in OTHER_KEYS], axis=0)
+    if "streets" in layers and layers["streets"].where == layers["buildings"].where:
+        is_other = is_other | (dimension == 2 if role == "streets" else dimension == 1)
+    elif not is_own.any():
+        is_other = np.zeros_like(is_own)
+    is_idle = (is_other & ~is_own) | (~has_shape & ("amount" not in said.values))
+    if is_idle.any():
+        is_idle &= ~_holds_terms(layer, role, said)
     if role == "streets":
-        fit = np.isin(np.arange(len(layer.numbers)), line_parts(layer.geometry)[1])
-        lack, remedy = "no line of any length", "Give the streets' centre lines"
-    else:
-        fit = _has_shape(layer)
-        lack, remedy = "no shape", f"Give the {role} as points or polygons"
-    if not fit.any():
-        raise bad_input(layer.where, f"the layer is taken as the {role}, but its features have {lack}", remedy)
-    if not fit.all():
-        unfit = [layer.numbers[at] for at in np.flatnonzero(~fit).tolist()]
-        notify(f"{layer.where}: leaving out what has {lack}: {features_named(unfit)}.")
-    return kept(layer, fit)
+        with np.errstate(invalid="ignore"):
+            is_idle |= has_shape & (shapely.length(layer.geometry) == 0)
+        is_ring = is_road & (dimension == 2)
+        layer = replace(layer, geometry=np.where(is_ring, shapely.boundary(layer.geometry), layer.geometry))
+    if is_idle.all():
+        remedy = "Give the streets' centre lines" if role == "streets" else "Give them as points or polygons"
+        raise bad_input(layer.where, f"the layer is taken as the {role}, but no feature has the shape of one", remedy)
+    if is_idle.any():
+        idle = features_named([layer.numbers[at] for at in np.flatnonzero(is_idle).tolist()])
+        notify(f"{layer.where}: leaving out what is none of the {role}, by its shape or its tags: {idle}.")
+    return layer.take(~is_idle)
 
 
-def features_named(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - MOST_NAMED:,} more" if len(numbers) > MOST_NAMED else ""
-    return f"feature{'s' if numbers[1:] else ''} {', '.join(map(str, numbers[:MOST_NAMED]))}{more}"
+def require_shapes(layer: Layer, role: str) -> None:
+    noun, shapeless = role.removesuffix("s"), ~_has_shape(layer.geometry)
+    if shapeless.any():
+        others = f", nor have {shapeless.sum() - 1:,} more" * bool(shapeless.sum() > 1)
+        raise layer.first(shapeless).error(f"the {noun} has no shape or place{others}", f"Give it one, {LEAVE_OUT}")
+    if role == "streets" and (is_area := shapely.get_dimensions(layer.geometry) == 2).any():
+        raise layer.first(is_area).error(
+            "the street is a polygon, which may be a closed street or the area of one",
+            f"Give the streets' centre lines, or an attribute highway if its outline is the street, {LEAVE_OUT}",
+        )
+
+
+def places_of(layer: Layer, geometry: Any) -> Floats:
+    """Where each building or source is joined, given its shape in metres."""
+    geometry, length = geometry.copy(), shapely.length(geometry)
+    is_line = (shapely.get_dimensions(geometry) == 1) & (length > 0)
+    geometry[is_line] = shapely.build_area(geometry[is_line])  # An outline may be drawn as a closed line.
+    if (is_open := is_line & (shapely.is_empty(geometry) | (length > LONGEST_OUTLINE))).any():
+        raise layer.first(is_open).error(
+            "it is a line, which might be joined anywhere along it or at one point",
+            f"Give a point for each place where it may be joined, {LEAVE_OUT}",
+        )
+    # An outline that crosses itself has areas of both signs, and its centroid may then lie anywhere.
+    crossed = ~shapely.is_valid(geometry)
+    geometry[crossed] = shapely.make_valid(geometry[crossed], method="structure")
+    is_spread = shapely.get_num_geometries(geometry) > 1
+    is_spread[is_spread] = shapely.get_num_geometries(shapely.buffer(geometry[is_spread], PARTS_APART / 2)) > 1
+    if is_spread.any():
+        raise layer.first(is_spread).error(
+            f"its parts lie more than {PARTS_APART:g} m apart, and each may need a line of its own",
+            "If so, make each part a feature, with its share; if one line serves all, give a point where that ends",
+        )
+    return np.asarray(shapely.get_coordinates(shapely.centroid(geometry)))
 
 
 def line_parts(geometry: Any) -> tuple[Any, Ints]:
@@ -61,18 +105,24 @@ def line_parts(geometry: Any) -> tuple[Any, Ints]:
     while (shapely.get_type_id(parts) >= GeometryType.MULTIPOINT).any():
         parts, inner = shapely.get_parts(parts, return_index=True)
         owner = owner[inner]
-    with np.errstate(invalid="ignore"):
-        is_line = (shapely.get_dimensions(parts) == 1) & (shapely.length(parts) != 0)
+    is_line = shapely.length(parts) > 0
     return parts[is_line], owner[is_line]
 
 
-def centroids(geometry: Any) -> Floats:
-    # An outline that crosses itself has areas of both signs, and its centroid may then lie anywhere.
-    geometry = geometry.copy()
-    crossed = ~shapely.is_valid(geometry)
-    geometry[crossed] = shapely.make_valid(geometry[crossed])
-    return np.asarray(shapely.get_coordinates(shapely.centroid(geometry)))
+def features_named(numbers: Sequence[int]) -> str:
+    more = f" and {len(numbers) - MOST_NAMED:,} more" if len(numbers) > MOST_NAMED else ""
+    return f"feature{'s' if numbers[1:] else ''} {', '.join(map(str, numbers[:MOST_NAMED]))}{more}"
 
 
-def _has_shape(layer: Layer) -> Bools:
-    return np.asarray(shapely.get_num_coordinates(layer.geometry) > 0)
+def _holds_terms(layer: Layer, role: str, said: Said) -> Bools:
+    """The features that have a price, a capacity or a demand of their own."""
+    named = [heading for column, heading in said.headings.items() if TERMS.search(column)]
+    own = [heading for heading in layer.columns if TERMS.search(heading) and heading not in said.ignored]
+    if role == "buildings":  # In a layer that holds the streets too, the other terms are theirs.
+        own = [heading for heading in own if re.search("amount|revenue", heading, re.IGNORECASE)]
+    marks = [says_something(layer.tag(heading)) for heading in (*named, *own)]
+    return np.asarray(np.any([np.zeros(len(layer.numbers), dtype=bool), *marks], axis=0))
+
+
+def _has_shape(geometry: Any) -> Bools:
+    return np.asarray(shapely.get_num_coordinates(geometry) > 0)

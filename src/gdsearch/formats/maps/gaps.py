@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
-from gdsearch.formats.maps.lines import TOUCH, Lines, cut, meetings
+from gdsearch.formats.maps.lines import TOUCH, Lines, cut
 
 # A gap stays open where the streets lead round it within twice its width and this many metres. Closing it would
 # only double a junction.
@@ -44,7 +44,7 @@ def with_gaps_closed(lines: Lines, snap: float) -> Lines:
             courses.append(np.vstack([end, foot] if is_last else [foot, end]))
             origin.append(line)
     start = starts_of(np.array([len(course) for course in courses]))
-    return Lines(np.concatenate(courses), start, lines.street[origin], lines.elevated[origin])
+    return Lines(np.concatenate(courses), start, lines.street[origin], lines.elevated[origin], lines.noded)
 
 
 def barriers(lines: Lines, component: Ints, served: Ints, wanted: Ints) -> list[tuple[Opening, list[int]]]:
@@ -79,7 +79,7 @@ def _worth_closing(lines: Lines, openings: list[Opening]) -> Iterator[tuple[Open
     import networkx as nx  # It is slow to import, and a clean map has no gaps.
 
     feet = np.array([opening.foot for opening in openings])
-    pieces = cut(lines, meetings(lines), feet)
+    pieces = cut(lines, lines.meetings, feet)
     graph = nx.empty_graph(len(pieces.places))
     # The longest first, so that of parallel pieces the shortest stays.
     order = np.argsort(pieces.begin - pieces.end)

@@ -1,84 +1,75 @@
-"""Reads GeoJSON. GDAL is not asked to, since it fetches a coordinate system that the file gives as a link."""
+"""Reads GeoJSON with GDAL, which gets only the features, since it would fetch a coordinate system that is a link."""
 
 import json
-from collections.abc import Mapping
+import re
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import shapely
-from shapely.errors import ShapelyError
-from shapely.geometry import shape
 
 from gdsearch.errors import bad_input
-from gdsearch.formats.maps.layer import Layer, layer_of
+from gdsearch.formats.maps.gdal import read_layer
+from gdsearch.formats.maps.layer import Layer
 
+BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")  # A file may have a feature on each line (RFC 8142).
 EXPORT_AGAIN = "Export the layer again as GeoJSON or as a GeoPackage"
 
 
-def parse_geojson(text: str, where: str) -> Layer:
+def read_geojson(text: str, where: str) -> Layer:
+    systems: set[str] = set()
+
+    def without_crs(member: dict[str, Any]) -> dict[str, Any]:
+        """The member crs is from before RFC 7946. GDAL still writes it, and PostGIS does so in each geometry."""
+        for key in [key for key in member if key.lower().partition("\0")[0] == "crs"]:
+            if isinstance(member[key], dict) or member.get("type") == "FeatureCollection":
+                systems.add(_name(member.pop(key)))
+        return member
+
+    decoder, features, at = json.JSONDecoder(object_hook=without_crs), [], 0
     try:
-        document = json.loads(text)
+        while (at := BETWEEN_DOCUMENTS.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+            document, at = decoder.raw_decode(text, at)
+            features += _features(document, where)
     except json.JSONDecodeError as error:
-        remedy = "Check that the file is not cut short"
-        raise bad_input(where, f"it is not valid JSON ({error.msg})", remedy, error.lineno) from None
-    except (RecursionError, ValueError):
-        document = None
-    features = _features(document)
-    if features is None:
-        raise bad_input(where, "it is JSON, but no GeoJSON feature collection", EXPORT_AGAIN)
-    ids: list[Any] = [feature.get("id") for feature in features]
-    are_numbers = all(type(name) is int for name in ids) and len(set(ids)) == len(ids)
-    numbers = ids if are_numbers else range(len(features))
-    texts = np.array([json.dumps(feature.get("geometry")) for feature in features], dtype=object)
-    geometry = shapely.from_geojson(texts, on_invalid="ignore")
-    rows = []
-    for number, feature, parsed in zip(numbers, features, geometry, strict=True):
-        attributes = dict(feature.get("properties") or {})
-        if "id" in feature and "id" not in map(str.casefold, attributes):
-            attributes["id"] = feature["id"]
-        if parsed is None and feature.get("geometry"):
-            parsed = _mended(feature["geometry"], f"{where}, feature {number}")
-        rows.append((number, attributes, parsed))
-    return layer_of(where, rows, _stated_crs(document))
+        raise bad_input(where, f"it is not valid JSON ({error.msg})", "Check that it is whole", error.lineno) from None
+    except (AttributeError, KeyError, RecursionError, TypeError):
+        raise bad_input(where, "it is JSON, but no collection of GeoJSON features", EXPORT_AGAIN) from None
+    if len(systems := systems - {""}) > 1:
+        raise bad_input(where, f"its shapes are in several coordinate systems, {sorted(systems)}", EXPORT_AGAIN)
+    content = json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    layer = read_layer({".geojson": content}, where, len(features), DATE_AS_STRING="YES")
+    # GDAL passes over a shape, or a part of one, that it cannot read.
+    is_damaged = shapely.get_num_geometries(layer.geometry) < [_n_parts(feature["geometry"]) for feature in features]
+    if is_damaged.any():
+        raise layer.first(is_damaged).error("its geometry is not valid GeoJSON", "Correct or remove it")
+    return replace(layer, crs="".join(systems), degrees_by_default=True)
 
 
-def _features(document: Any) -> list[Mapping[str, Any]] | None:
-    if not isinstance(document, dict):
-        return None
-    features = [document] if document.get("type") == "Feature" else document.get("features")
-    if not isinstance(features, list):
-        return None
-    are_features = all(isinstance(f, dict) and isinstance(f.get("properties") or {}, dict) for f in features)
-    return features if are_features else None
+def _features(document: dict[str, Any], where: str) -> list[dict[str, Any]]:
+    features = [document] if document.get("type") == "Feature" else document["features"]
+    about = {**(document.get("properties") or {}), **document} if "features" in document else {}
+    for key in ("exceededTransferLimit", "numberMatched", "totalFeatures"):  # Of ArcGIS, and of WFS.
+        if about.get(key) is True or (isinstance(about.get(key), int) and about[key] > len(features)):
+            cause = f"the server held features back: the file has {len(features):,}, and says {key}: {about[key]}"
+            raise bad_input(where, cause, f"Download the whole layer; if this part is all you want, delete {key}")
+    return list(map(_bare, features))
 
 
-def _mended(stated: Any, where: str) -> Any:
-    """A geometry that GEOS refuses and a GIS would take, such as an outline that is not closed."""
-    try:
-        return shape(_flattened(stated))
-    except (ShapelyError, AttributeError, IndexError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
-        raise bad_input(where, "its geometry is not valid GeoJSON", f"Correct or remove it. {EXPORT_AGAIN}") from None
+def _bare(feature: dict[str, Any]) -> dict[str, Any]:
+    # GDAL would turn a list into JSON's text where another feature has a single value.
+    properties = (feature.get("properties") or {}).items()
+    flat = {key: ";".join(map(str, value)) if type(value) is list else value for key, value in properties}
+    own = {"id": feature["id"]} if "id" in feature else {}
+    return {"type": "Feature", **own, "geometry": feature.get("geometry"), "properties": flat}
 
 
-def _flattened(geometry: Any) -> Any:
-    """Without heights and measures. A line of a single point, which editors leave behind, gets that point twice."""
-    if geometry["type"] == "GeometryCollection":
-        return {**geometry, "geometries": [_flattened(part) for part in geometry["geometries"]]}
-
-    def flat(nested: list[Any]) -> list[Any]:
-        if not nested or not isinstance(nested[0], list):
-            return nested[:2]
-        parts = [flat(part) for part in nested]
-        is_lone_point = len(parts) == 1 and parts[0] and not isinstance(parts[0][0], list)
-        return parts * 2 if is_lone_point else parts
-
-    return {**geometry, "coordinates": flat(geometry["coordinates"])}
+def _n_parts(geometry: Any) -> int:
+    if not isinstance(geometry, dict):
+        return bool(geometry)
+    parts = geometry.get("coordinates" if str(geometry.get("type")).startswith("Multi") else "geometries")
+    return len(parts) if isinstance(parts, list) else bool(geometry.get("coordinates", geometry))
 
 
-def _stated_crs(document: Mapping[str, Any]) -> str:
-    """The member crs is from before RFC 7946, but GDAL still writes it. A link is never followed."""
-    crs = document.get("crs")
-    properties = crs.get("properties") if isinstance(crs, dict) else None
-    if not isinstance(properties, dict):
-        return crs if isinstance(crs, str) else ""
-    return f"EPSG:{properties['code']}" if "code" in properties else str(properties.get("name", ""))
+def _name(crs: Any) -> str:
+    about = crs.get("properties") or {} if isinstance(crs, dict) else {"name": crs or ""}
+    return f"EPSG:{about['code']}" if "code" in about else str(about.get("name") or about.get("href") or "")

@@ -6,7 +6,7 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.formats.maps.gaps import with_gaps_closed
-from gdsearch.formats.maps.lines import TOUCH, Lines, cut, meetings, overlaps
+from gdsearch.formats.maps.lines import TOUCH, Lines, cut, overlaps
 from gdsearch.network.graphs.forest import components
 
 NO_TERMINAL = -1
@@ -36,19 +36,30 @@ class Graph:
         return components(len(self.places), self.source, self.target)
 
 
-def street_graph(drawn: Lines, terminals: Floats, is_source: Bools, snap: float) -> Graph:
+def first_at_each_place(terminals: Floats) -> tuple[Ints, Ints]:
+    """The first terminal of each place that has any, and for each terminal which of these places it is at."""
+    _, first, place = np.unique(np.round(terminals / TOUCH), axis=0, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[place.ravel()]
+
+
+def street_graph(drawn: Lines, terminals: Floats, is_source: Bools, snap: float, directed: bool) -> Graph:
+    _ = drawn.meetings  # Too many are refused before anything slow is tried.
     # Terminals join streets as they were drawn, so that a wider snap only ever adds ways.
     feet = drawn.nearest(terminals)
     lines = with_gaps_closed(drawn, snap)
     feet = _carried_over(feet, drawn, lines)
-    pieces = cut(lines, np.concatenate([meetings(lines), overlaps(lines, feet)]), feet)
+    pieces = cut(lines, np.concatenate([lines.meetings, overlaps(lines, feet)]), feet)
     foot_node = pieces.node_at(feet)
 
-    # A terminal on the street needs no service line. Any other is a new node.
+    # A terminal on the street needs no service line. The others have a node for each place, as flats at one address.
     apart = np.flatnonzero(np.hypot(*(terminals - lines.point_at(feet)).T) > TOUCH)
-    places = np.concatenate([pieces.places, terminals[apart]])
+    first, place = first_at_each_place(terminals[apart])
+    places = np.concatenate([pieces.places, terminals[apart[first]]])
     node_of_terminal = foot_node.copy()
-    node_of_terminal[apart] = len(pieces.places) + np.arange(len(apart))
+    node_of_terminal[apart] = len(pieces.places) + place
+    # They share a service line too, or one for each way.
+    apart = np.sort(apart[np.unique(2 * place + (is_source[apart] & directed), return_index=True)[1]])
     # Service lines point the way that the flow takes, which matters under --directed.
     ends = np.column_stack([foot_node, node_of_terminal])
     ends = np.where(is_source[:, None], ends[:, ::-1], ends)[apart]
@@ -67,17 +78,17 @@ def street_graph(drawn: Lines, terminals: Floats, is_source: Bools, snap: float)
     )
 
 
-def straight_graph(terminals: Floats, pairs: Ints) -> Graph:
+def straight_graph(places: Floats, node_of_terminal: Ints, pairs: Ints) -> Graph:
     """For a map without streets. Its links count as the pieces of a single street."""
     n_links = len(pairs)
     return Graph(
-        terminals,
-        np.arange(len(terminals)),
+        places,
+        node_of_terminal,
         pairs[:, 0],
         pairs[:, 1],
         np.zeros(n_links, dtype=np.int64),
         np.full(n_links, NO_TERMINAL),
-        terminals[pairs.ravel()],
+        places[pairs.ravel()],
         starts_of(np.full(n_links, 2)),
         np.empty(0, dtype=np.int64),
     )

@@ -1,108 +1,209 @@
-"""Reads GraphML and GML files, such as those of the Internet Topology Zoo, with NetworkX."""
+"""Reads GraphML and GML files, such as those of the Internet Topology Zoo and of OSMnx.
 
+NetworkX is not asked to. It turns undirected edges round, merges edges that share an id, and reads 5e-04 as 5.
+"""
+
+import html
 import re
-import warnings
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
-
-from defusedxml import DefusedXmlException, ElementTree
+from xml.etree.ElementTree import Element
 
 from gdsearch.errors import bad_input, notify, shown
+from gdsearch.formats.fields import PLAIN_NUMBER
+from gdsearch.formats.instructions import Instructions
+from gdsearch.formats.maps.xml_tree import DEEPEST, parse_xml, too_deep
+from gdsearch.formats.options import ReadOptions
+from gdsearch.formats.tables.columns import COLUMNS, ENDS, kind_of, plain
+from gdsearch.formats.tables.graphs import Edge, Graph, Node
+from gdsearch.formats.tables.grid import Grid, as_text, header_of
+from gdsearch.formats.tables.objects import cell_of
 from gdsearch.formats.text import decode
 
-GRAPHML = re.compile(rb"\s*(<[?!].*)?<(\w+:)?graphml\b", re.DOTALL)
-GML = re.compile(rb"(\s*(#|Creator|Version)[^\n]*\n)*\s*graph\s*\[")
-HEAD = 4000
+GML_TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]\n"]|[^\s\[\]"]+')
+EXPORT_AGAIN = "Check that the file is whole, or export it again"
 
 
-def is_graph_file(content: bytes) -> bool:
-    head = _head(content)
-    return bool(GRAPHML.match(head) or GML.match(head))
-
-
-def read_graph(content: bytes, path: Path, mentioned: Set[str], encoding: str | None = None) -> Any:
-    """A NetworkX graph. Its nodes go by their labels or by their ids, whichever the `mentioned` names are."""
-    import networkx as nx  # It is slow to import.
-
-    is_graphml = GRAPHML.match(_head(content))
-    text = "" if is_graphml else decode(content, path, encoding)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern how attributes are typed, and we read them as cells.
-            graph = _graphml(content) if is_graphml else _gml(text)
-    except (nx.NetworkXError, ParseError, DefusedXmlException) as error:
-        raise _unreadable(path, str(error)) from None
-    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-        raise _unreadable(path, f"{error} is not what belongs there") from None
-    if not graph.number_of_nodes():
+def read_graph(content: bytes, is_graphml: bool, path: Path, tables: Mapping[str, Grid], options: ReadOptions) -> Graph:
+    """Its nodes go by their labels or by their ids, whichever the other `tables` use."""
+    said, encoding = options.instructions, options.encoding
+    graph = (
+        _graphml(parse_xml(content, path, encoding), path)
+        if is_graphml
+        else _gml(decode(content, path, encoding), path)
+    )
+    if not graph.nodes:
         raise bad_input(path, "the graph has no nodes", "Check that it is the right file")
-    return nx.relabel_nodes(graph, _names(graph, path, mentioned))
+    names = _names(graph.nodes, path, _mentioned(tables, said), said, is_graphml)
+    for edge in graph.edges:
+        for end in {edge.source, edge.target} - names.keys():
+            raise bad_input(path, f"the edge ends at {shown(end)}, which is no node's id", "Correct it", edge.line)
+    # A column that a flag makes the id must hold the names as they are used.
+    own = said.about("nodes").headings.get("id")
+    nodes = [Node(names[name], data | ({own: names[name]} if own else {}), line) for name, data, line in graph.nodes]
+    edges = [Edge(names[source], names[target], data, line) for source, target, data, line in graph.edges]
+    return replace(graph, nodes=nodes, edges=_with_distinct_ids(edges))
 
 
-def _head(content: bytes) -> bytes:
-    head = content[:HEAD].removeprefix(b"\xef\xbb\xbf")
-    return head.decode("utf-16", "ignore").encode() if head.startswith((b"\xff\xfe", b"\xfe\xff")) else head
+def _require_one(lines: Sequence[int], path: Path) -> None:
+    """Given the line at which each graph of the file begins."""
+    if len(lines) != 1:
+        cause, line = f"the file holds {len(lines)} graphs", lines[1] if lines else None
+        raise bad_input(path, cause, "Keep the one that is meant, or put all nodes and edges into one", line)
 
 
-def _unreadable(path: Path, cause: str) -> Exception:
-    cause = "".join(filter(str.isprintable, " ".join(cause.split())))[:200]  # It may quote the file.
-    return bad_input(path, f"the graph cannot be read ({cause})", "Check that the file is whole, or export it again")
+def _graphml(root: Element, path: Path) -> Graph:
+    _require_one([int(graph.attrib["line"]) for graph in root.findall("graph")], path)
+    graph, keys = root.findall("graph")[0], {key.get("id"): key for key in root.findall("key")}
+    for hyperedge in graph.iter("hyperedge"):
+        raise bad_input(path, "a hyperedge is no link", "Replace it by edges", int(hyperedge.attrib["line"]))
+
+    def stated(key: Element, value: Element) -> tuple[str, str | float]:
+        text = (value.text or "").strip()
+        is_number = key.get("attr.type") in ("double", "float") and PLAIN_NUMBER.fullmatch(text)
+        return key.get("attr.name") or key.get("id", ""), float(text) if is_number else text
+
+    defaults: dict[str, dict[str, Any]] = {}
+    for key in keys.values():
+        for name, default in (stated(key, value) for value in key.findall("default")):
+            owner = key.get("for", "all")
+            if owner == "all":  # It is meant for those that can have such a term.
+                owner = "node" if plain(name) in COLUMNS["nodes"].ranks else "edge"
+            defaults.setdefault(owner, {})[name] = default
+
+    def data_of(element: Element) -> dict[str, Any]:
+        data = dict(defaults.get(element.tag, {}))
+        for value in element.findall("data"):
+            if not len(value):
+                data.update([stated(keys.get(value.get("key"), Element("key", id=value.get("key", ""))), value)])
+        # What yEd draws.
+        drawn = {axis: box.get(axis) for box in element.findall("data//Geometry")[:1] for axis in "xy"}
+        label = element.findtext("data//NodeLabel")
+        return drawn | ({"label": label} if label else {}) | data
+
+    nodes = [Node(node.get("id", ""), data_of(node), int(node.attrib["line"])) for node in graph.iter("node")]
+    edges = []
+    for edge in graph.iter("edge"):
+        own = {name: edge.attrib[name] for name in ("id", "directed") if name in edge.attrib}
+        edges.append(
+            Edge(edge.get("source", ""), edge.get("target", ""), own | data_of(edge), int(edge.attrib["line"]))
+        )
+    if not nodes:  # Some programs list only the edges.
+        ends = {end: edge.line for edge in edges for end in edge[:2]}
+        nodes = [Node(name, {}, line) for name, line in ends.items()]
+    return Graph(nodes, edges, graph.get("edgedefault") == "directed", data_of(graph), path)
 
 
-def _graphml(content: bytes) -> Any:
-    import networkx as nx
-
-    # NetworkX would expand entities, so the file passes through a parser that refuses them.
-    graph = nx.parse_graphml(ElementTree.tostring(ElementTree.fromstring(content.lstrip())), force_multigraph=True)
-    for _, data in graph.nodes(data=True):
-        data.update(graph.graph.get("node_default", {}) | data)
-    for *_, key, data in graph.edges(keys=True, data=True):
-        data.update(graph.graph.get("edge_default", {}) | data)
-        if isinstance(key, str):  # The edge's own id. NetworkX numbers those that have none.
-            data.setdefault("id", key)
-    return _without_repeated_ids(graph)
-
-
-def _gml(text: str) -> Any:
-    import networkx as nx
-
-    # The Topology Zoo has parallel edges without declaring them, and NetworkX reads only ASCII.
-    if not re.search(r"\bmultigraph\s+1\b", text):
-        text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", re.sub(r"\bmultigraph\s+0\b", "", text), count=1)
-    graph = nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id")
-    for _, data in graph.nodes(data=True):
-        drawing = data.pop("graphics", None)
-        if isinstance(drawing, dict):
-            data.update({axis: drawing[axis] for axis in "xy" if axis in drawing} | data)
-    return _without_repeated_ids(graph)
+def _gml(text: str, path: Path) -> Graph:
+    graphs = [
+        (line, value) for key, value, line in _gml_pairs(text, path) if key == "graph" and isinstance(value, list)
+    ]
+    _require_one([line for line, _ in graphs], path)
+    nodes, edges, rest = [], [], []
+    for key, value, line in graphs[0][1]:
+        data = _gml_record(value) if key in ("node", "edge") and isinstance(value, list) else None
+        if data is None:
+            rest.append((key, value, line))
+        elif key == "edge":
+            data.pop("graphics", None)
+            edges.append(Edge(str(data.pop("source", "")), str(data.pop("target", "")), data, line))
+        else:
+            drawing = data.pop("graphics", None)
+            drawn = {axis: drawing[axis] for axis in "xy" if axis in drawing} if isinstance(drawing, dict) else {}
+            nodes.append(Node(str(data.pop("id", "")), drawn | data, line))
+    about = _gml_record(rest)
+    return Graph(nodes, edges, about.pop("directed", "0") == "1", about, path)
 
 
-def _without_repeated_ids(graph: Any) -> Any:
-    """Some programs number only the edges between each two nodes. Such ids name no link."""
-    ids = [str(name) for *_, name in graph.edges(data="id") if name is not None]
-    if len(set(ids)) < len(ids):
-        for *_, data in graph.edges(data=True):
-            data.pop("id", None)
-    return graph
+def _gml_pairs(text: str, path: Path) -> list[tuple[str, Any, int]]:
+    """Each key with its value and its line. A value in brackets is such a list too."""
+    stack: list[list[tuple[str, Any, int]]] = [[]]
+    key, line = "", 1
+    for token in GML_TOKEN.findall(text):
+        if token == "\n" or token.startswith("#"):
+            pass
+        elif not key and token == "]" and stack[1:]:
+            stack.pop()
+        elif not key and token.replace(":", "_").isidentifier():
+            key = token
+        elif not key or token in ("]", '"'):
+            cause = f"{shown(token)} stands where a {'value' if key else 'key'} belongs"
+            raise bad_input(path, cause, "Write numbers as in 0.5, and put texts in quotes", line)
+        else:
+            is_real = PLAIN_NUMBER.fullmatch(token) and not token.lstrip("-").isdigit()
+            value: Any = [] if token == "[" else float(token) if is_real else html.unescape(token.strip('"'))
+            stack[-1].append((key, value, line))
+            stack += [value] * (token == "[")
+            key = ""
+        if len(stack) > DEEPEST:
+            raise too_deep(path, line)
+        line += token.count("\n")
+    if key or stack[1:]:
+        raise bad_input(path, "it ends before its brackets are closed", EXPORT_AGAIN, line)
+    return stack[0]
 
 
-def _names(graph: Any, path: Path, mentioned: Set[str]) -> dict[Any, str]:
-    ids = {node: str(node) for node in graph}
-    labels = {node: str(data.get("label", data.get("name", ""))).strip() for node, data in graph.nodes(data=True)}
-    labels = {node: label or ids[node] for node, label in labels.items()}
-    by_label = mentioned & (set(labels.values()) - set(ids.values()))
-    by_id = mentioned & (set(ids.values()) - set(labels.values()))
-    # An amount may look like an id, so one word among the labels decides for them.
-    if by_id and len(by_label) <= len(by_id) and all(name.isdigit() for name in by_label):
+def _gml_record(pairs: Sequence[tuple[str, Any, int]]) -> dict[str, Any]:
+    """A key that repeats has a list."""
+    values: dict[str, list[Any]] = {}
+    for key, value, _ in pairs:
+        if value != "_networkx_list_start":
+            values.setdefault(key, []).append(_gml_record(value) if isinstance(value, list) else value)
+    return {key: own if own[1:] else own[0] for key, own in values.items()}
+
+
+def _with_distinct_ids(edges: Sequence[Edge]) -> list[Edge]:
+    """NetworkX numbers the edges between each two nodes from 0, and such ids name no link."""
+    counts = Counter(str(edge.data["id"]) for edge in edges if "id" in edge.data)
+    for position, edge in enumerate(edges, 1):
+        if counts["0"] > 1:
+            edge.data.pop("id", None)
+        elif counts[str(edge.data.get("id"))] > 1:
+            edge.data["id"] = f"{edge.data['id']}#{position}"
+    return list(edges)
+
+
+def _mentioned(tables: Mapping[str, Grid], said: Instructions) -> set[str]:
+    """The names that the tables give for nodes. In a matrix, those are its first row and column."""
+    names = set()
+    for key, grid in tables.items():
+        kind = kind_of(key)
+        at, found = header_of(grid, kind, said.about(kind)) if grid.rows else (0, {})
+        roles = ("id",) if kind == "nodes" else (*ENDS, "node")
+        columns = [found[role][0].at for role in roles if role in found] or [0] * (kind in ("demands", "sites"))
+        names |= {as_text(row[own]) for _, row in grid.rows[at + 1 :] for own in columns if own < len(row)}
+    return names
+
+
+def _names(
+    nodes: Sequence[Node], path: Path, mentioned: set[str], said: Instructions, ids_are_names: bool
+) -> dict[str, str]:
+    """By id. In GML, an id is only for the file's own use."""
+    ids: dict[str, str] = {}
+    for node in nodes:
+        if node.name in ids:
+            raise bad_input(path, f"two nodes have the id {shown(node.name)}", "Give each its own", node.line)
+        ids[node.name] = node.name
+    chosen = said.about("nodes").headings.get("id")
+    keys = [chosen] if chosen else [key for key in ("label", "name") if key not in said.about("nodes").ignored]
+    labels = {
+        name: next((as_text(cell_of(data[key])) for key in keys if key in data), "") or name for name, data, _ in nodes
+    }
+    by_label, by_id = mentioned & set(labels.values()), mentioned & ids.keys()
+    if not chosen and len(by_id) > len(by_label):
         return ids
+    if not chosen and ids_are_names and by_id == by_label and (unclear := sorted(n for n in by_id if labels[n] != n)):
+        key = next(key for key in keys if any(key in node.data for node in nodes))
+        raise bad_input(
+            path,
+            f"{shown(unclear[0])} is the id of one node and the {key} of another",
+            f"If the tables use the {key}s, add --column nodes.id={key}; if the ids, add --ignore nodes.{key}",
+        )
     counts = Counter(labels.values())
     names = {node: label if counts[label] == 1 else f"{label} ({node})" for node, label in labels.items()}
     if repeated := [names[node] for node, label in labels.items() if counts[label] > 1]:
-        notify(
-            f"{path}: several nodes have one label, so each of them is called by its label and id, as in "
-            f"{shown(repeated[0])}."
-        )
+        notify(f"{path}: nodes that share a label are called by their label and id, as in {shown(repeated[0])}.")
     return names

@@ -1,76 +1,72 @@
-"""Reads KML, with a layer for each folder. Only placemarks are looked at, so no link in the file is ever followed."""
+"""Reads KML, with a layer for each folder.
+
+GDAL reads the shapes, and sees nothing else, so no link is followed. It is not asked for the folders, which it would
+flatten, nor for the attributes: it takes the unit out of a heading, and reads 3,5 as 3.
+"""
 
 import re
-from collections.abc import Collection, Iterator
-from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from xml.etree.ElementTree import Element, SubElement, tostring
 
-import shapely
-from defusedxml import DefusedXmlException, ElementTree
-from shapely.errors import ShapelyError
+from gdsearch.formats.fields import PLAIN_NUMBER, Place
+from gdsearch.formats.maps.gdal import read_layer
+from gdsearch.formats.maps.layer import Layer
 
-from gdsearch.errors import bad_input, notify
-from gdsearch.formats.maps.layer import Layer, layer_of
+SHAPE_TAGS = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry", "outerBoundaryIs", "innerBoundaryIs")
+POINT = re.compile(rf"{PLAIN_NUMBER.pattern}(,{PLAIN_NUMBER.pattern}){{1,2}},?")
 
 
-def parse_kml(content: bytes, where: str, packed_with: Collection[str] = ()) -> dict[str, Layer]:
-    """The layers by name; folders of one name make one. Links to the files of the same archive need no note."""
-    try:
-        root = ElementTree.fromstring(content.lstrip())
-    except (ParseError, DefusedXmlException, LookupError, ValueError) as error:
-        raise bad_input(where, f"it is not valid KML ({error})", "Save it again; check that it is whole") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    if any(link.findtext(".//href", "").strip() not in packed_with for link in root.iter("NetworkLink")):
-        notify(f"{where}: network links are not followed. Save what they show into the file itself.")
-    placemarks: dict[str, list[Element]] = {}
-    for folder in root.iter():
-        if found := folder.findall("Placemark"):
-            placemarks.setdefault((folder.findtext("name") or "").strip(), []).extend(found)
-    layers = {}
-    for name, found in placemarks.items():
-        label = f"{where}:{name}" if len(placemarks) > 1 else where
-        features = [
-            (number, _attributes(placemark), _geometry(placemark, f"{label}, feature {number}"))
-            for number, placemark in enumerate(found, 1)
-        ]
-        layers[name] = layer_of(label, features, "EPSG:4326")
-    return layers
+def placemarks(folder: Element, name: str, roles: Collection[str]) -> Iterator[tuple[str, Element]]:
+    """Each with the name of its layer. A folder that is called after a role holds those of its subfolders too."""
+    for child in folder:
+        own = (child.findtext("name") or "").strip()
+        inner = own if own.casefold() in roles or (own and name.casefold() not in roles) else name
+        if child.tag == "Placemark":
+            yield name, child
+        elif child.tag == "NetworkLink":
+            yield inner, child
+        elif child.tag in ("Document", "Folder"):
+            yield from placemarks(child, inner, roles)
+
+
+def read_kml(members: Sequence[Element], where: str) -> Layer:
+    document = Element("Document")
+    for member in members:
+        if member.tag == "NetworkLink":
+            raise _place(member, where).error("network links are not followed", "Save what it shows into the file")
+        _copy_shapes(member, SubElement(document, "Placemark"), where)
+    content = b'<kml xmlns="http://www.opengis.net/kml/2.2">%s</kml>' % tostring(document)
+    rows = [_attributes(member) for member in members]
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    columns = {heading: [row.get(heading) for row in rows] for heading in headings}
+    return replace(read_layer({".kml": content}, where, len(members)), columns=columns)
+
+
+def _copy_shapes(element: Element, copy: Element, where: str) -> None:
+    for child in element:
+        if child.tag == "coordinates":
+            # The standard allows no space beside a comma, but people type one. GDAL would read any other fault as 0.
+            points = re.sub(" ?, ?", ",", " ".join((child.text or "").split()))
+            if not all(map(POINT.fullmatch, points.split())):
+                raise _place(child, where).error("the coordinates cannot be read", "Write them as longitude,latitude")
+            SubElement(copy, child.tag).text = points
+        elif child.tag in SHAPE_TAGS:
+            is_lone_ring = child.tag == "LinearRing" and not element.tag.endswith("BoundaryIs")  # GDAL would drop it.
+            _copy_shapes(child, SubElement(copy, "LineString" if is_lone_ring else child.tag), where)
+
+
+def _place(element: Element, where: str) -> Place:
+    return Place(where, int(element.attrib["line"]))
 
 
 def _attributes(placemark: Element) -> dict[str, str]:
     attributes = {data.get("name", ""): data.findtext("value") or "" for data in placemark.iter("Data")}
     attributes |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
-    has_id = "id" in map(str.casefold, attributes)
-    if name := placemark.findtext("name"):
-        attributes.setdefault("name" if has_id else "id", name)
-    elif not has_id:
-        attributes["id"] = placemark.get("id", "")
+    if "id" not in map(str.casefold, attributes):
+        attributes["id"] = placemark.findtext("name") or placemark.get("id", "")
+    elif name := placemark.findtext("name"):
+        attributes.setdefault("name", name)
     if description := placemark.findtext("description"):
         attributes.setdefault("description", description)
     return attributes
-
-
-def _geometry(placemark: Element, where: str) -> Any:
-    try:
-        parts = list(_parts(placemark))
-    except (ShapelyError, IndexError, ValueError):
-        raise bad_input(where, "its coordinates cannot be read", "Write them as longitude,latitude") from None
-    return parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts)
-
-
-def _parts(placemark: Element) -> Iterator[Any]:
-    for point in placemark.iter("Point"):
-        yield from map(shapely.Point, _coordinates(point))
-    for line in placemark.iter("LineString"):
-        if len(points := _coordinates(line)) > 1:
-            yield shapely.LineString(points)
-    for polygon in placemark.iter("Polygon"):
-        shell, holes = polygon.findall("outerBoundaryIs/LinearRing"), polygon.findall("innerBoundaryIs/LinearRing")
-        yield shapely.Polygon(_coordinates(shell[0]), [_coordinates(hole) for hole in holes])
-
-
-def _coordinates(element: Element) -> list[tuple[float, float]]:
-    # The standard allows no space beside a comma, but people type one.
-    tuples = re.sub(r"\s*,\s*", ",", element.findtext("coordinates") or "").split()
-    return [(float(numbers[0]), float(numbers[1])) for numbers in (text.split(",") for text in tuples)]

@@ -1,10 +1,16 @@
 """A layer of a map, from whichever file or data frame it came."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+
+from gdsearch.arrays import Bools
+from gdsearch.formats.fields import Place
+
+PACKED_TAGS = ("other_tags", "all_tags", "tags")  # Where exports of OpenStreetMap put the tags that get no column.
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,15 +23,27 @@ class Layer:
     degrees_by_default: bool = False  # Whether the format prescribes longitude and latitude.
     delimiter: str = ""  # Of a CSV file, whose features are numbered by their lines.
 
+    def first(self, chosen: Bools) -> Place:
+        return Place(self.where, self.numbers[int(chosen.argmax())], "line" if self.delimiter else "feature")
 
-def layer_of(where: str, features: Sequence[tuple[int, Mapping[str, Any], Any]], crs: str = "") -> Layer:
-    """From the number, the attributes and the geometry of each feature of a GeoJSON or KML file."""
-    headings = dict.fromkeys(heading for _, attributes, _ in features for heading in attributes)
-    return Layer(
-        where,
-        [number for number, _, _ in features],
-        {heading: [attributes.get(heading) for _, attributes, _ in features] for heading in headings},
-        np.array([geometry for _, _, geometry in features], dtype=object),
-        crs,
-        degrees_by_default=True,
-    )
+    def take(self, chosen: Bools) -> "Layer":
+        if chosen.all():
+            return self
+        positions = np.flatnonzero(chosen).tolist()
+        return replace(
+            self,
+            numbers=[self.numbers[at] for at in positions],
+            columns={heading: [cells[at] for at in positions] for heading, cells in self.columns.items()},
+            geometry=self.geometry[chosen],
+        )
+
+    def tag(self, key: str) -> Sequence[Any]:
+        """Each feature's value, from the attribute of this name, or else from among its packed tags."""
+        columns = {heading.casefold(): cells for heading, cells in self.columns.items()}
+        if key.casefold() in columns:
+            return columns[key.casefold()]
+        packed = next((columns[heading] for heading in PACKED_TAGS if heading in columns), None)
+        if packed is None:
+            return [None] * len(self.numbers)
+        pair = re.compile(rf"""["']{re.escape(key)}["']\s*(?:=>|:)\s*["']([^"']*)""")
+        return [found[1] if (found := pair.search(str(tags))) else None for tags in packed]

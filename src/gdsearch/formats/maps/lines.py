@@ -12,10 +12,18 @@ import numpy as np
 import shapely
 
 from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.errors import InputError
 from gdsearch.network.graphs.forest import components
 
 TOUCH = 0.01  # Points this near, in metres, are one. Reprojection and rounding move them by about as much.
 SPACING = 1.0  # On the tape, between two lines.
+MOST_MEETINGS = 600_000  # Pairs of segments that touch. Three times the nodes that a network may have.
+MOST_NEAR = 100  # Segments within reach of a point, on average.
+PAIRS_AT_ONCE = 1_000_000
+
+
+class CrowdedError(InputError):
+    """So many lines meet, or nearly meet, that their graph is beyond this tool."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +34,13 @@ class Lines:
     start: Ints
     street: Ints  # For each line, the street that it is a part of.
     elevated: Bools  # For each line, whether it is a bridge or a tunnel.
+    noded: bool  # Whether lines have a point in common only where they join, as in OpenStreetMap.
 
     @classmethod
-    def of(cls, geometry: Any, street: Ints, elevated: Bools) -> "Lines":
+    def of(cls, geometry: Any, street: Ints, elevated: Bools, noded: bool) -> "Lines":
         """From an array of LineStrings."""
-        return cls(
-            shapely.get_coordinates(geometry), starts_of(shapely.get_num_coordinates(geometry)), street, elevated
-        )
+        start = starts_of(shapely.get_num_coordinates(geometry))
+        return cls(shapely.get_coordinates(geometry), start, street, elevated, noded)
 
     def __len__(self) -> int:
         return len(self.street)
@@ -40,7 +48,7 @@ class Lines:
     def where(self, kept: Bools) -> "Lines":
         n_points = np.diff(self.start)
         points = self.points[np.repeat(kept, n_points)]
-        return Lines(points, starts_of(n_points[kept]), self.street[kept], self.elevated[kept])
+        return Lines(points, starts_of(n_points[kept]), self.street[kept], self.elevated[kept], self.noded)
 
     @cached_property
     def chainage(self) -> Floats:
@@ -79,6 +87,10 @@ class Lines:
         ends = self.ends.reshape(-1, 2)[self.line_at(chainage)]
         return np.asarray((np.abs(ends - chainage[:, None]) <= TOUCH).any(axis=1))
 
+    def is_vertex(self, chainage: Floats) -> Bools:
+        before, after = np.searchsorted(self.chainage, [chainage - TOUCH, chainage + TOUCH])
+        return np.asarray(before < after)
+
     def foot(self, points: Floats, segment: Ints) -> Floats:
         """For each point, the chainage of the nearest point of its segment."""
         first = self.first_point[segment]
@@ -88,17 +100,50 @@ class Lines:
         return np.asarray(self.chainage[first] + np.clip(along, 0.0, length))
 
     def nearest(self, points: Floats) -> Floats:
-        """For each point, the chainage of the nearest point of any line; of the first, where lines overlap."""
-        segment = self.segments.query_nearest(shapely.points(points), all_matches=False)[1]
-        feet = self.foot(points, segment)
-        # Rounding must not decide between lines that lie on top of each other.
-        np.minimum.at(feet, *self.near(self.point_at(feet), TOUCH / 100))
-        return feet
+        """For each point, the chainage of the nearest place to join: on a line, or at an end of a bridge or tunnel."""
+        ground = np.flatnonzero(~self.elevated[self.line_of_segment])
+        portals = self.ends[np.repeat(self.elevated, 2)]
+        index = shapely.STRtree(np.append(self.segments.geometries[ground], shapely.points(self.point_at(portals))))
+        found = index.query_nearest(shapely.points(points), all_matches=False)[1]
+        on_ground = found < len(ground)
+        feet = np.append(np.zeros(len(ground)), portals)[found]
+        feet[on_ground] = self.foot(points[on_ground], ground[found[on_ground]])
+        # Rounding must not decide between lines that lie on top of each other: it is the first on the ground.
+        point, foot = self.near(self.point_at(feet), TOUCH / 100)
+        level, first = ~self.elevated[self.line_at(foot)], np.full(len(feet), np.inf)
+        np.minimum.at(first, point[level], foot[level])
+        return np.where(np.isfinite(first), first, feet)
 
     def near(self, points: Floats, reach: float) -> tuple[Ints, Floats]:
         """For each segment within reach of a point: the point's position, and the chainage of its foot there."""
-        point, segment = self.segments.query(shapely.points(points), "dwithin", reach)
+        point, segment = self._within(shapely.points(points), reach, MOST_MEETINGS + MOST_NEAR * len(points))
         return point, self.foot(points[point], segment)
+
+    @cached_property
+    def meetings(self) -> Floats:
+        """A pair of chainages for each point where two lines, or two stretches of one, touch or cross and so join."""
+        segments = self.segments.geometries
+        # Each pair is found twice, and each segment finds itself and its two neighbours.
+        one, other = self._within(segments, TOUCH, 2 * MOST_MEETINGS + 3 * len(segments))
+        apart = self.first_point[other] > self.first_point[one] + 1
+        one, other = one[apart], other[apart]
+        points = shapely.get_coordinates(shapely.shortest_line(segments[one], segments[other]))
+        pairs = np.column_stack([self.foot(points[::2], one), self.foot(points[1::2], other)])
+        # Segments that run along each other have one pair so far, but a line may end anywhere on that stretch.
+        pairs = np.concatenate([pairs[_on_one_level(self, pairs)], overlaps(self, self.ends)])
+        return np.asarray(pairs[np.abs(pairs[:, 1] - pairs[:, 0]) > 2 * TOUCH])
+
+    def _within(self, shapes: Any, reach: float, most: int) -> Ints:
+        """The positions of shapes, and of the segments within their reach. A few at a time, to give up early."""
+        step = max(PAIRS_AT_ONCE // len(self.first_point), 64)
+        found, count = [np.empty((2, 0), dtype=np.int64)], 0
+        for first in range(0, len(shapes), step):
+            pairs = self.segments.query(shapes[first : first + step], "dwithin", reach)
+            pairs[0] += first
+            found.append(pairs)
+            if (count := count + pairs.shape[1]) > most:
+                raise CrowdedError(f"its lines come within {reach:g} m of each other in more than {most // 2:,} places")
+        return np.concatenate(found, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,18 +179,6 @@ class Pieces:
         return points, start
 
 
-def meetings(lines: Lines) -> Floats:
-    """A pair of chainages for each point where two lines, or two stretches of one, touch or cross and so join."""
-    segments = lines.segments.geometries
-    one, other = lines.segments.query(segments, "dwithin", TOUCH)
-    # Each pair once, and not a segment with the next of its line.
-    apart = lines.first_point[other] > lines.first_point[one] + 1
-    one, other = one[apart], other[apart]
-    points = shapely.get_coordinates(shapely.shortest_line(segments[one], segments[other]))
-    pairs = np.column_stack([lines.foot(points[::2], one), lines.foot(points[1::2], other)])
-    return pairs[_on_one_level(lines, pairs) & (pairs[:, 1] - pairs[:, 0] > 2 * TOUCH)]
-
-
 def overlaps(lines: Lines, chainage: Floats) -> Floats:
     """Pairs of chainages that join each of these points to every line that runs through it."""
     point, foot = lines.near(lines.point_at(chainage), TOUCH)
@@ -169,8 +202,9 @@ def cut(lines: Lines, joined: Floats, more_stops: Floats) -> Pieces:
 
 
 def _on_one_level(lines: Lines, pairs: Floats) -> Bools:
-    """A bridge or tunnel is level with other streets only at its own ends."""
+    """A bridge or tunnel is level with other streets at its own ends, and at a vertex that it has for a junction."""
     chainage = pairs.ravel()
     elevated = lines.elevated[lines.line_at(chainage)].reshape(-1, 2)
-    lands = elevated & lines.is_end(chainage).reshape(-1, 2)
-    return np.asarray(~elevated.any(axis=1) | lands.any(axis=1))
+    is_end, is_vertex = lines.is_end(chainage).reshape(-1, 2), lines.is_vertex(chainage).reshape(-1, 2)
+    is_junction = is_vertex.all(axis=1) & (is_end.any(axis=1) | lines.noded)
+    return np.asarray(~elevated.any(axis=1) | (elevated & is_end).any(axis=1) | is_junction)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.errors import notify, shown
+from gdsearch.errors import shown
 from gdsearch.formats.maps.graph import Graph
 from gdsearch.formats.maps.lines import TOUCH, Lines
 from gdsearch.formats.tables.rows import Rows
@@ -16,19 +16,26 @@ PRICES = ("fixed_cost", "cost_per_length", "unit_cost", "unit_cost_per_length")
 STREET_ONLY = ("existing_capacity", "required", "directed")
 
 
-def require_prices(streets: Rows) -> None:
-    """Without a price list, a street that has no price would be free."""
-    priced = np.any([streets.given(role) for role in ("fixed_cost", "cost_per_length", "existing_capacity")], axis=0)
+def require_prices(streets: Rows, has_modules: bool) -> None:
+    """A street that has no price would be free. With a price list, that may hold for all, but not just for some."""
+    if has_modules and not (streets.given("fixed_cost") | streets.given("cost_per_length")).any():
+        return
+    priced = streets.given("fixed_cost") | streets.given("cost_per_length") | (streets.numbers("existing_capacity") > 0)
     if not priced.all():
         others = f", nor have {np.count_nonzero(~priced) - 1:,} more" if np.count_nonzero(~priced) > 1 else ""
         remedy = "Fill it in, or give those without one a price, as in --set streets.cost_per_length=500"
         raise streets.first(~priced).error(f"the street has no price{others}", remedy)
 
 
+def terms_of(rows: Rows) -> list[tuple[str, ...]]:
+    """All that is read of each row but its id, in a form that can be compared."""
+    columns = [map(str, column.tolist()) for role, column in rows.columns.items() if role != "id"]
+    return list(zip(*columns, strict=True)) or [()] * len(rows)
+
+
 def repeated(lines: Lines, streets: Rows, one_way: Bools) -> Bools:
     """The lines that an earlier one repeats, with the same points and the same terms."""
-    roles = [role for role in streets.columns if role != "id"]
-    terms = list(zip(*(map(str, streets.columns[role].tolist()) for role in roles), strict=True)) or [()] * len(streets)
+    terms = terms_of(streets)
     grid_points = np.round(lines.points / TOUCH).astype(np.int64)
     seen, is_repeat = set(), np.zeros(len(lines), dtype=bool)
     for line, points in enumerate(np.split(grid_points, lines.start[1:-1])):
@@ -63,9 +70,16 @@ def link_rows(
         most = rows.numbers("max_modules")
         columns["max_modules"] = np.where(is_service & (most == 0), np.nan, most)
     if not has_modules:
+        if rows.has("drop_per_length"):  # It is the drop at the street's capacity.
+            columns["drop_per_length"] = np.where(is_service, np.nan, rows.numbers("drop_per_length"))
         if rows.has("capacity"):
             columns["capacity"] = np.where(is_service, np.inf, rows.numbers("capacity"))
-        _doubt_free(rows, is_service & unpriced & (rows.numbers("existing_capacity", 0.0) > 0))
+        if (is_free := is_service & unpriced).any():
+            name = service_names[graph.terminal[is_free.argmax()]]
+            raise rows.first(is_free).error(
+                f"the street exists and has no price, so the service line {shown(name)} that joins it has none",
+                f"Add --set {name.split()[1]}s.cost_per_length=PRICE, which is 0 if such lines exist too",
+            )
 
     street_ids = np.array(rows.names("id"), dtype=object)
     risks = {"risks": np.where(is_service, "", rows.names("risks"))} if rows.has("risks") else {}
@@ -86,15 +100,6 @@ def with_idle_streets(links: Rows, ids: Sequence[str]) -> Rows:
     names = {role: [*links.names(role), *ids] for role in ("feature", "priced_as")}
     active = (np.arange(len(rows)) < len(links)).astype(np.float64)
     return rows.with_columns(**names, id=_distinct([*links.ids, *ids]), active=active)
-
-
-def _doubt_free(rows: Rows, is_free: Bools) -> None:
-    if is_free.any():
-        notify(
-            f"{rows.where}: {np.count_nonzero(is_free):,} service lines are free, since they join streets that exist "
-            f"and have no price, such as {shown(rows.names('id')[is_free.argmax()])}. To price them, add "
-            "--set buildings.cost_per_length=..."
-        )
 
 
 def _link_ids(street_ids: Sequence[str], terminal: Ints, service_names: Sequence[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,15 +10,16 @@ import numpy as np
 import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.crs import BoundCRS
-from pyproj.exceptions import ProjError
 
 from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError, bad_input, notify, shown
 from gdsearch.formats.maps.layer import Layer
-from gdsearch.formats.projection import LON_LAT, reprojected
+from gdsearch.formats.projection import LON_LAT, parsed_crs, reprojected
 
-PLAIN_METRES = ("metres", "meters")  # As values of --crs.
-WIDEST_IN_DEGREES = 10.0  # Numbers that spread further are more likely a small plan in metres.
+PLANS = {"metres": 1.0, "meters": 1.0, "feet": 0.3048}  # The values of --crs for a plan, with the metres to a unit.
+# Numbers that fit degrees may be a small plan too. They are taken for degrees if they spread less than this.
+WIDEST_TOWN = 1.0
+WIDEST_ROUND_GEOJSON = 10.0  # Whole numbers, in a format that prescribes degrees.
 # A straight line of one projection is curved in another. With a point every so many metres, it stays within 1 cm.
 LONGEST_SEGMENT = 400.0
 MOST_SEGMENTS_ACROSS = 500
@@ -56,8 +57,9 @@ class Datum:
 class Plane:
     """An azimuthal equidistant projection about the middle of the map; or the map's own, if that is unknown."""
 
-    systems: Mapping[str, CRS]  # By the layer's role; empty if the coordinates are plain metres.
+    systems: Mapping[str, CRS]  # By the layer's role; empty if the coordinates are those of a plan.
     centre: tuple[float, float] = (0.0, 0.0)
+    metres_a_unit: Mapping[str, float] = field(default_factory=dict)  # Of a plan, by the layer's role.
 
     @property
     def geographic(self) -> bool:
@@ -69,11 +71,14 @@ class Plane:
         return next(iter(self.systems.values()))
 
     def system_name(self, role: str) -> str:
-        return f"in {self.systems[role].name}" if self.geographic else "in metres, with no coordinate system"
+        if self.geographic:
+            return f"in {self.systems[role].name}"
+        unit = self.metres_a_unit[role]
+        return f"in {'metres' if unit == 1 else f'units of {unit:g} m'}, with no place on Earth"
 
     def project(self, role: str, geometry: Any) -> Any:
         if not self.geographic:
-            return geometry
+            return shapely.transform(geometry, lambda points: points * self.metres_a_unit[role])
 
         def to_plane(points: Floats) -> Floats:
             lon, lat = self._datum.degrees(points, self.systems[role]).T
@@ -83,7 +88,9 @@ class Plane:
 
     def unproject(self, points: Floats) -> Floats:
         """As a network holds them: in longitude and latitude, if those are known."""
-        return self._datum.points(self._degrees(points), LON_LAT) if self.geographic else points
+        if not self.geographic:
+            return points / next(iter(self.metres_a_unit.values()))
+        return self._datum.points(self._degrees(points), LON_LAT)
 
     def lengths(self, points: Floats, start: Ints) -> Floats:
         """Of the lines points[start[i]:start[i + 1]], in metres on the ground."""
@@ -97,7 +104,7 @@ class Plane:
     def describe(self, point: Floats) -> str:
         """A place, as the user's GIS shows it."""
         if not self.geographic:
-            return f"x {point[0]:.1f}, y {point[1]:.1f}"
+            return "x {:.1f}, y {:.1f}".format(*self.unproject(point))
         lon, lat = self.unproject(point[None])[0]
         x, y = self._datum.points(self._degrees(point[None]), self.own)[0]
         degrees = f"longitude {lon:.6f}, latitude {lat:.6f}"
@@ -121,9 +128,18 @@ def plane_for(layers: Mapping[str, Layer], given: str | None) -> Plane:
     points = {role: shapely.get_coordinates(layer.geometry) for role, layer in layers.items()}
     for role, layer in layers.items():
         _require_placed(layer, points[role], "are no numbers, or far too large", "Correct or remove it")
-    systems = _systems(layers, points, given)
-    if not systems:
-        return Plane({})
+    stated = {role: _stated(layer, points[role]) for role, layer in layers.items()}
+    on_earth = {role: crs for role, crs in stated.items() if crs and not crs.is_engineering}
+    if given is not None and len(on_earth) == len(layers):
+        notify("Every layer states its coordinate system, so --crs changes nothing.")
+    units = {role: crs.axis_info[0].unit_conversion_factor for role, crs in stated.items() if crs}
+    if not on_earth and (given in PLANS or (given is None and units)):
+        usual = PLANS[given] if given else next(iter(units.values()))
+        return Plane({}, metres_a_unit={role: units.get(role, usual) for role in layers})
+    named = None if given is None or given in PLANS else _named(given)
+    if not on_earth and not named:
+        _require_degrees(layers, np.concatenate(list(points.values())))
+    systems = {role: on_earth.get(role) or _assumed(layers[role], points[role], named, on_earth) for role in layers}
     for role, layer in layers.items():
         cause = f"are no place on Earth in {systems[role].name}"
         lon_lat = reprojected(points[role], systems[role], LON_LAT)
@@ -142,94 +158,55 @@ def _require_placed(layer: Layer, points: Floats, cause: str, remedy: str) -> No
         raise bad_input(f"{layer.where}, feature {layer.numbers[feature]}", f"its coordinates {cause}", remedy)
 
 
-def _systems(layers: Mapping[str, Layer], points: Mapping[str, Floats], given: str | None) -> dict[str, CRS]:
-    stated = {role: crs for role, layer in layers.items() if (crs := _stated(layer, points[role]))}
-    unstated = {role: layer for role, layer in layers.items() if role not in stated}
-    if given is not None and not unstated:
-        notify("Every layer states its coordinate system, so --crs changes nothing.")
-    if given in PLAIN_METRES and not stated:
-        return {}
-    if not stated and given is None and not _are_degrees(unstated, points):
-        notify(
-            f"{', '.join(layer.where for layer in unstated.values())}: no coordinate system is stated, so x and y are "
-            "taken as metres on the ground. If they are feet or Web Mercator, the lengths are wrong: name the system, "
-            "as in --crs EPSG:3857."
-        )
-        return {}
-    named = None if given is None or given in PLAIN_METRES else _named(given)
-    assumed = {role: _assumed(layer, points[role], named, stated) for role, layer in unstated.items()}
-    return {role: (stated | assumed)[role] for role in layers}
-
-
 def _stated(layer: Layer, points: Floats) -> CRS | None:
-    if not layer.crs:
-        return None
-    crs = _parsed(layer.crs)
-    if crs is None:
-        return None
+    crs = parsed_crs(layer.crs) if layer.crs else None
     # GDAL and GeoPandas say WGS 84 of any GeoJSON without a system, even one in metres.
-    if crs.is_geographic and not _fit_degrees(points) and np.median(np.abs(points)) > 360:
-        notify(f"{layer.where}: it is said to be in {crs.name}, but its coordinates cannot be degrees.")
-        return None
-    return crs
+    is_mislabelled = crs and crs.is_geographic and np.median(np.abs(points).max(axis=1)) > 360
+    return None if is_mislabelled else crs
+
+
+def _require_degrees(layers: Mapping[str, Layer], points: Floats) -> None:
+    """For a map in which no layer states a system that can be used."""
+    spread = np.ptp(points, axis=0).max()
+    could_be_plan = spread > WIDEST_TOWN
+    if all(layer.degrees_by_default for layer in layers.values()):
+        could_be_plan = spread > WIDEST_ROUND_GEOJSON and bool((points % 1 == 0).all())
+    if could_be_plan or not _fit_degrees(points):
+        raise _no_system(next(iter(layers.values())), points)
 
 
 def _assumed(layer: Layer, points: Floats, named: CRS | None, stated: Mapping[str, CRS]) -> CRS:
-    """The system of a layer that states none."""
+    """The system of a layer that states none. If it is the wrong one, the layer lies far off, and is refused later."""
     if _fit_degrees(points) and layer.degrees_by_default and not (named and named.is_geographic):
-        if (spread := np.ptp(points, axis=0).max()) > WIDEST_IN_DEGREES:
-            notify(
-                f"{layer.where}: it states no coordinate system, so it is in degrees, as GeoJSON prescribes, and "
-                f"spans {spread:.0f} of them. If the numbers are metres, add --crs metres."
-            )
         return LON_LAT
     if named:
         return named
-    projected = [(role, crs) for role, crs in stated.items() if crs.is_projected]
-    if _fit_degrees(points):
-        crs, taken_as = LON_LAT, "longitude and latitude"
-    elif projected:
-        role, crs = projected[0]
-        taken_as = f"that of the {role}, {crs.name}"
-    else:
-        raise bad_input(
-            layer.where,
-            "it states no coordinate system, and is not in degrees like the other layers",
-            "Name its system, as in --crs EPSG:25832, or save the layer with one",
-        )
-    notify(f"{layer.where}: it states no coordinate system, so {taken_as} is assumed. --crs names another.")
+    crs = LON_LAT if _fit_degrees(points) else next((crs for crs in stated.values() if crs.is_projected), None)
+    if crs is None:
+        raise _no_system(layer, points)
+    notify(f"{layer.where}: it states no coordinate system, and is read in {crs.name}.")
     return crs
 
 
+def _no_system(layer: Layer, points: Floats) -> InputError:
+    cause = f"its coordinate system, {shown(layer.crs)}, is unknown or does not fit its numbers"
+    may_be = "degrees (--crs EPSG:4326), " * _fit_degrees(points)
+    return bad_input(
+        layer.where,
+        cause if layer.crs else "it states no coordinate system",
+        f"Say what x and y are: {may_be}a projection (as in --crs EPSG:25832), or a plan (--crs metres, --crs feet)",
+    )
+
+
 def _named(given: str) -> CRS:
-    crs = _parsed(given)
-    if crs is None:
+    crs = parsed_crs(given)
+    if crs is None or crs.is_engineering:
         raise InputError(f"--crs {shown(given)} is no known coordinate system. Give one such as EPSG:25832, or metres.")
     return crs
 
 
-def _parsed(text: str) -> CRS | None:
-    """None unless the system places its points on Earth."""
-    try:
-        crs = CRS.from_user_input(text).to_2d()
-    except ProjError:
-        return None
-    if crs.equals(LON_LAT, ignore_axis_order=True):
-        return LON_LAT
-    is_placeholder = crs.name.startswith("Undefined")  # What a GeoPackage holds for a layer with none.
-    return crs if (crs.is_geographic or crs.is_projected) and not is_placeholder else None
-
-
 def _fit_degrees(points: Floats) -> bool:
     return bool((np.abs(points) <= (360, 90)).all())
-
-
-def _are_degrees(layers: Mapping[str, Layer], points: Mapping[str, Floats]) -> bool:
-    """For a map in which no layer states a system."""
-    if not all(_fit_degrees(points[role]) for role in layers):
-        return False
-    first = next(iter(layers))
-    return layers[first].degrees_by_default or bool(np.ptp(points[first], axis=0).max() <= WIDEST_IN_DEGREES)
 
 
 def _with_short_segments(geometry: Any, crs: CRS) -> Any:

@@ -1,7 +1,5 @@
 """A CSV file with coordinates, such as a list of addresses, as a layer of points."""
 
-from pathlib import Path
-
 import numpy as np
 import shapely
 
@@ -9,18 +7,22 @@ from gdsearch.formats.instructions import Said
 from gdsearch.formats.maps.layer import Layer
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.conversion import in_degrees
-from gdsearch.formats.tables.csv_files import CsvFile
-from gdsearch.formats.tables.grid import as_text, columns_of
+from gdsearch.formats.tables.grid import Grid, as_text, columns_of
 from gdsearch.formats.tables.table import find_table
+from gdsearch.formats.tables.units import METRE, parse_unit
 from gdsearch.formats.tables.values import decimal_marks, numbers_of
 
+AXES = {"x": "x", "y": "y", "lon": "x", "lat": "y"}  # As --column may call them.
 
-def read_points(path: Path, options: ReadOptions) -> Layer:
+
+def read_points(grid: Grid, role: str, options: ReadOptions) -> Layer:
     """Its header and its coordinates are read as those of a nodes table, but it needs no ids."""
-    grid = CsvFile(path, options.encoding).load()
-    table = find_table(grid, "nodes", Said(values={} if "id" in columns_of(grid, "nodes") else {"id": "-"}))
+    said = options.instructions.about(role).headings
+    named = {AXES[axis]: heading for axis, heading in said.items() if axis in AXES}
+    table = find_table(grid, "nodes", Said(named, {} if "id" in columns_of(grid, "nodes") else {"id": "-"}))
     if "x" not in table or "y" not in table:
-        raise table.place.error("it has no coordinates", "Give each row's place as lon and lat, or as x and y")
+        remedy = f"Call them lon and lat, or x and y, or add --column {role}.x=HEADING --column {role}.y=HEADING"
+        raise table.place.error("no columns are known to hold the coordinates", remedy)
     mark = decimal_marks({"nodes": table}, options.decimal)["nodes"]
     x, y = (numbers_of(table, axis, mark) for axis in "xy")
     geometry = np.where(np.isnan(x + y), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
@@ -34,5 +36,7 @@ def read_points(path: Path, options: ReadOptions) -> Layer:
         heading: [rows[line][at] if at < len(rows[line]) else "" for line in table.lines]
         for at, heading in headings.items()
     }
-    crs = "EPSG:4326" if in_degrees(table) else ""
-    return Layer(str(path), table.lines, columns, geometry, crs, delimiter=grid.delimiter)
+    crs = "EPSG:4326" if in_degrees(table) or "lon" in said else ""
+    if not crs and (unit := parse_unit(table.columns["x"].unit)) and (metres := unit.factor(METRE)):
+        crs = f'LOCAL_CS["a plan",UNIT["unit",{metres}]]'
+    return Layer(grid.where, table.lines, columns, geometry, crs, delimiter=grid.delimiter or ",")

@@ -4,19 +4,17 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING, Any
 
-from gdsearch.errors import InputError, notify
+from gdsearch.errors import InputError, bad_input
 from gdsearch.formats.instructions import LAYERS
-from gdsearch.formats.maps.files import archive_files, map_files, map_format
+from gdsearch.formats.maps.files import Entry, is_csv, is_points_file, map_files, map_format, shown_files, unpacked
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
-from gdsearch.formats.tables.files import named_grids, side_tables
+from gdsearch.formats.tables.csv_files import CsvFile
+from gdsearch.formats.tables.files import BESIDE_MAPS, named_grids, side_tables
 from gdsearch.formats.tables.grid import Grid, fits
-from gdsearch.formats.tables.sheets import OWN_OUTPUT
-from gdsearch.formats.text import decode
 from gdsearch.network.problem.network import Network
-from gdsearch.runtime.memory import collector_paused
 
 if TYPE_CHECKING:
     from gdsearch.formats.maps.layer import Layer
@@ -29,17 +27,18 @@ def is_map(path: Path, options: ReadOptions) -> bool:
         return True
     if not path.is_dir():
         return bool(map_format(path))
-    has_layers = map_files(path) or (path / "buildings.csv").is_file()
-    if "links" in given or "nodes" in given or not has_layers:
+    files = shown_files(path)
+    if "links" in given or "nodes" in given or not (map_files(path) or any(map(is_points_file, files))):
         return False
-    return not any(_is_network_table(file, options) for file in path.glob("*"))
+    sheets = [CsvFile(file, options.encoding) for file in files if is_csv(file) and file.is_file()]
+    has_links = any(sheet.is_called("links") or _is_like_links(sheet) for sheet in sheets)
+    return not has_links and not (options.candidates and any(sheet.is_called("nodes") for sheet in sheets))
 
 
-@collector_paused()
 def read_map(path: Path, options: ReadOptions) -> Network:
     from gdsearch.formats.maps.assembly import network_from_layers
     from gdsearch.formats.maps.attributes import plain_grid
-    from gdsearch.formats.maps.roles import SIDE_TABLES, find_layers
+    from gdsearch.formats.maps.roles import find_layers
 
     options.refuse_model(path)
     entries, unused = find_layers(path, options)
@@ -49,20 +48,20 @@ def read_map(path: Path, options: ReadOptions) -> Network:
     for_tables = replace(options, table=others, ignore=(*options.ignore, *taken))
     side, account = side_tables(path if path.is_dir() else None, for_tables)
     account = [entry for entry in account if entry.table not in taken]
-    for role in SIDE_TABLES:
+    for role in BESIDE_MAPS:
         if role in entries and role in side:
             raise InputError(f"{path}: both {entries[role].label} and {side[role].where} are the {role}. Remove one.")
         if role in entries:
-            side[role] = plain_grid(entries[role].load())
+            table = entries[role].load()
+            side[role] = table if isinstance(table, Grid) else plain_grid(table)
         elif role not in side and role not in options.instructions.ignored:
             side |= _table_beside(path, role, options)
-    layers = {role: entries[role].load() for role in LAYERS if role in entries}
-    name = path.resolve().name if path.is_dir() else path.stem
+    layers = {role: _layer(entries[role], role, options) for role in LAYERS if role in entries}
+    name = path.resolve().name if path.is_dir() else unpacked(path).stem
     network = network_from_layers(layers, side, name, path, options)
     return replace(network, read_as=(*network.read_as, *account, *unused))
 
 
-@collector_paused()
 def read_frames(frames: Mapping[str, Any], options: ReadOptions) -> Network:
     """From GeoDataFrames or files by role, and data frames of the other tables. None stands for an absent one."""
     from gdsearch.formats.maps.assembly import network_from_layers
@@ -72,10 +71,12 @@ def read_frames(frames: Mapping[str, Any], options: ReadOptions) -> Network:
 
     def layer(role: str) -> "Layer":
         if not isinstance(frames[role], str | os.PathLike):
-            return frame_layer(frames[role], role)
-        entry = named_layer(role, os.fspath(frames[role]), [], Path(), options)
+            is_shared = role == "buildings" and frames[role] is frames.get("streets")
+            return frame_layer(frames[role], "streets" if is_shared else role)
+        file = os.fspath(frames[role])
+        entry = named_layer(role, file, [], Path(), replace(options, table=(f"{role}={file}",)))
         assert entry is not None
-        return entry.load()
+        return _layer(entry, role, options)
 
     options.refuse_model("the map")
     named = {role: file for role, file in options.instructions.files.items() if role in LAYERS}
@@ -91,24 +92,27 @@ def read_frames(frames: Mapping[str, Any], options: ReadOptions) -> Network:
     return replace(network, read_as=(*network.read_as, *account))
 
 
-def _is_network_table(file: Path, options: ReadOptions) -> bool:
-    if file.suffix.lower() not in SUFFIXES or file.name.startswith((".", "~", OWN_OUTPUT)) or not file.is_file():
-        return False
-    sheet = CsvFile(file, options.encoding)
-    return any(map(sheet.is_called, ("links", "demands", "nodes"))) or fits(sheet.head, "links")
+def _layer(entry: Entry, role: str, options: ReadOptions) -> "Layer":
+    from gdsearch.formats.maps.point_tables import read_points
+
+    loaded = entry.load()
+    return read_points(loaded, role, options) if isinstance(loaded, Grid) else loaded
+
+
+def _is_like_links(sheet: CsvFile) -> bool:
+    """Demands have two ends as well, and so may a price list or the risks."""
+    return fits(sheet.head, "links") and not any(map(sheet.is_called, ("demands", *BESIDE_MAPS)))
 
 
 def _table_beside(path: Path, role: str, options: ReadOptions) -> dict[str, Grid]:
-    """A workbook in the input's folder, or a CSV file in its archive. What lies beside a file may be another map's."""
-    if map_format(path) == ".zip":
-        for member, read in archive_files(path).items():
-            if Path(member).name.casefold() == f"{role}.csv":
-                grid = parse_csv(decode(read(), path / member, options.encoding), path / member)
-                return {role: replace(grid, label=member)}
-    for file in sorted((path if path.is_dir() else path.parent).glob("*")):
-        if file.stem.casefold() != role or file.name.casefold() in map(str.casefold, options.instructions.ignored):
+    """One in the input's folder that is no plain CSV file. What lies beside a file may be another map's."""
+    for file in shown_files(path if path.is_dir() else path.parent):
+        is_ignored = file.name.casefold() in map(str.casefold, options.instructions.ignored)
+        if unpacked(file).stem.casefold() != role or not file.suffix or not file.is_file() or is_ignored:
             continue
-        if path.is_dir() and file.suffix.lower() == ".xlsx":
+        if path.is_dir() and (file.suffix.lower() == ".xlsx" or is_csv(file)):
             return named_grids(replace(options, table=(f"{role}={file.name}",)), path)
-        notify(f"{file} is not read. To use it, add --table {role}={file.name}.")
+        if role != "risks" or options.protection not in (None, "none"):
+            remedy = f"If it does, add --table {quote(f'{role}={file.name}')}; if not, add --ignore {role}"
+            raise bad_input(file, f"it may hold the {role} of {path.name}", remedy)
     return {}

@@ -1,0 +1,115 @@
+"""The buildings and sources of a map: what each is called, and where it stands."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.errors import notify, shown
+from gdsearch.formats.fields import checked_name
+from gdsearch.formats.maps.features import places_of
+from gdsearch.formats.maps.graph import first_at_each_place
+from gdsearch.formats.maps.layer import Layer
+from gdsearch.formats.maps.links import terms_of
+from gdsearch.formats.maps.plane import Plane
+from gdsearch.formats.tables.rows import Rows
+
+SAME_BUILDING = 1.0  # Metres between the centroids of its features.
+BY_AMOUNT = ("capacity", "existing_capacity", "unit_cost", "unit_cost_per_length", "revenue")
+
+
+@dataclass(frozen=True, eq=False)
+class Town:
+    """The features that take part, on the plane. The terminals are the buildings, and then the sources."""
+
+    streets: Rows
+    buildings: Rows
+    sources: Rows
+    demands: Rows  # A building has one for each scenario that it is in, and the first is its row in `buildings`.
+    terminals: Floats
+    plane: Plane
+
+    @property
+    def is_source(self) -> Bools:
+        return np.arange(len(self.terminals)) >= len(self.buildings)
+
+    @property
+    def layers(self) -> tuple[tuple[Rows, Bools], ...]:
+        """The buildings and the sources, each with the terminals that they are."""
+        return (self.buildings, ~self.is_source), (self.sources, self.is_source)
+
+    @property
+    def building_of_demand(self) -> Ints:
+        position = {name: at for at, name in enumerate(self.buildings.ids)}
+        return np.array([position[name] for name in self.demands.ids], dtype=np.int64)
+
+    @property
+    def terminal_names(self) -> list[str]:
+        return [f"building {name}" for name in self.buildings.ids] + [f"source {name}" for name in self.sources.ids]
+
+    def by_node(self, role: str, node_of_terminal: Ints, n_nodes: int = 0) -> Floats:
+        """The number that the terminals at each node give in this column; NaN where none does."""
+        numbers = np.full(max(n_nodes, node_of_terminal.max() + 1), np.nan)
+        stated = ((self.demands, self.building_of_demand), (self.sources, np.flatnonzero(self.is_source)))
+        for rows, terminal in stated:
+            np.fmin.at(numbers, node_of_terminal[terminal], rows.numbers(role))
+        for rows, terminal in () if role.startswith("max_") else stated:  # Of two limits, the tighter holds.
+            if (differs := rows.numbers(role) > numbers[node_of_terminal[terminal]]).any():
+                raise rows.first(differs).error(
+                    f"another feature at this place has another {role}", "Give both the same"
+                )
+        return numbers
+
+
+def town_of(layers: Mapping[str, Layer], rows: Mapping[str, Rows], plane: Plane, has_modules: bool) -> Town:
+    amounts_matter = has_modules or any(own.has(role) for own in rows.values() for role in BY_AMOUNT)
+    places = {}
+    for role in ("buildings", "sources"):
+        places[role] = places_of(layers[role], plane.project(role, layers[role].geometry))
+        _refuse_copies(layers[role], rows[role], places[role], role, amounts_matter)
+    streets, demands, sources = (with_ids(rows[role], role) for role in ("streets", "buildings", "sources"))
+    first = _first_of_each(demands, places["buildings"])
+    terminals = np.concatenate([places["buildings"][first], places["sources"]])
+    return Town(streets, demands.take(first), sources, demands, terminals, plane)
+
+
+def with_ids(rows: Rows, role: str) -> Rows:
+    """A feature without an id goes by its number. The parts of one street may share an id, but buildings may not."""
+    numbered = [str(number) for number in rows.lines.tolist()]
+    given = rows.names("id") if rows.has("id") else numbered
+    ids = [name or number for name, number in zip(given, numbered, strict=True)]
+    for row, name in enumerate(ids):
+        if not name.isprintable():  # Later on, a message could only name a node or a link that we made of it.
+            checked_name(rows.place(row), role.removesuffix("s"), name)
+    if role != "streets" and len(set(zip(ids, rows.names("scenario"), strict=True))) < len(ids):
+        notify(f"{rows.where}: the ids repeat, so each of the {role} goes by the number of its feature.")
+        ids = numbered
+    return rows.with_columns(id=ids)
+
+
+def _refuse_copies(layer: Layer, rows: Rows, places: Floats, role: str, amounts_matter: bool) -> None:
+    """Two features at one place, on the same terms, with the same id or alike in all else."""
+    first, place = first_at_each_place(places)
+    if len(first) == len(places) or (role == "sources" and not rows.has("capacity")):
+        return
+    ids, terms, seen = rows.ids, terms_of(rows), dict[object, int]()
+    for row in np.flatnonzero(np.bincount(place)[place] > 1).tolist():
+        attributes = tuple(str(cells[row]) for cells in layer.columns.values())
+        for likeness in (ids[row], attributes) if amounts_matter else (ids[row],):
+            if (earlier := seen.setdefault((place[row], terms[row], likeness), row)) != row:
+                raise rows.place(row).error(
+                    f"it is the same as number {rows.lines[earlier]}, in place and terms, so it may be a copy",
+                    f"If so, remove it; if they are two {role}, give each an id of its own",
+                )
+
+
+def _first_of_each(buildings: Rows, places: Floats) -> Ints:
+    """The first feature of each building, which may have one for each scenario."""
+    first: dict[str, int] = {}
+    earlier = np.array([first.setdefault(name, row) for row, name in enumerate(buildings.ids)])
+    elsewhere = np.hypot(*(places - places[earlier]).T) > SAME_BUILDING
+    if elsewhere.any():
+        cause = f"the building {shown(buildings.ids[elsewhere.argmax()])} has another place in another scenario"
+        raise buildings.first(elsewhere).error(cause, "Give each building an id of its own")
+    return np.array(list(first.values()))

@@ -1,0 +1,44 @@
+"""The tree of a KML or GraphML file."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from gdsearch.errors import bad_input
+from gdsearch.formats.text import decode
+
+DEEPEST = 100
+
+
+def parse_xml(content: bytes, path: Path, encoding: str | None) -> Element:
+    """Each element gets the attribute `line`. Tags lose their prefixes, which exporters often fail to declare."""
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > DEEPEST:
+            raise too_deep(path, parser.CurrentLineNumber)
+        builder.start(tag.rpartition(":")[2], attributes | {"line": str(parser.CurrentLineNumber)})
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag.rpartition(":")[2])
+
+    def refuse_entity(*_: object) -> None:
+        raise bad_input(path, "it declares an entity, which could stand for anything", "Remove its DOCTYPE")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse_entity
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", content)
+    try:
+        parser.Parse(decode(content, path, encoding or (declared[1].decode() if declared else None)).lstrip(), True)
+    except expat.ExpatError as error:
+        cause = f"it is not valid XML ({expat.ErrorString(error.code)})"
+        raise bad_input(path, cause, "Check that the file is whole, or export it again", error.lineno) from None
+    return builder.close()
+
+
+def too_deep(path: Path, line: int) -> Exception:
+    return bad_input(path, f"its parts are nested more than {DEEPEST} deep", "Check that it is the right file", line)

@@ -53,7 +53,9 @@ def test_the_geopackage_lies_over_the_input_and_adds_up(solved, tmp_path):
 
 
 def test_a_map_with_no_coordinate_system_gets_a_geopackage_with_none(tmp_path):
-    network, _ = read({name: frame.set_crs(None, allow_override=True) for name, frame in hamlet().items()})
+    network, _ = read(
+        {name: frame.set_crs(None, allow_override=True) for name, frame in hamlet().items()}, crs="metres"
+    )
     gdsearch.write(gdsearch.solve(network, method="mip"), tmp_path)
     sources = gpd.read_file(tmp_path / "design.gpkg", layer="sources")
     assert sources.crs is None and not (tmp_path / "design.geojson").exists()

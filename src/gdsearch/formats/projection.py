@@ -4,12 +4,13 @@ import re
 from functools import lru_cache
 
 import numpy as np
-from pyproj import CRS, Transformer, network
+from pyproj import CRS, Geod, Transformer, network
 from pyproj.exceptions import ProjError
 
 from gdsearch.arrays import Floats
 
 LON_LAT = CRS.from_epsg(4326)
+ELLIPSOID = Geod(ellps="WGS84")
 
 
 def parsed_crs(text: str) -> CRS | None:

@@ -13,6 +13,7 @@ from gdsearch.formats.instructions import LAYERS
 from gdsearch.formats.maps.reading import is_map, read_frames, read_map
 from gdsearch.formats.models.mps import model_format, parse_model
 from gdsearch.formats.options import AS_WRITTEN, ReadOptions
+from gdsearch.formats.rules import with_rules
 from gdsearch.formats.sndlib.model import DEFAULT_NAME, Model, read_model
 from gdsearch.formats.sndlib.native import is_native, parse_native
 from gdsearch.formats.sndlib.xml_network import parse_network_xml
@@ -37,13 +38,13 @@ HEAD = 4000
 @collector_paused()
 def read_problem(path: Path, options: ReadOptions = AS_WRITTEN) -> Network | LinearModel:
     problem = with_origin(lambda: _read_path(path, options), path, options)
-    return _with_budget(problem, options) if isinstance(problem, Network) else problem
+    return with_rules(problem, options) if isinstance(problem, Network) else problem
 
 
 @collector_paused()
 def read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
     """From a DataFrame of links, a NetworkX graph or map layers, and the other tables by kind."""
-    return _with_budget(with_origin(lambda: _read_objects(source, tables, options), None, options), options)
+    return with_rules(with_origin(lambda: _read_objects(source, tables, options), None, options), options)
 
 
 def _read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
@@ -51,10 +52,6 @@ def _read_objects(source: object, tables: Mapping[str, object], options: ReadOpt
     if not tables.keys().isdisjoint(LAYERS):
         return read_frames(_map_frames(source, tables), options)
     return _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
-
-
-def _with_budget(network: Network, options: ReadOptions) -> Network:
-    return network if options.budget is None else replace(network, budget=float(options.budget))
 
 
 def _map_frames(source: object, tables: Mapping[str, object]) -> dict[str, object]:

@@ -114,8 +114,8 @@ def test_columns_of_nodes_and_demands_pass_from_the_layers():
     layers = town([MAIN], [(50, 10), (50, 10), (90, 10)])
     layers["buildings"] = layers["buildings"].assign(max_links=[3, 2, None], max_length=[500, None, 400])
     layers["sources"]["max_links"] = 1
-    tables = read(layers, set=A_METRE, topology="radial")[0].tables()
-    limits = tables["nodes"].set_index("id")["max_links"].dropna().to_dict()
+    tables = read(layers, set=A_METRE, topology="radial")[0].tables
+    limits = tables["nodes"].set_index("id")["max_links"].replace(math.inf, np.nan).dropna().to_dict()
     assert limits == {"building 0": 2, "source 0": 1} and tables["demands"]["max_length"].dropna().tolist() == [
         500,
         400,

@@ -209,7 +209,7 @@ def _measured(
     graph: Graph, nodes: list[dict[Any, Any]], links: list[dict[Any, Any]], said: Said
 ) -> tuple[list[dict[Any, Any]], list[dict[Any, Any]]]:
     """A graph that states its coordinate system, as OSMnx does, has its lengths in metres on the ground."""
-    from gdsearch.formats.projection import LON_LAT, parsed_crs, reprojected  # PROJ is slow to import.
+    from gdsearch.formats.projection import ELLIPSOID, LON_LAT, parsed_crs, reprojected  # PROJ is slow to import.
 
     crs = parsed_crs(str(graph.about["crs"]))
     if crs is None or crs.is_engineering:
@@ -232,7 +232,7 @@ def _measured(
         )
     )
     ends = np.array([[*place[edge.source], *place[edge.target]] for edge in graph.edges]).reshape(-1, 4)
-    for edge, link, straight in zip(graph.edges, links, LON_LAT.get_geod().inv(*ends.T)[2].tolist(), strict=True):
+    for edge, link, straight in zip(graph.edges, links, ELLIPSOID.inv(*ends.T)[2].tolist(), strict=True):
         stated = _number(link.pop("length", None))
         if isinstance(stated, float) and 0 < 100 * stated < straight:
             cause = f"the edge's length is {stated:g}, but its ends are {straight:.0f} m apart"

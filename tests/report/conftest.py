@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from browser import Page, start_chromium
 
 import gdsearch
 from gdsearch.formats.stored.solution import solution_from
@@ -50,3 +51,23 @@ def square(tmp_path):
         return result
 
     return square
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    browser = start_chromium(tmp_path_factory.mktemp("profile"))
+    yield browser
+    browser.quit()
+
+
+@pytest.fixture
+def opened(chromium, square, tmp_path):
+    def opened(result=None, size=(1100, 1400), **rules):
+        gdsearch.write(result, tmp_path) if result else square(**rules)
+        screen = {"width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": False}
+        chromium.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        chromium.get((tmp_path / "report.html").as_uri())
+        return Page(chromium)
+
+    yield opened
+    assert chromium.get_log("browser") == [] and not chromium.find_elements("tag name", "img")

@@ -1,92 +1,24 @@
 """A reader explores the map and picks failures on it, in a real Chromium."""
 
-import base64
-import io
 import math
+import threading
 from dataclasses import replace
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
-from browser import start_chromium
 from helpers import wait_for
-from matplotlib.image import imread, imsave
+from matplotlib.image import imsave
 from outputs import BEND, PLACES, degrees, hamlet, hamlet_result
 
 import gdsearch
 from gdsearch.network.problem.shapes import Gap
+from gdsearch.report import failure_picker
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
 PALE, BLUE, RED = "#7fb2dc", "#2166ac", "#d7191c"
-IN_WINDOW = """
-const corner = byId("map").getBoundingClientRect();
-const { x, y } = map.latLngToContainerPoint(%s);
-return [corner.left + x, corner.top + y];
-"""
-
-
-@pytest.fixture(scope="module")
-def chromium(tmp_path_factory):
-    browser = start_chromium(tmp_path_factory.mktemp("profile"))
-    yield browser
-    browser.quit()
-
-
-class Page:
-    """Places are pixels of the window."""
-
-    def __init__(self, browser):
-        self.browser, self.run = browser, browser.execute_script
-        self.run("byId('map').scrollIntoView({block: 'center'})")
-
-    def all(self, selector):
-        return self.browser.find_elements("css selector", selector)
-
-    def text(self, selector):
-        return " ".join(self.all(selector)[0].text.split())
-
-    def place(self, hamlet_place):
-        longitude, latitude = degrees(hamlet_place)
-        return self.run(IN_WINDOW % f"[{latitude}, {longitude}]")
-
-    def on_link(self, link, share=0.3):
-        return self.run(IN_WINDOW % f"toLatLng(...Object.values(onLine(lineOfLink.get({link}), {share})))")
-
-    def on_node(self, node):
-        return self.run(IN_WINDOW % f"toLatLng(nodes.x[{node}], nodes.y[{node}])")
-
-    def mouse(self, kind, place, **more):
-        self.browser.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": kind, "x": place[0], "y": place[1], **more})
-
-    def click(self, place):
-        self.mouse("mouseMoved", place)
-        for kind in ("mousePressed", "mouseReleased"):
-            self.mouse(kind, place, button="left", clickCount=1)
-
-    def choose(self, words):
-        next(option for option in self.all("option") if option.text.startswith(words)).click()
-
-    def links(self, kind):
-        return self.run(f"return [...shown.{kind}].map((line) => lines.number[line]).sort()")
-
-    def colours(self, *places):
-        """As they are on the screen."""
-        shot = self.browser.execute_cdp_cmd("Page.captureScreenshot", {"optimizeForSpeed": True})
-        screen = imread(io.BytesIO(base64.b64decode(shot["data"])))
-        return ["#" + (screen[int(y), int(x), :3] * 255).round().astype(np.uint8).tobytes().hex() for x, y in places]
-
-    def table(self, name):
-        return [[cell.text for cell in row.find_elements("tag name", "td")] for row in self.all(f"#{name} tr")]
-
-
-@pytest.fixture
-def opened(chromium, square, tmp_path):
-    def opened(result=None, **rules):
-        gdsearch.write(result, tmp_path) if result else square(**rules)
-        chromium.get((tmp_path / "report.html").as_uri())
-        return Page(chromium)
-
-    yield opened
-    assert chromium.get_log("browser") == [] and not chromium.find_elements("tag name", "img")
+CTRL, ESCAPE = 2, "\ue00c"
 
 
 def test_a_click_shows_a_links_figures_or_a_buildings_route(opened):
@@ -120,7 +52,7 @@ def test_the_picture_and_the_scale_bar_follow_the_wheel_and_a_drag(opened):
 
     before, cross = agree()
     page.run("map.on('moveend', () => { window.rests = (window.rests ?? 0) + 1; })")
-    page.mouse("mouseWheel", cross, deltaX=0, deltaY=-120)
+    page.mouse("mouseWheel", cross, deltaX=0, deltaY=-120, modifiers=CTRL)
     wait_for(lambda: page.run("return window.rests") == 1, 20)
     after, cross = agree()
     page.run("map.options.inertia = false")
@@ -131,9 +63,22 @@ def test_the_picture_and_the_scale_bar_follow_the_wheel_and_a_drag(opened):
     assert after > 1.2 * before and agree()[1] == pytest.approx([cross[0] + 90, cross[1] + 40], abs=2)
 
 
+def test_the_wheel_and_a_finger_scroll_the_page_over_the_map(opened):
+    page = opened(hamlet_result(hamlet()), size=(800, 600))
+    where = "return [map.getZoom(), map.getCenter().lat, map.getCenter().lng]"
+    before, top = page.run(where), page.run("return scrollY")
+    page.mouse("mouseWheel", (400, 300), deltaX=0, deltaY=50)
+    wait_for(lambda: page.run("return scrollY") == top + 50, 20)
+    for kind, heights in (("touchStart", [300]), ("touchMove", [260]), ("touchMove", [220]), ("touchEnd", [])):
+        touches = [{"x": 400, "y": y} for y in heights]
+        page.browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+    wait_for(lambda: page.run("return scrollY") > top + 80, 20)
+    assert page.run(where) == before
+
+
 def test_a_search_and_the_tables_lead_to_the_map(opened):
     page = opened(hamlet_result(hamlet(scenarios=True, revenue=True)))
-    page.all("#find input")[0].send_keys("cross-inn\n")
+    assert page.search("cross-inn") == ["Cross-Inn (link)"] and page.links("pickedLines") == [1]
     assert "Load 7 kW Sized in summer" in page.text("#card") and "left out" in page.text("#legend")
     page.all("#unserved button")[0].click()
     assert page.text("#card").endswith("Demand farm Served no Revenue lost 8 kEUR")
@@ -141,14 +86,36 @@ def test_a_search_and_the_tables_lead_to_the_map(opened):
     assert "Site weir Open no" in page.text("#card")
 
 
-def test_the_base_map_is_off_until_it_is_turned_on(opened, tmp_path):
+def test_the_base_map_is_off_at_first_and_then_has_a_credit_and_a_referer(opened, tmp_path):
+    referers = []
+
+    class Server(SimpleHTTPRequestHandler):
+        def end_headers(self):
+            self.send_header("Referrer-Policy", "no-referrer")  # As many an intranet does.
+            super().end_headers()
+
+        def log_request(self, *_):
+            referers.extend([self.headers["Referer"]] * (".png" in self.path))
+
+    def turn_on():
+        page.run("byId('tiles').value = arguments[0]", site + "openstreetmap.png?{z}/{x}/{y}")
+        page.all("#show-base")[0].click()
+        assert page.all(".leaflet-control-attribution a")[0].get_attribute("href").endswith("map.org/copyright")
+
     page = opened(hamlet_result(hamlet()))
-    assert not page.all("img") and page.run("return performance.getEntriesByType('resource')") == []
-    imsave(tmp_path / "tile.png", np.zeros((2, 2)))
-    page.run("byId('tiles').value = 'tile.png?{z}/{x}/{y}'")
-    page.all("#show-base")[0].click()
-    assert wait_for(lambda: page.all("img.leaflet-tile-loaded"), 20)
-    page.all("#show-base")[0].click()
+    imsave(tmp_path / "openstreetmap.png", np.zeros((2, 2)))
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Server, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        site = f"http://127.0.0.1:{server.server_port}/"
+        turn_on()
+        assert "opened as a file cannot" in page.text("#tile-trouble") and not page.all("img")
+        page.browser.get(site + "report.html")
+        assert not page.all("img") and page.run("return performance.getEntriesByType('resource')") == []
+        turn_on()
+        wait_for(lambda: len(page.all("img.leaflet-tile-loaded")) == len(page.all("img")) > 0, 20)
+        page.all("#show-base")[0].click()
+        server.shutdown()
+    assert set(referers) == {site}
 
 
 def test_a_building_that_cannot_be_reached_is_marked(opened):
@@ -159,31 +126,71 @@ def test_a_building_that_cannot_be_reached_is_marked(opened):
     assert page.colours(page.place(PLACES["School"])) == [RED] and "cannot be reached" in page.text("#legend")
     page.click(page.place((5, 0.7)))
     assert page.text("#card").endswith(gap.message)
+    assert page.search("school")[1] == "school (demand)" and "Reached no" in page.text("#card")
 
 
 def test_a_click_on_a_link_shows_what_moves_and_how_full_each_link_gets(opened):
     page = opened(protection="shared")
-    assert page.text("#outcome") == "" and page.colours(page.on_link(4)) == [BLUE]
+    assert page.text("#outcome").startswith("Nothing has failed") and page.colours(page.on_link(4)) == [PALE]
     page.click(page.on_link(0))
     outcome = page.text("#outcome")
     assert outcome.startswith("When link AB (A - B) fails, 1 demand moves a flow of 12 to other paths. All demand")
     assert page.links("down") == [0] and page.links("gains") == [1, 4]
     assert page.colours(*map(page.on_link, (1, 3, 4))) == [BLUE, PALE, BLUE]
-    assert page.table("moves") == [["big", "12: A > B", "12: A > C > B"]]
-    assert page.table("loads")[:2] == [["AC (A - C)", "0", "12", "14", "86%"], ["BC (B - C)", "3", "15", "20", "75%"]]
+    assert page.text("#moves") == "big: A to B Now 12 by A > C > B Normally 12 by A > B"
+    assert page.table("loads")[:2] == [["AC", "0", "12", "14", "86%"], ["BC", "3", "15", "20", "75%"]]
     page.click(page.on_link(0, 0.6))
-    assert page.text("#outcome") == "" and page.links("down") == [] and page.colours(page.on_link(4)) == [PALE]
+    assert page.links("down") == [] and page.colours(page.on_link(4)) == [PALE]
+    page.choose("each link at its peak")
+    assert page.colours(page.on_link(4)) == [BLUE]
+
+
+def test_routes_are_those_of_the_failure_that_is_shown(opened, monkeypatch):
+    page = opened(protection="shared")
+    page.choose("the loss of link AB")
+    page.click(page.on_node(1))
+    assert page.links("traced") == [1, 4]
+    page.all("#card button.link")[0].click()
+    assert page.text("#card").endswith("Route 2 links, in this failure") and page.links("traced") == [1, 4]
+    page.choose("the loss of risk duct")
+    assert page.links("traced") == [1, 2, 3]
+    page.choose("the loss of link BC")
+    assert page.links("traced") == [0]
+    page.search("small")
+    assert "it is lost in this failure" in page.text("#card") and page.links("traced") == []
+    page.press(ESCAPE)
+    assert not page.all("#card")[0].is_displayed() and page.links("down") == [1]
+    page.press(ESCAPE)
+    assert page.links("down") == []
+
+    monkeypatch.setattr(failure_picker, "LISTED_DEMANDS", 0)
+    monkeypatch.setattr(failure_picker, "FEWEST_LISTED", 0)
+    page = opened(protection="shared")
+    page.choose("the loss of link AB")
+    page.search("big")
+    assert "only in design_backups.csv" in page.text("#card") and page.links("traced") == []
+
+
+def test_a_failure_fits_on_a_laptop_and_keeps_its_controls_in_full_screen(opened):
+    page = opened(protection="shared", size=(1280, 800))
+    page.choose("the loss of link AB")
+    for part in ("#failure", "#map", "#outcome", "#moves", "#loads", "#legend"):
+        assert -1 < page.box(part)["top"] < page.box(part)["bottom"] < 801
+    page.all("#full-screen")[0].click()
+    wait_for(
+        lambda: page.run("return document.fullscreenElement?.querySelectorAll('#failure, #moves').length") == 2, 20
+    )
 
 
 def test_the_list_offers_risks_and_the_table_leads_to_the_failure_that_sizes_a_link(opened, nasty):
     page = opened(protection="reroute")
     page.choose("the loss of risk duct")
-    assert page.links("down") == [0, 4] and page.table("moves")[0][2] == f"12: A > {nasty} > C > B"
-    page.all("#moves tr")[0].click()
+    assert page.links("down") == [0, 4] and f"Now 12 by A > {nasty} > C > B" in page.text("#moves")
+    page.all("#moves button")[0].click()
     assert page.links("traced") == [1, 2, 3]
     page.choose("the loss of link BC")
     assert "nothing moves. 1 demand loses a flow of 3" in page.text("#outcome")
-    assert page.table("moves")[0][2] == "3 lost"
+    assert "Now 3 lost" in page.text("#moves")
     next(button for button in page.all("#links button") if button.text == "risk duct").click()
     assert page.text("#outcome").startswith("When risk duct fails") and page.links("gains") == [1, 2, 3]
 

@@ -26,7 +26,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
 def test_sites_come_with_their_loads_and_whom_they_serve(tmp_path):
     gdsearch.write(result := hamlet_result(hamlet()), tmp_path)
     facts = dict(summary(result))
-    assert facts["Cost"] == "85 kEUR = 45 to build + 40 to route" and facts["Links built"] == "4 of 6, 400 m long"
+    assert facts["Cost"] == "85 kEUR = 45 to build + 15 to run the sites + 25 to route"
+    assert facts["Links built"] == "4 of 6, 400 m long"
     assert facts["Sites open"] == "2 of 2: mill (10 of 20 kW, 2 demands), weir (5 kW, 1 demand)"
     columns = ("id", "node", "open", "capacity", "load", "utilisation", "demands", "fixed_cost", "running_cost")
     assert rows(tmp_path / "design_sites.csv", *columns) == [
@@ -41,7 +42,10 @@ def test_sites_come_with_their_loads_and_whom_they_serve(tmp_path):
     route = rows(tmp_path / "design_routes.csv", "source", "target", "nodes", "site")[1]
     assert route == ("Mill", "School", "Mill > Cross > School", "mill")
     text = text_of(tmp_path)
-    assert "mill Mill 20 10 50% 3 10 2 School, Inn" in text and "opening sites 5 kEUR (6%)" in text
+    assert (
+        "mill Mill 20 10 50% 3 10 2 School, Inn" in text
+        and "sites 5 kEUR (6%) running cost of sites 15 kEUR (18%)" in text
+    )
     assert "Mill → Cross" in text and "Cross - Inn" in text
 
 
@@ -63,9 +67,9 @@ def test_who_is_left_out_the_profit_and_the_scenario_that_sizes_each_link(tmp_pa
     network = replace(hamlet(scenarios=True, revenue=True), budget=40.0)
     gdsearch.write(result := hamlet_result(network), tmp_path)
     facts = dict(summary(result))
-    assert facts["Cost"] == "68.75 kEUR = 33 to build + 27.75 to route + 8 of revenue lost"
-    assert facts["Profit"].startswith("-60.75 kEUR = 0 of revenue") and result.profit == -60.75
-    assert (facts["Budget"], facts["Unserved"]) == ("33 of 40 kEUR spent", "1 demand: farm")
+    assert facts["Cost"] == "68.75 kEUR = 33.00 to build + 9.25 to run the site + 18.50 to route + 8.00 of revenue lost"
+    assert facts["Profit"].startswith("-60.75 kEUR = 0.00 of revenue") and result.profit == -60.75
+    assert (facts["Budget"], facts["Unserved"]) == ("33.00 of 40.00 kEUR spent", "1 demand: farm")
     assert facts["Served"] == "2 demands, 10 kW in the busiest scenario"
     assert rows(tmp_path / "design_unserved.csv", "demand", "target", "amount", "revenue") == [
         ("farm", "Farm", "5", "8")
@@ -77,7 +81,7 @@ def test_who_is_left_out_the_profit_and_the_scenario_that_sizes_each_link(tmp_pa
     ]
     assert rows(tmp_path / "design_sites.csv", "load", "demands", "running_cost") == [("10", "2", "9.25"), ("0",) * 3]
     assert rows(tmp_path / "design_routes.csv", "demand", "flow", "scenario")[-1] == ("inn", "7", "summer")
-    assert "farm any site Farm 5 8" in text_of(tmp_path)
+    assert "farm any site Farm 5 8.00" in text_of(tmp_path)
 
 
 def test_the_ranking_names_sites_and_optional_demands(tmp_path):

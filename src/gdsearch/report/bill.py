@@ -1,32 +1,54 @@
-"""The modules that a design buys, summed by kind."""
+"""What a design buys, summed by kind."""
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 
+from gdsearch.arrays import Floats
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
+from gdsearch.report.trade import Trade
 
 
-@dataclass
-class Kind:
-    """Its price may differ from link to link."""
+class Item(NamedTuple):
+    """A line of the bill. A figure is NaN where it does not apply, or is not known."""
 
-    capacity: float
     name: str
-    count: float = 0.0
-    links: int = 0
-    cost: float = 0.0
+    capacity: float
+    number: float
+    links: float
+    cost: float  # Of all. The price of one may differ from link to link.
+    length: float  # Of all, so two pipes in one trench count twice.
 
 
-def bill_of_modules(network: Network, design: Design) -> list[Kind]:
+def lengths(network: Network) -> Floats:
+    return network.shapes.length if network.shapes else np.full(len(network.links), np.nan)
+
+
+def bill_of_modules(network: Network, design: Design) -> list[Item]:
     """The largest first."""
     offered, counts = network.prices.modules, design.equipment.counts
-    kinds: dict[tuple[float, str], Kind] = {}
+    kinds: dict[tuple[float, str], list[int]] = {}
     for module in np.flatnonzero(counts).tolist():
-        key = (float(offered.capacity[module]), offered.name[module])
-        kind = kinds.setdefault(key, Kind(*key))
-        kind.count += float(counts[module])
-        kind.links += 1
-        kind.cost += float(counts[module] * offered.cost[module])
-    return [kinds[key] for key in sorted(kinds, reverse=True)]
+        kinds.setdefault((float(offered.capacity[module]), offered.name[module]), []).append(module)
+    items = []
+    for (capacity, name), own in sorted(kinds.items(), reverse=True):
+        count = counts[own]
+        cost, length = count @ offered.cost[own], count @ lengths(network)[offered.link[own]]
+        items.append(Item(name, capacity, count.sum(), len(own), cost, length))
+    return items
+
+
+def whole_bill(network: Network, design: Design, trade: Trade) -> list[Item]:
+    """Its costs add up to the cost of building."""
+    prices = network.prices
+    items = [item._replace(name=item.name or trade.module) for item in bill_of_modules(network, design)]
+    paying = design.built & ((prices.setup_cost > 0) | (prices.setup_capacity > 0))
+    if count := int(paying.sum()):
+        cost, length = prices.setup_cost[paying].sum(), lengths(network)[paying].sum()
+        items.append(Item(trade.setups, math.nan, count, count, cost, length))
+    site_cost = network.sites.fixed_cost[design.open_sites]
+    if count := int(np.count_nonzero(site_cost)):
+        items.append(Item(f"{trade.site}s", math.nan, count, math.nan, site_cost.sum(), math.nan))
+    return items

@@ -1,27 +1,13 @@
-"""The shapes of the chart of the objective and the bound over time, for the template to write as SVG."""
-
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+"""The chart of the best solution and the bound over time."""
 
 import numpy as np
 
 from gdsearch.methods.result import Point, Result
-from gdsearch.report.words import number
-
-LEFT, RIGHT, TOP, BOTTOM = 100, 940, 15, 225
+from gdsearch.report.chart import BLUE, ORANGE, Chart, Series, chart
 
 
-@dataclass(frozen=True)
-class Chart:
-    objective: str
-    bound: str
-    x_ticks: list[tuple[float, str]]
-    y_ticks: list[tuple[float, str]]
-
-
-def chart(result: Result) -> Chart | None:
-    """Poor early values lie off the scale, so that the later progress shows."""
+def convergence(result: Result) -> Chart | None:
+    """Poor early values lie off the scale, so that the later progress shows. With revenues it shows the profit."""
     if result.objective is None:
         return None
     finals = [result.objective, result.objective if result.bound is None else result.bound]
@@ -32,23 +18,16 @@ def chart(result: Result) -> Chart | None:
     low = max(min(values), min(finals) - reach) - 0.08 * reach
     high = min(max(values), max(finals) + reach) + 0.08 * reach
     seconds = max(result.total_s, 1e-3)
+    all_revenue = None if result.profit is None else result.profit + result.objective
 
-    def x(time: float) -> float:
-        return round(LEFT + (RIGHT - LEFT) * time / seconds, 1)
+    def shown(objective: float) -> float:
+        return objective if all_revenue is None else all_revenue - objective
 
-    def y(value: float) -> float:
-        return round(BOTTOM - (BOTTOM - TOP) * min(max((value - low) / (high - low), -1.0), 2.0), 1)
+    def staircase(name: str, colour: str, points: tuple[Point, ...]) -> Series:
+        times = np.repeat([*(point.seconds for point in points), seconds], 2)[1:-1]
+        return Series(name, colour, times, np.repeat([shown(point.value) for point in points], 2))
 
-    def staircase(points: Sequence[Point]) -> str:
-        steps = "".join(f"H{x(time)}V{y(value)}" for time, value in points[1:])
-        return f"M{x(points[0].seconds)},{y(points[0].value)}{steps}H{RIGHT}" if points else ""
-
-    x_ticks = [(x(tick), f"{number(tick)} s") for tick in _ticks(0.0, seconds)]
-    y_ticks = [(y(tick), number(tick)) for tick in _ticks(low, high)]
-    return Chart(staircase(result.incumbents), staircase(result.bounds), x_ticks, y_ticks)
-
-
-def _ticks(low: float, high: float) -> list[float]:
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 6.01)
-    return [float(tick) for tick in step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)]
+    series = [staircase("bound", ORANGE, result.bounds)] if result.bounds else []
+    series.append(staircase("best solution" if all_revenue is None else "best profit", BLUE, result.incumbents))
+    low, high = sorted([shown(low), shown(high)])
+    return chart(series, seconds, "s", low, high)

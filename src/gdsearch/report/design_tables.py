@@ -1,7 +1,5 @@
 """A design as tables."""
 
-import math
-
 import numpy as np
 
 from gdsearch.arrays import Floats
@@ -10,14 +8,14 @@ from gdsearch.network.diagnosis import Losses
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.report.bill import bill_of_modules
+from gdsearch.report.bill import lengths, whole_bill
 from gdsearch.report.folder import SOLUTION
 from gdsearch.report.route_tables import MOST_HOPS_WHOLE, route_table, scenario_column, shortened
 from gdsearch.report.site_usage import demands_served, running_costs, served_by_sites
+from gdsearch.report.trade import trade_of
 from gdsearch.report.usage import Usage, share_of
 from gdsearch.report.words import failure_label, names_at
 
-SETUP, SITES = "setup of links", "sites"
 NO_FAILURE, ALL_THE_TIME = "no failure", "always"
 
 
@@ -75,7 +73,7 @@ def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -
         )
     if any(network.scenarios.ids):
         columns["sizing_scenario"] = names_at((*network.scenarios.ids, ""), usage.sizing_scenario[listed])
-    return columns
+    return columns | {"length": lengths(network)[listed]}
 
 
 def site_table(network: Network, design: Design, usage: Usage) -> Columns:
@@ -131,25 +129,15 @@ def unserved_table(network: Network, design: Design) -> Columns:
 
 
 def bill_table(network: Network, design: Design) -> Columns:
-    """The bill of materials. Its costs add up to the cost of building."""
-    prices = network.prices
-    rows: list[tuple[str, float, float, float, float]] = [
-        (kind.name or "module", kind.capacity, kind.count, kind.links, kind.cost)
-        for kind in bill_of_modules(network, design)
-    ]
-    paying = design.built & ((prices.setup_cost > 0) | (prices.setup_capacity > 0))
-    if n_paying := int(paying.sum()):
-        rows.append((SETUP, math.nan, n_paying, n_paying, float(prices.setup_cost[paying].sum())))
-    site_cost = network.sites.fixed_cost[design.open_sites]
-    if site_cost.any():
-        rows.append((SITES, math.nan, int(np.count_nonzero(site_cost)), math.nan, float(site_cost.sum())))
-    capacity, count, links, cost = np.array([row[1:] for row in rows], dtype=float).reshape(-1, 4).T
+    items = whole_bill(network, design, trade_of(network))
+    capacity, count, links, cost, length = np.array([item[1:] for item in items], dtype=float).reshape(-1, 5).T
     return {
-        "item": [row[0] for row in rows],
+        "item": [item.name for item in items],
         "capacity": _limits(capacity),
         "count": count,
         "links": links,
         "cost": cost,
+        "length": length,
     }
 
 
@@ -167,6 +155,7 @@ def module_table(network: Network, design: Design) -> Columns:
         "count": count,
         "cost_each": offered.cost[bought],
         "cost": count * offered.cost[bought],
+        "length": count * lengths(network)[link],
     }
 
 

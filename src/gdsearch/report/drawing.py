@@ -7,18 +7,14 @@ import numpy as np
 from gdsearch.arrays import Floats, Ints, ranges, starts_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.report.colourings import Colouring, by_flow
 from gdsearch.report.layout import Plane, plane_of
 from gdsearch.report.usage import Usage
-from gdsearch.report.words import number
 
 MAX_DRAWN = 100_000  # Links, the busiest first. More would make the page slow to open.
 MAX_POINTS = 600_000  # With more, the links' shapes are thinned out.
 FEW_UNUSED = 150  # So many unused links never hide the design.
 BOW, BOW_POINTS = 0.2, 9  # How far parallel links bow out, as a share of their length, and in how many points.
-
-Scale = list[tuple[float, str, str]]  # From each value on: a colour, and what it means.
-FULLNESS: Scale = [(0.0, "#7fb2dc", "under 50% full"), (0.5, "#2166ac", "50 to 90%"), (0.9, "#d9541e", "over 90%")]
-LOAD_COLOURS = ("#8fbfe0", "#4a90c4", "#5b4fa8", "#b8377f", "#e0531f")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +29,7 @@ class Drawing:
     nodes: Ints  # The ends of the lines, the sites and the marked nodes.
     size: Floats  # For each line in use: what its width shows.
     by_capacity: bool  # Whether that is its capacity, and not its load.
-    by_fullness: bool  # Whether its colour shows how full it is, and not its load.
-    load_scale: Scale
+    colourings: list[Colouring]  # Of the lines in use. The first is shown at first.
     shows_unused: bool  # At first.
     used_left_out: int
     unused_left_out: int
@@ -65,8 +60,7 @@ def draw(network: Network, usage: Usage, marked: Ints) -> Drawing:
         nodes=np.unique(np.concatenate([links.source[drawn], links.target[drawn], wanted[placed[wanted]]])),
         size=(usage.capacity if by_capacity else usage.peak)[busiest],
         by_capacity=by_capacity,
-        by_fullness=bool(2 * limited.sum() >= len(busiest)),
-        load_scale=_load_scale(usage.peak[busiest], network.units.amount),
+        colourings=by_flow(network, usage, busiest),
         shows_unused=network.shapes is not None or len(unused) <= max(FEW_UNUSED, len(network.nodes)),
         used_left_out=int(used.sum()) - len(busiest),
         unused_left_out=int((~used).sum()) - len(unused),
@@ -107,18 +101,3 @@ def _bows(source: Ints, target: Ints) -> Ints:
     earlier = np.zeros(len(pair), dtype=np.int64)
     earlier[order] = np.arange(len(pair)) - np.searchsorted(pair[order], pair[order])
     return np.asarray((earlier + 1) // 2 * (-1) ** earlier * np.where(source < target, 1, -1))
-
-
-def _load_scale(load: Floats, unit: str) -> Scale:
-    """Round limits at equal ratios, since a trunk carries a thousand times as much as a twig."""
-    load = load[load > 0]
-    limits: list[float] = []
-    if len(load):
-        between = np.geomspace(np.quantile(load, 0.1), load.max(), len(LOAD_COLOURS) + 1)[1:-1]
-        rounded = {float(f"{limit:.1g}") for limit in between}
-        limits = sorted(limit for limit in rounded if load.min() < limit <= load.max())
-    if not limits:
-        return [(0.0, LOAD_COLOURS[1], "in use")]
-    meanings = [f"under {number(limits[0])} {unit}".rstrip(), *(f"from {number(limit)}" for limit in limits)]
-    colours = np.linspace(0, len(LOAD_COLOURS) - 1, len(meanings)).round().astype(int)
-    return [(least, LOAD_COLOURS[at], text) for least, at, text in zip([0.0, *limits], colours, meanings, strict=True)]

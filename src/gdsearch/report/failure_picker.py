@@ -48,6 +48,7 @@ def picker_data(network: Network, design: Design, usage: Usage, states: FailureS
         "demands": catalogue.demands,
         "paths": [{"from": path[0], "links": path[1:]} for path in catalogue.paths],
         "failures": entries,
+        "movesAll": network.variant.moves_all,
         "leftOut": len(failures) - len(entries),
         "firstNodeFailure": len(links) + len(network.risks) if network.variant.failures == "nodes" else None,
     }
@@ -70,17 +71,14 @@ class _Catalogue:
             own = self._order[self._start[demand] : self._start[demand + 1]].tolist()
             routes = [self.route(design.routes, design.flow, at) for at in own]
             scenario = self._network.scenarios.ids[demands.scenario[demand]]
-            self.demands[demand] = {
-                "id": demands.ids[demand] + (f" in {scenario}" if scenario else ""),
-                "routes": routes,
-            }
+            self.demands[demand] = {"id": demands.ids[demand], "scenario": scenario, "routes": routes}
 
-    def route(self, paths: Paths, flow: Floats, at: int) -> tuple[int, float]:
+    def route(self, paths: Paths, flow: Floats, at: int) -> tuple[int, float, int]:
         source = self._network.demands.source[paths.demand[at]]
         first = source if source >= 0 else self._network.sites.node[paths.site[at]]
         path = (int(first), *paths.links_of(at).tolist())
         self.numbers += 2 + len(path) * (path not in self.paths)
-        return self.paths.setdefault(path, len(self.paths)), _short(flow[at])
+        return self.paths.setdefault(path, len(self.paths)), _short(flow[at]), int(paths.site[at])
 
 
 def _failure(

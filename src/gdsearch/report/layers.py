@@ -51,7 +51,6 @@ def _links(network: Network, design: Design, columns: Columns) -> Features:
     cost = network.prices.cost(design.equipment) + network.links.unit_cost * flow
     more: dict[str, list[Any]] = {
         "cost": cost[links].tolist(),
-        "length": _known(shapes.length[links]),
         "feature": [shapes.feature[link] for link in links],
         "service_line": _answers(shapes.is_service[links]),
     }

@@ -13,15 +13,18 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.sites import NO_SITE
-from gdsearch.report.drawing import FULLNESS, Drawing
+from gdsearch.report.bill import lengths
+from gdsearch.report.colourings import Colouring, by_site, by_size, size_names
+from gdsearch.report.drawing import Drawing
 from gdsearch.report.map_routes import map_routes
 from gdsearch.report.site_usage import demands_served
+from gdsearch.report.trade import trade_of
 from gdsearch.report.usage import Usage
 from gdsearch.report.words import names_at
 
 MapData = dict[str, Any]
 GRID = 1_000_000  # Places are whole numbers up to this, which keeps the page small.
-SHOWN_DIGITS = 8
+SHOWN_DIGITS, MONEY_DIGITS = 8, 13
 SEVERAL_SITES = -2
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
@@ -35,7 +38,7 @@ def leaflet() -> dict[str, str]:
 
 
 def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | None = None) -> MapData:
-    """All that a map has with or without a design. `cut_off` are the nodes to mark as out of reach."""
+    """All that a map has with or without a design. Without one, `cut_off` are the nodes that are out of reach."""
     links, sites, places = network.links, network.sites, drawing.plane.places[drawing.nodes]
     gaps = network.shapes.gaps if network.shapes and drawing.plane.kind != "layout" else ()
     everything = np.vstack([drawing.points, places])
@@ -47,14 +50,15 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
 
     position, used = _positions(drawing.nodes, len(network.nodes)), drawing.links[: drawing.n_used]
     x, y = on_grid(places).T.tolist()
-    demands = network.demands
+    demands, length = network.demands, lengths(network)[drawing.links]
     has_demand = np.isin(drawing.nodes, np.stack([demands.source, demands.target])[:, demands.amount > 0])
     return {
         "plane": {"kind": drawing.plane.kind, "origin": origin.tolist(), "step": step},
         "scenarios": network.scenarios.ids,
         "units": vars(network.units),
-        "scales": {"fullness": FULLNESS, "load": drawing.load_scale},
-        "colourBy": "fullness" if drawing.by_fullness else "load",
+        "words": vars(trade_of(network)),
+        # The script works out their values, which change with the failure that is shown.
+        "colourings": [_colouring(colouring._replace(values=np.empty(0))) for colouring in drawing.colourings],
         "widthBy": "capacity" if drawing.by_capacity else "load",
         # Streets and buildings, whose junctions say nothing, and whose x and y are metres.
         "isTown": network.shapes is not None and len(sites) > 0,
@@ -72,7 +76,7 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
             "target": position[links.target[drawing.links]].tolist(),
             "oneWay": _flags(network.one_way[drawing.links]),
             "existing": short(links.existing_capacity[drawing.links]) if links.existing_capacity.any() else [],
-            "length": short(network.shapes.length[drawing.links]) if network.shapes else [],
+            "length": short(length) if np.isfinite(length).any() else [],
             "points": np.diff(drawing.start).tolist(),
             "moves": np.diff(on_grid(drawing.points), axis=0, prepend=0).ravel().tolist(),
             # The rest are for the lines in use only.
@@ -85,25 +89,35 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
             "group": sites.group,
             "capacity": short(sites.capacity),
             "load": short(usage.sites.peak),
-            "cost": short(sites.fixed_cost),
+            "cost": short(sites.fixed_cost, MONEY_DIGITS),
         },
-        "unserved": {"demand": [], "revenue": [], "ends": []},
+        "unserved": _unserved(network, np.arange(len(demands) * (cut_off is not None)), position),
         "cutOff": [] if cut_off is None else position[cut_off].tolist(),
         "gaps": [{"ends": on_grid(drawing.plane.project(gap.ends)).tolist(), "message": gap.message} for gap in gaps],
     }
 
 
-def design_map_data(network: Network, design: Design, drawing: Drawing, usage: Usage, losses: Losses) -> MapData:
+def design_map_data(
+    network: Network, design: Design, drawing: Drawing, usage: Usage, losses: Losses, money_decimals: int
+) -> MapData:
     data, used = map_data(network, drawing, usage), drawing.links[: drawing.n_used]
+    trade = trade_of(network)
+    sizes = size_names(network, usage, used) if usage.modules else []
+    site = _site_of_links(network, design)[used] if len(network.sites) > 1 else used[:0]
+    if sizes:
+        place = 0 if trade.by_length else len(data["colourings"])  # Pipes are first shown as the bill lists them.
+        data["colourings"].insert(place, _colouring(by_size(sizes, usage.capacity[used])))
+    if design.open_sites.sum() > 1:
+        data["colourings"].append(_colouring(by_site(network, design, trade.site, site, usage.sites.peak)))
     data["lines"] |= {
         "built": _flags(design.built[used]),
-        "cost": short(network.prices.cost(design.equipment)[used]),
-        "modules": [usage.modules.get(link, "") for link in used.tolist()] if usage.modules else [],
+        "cost": short(network.prices.cost(design.equipment)[used].round(money_decimals), MONEY_DIGITS),
+        "size": sizes,
         "working": short(usage.working[used]) if usage.states else [],
-        "extraCost": short(losses.extra_cost[used]),
+        "extraCost": short(losses.extra_cost[used], MONEY_DIGITS),
         "unserved": short(losses.unserved[used]),
         "scenario": usage.sizing_scenario[used].tolist() if len(network.scenarios) > 1 else [],
-        "site": _site_of_links(network, design)[used].tolist() if len(network.sites) > 1 else [],
+        "site": site.tolist(),
     }
     data["sites"] |= {
         "open": _flags(design.open_sites),
@@ -115,6 +129,7 @@ def design_map_data(network: Network, design: Design, drawing: Drawing, usage: U
     first_node, last_node = network.path_ends(routes)
     data["routes"] = {
         "demand": names_at(network.demands.ids, routes.demand[shown]),
+        "row": routes.demand[shown].tolist() if usage.states else [],
         "flow": short(design.flow[shown]),
         "source": node_position[first_node[shown]].tolist(),
         "target": node_position[last_node[shown]].tolist(),
@@ -125,22 +140,31 @@ def design_map_data(network: Network, design: Design, drawing: Drawing, usage: U
         "listed": listed,
         "leftOut": len(routes) - len(shown),
     }
-    demands, left_out = network.demands, np.unique(network.first_row[design.unserved])
-    data["unserved"] = {
-        "demand": names_at(demands.ids, left_out),
-        "revenue": short(demands.revenue[left_out]),
-        "ends": np.append(node_position, -1)[np.maximum([demands.source, demands.target], -1).T[left_out]].tolist(),
+    data["unserved"] = _unserved(network, design.unserved, node_position)
+    return data | {"moneyDecimals": money_decimals}
+
+
+def _unserved(network: Network, rows: Ints, node_position: Ints) -> MapData:
+    """Each demand once. An end is -1 if it is open, or not on the map."""
+    demands, rows = network.demands, np.unique(network.first_row[rows])
+    return {
+        "demand": names_at(demands.ids, rows),
+        "revenue": short(demands.revenue[rows], MONEY_DIGITS),
+        "ends": np.append(node_position, -1)[np.maximum([demands.source, demands.target], -1).T[rows]].tolist(),
     }
-    return data
 
 
-def short(values: Floats) -> list[float | None]:
+def _colouring(colouring: Colouring) -> MapData:
+    return colouring._asdict() | {"values": short(colouring.values)}
+
+
+def short(values: Floats, digits: int = SHOWN_DIGITS) -> list[float | None]:
     """With few digits, and with None for what is unknown or has no limit."""
 
     def rounded(value: float) -> float | None:
         if not value < UNLIMITED:
             return None
-        value = float(f"{value:.{SHOWN_DIGITS}g}")
+        value = float(f"{value:.{digits}g}")
         return int(value) if value.is_integer() else value
 
     return worded(values, rounded)

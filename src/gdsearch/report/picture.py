@@ -6,7 +6,8 @@ import numpy as np
 
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.report.drawing import FULLNESS, Drawing, Scale
+from gdsearch.report.colourings import Scale
+from gdsearch.report.drawing import Drawing
 from gdsearch.report.usage import Usage
 
 WIDTH, MAX_HEIGHT, MARGIN = 960, 640, 50
@@ -41,9 +42,8 @@ def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
     )
 
     n_used = min(drawing.n_used, MAX_LINES)
-    scale = FULLNESS if drawing.by_fullness else drawing.load_scale
-    value = (usage.utilisation if drawing.by_fullness else usage.peak)[drawing.links[:n_used]]
-    classes = np.searchsorted([least for least, _, _ in scale], value, side="right") - 1
+    _, heading, scale, values = drawing.colourings[0]
+    classes = np.searchsorted([least for least, _, _ in scale], values[:n_used], side="right") - 1
     size = drawing.size[:n_used]
     share = np.minimum(size / (size[size < UNLIMITED].max(initial=0.0) or 1.0), 1.0)
     widths = np.round(1 + np.clip(60 / np.sqrt(n_used + 1), 4, 9) * np.sqrt(share))
@@ -63,7 +63,7 @@ def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
         strokes={style: "".join(parts) for style, parts in paths.items()},
         dots=[(places[node, 0], places[node, 1], network.nodes[node] if named else "") for node in nodes],
         sites=[(x, y) for x, y in places[network.sites.node[usage.sites.peak > 0][:MAX_DOTS]].tolist()],
-        heading="" if drawing.by_fullness else "Load:",
+        heading=heading,
         scale=scale,
         left_out=drawing.used_left_out + drawing.n_used - n_used,
     )

@@ -45,21 +45,21 @@ def histogram(effect: Floats, sigma: float, title: str) -> Figure:
     return figure
 
 
-def half_normal(effect: Floats, names: Sequence[str], outlying: Bools, title: str) -> Figure:
+def half_normal(effect: Floats, names: Sequence[str], named: Bools, fixed: Bools, title: str) -> Figure:
     """Effects that are only noise lie on the line; those above it stand out."""
     figure, varied = new_figure(), np.flatnonzero(np.isfinite(effect))
-    distance = np.abs(effect - effect[varied].mean())
-    order = varied[np.argsort(distance[varied], kind="stable")]
+    size = np.abs(effect)
+    order = varied[np.argsort(size[varied], kind="stable")]
     quantile = ndtri(0.5 + (np.arange(len(order)) + 0.5) / (2 * len(order)))
-    axes, right, top = figure.axes[0], quantile[-1], distance[order[-1]] or 1.0
-    axes.plot([0, right], [0, right * np.median(distance[order]) / ndtri(0.75)], color=GREY, linewidth=1)
-    axes.scatter(quantile, distance[order], s=16, c=[ORANGE if outlying[at] else BLUE for at in order], zorder=2)
+    axes, right, top = figure.axes[0], quantile[-1], size[order[-1]] or 1.0
+    axes.plot([0, right], [0, right * np.median(size[order]) / ndtri(0.75)], color=GREY, linewidth=1)
+    axes.scatter(quantile, size[order], s=16, c=[ORANGE if fixed[at] else BLUE for at in order], zorder=2)
     ceiling = np.inf
-    for place in np.flatnonzero(outlying[order])[::-1][:MOST_NAMED]:
-        name, height = names[order[place]], min(distance[order[place]], ceiling)
+    for place in np.flatnonzero(named[order])[::-1][:MOST_NAMED]:
+        name, height = names[order[place]], min(size[order[place]], ceiling)
         axes.annotate(
-            name if len(name) <= 30 else name[:29] + "…",
-            (quantile[place], distance[order[place]]),
+            name if len(name) <= 36 else name[:35] + "…",
+            (quantile[place], size[order[place]]),
             (1.07 * right, height),
             arrowprops={"arrowstyle": "-", "color": "#c4c9d0", "relpos": (0, 0.5)},
             va="center",
@@ -67,6 +67,7 @@ def half_normal(effect: Floats, names: Sequence[str], outlying: Bools, title: st
             parse_math=False,
         )
         ceiling = height - 0.055 * top
-    axes.set(xlabel="half-normal quantile", ylabel="distance from the mean effect", xlim=(0, 1.45 * right))
+    axes.set(xlabel="from the smallest to the largest (half-normal quantile)", ylabel="size of the effect")
+    axes.set_xlim(0, 1.6 * right)
     axes.set_title(title, parse_math=False)
     return figure

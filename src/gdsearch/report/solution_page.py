@@ -2,31 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
-from gdsearch.arrays import Ints
-from gdsearch.formats.spreadsheet import Columns, n_rows, plain_values
+from gdsearch.formats.spreadsheet import Columns
 from gdsearch.methods.result import Result
 from gdsearch.network.diagnosis import Losses
-from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
-from gdsearch.report.convergence import chart
+from gdsearch.report import page_links, page_tables
+from gdsearch.report.convergence import convergence
 from gdsearch.report.drawing import Drawing, draw
 from gdsearch.report.failure_picker import picker_data
 from gdsearch.report.infeasibility import Reasons
 from gdsearch.report.map_data import TILES, MapData, design_map_data, leaflet, map_data
-from gdsearch.report.pages import MAX_ROWS, render
+from gdsearch.report.money import Part, cost_parts, money_of
+from gdsearch.report.pages import MAX_ROWS, Column, Table, render
 from gdsearch.report.picture import picture_of
-from gdsearch.report.site_usage import served_by_sites
 from gdsearch.report.summary import summary
+from gdsearch.report.trade import trade_of
 from gdsearch.report.usage import Usage, filled, usage_of
-from gdsearch.report.words import names_at, some
-
-Record = dict[str, Any]
-MOST_SERVED = 6  # Demands that are named in a site's row.
+from gdsearch.report.words import Even, number
 
 
 def plain_page(result: Result, **content: object) -> str:
@@ -35,9 +31,12 @@ def plain_page(result: Result, **content: object) -> str:
     shared = {
         "result": result,
         "facts": summary(result),
-        "chart": chart(result),
+        "convergence": convergence(result),
+        "tables": [_values(result)] if result.values else [],
         "reasons": [],
-        "units": problem.units if isinstance(problem, Network) else Units(),
+        "is_design": False,
+        "drawing": None,
+        "picker": None,
         "read_as": [(table, list(entries)) for table, entries in groupby(read_as, lambda entry: entry.table)],
     }
     return render("report.html", **shared | content)
@@ -61,28 +60,23 @@ def design_page(
     tables: Mapping[str, Columns],
     left_out: Sequence[str],
 ) -> str:
-    listed = np.flatnonzero(usage.in_use)
-    busiest = np.argsort(-usage.peak[listed], kind="stable")[:MAX_ROWS]
-    links = _records(tables["links"], busiest)
-    for record, link in zip(links, listed[busiest].tolist(), strict=True):
-        record |= {"number": link, "failure": int(usage.sized_by[link]), "one_way": network.one_way[link]}
+    trade, money = trade_of(network), money_of(result)
     drawing = _design_drawing(network, design, usage)
     return plain_page(
         result,
-        **_map(network, drawing, usage, design_map_data(network, design, drawing, usage, losses)),
-        costs=_costs(network, design),
-        building=design.fixed_cost(network),
-        links=links,
-        n_links=len(listed),
-        any_unserved=bool((losses.unserved[listed] > 0).any()),
-        any_unknown=bool(np.isnan(losses.unserved[listed]).any()),
-        unserved=_largest(tables["unserved"], "revenue") if "unserved" in tables else [],
-        sites=_site_records(network, design, tables["sites"]) if "sites" in tables else [],
-        bill=_records(tables["bill"]) if "bill" in tables else [],
-        routes=_records(tables["routes"]),
-        n_routes=len(design.flow),
+        **_map(network, drawing, usage, design_map_data(network, design, drawing, usage, losses, money.decimals)),
+        is_design=True,
+        money=money,
+        bill=page_tables.bill(network, trade, money, tables["bill"]) if "bill" in tables else None,
+        costs=cost_parts(network, design, trade),
+        supply=list(page_tables.supply_tables(network, design, trade, money, tables)),
+        tables=[
+            page_links.links(network, usage, trade, money, tables["links"]),
+            page_tables.routes(network, trade, money, tables["routes"]),
+        ],
         picker=usage.states and picker_data(network, design, usage, usage.states),
-        capacity_parts=usage.capacity_parts,
+        capacities=_capacity_parts(network, usage) if usage.states else [],
+        amount=Even.of(np.array(usage.capacity_parts), network.units.amount),
         left_out=left_out,
     )
 
@@ -106,45 +100,15 @@ def _map(network: Network, drawing: Drawing, usage: Usage, data: MapData) -> dic
     return {"drawing": drawing, "map": data, "picture": picture, "leaflet": leaflet(), "tiles": TILES}
 
 
-def _records(table: Columns, rows: Ints | None = None) -> list[Record]:
-    """By default, of the first rows."""
-    rows = np.arange(min(n_rows(table), MAX_ROWS)) if rows is None else rows
-    columns = [
-        [column[row] for row in rows.tolist()] if isinstance(column, list) else plain_values(column[rows])
-        for column in table.values()
-    ]
-    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+def _capacity_parts(network: Network, usage: Usage) -> list[Part]:
+    spare = "spare, held by backups" if network.variant.has_backups else "spare, needed in some failure"
+    names, colours = ("working", spare, "spare, never needed"), ("#2166ac", "#e8a33d", "#dde1e7")
+    return [Part(*part) for part in zip(names, usage.capacity_parts, colours, strict=True) if part[1]]
 
 
-def _largest(table: Columns, heading: str) -> list[Record]:
-    """The rows with the most in this column, each with its `number` in the table."""
-    rows = np.argsort(-np.asarray(table[heading]), kind="stable")[:MAX_ROWS]
-    return [record | {"number": row} for record, row in zip(_records(table, rows), rows.tolist(), strict=True)]
-
-
-def _site_records(network: Network, design: Design, table: Columns) -> list[Record]:
-    """The busiest first, each with the nodes to which it gives most."""
-    served, records = served_by_sites(network, design), _largest(table, "load")
-    node = np.maximum(network.demands.source, network.demands.target)[served.demand]
-    start = np.searchsorted(served.site, np.arange(len(network.sites) + 1))
-    for record in records:
-        own = slice(start[record["number"]], start[record["number"] + 1])
-        names = names_at(network.nodes, node[own][np.argsort(-served.amount[own], kind="stable")])
-        record["serves"] = some(list(dict.fromkeys(names)), MOST_SERVED)
-    return records
-
-
-def _costs(network: Network, design: Design) -> list[tuple[str, float, str]]:
-    """The parts of the cost, each with its name and colour."""
-    prices, equipment = network.prices, design.equipment
-    setups = float(prices.setup_cost @ equipment.built)
-    parts = [("building", setups, "#2166ac")]
-    if len(prices.modules):
-        modules = float(prices.modules.cost @ equipment.counts)
-        parts = [("setting up links", setups, "#1d2433"), ("modules", modules, "#2166ac")]
-    if network.sites.fixed_cost.any():
-        parts.append(("opening sites", float(network.sites.fixed_cost @ design.open_sites), "#e8a33d"))
-    parts.append(("routing", design.routing_cost(network), "#7fb2dc"))
-    if network.optional.any():
-        parts.append(("revenue lost", design.lost_revenue(network), "#c4c9d0"))
-    return parts
+def _values(result: Result) -> Table:
+    values = [(name, value) for name, value in result.values.items() if value]
+    hints = [f"These are the first {MAX_ROWS:,}; solution.json has all {len(values):,}."] * (len(values) > MAX_ROWS)
+    names = Column("Variable", [name for name, _ in values[:MAX_ROWS]])
+    numbers = Column("Value", [number(value) for _, value in values[:MAX_ROWS]], "n")
+    return Table("values", "Variables that are not zero", hints, [names, numbers])

@@ -10,9 +10,11 @@ from gdsearch.methods.result import OPTIMALITY_GAP, Result
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.report.bill import bill_of_modules
+from gdsearch.report.bill import Item, bill_of_modules, lengths
+from gdsearch.report.money import money_of, running_and_routing
 from gdsearch.report.site_usage import demands_served, site_peaks
-from gdsearch.report.words import ROUTING, counted, modules_text, number, quantity, some
+from gdsearch.report.trade import Trade, trade_of
+from gdsearch.report.words import ROUTING, Even, counted, listed, modules_text, number, quantity, size, some
 
 Fact = tuple[str, str]  # A label, and its text.
 STATUS = {
@@ -21,77 +23,102 @@ STATUS = {
     "infeasible": "infeasible",
     "no_solution": "no solution found, though there may be one; allow more time",
 }
-MOST_NAMED, MOST_SITES = 5, 3
+MOST_NAMED, MOST_SITES, MOST_SIZES = 5, 3, 8
 
 
 def summary(result: Result) -> list[Fact]:
-    problem, design = result.problem, result.solution
+    problem, design, money = result.problem, result.solution, money_of(result)
     facts = [("Status", STATUS[result.status] + (" (interrupted)" if result.interrupted else ""))]
     if isinstance(problem, Network) and isinstance(design, Design):
-        facts += _costs(result, problem, design)
-        facts += _purchases(problem, design)
-        facts += _service(result, problem, design)
-    elif design is not None:
-        facts.append(("Objective", f"{result.objective:.10g}"))
-    if result.bound is not None:
-        gap = "" if result.gap is None else f", a gap of {result.gap:.2%}"
-        bound = quantity(result.bound, problem.units.money if isinstance(problem, Network) else "")
-        facts.append(("Lower bound" if result.lower_bound is not None else "Upper bound", bound + gap))
+        trade = trade_of(problem)
+        facts += _costs(result, problem, design, trade, money)
+        facts += _bound(result, money)
+        facts += _purchases(problem, design, trade)
+        facts += _service(result, problem, design, trade)
+    else:
+        facts += [("Objective", f"{result.objective:.10g}")] if design is not None else []
+        facts += _bound(result, money)
     if isinstance(problem, Network):
-        facts += _rules(result, problem)
+        facts += _rules(result, problem, money)
     if result.variables_fixed and not result.fixings_released:
         facts.append(("Fixed", f"{result.variables_fixed} by their effects, so there is no bound"))
     found = "" if result.time_to_best_s is None else f", best found after {result.time_to_best_s:.1f} s"
     return [*facts, ("Search", f"{result.method} on {result.solver}, {result.total_s:.1f} s{found}")]
 
 
-def _costs(result: Result, network: Network, design: Design) -> Iterator[Fact]:
-    money = network.units.money
-    building, routing, lost = design.fixed_cost(network), design.routing_cost(network), design.lost_revenue(network)
-    parts = f"{number(building)} to build + {number(routing)} to route"
-    if result.profit is not None:
-        parts += f" + {number(lost)} of revenue lost"
-    yield "Cost", f"{quantity(result.objective, money)} = {parts}"
+def _costs(result: Result, network: Network, design: Design, trade: Trade, money: Even) -> Iterator[Fact]:
+    running, routing = running_and_routing(network, design)
+    sites = f"the {trade.site}{'s' * (int(design.open_sites.sum()) > 1)}"
+    spent = {"to build": design.fixed_cost(network), f"to run {sites}": running, "to route": routing}
+    lost = design.lost_revenue(network)
+    parts = {purpose: value for purpose, value in (spent | {"of revenue lost": lost}).items() if value}
+    terms = " + ".join(f"{money.number(value)} {purpose}" for purpose, value in parts.items())
+    split = f" = {terms}" if len(parts) > 1 else "".join(f", all {purpose}" for purpose in parts)
+    yield "Cost", money(result.objective) + split
     if network.existing_cost and result.objective is not None:
-        total = quantity(result.objective + network.existing_cost, money)
-        yield "Total", f"{total}, with {number(network.existing_cost)} for existing capacity, as SNDlib counts it"
+        total, existing = money(result.objective + network.existing_cost), money.number(network.existing_cost)
+        yield "Total", f"{total}, with {existing} for existing capacity, as SNDlib counts it"
     if result.profit is not None:
-        earned, spent = network.revenue(network.optional) - lost, building + routing
-        profit = quantity(earned - spent, money)
-        yield "Profit", f"{profit} = {number(earned)} of revenue - {number(spent)} to build and route"
+        earned, paid = network.revenue(network.optional) - lost, sum(spent.values())
+        yield "Profit", f"{money(earned - paid)} = {money.number(earned)} of revenue - {money.number(paid)} of costs"
     if math.isfinite(network.budget):
-        yield "Budget", f"{number(design.spending(network))} of {quantity(network.budget, money)} spent"
+        yield "Budget", f"{money.number(design.spending(network))} of {money(network.budget)} spent"
 
 
-def _purchases(network: Network, design: Design) -> Iterator[Fact]:
+def _bound(result: Result, money: Even) -> Iterator[Fact]:
+    """With revenues it is given as profit. The cost holds lost revenue, so its gap would look far too small."""
+    problem, bound, profit = result.problem, result.bound, result.profit
+    if bound is None:
+        return
+    if not isinstance(problem, Network) or not problem.optional.any():
+        gap = "" if result.gap is None else f", a gap of {result.gap:.2%}"
+        yield "Lower bound" if result.lower_bound is not None else "Upper bound", money(bound) + gap
+        return
+    most = problem.revenue(problem.optional) - bound
+    text = f"a profit of {money(most)} at most"
+    if profit is not None:
+        text += f", which is {money.number(most - profit)} more"
+        text += f": a gap of {(most - profit) / profit:.2%}" if profit > 0 else ""
+    yield "Upper bound", text
+
+
+def _purchases(network: Network, design: Design, trade: Trade) -> Iterator[Fact]:
+    def how_long(length: float) -> str:
+        return quantity(round(length) if length >= 100 else length, network.units.length)
+
+    def ordered(item: Item) -> str:
+        if trade.by_length and item.length >= 0:
+            return f"{how_long(item.length)} of {item.name or size(item.capacity, network.units.amount)}"
+        pieces = modules_text(item.number, item.capacity, item.name, network.units.amount)
+        return pieces + (f" ({how_long(item.length)})" if item.length > 0 else "")
+
+    length = lengths(network)[design.built].sum()
     built = f"{np.count_nonzero(design.built):,} of {len(network.links):,}"
-    if network.shapes and (length := network.shapes.length[design.built].sum()) > 0:
-        built += f", {quantity(length, network.units.length)} long"
-    yield "Links built", built
-    if kinds := bill_of_modules(network, design):
-        texts = [modules_text(kind.count, kind.capacity, kind.name, network.units.amount) for kind in kinds]
-        yield "Modules", some(texts, MOST_NAMED)
+    yield "Links built", built + (f", {how_long(length)} long" if length > 0 else "")
+    if items := bill_of_modules(network, design):
+        yield f"{trade.module.capitalize()}s", some([ordered(item) for item in items], MOST_SIZES)
 
 
-def _service(result: Result, network: Network, design: Design) -> Iterator[Fact]:
+def _service(result: Result, network: Network, design: Design, trade: Trade) -> Iterator[Fact]:
     if network.units.amount or len(network.sites) or network.optional.any():
         served = network.demands.amount > 0
         served[design.unserved] = False
         most = np.bincount(network.demands.scenario, network.demands.amount * served, 1).max()
         when = "in the busiest scenario" if len(network.scenarios) > 1 else "in all"
-        yield "Served", f"{_demands(network, served)}, {quantity(most, network.units.amount)} {when}"
+        yield "Served", f"{_demands(network, served, trade.demand)}, {quantity(most, network.units.amount)} {when}"
     if unserved := result.unserved:
-        yield "Unserved", f"{counted(len(unserved), 'demand')}: {some(unserved, MOST_NAMED)}"
+        yield "Unserved", f"{counted(len(unserved), trade.demand)}: {some(unserved, MOST_NAMED)}"
     if len(network.sites):
-        yield "Sites open", _open_sites(network, design)
+        label = "Sites open" if trade.site == Trade.site else f"{trade.site.capitalize()}s"
+        yield label, _open_sites(network, design, trade)
 
 
-def _demands(network: Network, rows: Bools) -> str:
+def _demands(network: Network, rows: Bools, noun: str = "demand") -> str:
     """One that is in several scenarios counts once."""
-    return counted(len(np.unique(network.first_row[rows])), "demand")
+    return counted(len(np.unique(network.first_row[rows])), noun)
 
 
-def _open_sites(network: Network, design: Design) -> str:
+def _open_sites(network: Network, design: Design, trade: Trade) -> str:
     """The busiest first."""
     sites, load, n_demands = network.sites, site_peaks(network, design).peak, demands_served(network, design)
     opened = np.flatnonzero(design.open_sites)
@@ -100,7 +127,7 @@ def _open_sites(network: Network, design: Design) -> str:
         used = quantity(load[site], network.units.amount)
         if sites.capacity[site] < UNLIMITED:
             used = f"{number(load[site])} of {quantity(sites.capacity[site], network.units.amount)}"
-        texts.append(f"{_site_name(network, site)} ({used}, {counted(n_demands[site], 'demand')})")
+        texts.append(f"{_site_name(network, site)} ({used}, {counted(n_demands[site], trade.demand)})")
     return f"{len(opened):,} of {len(sites):,}" + (f": {some(texts, MOST_SITES)}" if texts else "")
 
 
@@ -112,28 +139,28 @@ def _site_name(network: Network, site: int) -> str:
     return node if name in node.split() else f"{name} at {node}"
 
 
-def _rules(result: Result, network: Network) -> Iterator[Fact]:
+def _rules(result: Result, network: Network, money: Even) -> Iterator[Fact]:
     variant = network.variant
     if variant.sharing == "bidirected":
         yield "Links", "bidirected: each direction has the full capacity"
     if variant.radial:
-        yield "Topology", "radial: no loops" + (", and one site at most in each tree" if len(network.sites) else "")
+        one_site = f", and one {trade_of(network).site} at most in each tree" if len(network.sites) else ""
+        yield "Topology", f"radial: no loops{one_site}"
     elif variant.has_backups:  # There is no dedicated protection of split flows to compare with.
         yield "Routing", "one path a demand, and one backup"
     elif variant.routing != "split":
-        yield "Routing", ROUTING[variant.routing] + _price_of_rule(result, network.units.money)
+        yield "Routing", ROUTING[variant.routing] + _price_of_rule(result, money)
     if variant.protects:
         causes = ["link", *["risk"] * bool(network.risks), *["node"] * (variant.failures == "nodes")]
         bare = ~network.demands.protected & (network.demands.amount > 0)
         but = f"; {_demands(network, bare)} unprotected" if bare.any() else ""
-        what = " or ".join(filter(None, [", ".join(causes[:-1]), causes[-1]]))
-        yield "Protection", f"{variant.protection}, against the loss of any one {what}{but}"
+        yield "Protection", f"{variant.protection}, against the loss of any one {listed(causes, 'or')}{but}"
     if len(network.scenarios) > 1:
         names = some(network.scenarios.ids, MOST_NAMED)
-        yield "Scenarios", f"{names}; each is carried in turn, and the cost to route is their weighted mean"
+        yield "Scenarios", f"{names}; each is carried in turn, and the costs of flow are their weighted mean"
 
 
-def _price_of_rule(result: Result, money: str) -> str:
+def _price_of_rule(result: Result, money: Even) -> str:
     if result.objective is None:
         return ""
     if result.split_bound is None:
@@ -143,4 +170,4 @@ def _price_of_rule(result: Result, money: str) -> str:
     if most <= OPTIMALITY_GAP * result.objective:
         return "; that costs nothing, since split flows are no cheaper"
     share = f"{most / result.objective:.2%} of the cost"
-    return f"; that costs at most {quantity(most, money)} ({share}), since the bound for split flows is {number(bound)}"
+    return f"; that costs at most {money(most)} ({share}), since the bound for split flows is {money.number(bound)}"

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from gdsearch.arrays import Ints
+from gdsearch.arrays import Floats, Ints
 from gdsearch.network.obstacles import failure_name
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 
 ROUTING = {"integer": "whole routing units on each path", "single": "one path a demand"}
+DASH, TIMES = "\u2013", "\u00d7"
 
 
 def number(value: float | None) -> str:
     if value is None or not math.isfinite(value):
-        return "\u2013"
+        return DASH
     if 0 < abs(value) < 1:
         return f"{value:.4g}"
     return f"{value + 0.0:,.2f}".rstrip("0").removesuffix(".")
@@ -23,6 +25,34 @@ def number(value: float | None) -> str:
 
 def quantity(value: float | None, unit: str) -> str:
     return f"{number(value)} {unit}".rstrip()
+
+
+class Even(NamedTuple):
+    """Writes numbers of one kind, such as money, with the same decimals."""
+
+    decimals: int
+    unit: str = ""
+
+    @classmethod
+    def of(cls, values: Floats, unit: str = "") -> Self:
+        """The fewest that show all exactly, but no more than two, or than give a typical value three digits."""
+        values = np.abs(values[np.isfinite(values) & (values != 0)])
+        most = max(2, 2 - math.floor(math.log10(np.median(values)))) if len(values) else 0
+        return cls(next((fewer for fewer in range(most) if _are_whole(values * 10**fewer)), most), unit)
+
+    def __call__(self, value: float | None) -> str:
+        return f"{self.number(value)} {self.unit}".rstrip()
+
+    def number(self, value: float | None) -> str:
+        if value is None or not math.isfinite(value):
+            return "unlimited" if value == math.inf else DASH
+        if not self.decimals and not math.isclose(value, round(value), abs_tol=1e-9):
+            return number(value)
+        return f"{value:z,.{self.decimals}f}"
+
+
+def _are_whole(values: Floats) -> bool:
+    return bool((np.abs(values - values.round()) <= 1e-9 * np.abs(values)).all())
 
 
 def size(capacity: float, unit: str = "") -> str:
@@ -34,7 +64,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def modules_text(count: float, capacity: float, name: str, unit: str = "") -> str:
-    return f"{number(count)} \u00d7 {name or size(capacity, unit)}"
+    return f"{number(count)} {TIMES} {name or size(capacity, unit)}"
 
 
 def names_at(names: Sequence[str], positions: Ints) -> list[str]:
@@ -46,6 +76,10 @@ def names_at(names: Sequence[str], positions: Ints) -> list[str]:
 
 def some(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def listed(names: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def link_label(network: Network, link: int) -> str:

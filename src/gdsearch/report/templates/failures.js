@@ -1,57 +1,49 @@
-// Shows one failure at a time (report/failure_picker.py). Links and nodes go by their numbers here, not by their lines.
-const data = JSON.parse(byId("failure-data").textContent);
+// Shows one failure at a time: what moves, and how full each link gets.
 const MOST_LINKS = 500;
 const failures = new Map(data.failures.map((failure) => [String(failure.number), failure]));
 const select = byId("failure");
 
 const label = (link) => `${link.id} (${link.ends.map((node) => data.nodes[node]).join(link.oneWay ? " → " : " - ")})`;
 const demands = ([count, flow], verb) => `${counted(count, "demand")} ${verb}${count === 1 ? "s" : ""} a flow of ${amount(flow)}`;
-const asLines = (links) => new Set(links.map((link) => lineOfLink.get(link)));
+const routeText = ([path, flow]) => `${amount(flow)} by ${namesOnPath(path).join(" > ")}`;
 
-function addRow(body, cells, firstNumber = cells.length) {
-  const row = body.appendChild(element("tr"));
-  row.append(...cells.map((text, at) => element("td", text, at >= firstNumber ? "n" : "")));
-  return row;
-}
-
-function routeText([path, flow]) {
-  const passed = [data.paths[path].from];
-  for (const link of data.paths[path].links) {
-    const [one, other] = data.links[link]?.ends ?? [];
-    passed.push(passed.at(-1) === one ? other : one);
-  }
-  return `${number(flow)}: ${passed.map((node) => data.nodes[node]).join(" > ")}`;
-}
-
-function trace(someRoutes) {
-  show({ traced: asLines(someRoutes.flatMap(([path]) => data.paths[path].links)), fadesOthers: false });
+function moveEntry(failure, [row, moved, lost]) {
+  const demand = data.demands[row];
+  const spared = demand.routes.filter(([path]) => !data.paths[path].links.some((link) => failure.down.includes(link)));
+  const taken = moved.length ? moved : spared;
+  const now = [...taken.map(routeText), ...(lost ? [`${amount(lost)} lost`] : [])];
+  const passed = namesOnPath(demand.routes[0][0]);
+  const title = `${demand.id}${demand.scenario && ` in ${demand.scenario}`}: ${passed[0]} to ${passed.at(-1)}`;
+  const entry = element("div");
+  entry.append(
+    nameButton(title, () => pick({ demand: demand.id })),
+    ...now.map((text) => element("p", `Now ${text}`)),
+    ...demand.routes.map((route) => element("p", `Normally ${routeText(route)}`, "hint")),
+  );
+  // While a card is open, the map shows what the card speaks of.
+  entry.onmouseenter = () => card.hidden && show({ traced: asLines(taken.flatMap(([path]) => data.paths[path].links)) });
+  entry.onmouseleave = () => card.hidden && show(NO_MARKS);
+  return entry;
 }
 
 function listMoves(failure) {
-  byId("moves").replaceChildren();
-  for (const [at, moved, lost] of failure.moves) {
-    const demand = data.demands[at];
-    const spared = demand.routes.filter(([path]) => !data.paths[path].links.some((link) => failure.down.includes(link)));
-    const taken = moved.length ? moved : spared;
-    const [before, after] = [demand.routes, taken].map((some) => some.map(routeText));
-    const row = addRow(byId("moves"), [demand.id, before.join("\n"), [...after, ...(lost ? [`${number(lost)} lost`] : [])].join("\n")]);
-    row.tabIndex = 0;
-    row.onmouseenter = row.onfocus = () => trace(taken);
-    row.onmouseleave = row.onblur = () => trace([]);
-  }
+  byId("moves").replaceChildren(...failure.moves.map((move) => moveEntry(failure, move)));
   const more = failure.affected - failure.moves.length;
   byId("more-moves").textContent = more ? `And ${number(more)} demands of which less moves; design_backups.csv has them all.` : "";
 }
 
 // Returns the fullest link, and its load.
-function listLoads(failure, loadOf) {
-  const up = Object.entries(data.links).filter(([at]) => !failure.down.includes(Number(at)));
+function listLoads(down, loadOf) {
+  const up = Object.entries(data.links).filter(([at]) => !down.includes(Number(at)));
   const rows = up.map(([at, link]) => [link, loadOf(at)]);
   rows.sort(([one, oneLoad], [other, otherLoad]) => fullness(otherLoad, other.capacity) - fullness(oneLoad, one.capacity));
   byId("loads").replaceChildren();
   for (const [link, load] of rows.slice(0, MOST_LINKS)) {
-    addRow(byId("loads"), [label(link), number(link.working), number(load), number(link.capacity), percent(load, link.capacity)], 1);
+    const figures = [number(link.working), number(load), number(link.capacity), percent(load, link.capacity)];
+    const name = Object.assign(element("td", link.id, "breaks"), { title: label(link) });
+    byId("loads").insertRow().append(name, ...figures.map((text) => element("td", text, "n")));
   }
+  byId("more-loads").textContent = rows.length > MOST_LINKS ? `And ${number(rows.length - MOST_LINKS)} links that are less full.` : "";
   return rows[0] ?? [];
 }
 
@@ -64,25 +56,39 @@ function outcome(failure, [fullest, load]) {
 
 function showFailure(choice) {
   const failure = failures.get(choice);
-  const known = failure || choice === "normal" || choice === "peak";
-  select.value = known ? choice : "normal";
+  const isKnown = failure || choice === "normal" || choice === "peak";
+  select.value = isKnown ? choice : "normal";
   const loadOf = (link) => failure?.loads[link] ?? data.links[link]?.working ?? 0;
   const gaining = Object.keys(failure?.loads ?? {}).filter((link) => loadOf(link) > data.links[link]?.working);
-  show({
+  // A route belongs to one state, but its demand has routes in the next.
+  const thing = picked.route === undefined ? picked : { demand: routes.demand[picked.route] };
+  Object.assign(shown, routesIn(failure), {
     loadOf: (line) => (choice === "peak" ? lines.load[line] : loadOf(lines.number[line])),
     down: asLines(failure?.down ?? []),
     gains: asLines(gaining.map(Number)),
     downNode: failure && data.firstNodeFailure !== null ? nodes.number.indexOf(failure.number - data.firstNodeFailure) : NONE,
   });
-  byId("state").hidden = !failure;
-  byId("outcome").textContent = known ? "" : "That failure is not on this page; design_backups.csv has whatever it moves.";
-  if (!failure) return;
-  listMoves(failure);
-  byId("outcome").textContent = outcome(failure, listLoads(failure, loadOf));
+  pick(thing);
+  byId("moving").hidden = !failure?.moves.length;
+  byId("loading").hidden = choice === "peak";
+  const fullest = listLoads(failure?.down ?? [], loadOf);
+  if (failure) {
+    listMoves(failure);
+    byId("outcome").textContent = outcome(failure, fullest);
+    return;
+  }
+  const state = choice === "peak" ? "Each link has its greatest load of any state." : "Nothing has failed.";
+  const how = ` Pick a failure from the list, or click a link${data.firstNodeFailure === null ? "" : " or a node"} to make it fail.`;
+  byId("outcome").replaceChildren(isKnown ? state : "That failure is not on this page; design_backups.csv has whatever it moves.", element("span", how, "hint"));
+}
+
+function goToFailure(choice) {
+  showFailure(choice);
+  bringMapIntoSight();
 }
 
 for (const failure of data.failures) select.add(new Option(`the loss of ${failure.name}`, failure.number));
-select.onchange = () => showFailure(select.value);
+select.onchange = () => goToFailure(select.value);
 clickListeners.push(({ line, node }) => {
   let choice = null;
   if (line < nUsed) choice = String(lines.number[line]);
@@ -91,7 +97,8 @@ clickListeners.push(({ line, node }) => {
 });
 byId("links").onclick = ({ target }) => {
   if (!target.dataset.failure) return;
-  showFailure(target.dataset.failure);
-  byId("picker").scrollIntoView();
+  goToFailure(target.dataset.failure);
+  select.focus({ preventScroll: true });
 };
-showFailure(select.value);
+closers.push(() => select.value !== "normal" && (showFailure("normal"), true));
+showFailure("normal");

@@ -1,22 +1,23 @@
-// What the map says of the thing that the reader points at, clicks or searches for.
+// What the map says of the thing that is picked: a line, a node, a street, a demand, one route or a gap.
 const MOST_ROUTES = 12; // On a card.
+const LOST = "none: it is lost in this failure";
 const card = byId("card");
-const clickListeners = []; // Each hears of the line or node that was clicked on the map.
+const closers = []; // Escape tries each in turn, until one has closed something.
+let picked = {};
+let cameFrom = null; // The name in a table that led to the card.
 
 const endsOf = (line) => `${nodes.name[lines.source[line]]} ${lines.oneWay[line] ? "→" : "-"} ${nodes.name[lines.target[line]]}`;
-const routesWhere = (test) => (routes ? positions(routes.flow).filter(test) : []);
+const routesWhere = (test) => shown.routes.filter(test);
+const routesAt = (node) => routesWhere((route) => routes.source[route] === node || routes.target[route] === node);
+const routesOf = (demand) => routesWhere((route) => routes.demand[route] === demand);
+const wayOf = (route) => `${nodes.name[routes.source[route]]} to ${nodes.name[routes.target[route]]}`;
+const lengthOf = (someLines) => someLines.reduce((sum, line) => sum + (lines.length[line] ?? NaN), 0);
+const piecesOf = (street) => positions(lines.id).filter((line) => streetOf(lines.id[line]) === street);
 
 function section(title, facts) {
   const list = element("dl");
   for (const [label, text] of facts.filter(([, text]) => text)) list.append(element("dt", label), element("dd", text));
   return [element("h3", title), list];
-}
-
-function showCard(parts, changes = {}) {
-  const close = Object.assign(element("button", "×", "close"), { ariaLabel: "Close", onclick: () => showCard([]) });
-  card.replaceChildren(close, ...parts);
-  card.hidden = !parts.length;
-  show({ traced: new Set(), fadesOthers: false, pickedNode: NONE, ...changes });
 }
 
 function lossText(line) {
@@ -25,7 +26,7 @@ function lossText(line) {
   return lines.extraCost[line] ? `routing costs ${money(lines.extraCost[line])} more` : "no extra cost";
 }
 
-function showLine(line) {
+function lineSection(line) {
   const length = lines.length[line];
   const facts = [["Ends", endsOf(line)], ["Length", length && quantity(length, units.length)]];
   const [load, capacity] = [lines.load[line], lines.capacity[line]];
@@ -37,152 +38,154 @@ function showLine(line) {
   } else {
     const isProtected = lines.working.length > 0;
     facts.push(
-      ["Modules", lines.modules[line]],
+      [words.module === "module" ? "Modules" : capitalised(words.module), lines.built[line] && lines.size[line]],
       ["Existing", lines.built[line] && existing],
       ["Capacity", amount(capacity)],
       ["Working load", isProtected && amount(lines.working[line])],
       [isProtected ? "Peak load" : "Load", amount(load) + (capacity ? `, ${percent(load, capacity)} full` : "")],
       ["Sized in", scenarios[lines.scenario[line]]],
       ["Cost to build", lines.built[line] ? money(lines.cost[line]) : "it exists"],
-      ["Site", sites.id[lines.site[line]]],
+      [capitalised(words.site), sites.id[lines.site[line]]],
       ["If it is lost", lossText(line)],
     );
   }
-  showCard(section(`Link ${lines.id[line]}`, facts), { traced: new Set(lines.working?.length ? [] : [line]) });
+  return section(`Link ${lines.id[line]}`, facts);
+}
+
+function streetSection(street) {
+  const pieces = piecesOf(street);
+  const used = pieces.filter((line) => line < nUsed);
+  const metres = (some) => quantity(Math.round(lengthOf(some)), units.length);
+  const ownSizes = [...new Set(used.map((line) => lines.size?.[line]))].filter(Boolean);
+  const ofEachSize = ownSizes.map((size) => [size, metres(used.filter((line) => lines.size[line] === size))]);
+  return section(isNaN(street) ? street : `Street ${street}`, [["Length", metres(pieces)], ["In use", routes && metres(used)], ...ofEachSize]);
 }
 
 function siteSection(site) {
   const [load, capacity] = [sites.load[site], sites.capacity[site]];
   const isOpen = sites.open?.[site];
-  return section(`Site ${sites.id[site]}`, [
+  return section(`${capitalised(words.site)} ${sites.id[site]}`, [
     ["Open", sites.open && (isOpen ? "yes" : "no")],
     ["Group", sites.group[site]],
     ["Capacity", amount(capacity)],
     ["Load", isOpen && amount(load) + (capacity ? `, ${percent(load, capacity)} full` : "")],
-    ["Serves", isOpen && counted(sites.demands[site], "demand")],
-    ["Cost to open", sites.cost[site] && money(sites.cost[site])],
+    ["Serves", isOpen && counted(sites.demands[site], words.demand)],
+    ["Cost to build", sites.cost[site] && money(sites.cost[site])],
   ]);
 }
+
+const demandTitle = (name) => `${capitalised(words.demand)} ${name}`;
 
 function routeSection(route) {
   const course = [...linesOfRoutes([route])];
-  const length = course.reduce((sum, line) => sum + (lines.length[line] ?? NaN), 0);
-  return section(`Demand ${routes.demand[route]}`, [
+  const length = lengthOf(course);
+  const fate = shown.fates.get(route);
+  const extent = counted(course.length, "link") + (length ? `, ${quantity(Math.round(length), units.length)}` : "");
+  return section(demandTitle(routes.demand[route]), [
     ["Scenario", scenarios[routes.scenario[route]]],
     ["Flow", amount(routes.flow[route])],
-    ["Way", `${nodes.name[routes.source[route]]} to ${nodes.name[routes.target[route]]}`],
-    ["Site", sites.id[routes.site[route]]],
-    ["Route", counted(course.length, "link") + (length ? `, ${quantity(Math.round(length), units.length)}` : "")],
+    ["Way", !words.along_streets && wayOf(route)],
+    [capitalised(words.site), !fate && sites.id[routes.site[route]]],
+    ["Route", fate ?? extent + (route < normalRoutes.length ? "" : ", in this failure")],
   ]);
 }
 
-const unservedSection = (at) => section(`Demand ${unserved.demand[at]}`, [["Served", "no"], ["Revenue lost", money(unserved.revenue[at])]]);
-const tracing = (someRoutes) => ({ traced: linesOfRoutes(someRoutes), fadesOthers: someRoutes.length > 0 });
+function unservedSection(at) {
+  const isCutOff = unserved.ends[at].some((node) => mapData.cutOff.includes(node));
+  const facts = routes ? [["Served", "no"], ["Revenue lost", money(unserved.revenue[at])]] : [["Reached", isCutOff && "no: it has no path"]];
+  return section(demandTitle(unserved.demand[at]), facts);
+}
 
 // One route in full, or a list to pick from.
 function routeParts(someRoutes) {
-  if (someRoutes.length === 1) return routeSection(someRoutes[0]);
-  const parts = someRoutes.slice(0, MOST_ROUTES).map((route) => {
-    const way = `${nodes.name[routes.source[route]]} to ${nodes.name[routes.target[route]]}`;
-    const when = routes.scenario.length ? ` in ${scenarios[routes.scenario[route]]}` : "";
-    const button = element("button", `${amount(routes.flow[route])}${when}: ${way}`, "link");
-    button.onclick = () => showCard(routeSection(route), tracing([route]));
-    return button;
-  });
-  if (someRoutes.length > MOST_ROUTES) parts.push(element("p", `and ${number(someRoutes.length - MOST_ROUTES)} smaller routes`, "hint"));
-  return parts;
+  if (someRoutes.length < 2) return someRoutes.flatMap(routeSection);
+  const list = Object.assign(element("div"), { role: "region", ariaLabel: "Routes", tabIndex: 0 });
+  for (const route of someRoutes.slice(0, MOST_ROUTES)) {
+    const when = scenarios.length > 1 ? ` in ${scenarios[routes.scenario[route]]}` : "";
+    const what = words.along_streets ? routes.demand[route] : wayOf(route);
+    const choose = () => (pick({ route }), card.focus({ preventScroll: true }));
+    list.append(nameButton(`${amount(routes.flow[route])}${when}: ${what}${shown.fates.get(route) === LOST ? " (lost)" : ""}`, choose));
+  }
+  if (someRoutes.length > MOST_ROUTES) list.append(element("p", `and ${number(someRoutes.length - MOST_ROUTES)} more`, "hint"));
+  return [list];
 }
 
-function showNode(node) {
-  const ending = routesWhere((route) => routes.source[route] === node || routes.target[route] === node);
-  const isCutOff = mapData.cutOff.includes(node);
-  const ownSites = positions(sites.id).filter((site) => sites.node[site] === node);
+function nodeParts(node) {
   const parts = [
-    ...section(nodes.name[node], [["Reached", isCutOff && "no: a demand here has no path"]]),
-    ...ownSites.flatMap(siteSection),
-    ...routeParts(ending),
+    ...positions(sites.id).filter((site) => sites.node[site] === node).flatMap(siteSection),
+    ...routeParts(routesAt(node)),
     ...positions(unserved.ends).filter((at) => unserved.ends[at].includes(node)).slice(0, MOST_ROUTES).flatMap(unservedSection),
   ];
   if (routes?.leftOut && nodes.hasDemand[node]) parts.push(element("p", "Small routes may be missing; design_routes.csv has all.", "hint"));
-  // Under protection the map shows a failure, which must stay in sight.
-  showCard(parts, { ...(nodes.number.length ? {} : tracing(ending)), pickedNode: node });
+  return words.along_streets && parts.length ? parts : [element("h3", nodes.name[node]), ...parts];
 }
 
-function showDemand(name) {
-  const own = routesWhere((route) => routes.demand[route] === name);
-  const leftOut = unserved.demand.indexOf(name);
-  if (leftOut !== NONE) return showCard(unservedSection(leftOut), { pickedNode: Math.max(...unserved.ends[leftOut]) });
-  const missing = [element("h3", `Demand ${name}`), element("p", "Its route is not on the map.")];
-  showCard(own.length ? routeParts(own) : missing, tracing(own));
+function demandParts(name) {
+  if (unserved.demand.includes(name)) return unservedSection(unserved.demand.indexOf(name));
+  const parts = routeParts(routesOf(name));
+  if (parts[0]?.tagName === "H3") return parts;
+  return [element("h3", demandTitle(name)), ...(parts.length ? parts : [element("p", "Its route is not on the map.")])];
 }
 
-function showThing({ line, node, gap, demand }) {
-  if (line !== undefined) showLine(line);
-  else if (node !== undefined) showNode(node);
-  else if (gap !== undefined) showCard([element("h3", "Gap"), element("p", mapData.gaps[gap].message)]);
-  else if (demand !== undefined) showDemand(demand);
-  else showCard([]);
+function partsOf({ line, node, street, demand, route, gap }) {
+  if (line !== undefined) return lineSection(line);
+  if (node !== undefined) return nodeParts(node);
+  if (street !== undefined) return streetSection(street);
+  if (demand !== undefined) return demandParts(demand);
+  if (route !== undefined) return routeSection(route);
+  if (gap !== undefined) return [element("h3", "Gap"), element("p", mapData.gaps[gap].message)];
+  return [];
+}
+
+// The nodes of a route that are its demand's own, and not its site's.
+const ownEnds = (route) => [routes.source[route], routes.target[route]].filter((node) => node !== sites.node[routes.site[route]]);
+
+// Whatever is picked is marked, along with any other things. Only its own routes are traced.
+function marksOf(thing, others = []) {
+  const things = [thing, ...others];
+  const all = (kind) => things.map((one) => one[kind]).filter((value) => value !== undefined);
+  const [demands, streets] = [new Set(all("demand")), new Set(all("street"))];
+  const ends = [...routesWhere((route) => demands.has(routes.demand[route])), ...all("route")].flatMap(ownEnds);
+  const leftOut = unserved.ends.filter((_, at) => demands.has(unserved.demand[at])).flat();
+  const pieces = streets.size ? positions(lines.id).filter((line) => streets.has(streetOf(lines.id[line]))) : [];
+  // Where a click makes a node fail, the failure must stay in sight.
+  const ofNode = nodes.number.length ? [] : routesAt(thing.node);
+  const drawn = [...ofNode, ...routesOf(thing.demand), ...all("route")].filter((route) => !shown.fates.has(route));
+  return {
+    traced: linesOfRoutes(drawn),
+    fadesOthers: drawn.length > 0,
+    pickedLines: new Set([...all("line"), ...pieces]),
+    pickedNodes: [...new Set([...all("node"), ...ends, ...leftOut])].filter((node) => node !== NONE),
+  };
+}
+
+function fillCard(thing) {
+  picked = thing;
+  const parts = partsOf(thing);
+  card.replaceChildren(Object.assign(element("button", "×", "close"), { ariaLabel: "Close", onclick: closeCard }), ...parts);
+  Object.assign(card, { hidden: !parts.length, scrollTop: 0 });
+}
+
+function pick(thing) {
+  cameFrom = null;
+  fillCard(thing);
+  show(marksOf(thing));
 }
 
 // Shows it with enough of its surroundings: about a hundred links.
-function goTo(thing) {
-  showThing(thing);
-  const someLines = [...shown.traced, ...(thing.line === undefined ? [] : [thing.line])];
-  const box = boxAround(someLines, [shown.pickedNode]);
-  if (box.left <= box.right) zoomTo(box, 1e6 * Math.min(1, 10 / Math.sqrt(boxes.length)), card.offsetWidth);
-  byId("map-frame").scrollIntoView({ block: "nearest" });
+function goTo(thing, others = []) {
+  fillCard(thing);
+  Object.assign(shown, marksOf(thing, others));
+  const box = boxAround([...shown.traced, ...shown.pickedLines], shown.pickedNodes);
+  if (box.left <= box.right) zoomTo(box, 1e6 * Math.min(1, 10 / Math.sqrt(boxes.length)));
+  repaint();
+  bringMapIntoSight();
 }
 
-// A name that is equal goes before one that only holds the text.
-function find(text) {
-  const wanted = text.trim().toLowerCase();
-  for (const matches of [(name) => name.toLowerCase() === wanted, (name) => name.toLowerCase().includes(wanted)]) {
-    const node = nodes.name.findIndex(matches);
-    if (node !== NONE) return { node };
-    const line = lines.id.findIndex(matches);
-    if (line !== NONE) return { line };
-    const site = sites.id.findIndex(matches);
-    if (site !== NONE && sites.node[site] !== NONE) return { node: sites.node[site] };
-    const demand = routes?.demand.find(matches) ?? unserved.demand.find(matches);
-    if (demand !== undefined) return { demand };
-  }
-  return null;
+function closeCard() {
+  if (card.contains(document.activeElement)) cameFrom?.focus();
+  pick({});
 }
 
-function tooltipText({ line, node }) {
-  if (node !== undefined) return nodes.name[node];
-  if (line === undefined) return "A gap";
-  if (line >= nUsed) return `${lines.id[line]} (${endsOf(line)})`;
-  const of = lines.capacity[line] === null ? "" : ` of ${number(lines.capacity[line])}`;
-  const load = shown.down.has(line) ? "down" : `${number(shown.loadOf(line))}${of} ${units.amount}`;
-  return `${lines.id[line]} (${endsOf(line)}): ${load}`;
-}
-
-const tooltip = L.tooltip({ direction: "top", offset: [0, -8] });
-map.on("mousemove", ({ latlng, originalEvent }) => {
-  const thing = originalEvent.buttons ? null : thingAt(latlng);
-  map.getContainer().classList.toggle("pointing", Boolean(thing));
-  if (thing) tooltip.setLatLng(latlng).setContent(element("span", tooltipText(thing))).addTo(map);
-  else tooltip.remove();
-});
-map.on("mouseout movestart", () => tooltip.remove());
-map.on("click", ({ latlng }) => {
-  const thing = thingAt(latlng) ?? {};
-  tooltip.remove();
-  showThing(thing);
-  for (const listener of clickListeners) listener(thing);
-});
-byId("find").onsubmit = (event) => {
-  event.preventDefault();
-  const text = event.target.elements.name.value;
-  const thing = text.trim() ? find(text) : {};
-  if (thing) goTo(thing);
-  else showCard([element("p", `Nothing on the map is called “${text}”.`)]);
-};
-// Buttons in the page's tables lead to the map.
-document.addEventListener("click", ({ target }) => {
-  const { link, site, demand } = target.dataset ?? {};
-  if (link) goTo({ line: lineOfLink.get(Number(link)) });
-  else if (site) goTo({ node: sites.node[site] });
-  else if (demand) goTo({ demand });
-});
+closers.push(() => !card.hidden && (closeCard(), true));
+document.addEventListener("keydown", ({ key }) => key === "Escape" && closers.some((close) => close()));

@@ -1,25 +1,33 @@
 // The map's data (report/map_data.py), and what lies where. Places are on a grid whose y runs upwards.
 const byId = (id) => document.getElementById(id);
 const mapData = JSON.parse(byId("map-data").textContent);
-const { plane, units, nodes, lines, sites, routes, unserved, scenarios } = mapData;
+const { plane, units, nodes, lines, sites, routes, unserved, scenarios, words } = mapData;
 const nUsed = lines.load.length;
 const NONE = -1;
+const onEarth = plane.kind === "mercator";
 
 const largeFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 const smallFormat = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 const number = (value) => (value === null ? "unlimited" : (value < 1 ? smallFormat : largeFormat).format(value));
 const quantity = (value, unit) => (value === null || !unit ? number(value) : `${number(value)} ${unit}`);
 const amount = (value) => quantity(value, units.amount);
-const money = (value) => quantity(value, units.money);
+const moneyFormat = new Intl.NumberFormat("en", { minimumFractionDigits: mapData.moneyDecimals, maximumFractionDigits: mapData.moneyDecimals || 2 });
+const money = (value) => `${moneyFormat.format(value)} ${units.money}`.trim();
+const capitalised = (noun) => noun[0].toUpperCase() + noun.slice(1);
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const fullness = (load, capacity) => (capacity ? load / capacity : 0);
 const percent = (load, capacity) => (capacity === null ? "\u2013" : `${Math.round(100 * fullness(load, capacity))}%`);
 const positions = (column) => [...column.keys()];
+const normalRoutes = routes ? positions(routes.flow) : [];
+const streetOf = (id) => id.replace(/#\d+$/, "");
 
 // Names reach the page only through textContent, so they stay text.
 function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
+
+// For a list that is one stop of the Tab key; see tables.js.
+const nameButton = (text, onclick) => Object.assign(element("button", text, "link"), { tabIndex: -1, onclick });
 
 // Line i runs through the points from pointStart[i] up to pointStart[i + 1], and lies within its box.
 const pointStart = [0];

@@ -6,42 +6,47 @@ const LEFT_OUT = "#b3400f";
 const SITE = "#f5b21b";
 const GAINS = "#ffe08a";
 const TRACED = "#6fd49a";
-const SITE_COLOURS = ["#2166ac", "#d9541e", "#2a9461", "#8e4fb5", "#c99a06", "#1aa3b8", "#d1478c", "#7a5a3a", "#6d8f12", "#4a4f9c"];
-const NO_ONE_SITE = "#8a93a3";
+const PICKED = "#8a3ffc";
+const PICKED_HALO = "#d3b8ff";
+const NEUTRAL = "#8a93a3";
 const MOST_DOTS = 30000; // In view. Past these numbers, things would only hide each other.
 const MOST_JUNCTIONS = 1500;
 const MOST_NAMES = mapData.isTown ? 40 : 300;
-const MOST_SIZES = 100;
+const MOST_SITE_NAMES = 100;
+const MOST_SIZES = 400;
+const RING = 13; // Pixels, so that it goes round a site too.
 const LINES_A_STROKE = 200; // A browser is slow to stroke one long path.
+
+const NO_MARKS = { traced: new Set(), fadesOthers: false, pickedLines: new Set(), pickedNodes: [] };
 
 // What is shown. Sets and functions go by line.
 const shown = {
-  colourBy: mapData.colourBy,
+  colouring: mapData.colourings[0],
   unused: byId("show-unused").checked,
   loadOf: (line) => lines.load[line],
   down: new Set(),
   downNode: NONE,
   gains: new Set(),
-  traced: new Set(),
-  fadesOthers: false,
-  pickedNode: NONE,
+  routes: normalRoutes,
+  fates: new Map(), // By route: why it cannot be drawn.
+  ...NO_MARKS,
 };
 
 const openSites = positions(sites.id).filter((site) => sites.open?.[site]).sort((one, other) => sites.load[other] - sites.load[one]);
-const siteColours = new Map(openSites.map((site, rank) => [site, SITE_COLOURS[rank % SITE_COLOURS.length]]));
 const sizes = lines[mapData.widthBy];
 const largestSize = sizes.reduce((most, size) => Math.max(most, size ?? 0), 0) || 1;
 const siteAt = new Map([...positions(sites.id), ...openSites].map((site) => [sites.node[site], site]));
-const unservedNodes = new Set(unserved.ends.flat());
+const unservedNodes = new Set(routes ? unserved.ends.flat() : []);
 for (const node of routes ? [...routes.source, ...routes.target] : []) unservedNodes.delete(node);
 unservedNodes.delete(NONE);
 const isJunction = (node) => !nodes.hasDemand[node] && !siteAt.has(node);
 
+// See report/colourings.py. Those without values of their own follow the load of the state that is shown.
 function colourOf(line) {
-  if (shown.colourBy === "site") return siteColours.get(lines.site[line]) ?? NO_ONE_SITE;
+  const { name, scale, values } = shown.colouring;
   const load = shown.loadOf(line);
-  const value = shown.colourBy === "load" ? load : fullness(load, lines.capacity[line]);
-  return mapData.scales[shown.colourBy].findLast(([least]) => value >= least)[1];
+  const value = values.length ? values[line] : name === "load" ? load : fullness(load, lines.capacity[line]);
+  return value === null ? NEUTRAL : (scale.findLast(([least]) => value >= least) ?? scale[0])[1];
 }
 
 // The fewer lines are in view, the wider they get.
@@ -51,12 +56,23 @@ function widthOf(size, nInView) {
   return Math.round(2 * (thinnest + (widest - thinnest) * Math.sqrt(size === null ? 1 : size / largestSize))) / 2;
 }
 
+// Returns the painter, who knows what is in view.
+function paint(canvas, view, inWindow, sharpness) {
+  canvas.width = view.width * sharpness;
+  canvas.height = view.height * sharpness;
+  const context = canvas.getContext("2d");
+  context.scale(sharpness, sharpness);
+  const painter = new Painter(context, view, inWindow);
+  painter.paint();
+  return painter;
+}
+
 class Painter {
   // `view` has the pixels of one step of the grid as `zoom`, and the `left` and `top` of the canvas on the grid.
   constructor(context, view, inWindow) {
     this.context = context;
     this.view = view;
-    this.lines = positions(boxes).filter((line) => (line < nUsed || shown.unused) && overlap(boxes[line], view));
+    this.lines = positions(boxes).filter((line) => (line < nUsed || shown.unused || shown.pickedLines.has(line)) && overlap(boxes[line], view));
     this.used = this.lines.filter((line) => line < nUsed);
     this.nUsedInWindow = this.used.filter((line) => overlap(boxes[line], inWindow)).length;
     const touched = new Set([...sites.node, ...unservedNodes]);
@@ -97,6 +113,9 @@ class Painter {
     const halo = this.nUsedInWindow > 500 ? 4 : 9;
     this.stroke(this.lines.filter((line) => shown.gains.has(line)), () => GAINS, halo);
     if (shown.traced.size < 2000) this.stroke(this.lines.filter((line) => shown.traced.has(line)), () => TRACED, halo + 2);
+    const pickedLines = this.lines.filter((line) => shown.pickedLines.has(line));
+    this.stroke(pickedLines, () => PICKED_HALO, 11);
+    this.stroke(pickedLines.filter((line) => line >= nUsed), () => NEUTRAL);
     this.stroke(up.filter((line) => !isFaded(line)), colourOf);
     context.lineCap = "butt";
     context.setLineDash([3, 5]);
@@ -106,6 +125,7 @@ class Painter {
     this.dots();
     this.marks();
     this.sites();
+    this.rings();
     this.labels();
   }
 
@@ -167,7 +187,7 @@ class Painter {
       const [x, y] = [nodes.x[node], nodes.y[node]];
       if (unservedNodes.has(node)) this.circle(x, y, Math.max(radius, 1.5), "#fff", LEFT_OUT, Math.min(radius / 2, 1.5));
       else if (radius < 1.5) context.fillRect(this.x(x) - radius, this.y(y) - radius, 2 * radius, 2 * radius);
-      else this.circle(x, y, isJunction(node) ? 0.65 * radius : radius, isJunction(node) ? NO_ONE_SITE : INK, radius > 2.5 ? "#fff" : null, 1);
+      else this.circle(x, y, isJunction(node) ? 0.65 * radius : radius, isJunction(node) ? NEUTRAL : INK, radius > 2.5 ? "#fff" : null, 1);
     }
     context.globalAlpha = 1;
   }
@@ -181,20 +201,24 @@ class Painter {
       this.circle((one[0] + other[0]) / 2, (one[1] + other[1]) / 2, Math.max(half, 14), "#d7191c18", ALARM, 2);
     }
     this.context.setLineDash([]);
-    const ring = (node, edge) => this.circle(nodes.x[node], nodes.y[node], this.radius + 4, "#fff", edge, 3);
-    if (shown.pickedNode !== NONE) ring(shown.pickedNode, "#1f9d58");
-    if (shown.downNode !== NONE) ring(shown.downNode, INK);
+  }
+
+  rings() {
+    const ring = (node, radius, edge) => this.circle(nodes.x[node], nodes.y[node], radius, "#0000", edge, radius > 8 ? 3 : 2);
+    if (shown.downNode !== NONE) this.circle(nodes.x[shown.downNode], nodes.y[shown.downNode], this.radius + 3, "#fff", INK, 3);
+    for (const node of shown.pickedNodes) ring(node, shown.pickedNodes.length > 2 ? this.radius + 3 : RING, PICKED);
   }
 
   sites() {
     const { context } = this;
     const half = sites.id.length > 50 ? 5 : 7;
-    const closed = positions(sites.id).filter((site) => !siteColours.has(site));
+    const closed = positions(sites.id).filter((site) => !sites.open?.[site]);
+    const own = new Map(shown.colouring.name === words.site ? shown.colouring.scale.map(([, colour, id]) => [id, colour]) : []);
     for (const site of [...closed, ...openSites].filter((site) => sites.node[site] !== NONE)) {
       const square = [this.x(nodes.x[sites.node[site]]) - half, this.y(nodes.y[sites.node[site]]) - half, 2 * half, 2 * half];
       const isClosed = sites.open && !sites.open[site];
-      const colour = shown.colourBy === "site" ? siteColours.get(site) : SITE;
-      Object.assign(context, { fillStyle: isClosed ? "#fff" : colour, strokeStyle: isClosed ? NO_ONE_SITE : INK, lineWidth: 2 });
+      const colour = own.get(sites.id[site]) ?? SITE;
+      Object.assign(context, { fillStyle: isClosed ? "#fff" : colour, strokeStyle: isClosed ? NEUTRAL : INK, lineWidth: 2 });
       context.fillRect(...square);
       context.strokeRect(...square);
     }
@@ -206,21 +230,23 @@ class Painter {
     const named = this.nNodesInWindow <= MOST_NAMES ? this.nodes : [];
     for (const node of named) this.taken.push(this.pixelBox(nodes.x[node], nodes.y[node], this.radius, this.radius));
     const siteNodes = [...new Set([...openSites.map((site) => sites.node[site]), ...sites.node])].filter((node) => node !== NONE);
-    if (siteNodes.length <= MOST_SIZES || named.length) for (const node of siteNodes) this.name(node, 13, "bold ", 9);
-    for (const node of named) if (!siteAt.has(node)) this.name(node, font, "", this.radius);
+    const picked = shown.pickedNodes.length <= 2 ? shown.pickedNodes : [];
+    for (const node of picked) this.name(node, 13, "bold ", RING);
+    const isNamed = (node) => picked.includes(node);
+    if (siteNodes.length <= MOST_SITE_NAMES || named.length) for (const node of siteNodes) if (!isNamed(node)) this.name(node, 13, "bold ", 9);
+    for (const node of named) if (!siteAt.has(node) && !isNamed(node)) this.name(node, font, "", this.radius);
     if (mapData.widthBy !== "capacity" || this.nUsedInWindow > MOST_SIZES) return;
-    const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
-    for (const line of this.used.filter((line) => this.pixelsAcross(line) > 45)) {
-      const size = sizes[line];
+    for (const line of this.used) {
+      const text = lines.size?.[line] ?? number(sizes[line]);
       const { x, y } = onLine(line);
-      this.label(size === null ? "∞" : size < 1e4 ? number(size) : brief.format(size), x, y, 11, "", "#586174", [[0, 0]], 0);
+      if (this.pixelsAcross(line) > 20 + 7 * text.length) this.label(text, x, y, 11, "", "#3c4558", [[0, 0]], 0);
     }
   }
 
   // A lone site's id says more than its node's name, unless it is only a number.
   name(node, font, weight, clearance) {
     const siteName = sites.id[siteAt.get(node)];
-    const name = siteName && isNaN(siteName) && sites.node.indexOf(node) === sites.node.lastIndexOf(node) ? siteName : nodes.name[node];
+    const name = siteName && isNaN(siteName) && sites.node.indexOf(node) === sites.node.lastIndexOf(node) ? siteName : nodes.name[node].replace(words.along_streets ? /^building / : "", "");
     const around = [[0, -1], [0, 1], [1, 0], [-1, 0]];
     this.label(name.length > 24 ? `${name.slice(0, 23)}…` : name, nodes.x[node], nodes.y[node], font, weight, INK, around, clearance + 3);
   }

@@ -1,0 +1,101 @@
+"""The ways in which a map can colour the links in use. Each is data: a value for each link, and a scale."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdsearch.arrays import Floats, Ints
+from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.network.problem.sites import NO_SITE
+from gdsearch.report.usage import Usage
+from gdsearch.report.words import TIMES, number, size
+
+Scale = list[tuple[float, str, str]]  # From each value on: a colour, and what it means.
+FULLNESS: Scale = [(0.0, "#7fb2dc", "under 50% full"), (0.5, "#2166ac", "50 to 90%"), (0.9, "#d9541e", "over 90%")]
+RISING = ("#8fbfe0", "#4a90c4", "#5b4fa8", "#b8377f", "#e0531f")
+# In the order of the rainbow, so that they show an order and neighbours can still be told apart.
+DISTINCT = (
+    "#7fb2dc",
+    "#2166ac",
+    "#1aa3b8",
+    "#2a9461",
+    "#9ab818",
+    "#e0a800",
+    "#e8731e",
+    "#c8202f",
+    "#b04fc0",
+    "#4a2a6b",
+)
+SITE_COLOURS = tuple(DISTINCT[at] for at in (1, 6, 3, 8, 5, 2, 7, 9, 4, 0))
+NEUTRAL = "#8a93a3"
+
+
+class Colouring(NamedTuple):
+    name: str  # In the list to choose from.
+    heading: str  # Of the legend.
+    scale: Scale
+    values: Floats  # One for each of the links that it was made for.
+
+
+def by_flow(network: Network, usage: Usage, links: Ints) -> list[Colouring]:
+    """By how full they are, if any has a limit, and by their load. The one that says more comes first."""
+    limited = usage.capacity[links] < UNLIMITED
+    fullness = Colouring("how full", "", FULLNESS, usage.utilisation[links])
+    load = Colouring("load", "Load:", _load_scale(usage.peak[links], network.units.amount), usage.peak[links])
+    if 2 * limited.sum() >= len(links):
+        return [fullness, load]
+    return [load, fullness] if limited.any() else [load]
+
+
+def size_names(network: Network, usage: Usage, links: Ints) -> list[str]:
+    """What lies in each link, as short as a label on a map."""
+    names = []
+    for link in links.tolist():
+        bought = [part.removeprefix(f"1 {TIMES} ") for part in usage.modules.get(link, "").split(" + ") if part]
+        exists = bool(network.links.existing_capacity[link])
+        names.append(" + ".join(bought + ["existing"] * exists) if bought else size(usage.capacity[link]))
+    return names
+
+
+def by_size(names: list[str], capacity: Floats) -> Colouring:
+    """With more sizes than colours, neighbouring sizes share one."""
+    rising = list(dict.fromkeys(names[at] for at in np.argsort(capacity, kind="stable").tolist()))
+    rank = {name: at for at, name in enumerate(rising)}
+    classes = np.array_split(np.arange(len(rising)), min(len(rising), len(DISTINCT)))
+    scale = [
+        (float(own[0]), colour, rising[own[0]] + f" to {rising[own[-1]]}" * (len(own) > 1))
+        for own, colour in zip(classes, _spread(DISTINCT, len(classes)), strict=True)
+    ]
+    return Colouring("size", "Size:", scale, np.array([rank[name] for name in names], dtype=float))
+
+
+def by_site(network: Network, design: Design, noun: str, site: Ints, load: Floats) -> Colouring:
+    """`site` is negative for a link that serves several or none. The busiest site comes first."""
+    opened = np.flatnonzero(design.open_sites)
+    opened = opened[np.argsort(-load[opened], kind="stable")]
+    rank = np.full(len(network.sites) + 1, -1.0)
+    rank[opened] = np.arange(len(opened))
+    scale = [(-1.0, NEUTRAL, "several or none")] if (site < 0).any() else []
+    for at, own in enumerate(opened.tolist()):
+        scale.append((at, SITE_COLOURS[at % len(SITE_COLOURS)], network.sites.ids[own]))
+    return Colouring(noun, "", scale, rank[np.maximum(site, NO_SITE)])
+
+
+def _load_scale(load: Floats, unit: str) -> Scale:
+    """Round limits at equal ratios, since a trunk carries a thousand times as much as a twig."""
+    load = load[load > 0]
+    limits: list[float] = []
+    if len(load):
+        between = np.geomspace(np.quantile(load, 0.1), load.max(), len(RISING) + 1)[1:-1]
+        rounded = {float(f"{limit:.1g}") for limit in between}
+        limits = sorted(limit for limit in rounded if load.min() < limit <= load.max())
+    if not limits:
+        return [(0.0, RISING[1], "in use")]
+    meanings = [f"under {number(limits[0])} {unit}".rstrip(), *(f"from {number(limit)}" for limit in limits)]
+    return list(zip([0.0, *limits], _spread(RISING, len(meanings)), meanings, strict=True))
+
+
+def _spread(colours: tuple[str, ...], count: int) -> list[str]:
+    return [colours[at] for at in np.linspace(0, len(colours) - 1, count).round().astype(int)]

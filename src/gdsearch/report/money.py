@@ -1,0 +1,53 @@
+"""A design's money: its parts, and how its amounts are written."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gdsearch.methods.result import Result
+from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.network import Network
+from gdsearch.report.site_usage import running_costs
+from gdsearch.report.trade import Trade
+from gdsearch.report.words import Even
+
+ROUNDING = 1e-9
+CENTS = 2  # Decimals. Money has none, or at least these.
+
+
+class Part(NamedTuple):
+    name: str
+    value: float
+    colour: str
+
+
+def money_of(result: Result) -> Even:
+    """Writes all of a result's money with the same decimals."""
+    network, design = result.problem, result.solution
+    amounts = np.array([value for value in (result.objective, result.bound) if value is not None])
+    if isinstance(network, Network) and isinstance(design, Design):
+        of_sites = (network.sites.fixed_cost, running_costs(network, design))
+        amounts = np.concatenate([amounts, network.prices.cost(design.equipment), network.demands.revenue, *of_sites])
+    decimals = Even.of(amounts).decimals
+    return Even(decimals and max(decimals, CENTS), network.units.money if isinstance(network, Network) else "")
+
+
+def running_and_routing(network: Network, design: Design) -> tuple[float, float]:
+    """What is paid for the units of flow: at the sites, and on the way."""
+    running, both = float(running_costs(network, design).sum()), design.routing_cost(network)
+    return running, both - running if both - running > ROUNDING * both else 0.0
+
+
+def cost_parts(network: Network, design: Design, trade: Trade) -> list[Part]:
+    """They add up to the objective. None of them is zero."""
+    prices, equipment = network.prices, design.equipment
+    running, routing = running_and_routing(network, design)
+    parts = [
+        Part(trade.setups, float(prices.setup_cost @ equipment.built), "#1d2433"),
+        Part(f"{trade.module}s", float(prices.modules.cost @ equipment.counts), "#2166ac"),
+        Part(f"{trade.site}s", float(network.sites.fixed_cost @ design.open_sites), "#e8a33d"),
+        Part(f"running cost of {trade.site}s", running, "#f3d19a"),
+        Part("routing", routing, "#7fb2dc"),
+        Part("revenue lost", design.lost_revenue(network), "#c4c9d0"),
+    ]
+    return [part for part in parts if part.value]

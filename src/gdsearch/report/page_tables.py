@@ -1,0 +1,155 @@
+"""The tables of report.html, in words, from those of the spreadsheets."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from gdsearch.arrays import Ints
+from gdsearch.formats.spreadsheet import Columns, n_rows
+from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.network import Network
+from gdsearch.report.folder import TABLE_FILES
+from gdsearch.report.pages import MAX_ROWS, Cell, Column, Table, with_unit
+from gdsearch.report.site_usage import served_by_sites
+from gdsearch.report.trade import Trade
+from gdsearch.report.words import DASH, Even, counted, names_at, number, some
+
+MOST_SERVED = 6  # Demands that are named in a site's row.
+MOST_PRINTED_ROUTES = 100
+LONGEST_WAY = 240  # Characters.
+
+
+class Rows:
+    """Those rows of a spreadsheet's table that the page shows, from which its columns are made."""
+
+    def __init__(self, network: Network, money: Even, name: str, table: Columns, largest: str = "") -> None:
+        self.units, self._money, self._name, self._table = network.units, money, name, table
+        self.total = n_rows(table)
+        order = np.argsort(-np.asarray(table[largest]), kind="stable") if largest else np.arange(self.total)
+        self.chosen: Ints = order[:MAX_ROWS]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._table
+
+    def __getitem__(self, key: str) -> list[Any]:
+        column = self._table[key]
+        return names_at(column, self.chosen) if isinstance(column, list) else column[self.chosen].tolist()
+
+    def numbers(self, heading: str, key: str, written: Callable[[float], str] = number) -> Column:
+        return Column(heading, [written(value) for value in self[key]], "n")
+
+    def amounts(self, heading: str, key: str) -> Column:
+        return self.numbers(with_unit(heading, self.units.amount), key, Even.of(np.array(self[key])).number)
+
+    def money(self, heading: str, key: str) -> Column:
+        return self.numbers(with_unit(heading, self.units.money), key, self._money.number)
+
+    def measures(self, heading: str, key: str, unit: str) -> list[Column]:
+        """With even decimals. There is no column if no row has a value."""
+        values = np.array(self[key])
+        if np.isnan(values).all():
+            return []
+        return [self.numbers(with_unit(heading, unit), key, Even.of(values).number)]
+
+    def fullness(self) -> Column:
+        pairs = zip(self["utilisation"], self["capacity"], strict=True)
+        return Column("Full", [DASH if math.isinf(capacity) else f"{share:.0%}" for share, capacity in pairs], "n")
+
+    def names(self, heading: str, key: str, kind: str, things: list[Any]) -> Column:
+        """Each leads to its thing on the map."""
+        pairs = zip(self[key], things, strict=True)
+        return Column(heading, [Cell(name, leads_to=(kind, thing)) for name, thing in pairs])
+
+    def cut_short(self, which: str) -> list[str]:
+        if self.total <= MAX_ROWS:
+            return []
+        return [f"These are the {MAX_ROWS:,} {which}; {TABLE_FILES[self._name]} has all {self.total:,}."]
+
+
+def supply_tables(
+    network: Network, design: Design, trade: Trade, money: Even, tables: Mapping[str, Columns]
+) -> Iterator[Table]:
+    if "sites" in tables:
+        yield _sites(network, design, trade, Rows(network, money, "sites", tables["sites"], "load"))
+    if "unserved" in tables and n_rows(tables["unserved"]):
+        yield _unserved(trade, Rows(network, money, "unserved", tables["unserved"], "revenue"))
+
+
+def bill(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
+    rows = Rows(network, money, "bill", table)
+    length = rows.measures("Length", "length", network.units.length)
+    names, counts = rows["item"], [rows.numbers("Count", "count"), rows.numbers("On links", "links")]
+    if length and trade.by_length:  # A count of pieces orders nothing, so only what has no length is counted.
+        counted_names = [f"{name} ({count})" for name, count in zip(names, counts[0].cells, strict=True)]
+        names, counts = np.where(np.isnan(rows["length"]), counted_names, names).tolist(), []
+    columns = [Column("Item", names), rows.amounts("Capacity", "capacity"), *length, *counts]
+    columns.append(rows.money("Cost", "cost"))
+    totals = ["In all", *[""] * (len(columns) - 2), money.number(float(np.sum(table["cost"])))]
+    columns = [
+        Column(column.heading, [*column.cells, Cell(total, "total")], column.style)
+        for column, total in zip(columns, totals, strict=True)
+    ]
+    hints = [f"A length is that of the way, once for each {trade.module} on it, with nothing added for waste."]
+    return Table("bill", "Bill of materials", hints * bool(length) + rows.cut_short("largest"), columns)
+
+
+def routes(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
+    rows, end = Rows(network, money, "routes", table), LONGEST_WAY // 2
+    ways = [way if len(way) <= LONGEST_WAY else f"{way[:end]} … {way[-end:]}" for way in rows["nodes"]]
+    columns = [rows.names(trade.demand.capitalize(), "demand", "demand", rows["demand"])]
+    if len(network.scenarios) > 1:
+        columns.append(Column("Scenario", rows["scenario"]))
+    if "site" in rows:
+        columns.append(Column(trade.site.capitalize(), rows["site"]))
+    columns += [Column("Way", ways), rows.amounts("Flow", "flow")]
+    if any(rows["cost"]):
+        columns.append(rows.money("Cost", "cost"))
+    hints = rows.cut_short("first")
+    if network.variant.protects:
+        hints.append(f"Those of the normal state. {TABLE_FILES['backups']} has the backup routes.")
+    too_many = f"The {counted(rows.total, 'route')} are not printed; {TABLE_FILES['routes']} has them."
+    return Table("routes", "Routes", hints, columns, too_many if rows.total > MOST_PRINTED_ROUTES else "")
+
+
+def _sites(network: Network, design: Design, trade: Trade, rows: Rows) -> Table:
+    served = served_by_sites(network, design)
+    start = np.searchsorted(served.site, np.arange(len(network.sites) + 1))
+    node = np.maximum(network.demands.source, network.demands.target)[served.demand]
+    names, name_of = (network.demands.ids, served.demand) if trade.along_streets else (network.nodes, node)
+
+    def serves(site: int) -> str | Cell:
+        own = slice(start[site], start[site + 1])
+        largest = names_at(names, name_of[own][np.argsort(-served.amount[own], kind="stable")])
+        idle = "stands by" if design.open_sites[site] else "not opened"
+        return some(list(dict.fromkeys(largest)), MOST_SERVED) or Cell(idle, "hint")
+
+    columns = [rows.names(trade.site.capitalize(), "id", "site", rows.chosen.tolist())]
+    if not trade.along_streets:
+        columns.append(Column("At", rows["node"]))
+    if network.groups:
+        columns.append(Column("Group", rows["group"]))
+    columns += [
+        rows.amounts("Capacity", "capacity"),
+        rows.amounts("Load", "load"),
+        rows.fullness(),
+        rows.money("Cost to build", "fixed_cost"),
+        rows.money("Running cost", "running_cost"),
+        rows.numbers(f"{trade.demand.capitalize()}s", "demands"),
+        Column("Serves", [serves(site) for site in rows.chosen.tolist()]),
+    ]
+    hints = rows.cut_short("busiest")
+    if network.variant.protects or len(network.scenarios) > 1:
+        hints.append(f"The load is the greatest in any {'state' if network.variant.protects else 'scenario'}.")
+    hints.append(f"The largest {trade.demand}s are named; {TABLE_FILES['served']} has them all, with their amounts.")
+    return Table("sites", f"{trade.site.capitalize()}s, and whom they serve", hints, columns)
+
+
+def _unserved(trade: Trade, rows: Rows) -> Table:
+    columns = [rows.names(trade.demand.capitalize(), "demand", "demand", rows["demand"])]
+    for heading, key in () if trade.along_streets else (("From", "source"), ("To", "target")):
+        columns.append(Column(heading, [end or f"any {trade.site}" for end in rows[key]]))
+    columns += [rows.amounts("Amount", "amount"), rows.money("Revenue", "revenue")]
+    hint = f"This design does not serve these {trade.demand}s, and loses their revenue."
+    return Table("unserved", "Who is left out", [hint, *rows.cut_short("that would pay most")], columns)

@@ -36,7 +36,7 @@ def hamlet(scenarios=False, revenue=False):
     nodes = tuple(PLACES)
     source, target = np.array([[nodes.index(end) for end in link.split()] for link in LINKS]).T.copy()
     ids = tuple(link.replace(" ", "-") for link in LINKS)
-    links = Links(ids, source, target, np.ones(6), np.zeros(6), one_way=np.arange(6) == 0)
+    links = Links(ids, source, target, np.ones(6), np.zeros(6), one_way=np.arange(6) == 0, length=np.full(6, 100.0))
     courses = [[PLACES[end] for end in link.split()] for link in LINKS]
     courses[2].insert(1, BEND)
     start = starts_of(np.array([len(course) for course in courses]))

@@ -53,7 +53,7 @@ def test_the_bill_has_the_metres_of_each_size_in_the_trades_words(street, tmp_pa
         assert metres == pytest.approx(600, 1e-4)
     facts, text = dict(summary(street)), text_of(tmp_path)
     assert facts["Pipes"] == "340 m of DN65, 260 m of DN25" and facts["Cost"].endswith("800.00 to run the plant")
-    assert "DN65 700 340.00" in text and "There is no second way round any link" in text
+    assert "DN65 700 340 74,800.00" in text and "There is no second way round any link" in text
     assert not re.search("module|to route|rerouted", text.split("How your input")[0], re.IGNORECASE)
 
 
@@ -62,7 +62,7 @@ def test_with_revenues_the_bound_and_the_gap_are_those_of_the_profit():
     network = replace(network, demands=replace(network.demands, revenue=np.array([np.nan, np.nan, 100])))
     given = hamlet_result(network)  # It leaves the farm out.
     served = replace(hamlet_result(hamlet()), problem=network, bounds=(Point(0, 76),))
-    assert (served.objective, served.profit) == (85, 15)
+    assert "objective 85, profit 15, at most 24, gap 60.00%" in served.summary()
     assert dict(summary(served))["Upper bound"] == "a profit of 24 kEUR at most, which is 9 more: a gap of 60.00%"
     assert dict(summary(replace(given, bounds=served.bounds)))["Upper bound"].endswith("which is 87 more")
 

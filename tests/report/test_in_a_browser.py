@@ -81,7 +81,7 @@ def test_a_search_and_the_tables_lead_to_the_map(opened):
     assert page.search("cross-inn") == ["Cross-Inn (link)"] and page.links("pickedLines") == [1]
     assert "Load 7 kW Sized in summer" in page.text("#card") and "left out" in page.text("#legend")
     page.all("#unserved button")[0].click()
-    assert page.text("#card").endswith("Demand farm Served no Revenue lost 8 kEUR")
+    assert page.text("#card").endswith("Demand farm Served no Revenue lost 8.00 kEUR")
     page.all("#sites button")[1].click()
     assert "Site weir Open no" in page.text("#card")
 

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,11 +12,12 @@ import typer
 from gdsearch.errors import notify
 from gdsearch.methods.result import Result
 from gdsearch.report.summary import summary
-from gdsearch.report.words import number
+from gdsearch.report.words import DASH, Even, number
 from gdsearch.verdict import Verdict
 
 if TYPE_CHECKING:
     from gdsearch.methods.gds.ranking import Ranking
+    from gdsearch.report.effect_findings import Findings
     from gdsearch.report.solution_files import Written
 
 MOST_SHOWN = 10
@@ -58,8 +59,10 @@ def bar(title: str) -> Iterator[Callable[..., None]]:
 
 
 def progress_text(result: Result, activity: str) -> str:
-    gap = "\u2013" if result.gap is None else f"{result.gap:.2%}"
-    return f"best {number(result.objective)}  bound {number(result.bound)}  gap {gap}  {activity}"
+    label, best, bound, gap = "best", result.objective, result.bound, result.gap
+    if result.profit is not None or result.profit_bound is not None:
+        label, best, bound, gap = "profit", result.profit, result.profit_bound, result.profit_gap
+    return f"{label} {number(best)}  bound {number(bound)}  gap {DASH if gap is None else f'{gap:.2%}'}  {activity}"
 
 
 def print_result(result: Result, written: "Written | None", out: Path) -> None:
@@ -80,17 +83,19 @@ def _labelled(label: str, text: str) -> str:
     return f"{label + ':':13}{text}"
 
 
-def print_ranking(ranking: "Ranking", labels: Mapping[str, str], out: Path) -> None:
-    from gdsearch.report.tables import effect_table
-
+def print_ranking(ranking: "Ranking", found: "Findings", out: Path) -> None:
     for note in ranking.notes:
         notify(note)
     fixed = int((ranking.levels >= 0).sum())
+    sign = -1 if ranking.maximize else 1
+    effect, z = sign * ranking.effects.effect, sign * ranking.effects.z
+    even = Even.of(effect)
+    typer.echo(found.answer)
     typer.echo(f"{ranking.runs:,} runs. The rule {ranking.rule.name} would fix {fixed} of {len(ranking.levels)}.")
     typer.echo(f"{'effect':>16} {'z':>7} {'fix to':>7}  variable")
-    for name, effect, _, z, level in effect_table(ranking)[1 : 1 + MOST_SHOWN]:
-        if isinstance(effect, float):
-            typer.echo(f"{number(effect):>16} {z:7.2f} {'' if level is None else level:>7}  {labels[str(name)]}")
+    for at in found.order[:MOST_SHOWN]:
+        level = ranking.levels[at] if ranking.levels[at] >= 0 else ""
+        typer.echo(f"{even(effect[at]):>16} {z[at]:7.2f} {level:>7}  {found.labels[at]}")
     typer.echo(f"Written: {out / 'effects.csv'}, {out / 'effects.html'}")
 
 

@@ -154,7 +154,7 @@ def effects(
     from gdsearch.methods.gds.ranking import Plan, rank
     from gdsearch.methods.gds.sampling import Sampling
     from gdsearch.methods.settings import Settings
-    from gdsearch.report.effect_files import claim_for_effects, labels, write_ranking
+    from gdsearch.report.effect_files import claim_for_effects, write_ranking
     from gdsearch.solvers.registry import get_solver
 
     settings, plan = (
@@ -167,8 +167,8 @@ def effects(
         with bar("sampling") as update:
             ranking = rank(problem, settings, sampling, plan, fixing, given_solution(problem, around), update)
         with folder.adding() as draft:
-            write_ranking(problem, ranking, draft)
-    print_ranking(ranking, labels(problem), out)
+            found = write_ranking(problem, ranking, draft)
+    print_ranking(ranking, found, out)
 
 
 @app.command()

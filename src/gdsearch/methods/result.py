@@ -149,6 +149,19 @@ class Result:
         return self.problem.revenue(self.problem.optional) - self.objective
 
     @property
+    def profit_bound(self) -> float | None:
+        """No design makes more profit than this; None if no demand has a revenue, or there is no bound."""
+        if not isinstance(self.problem, Network) or self.bound is None or not self.problem.optional.any():
+            return None
+        return self.problem.revenue(self.problem.optional) - self.bound
+
+    @property
+    def profit_gap(self) -> float | None:
+        """The distance from the profit to its bound, as a fraction of the profit; None unless that is positive."""
+        profit, bound = self.profit, self.profit_bound
+        return None if profit is None or bound is None or profit <= 0 else (bound - profit) / profit
+
+    @property
     def modules(self) -> dict[str, list[Purchase]]:
         """By link id, each kind of module that is bought: its capacity, the cost of one, the count, and any name."""
         if not isinstance(self.problem, Network) or not isinstance(self.solution, Design):
@@ -217,7 +230,11 @@ class Result:
         parts = [f"{self.status} for the restricted problem" if self.fixed else self.status]
         if self.objective is not None:
             parts.append(f"objective {self.objective:.10g}")
-        if self.gap is not None:
+        if self.profit is not None:
+            parts.append(f"profit {self.profit:.10g}")
+            parts += [] if self.profit_bound is None else [f"at most {self.profit_bound:.10g}"]
+            parts += [] if self.profit_gap is None else [f"gap {self.profit_gap:.2%}"]
+        elif self.gap is not None:
             parts.append(f"bound {self.bound:.10g}, gap {self.gap:.2%}")
         return f"{', '.join(parts)} ({self.method} on {self.solver}, {self.total_s:.1f} s)"
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.report.trade import Trade
@@ -22,10 +21,6 @@ class Item(NamedTuple):
     length: float  # Of all, so two pipes in one trench count twice.
 
 
-def lengths(network: Network) -> Floats:
-    return network.shapes.length if network.shapes else np.full(len(network.links), np.nan)
-
-
 def bill_of_modules(network: Network, design: Design) -> list[Item]:
     """The largest first."""
     offered, counts = network.prices.modules, design.equipment.counts
@@ -35,7 +30,7 @@ def bill_of_modules(network: Network, design: Design) -> list[Item]:
     items = []
     for (capacity, name), own in sorted(kinds.items(), reverse=True):
         count = counts[own]
-        cost, length = count @ offered.cost[own], count @ lengths(network)[offered.link[own]]
+        cost, length = count @ offered.cost[own], count @ network.links.length[offered.link[own]]
         items.append(Item(name, capacity, count.sum(), len(own), cost, length))
     return items
 
@@ -46,7 +41,7 @@ def whole_bill(network: Network, design: Design, trade: Trade) -> list[Item]:
     items = [item._replace(name=item.name or trade.module) for item in bill_of_modules(network, design)]
     paying = design.built & ((prices.setup_cost > 0) | (prices.setup_capacity > 0))
     if count := int(paying.sum()):
-        cost, length = prices.setup_cost[paying].sum(), lengths(network)[paying].sum()
+        cost, length = prices.setup_cost[paying].sum(), network.links.length[paying].sum()
         items.append(Item(trade.setups, math.nan, count, count, cost, length))
     site_cost = network.sites.fixed_cost[design.open_sites]
     if count := int(np.count_nonzero(site_cost)):

@@ -8,7 +8,7 @@ from gdsearch.network.diagnosis import Losses
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.report.bill import lengths, whole_bill
+from gdsearch.report.bill import whole_bill
 from gdsearch.report.folder import SOLUTION
 from gdsearch.report.route_tables import MOST_HOPS_WHOLE, route_table, scenario_column, shortened
 from gdsearch.report.site_usage import demands_served, running_costs, served_by_sites
@@ -73,7 +73,7 @@ def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -
         )
     if any(network.scenarios.ids):
         columns["sizing_scenario"] = names_at((*network.scenarios.ids, ""), usage.sizing_scenario[listed])
-    return columns | {"length": lengths(network)[listed]}
+    return columns | {"length": links.length[listed]}
 
 
 def site_table(network: Network, design: Design, usage: Usage) -> Columns:
@@ -155,7 +155,7 @@ def module_table(network: Network, design: Design) -> Columns:
         "count": count,
         "cost_each": offered.cost[bought],
         "cost": count * offered.cost[bought],
-        "length": count * lengths(network)[link],
+        "length": count * links.length[link],
     }
 
 

@@ -38,7 +38,7 @@ def claim_for_effects(problem: Problem, path: Path) -> Claim:
     return Claim(path, "effects.html", dict.fromkeys(FILES, True), problem.origin.files)
 
 
-def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> None:
+def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> Findings:
     label, is_network = labels(problem), isinstance(problem, Network)
     write_csv(folder / "effects.csv", effect_table(ranking))
     write_csv(folder / "interactions.csv", interaction_table(ranking))
@@ -46,25 +46,25 @@ def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> None:
     named = found.stands_out | fixed
     named[found.order[:NAMED_AMONG_EQUALS]] = True
     effect = -ranking.effects.effect if ranking.maximize else ranking.effects.effect
-    names = [label[name] for name in ranking.variables]
     figures = {
         "histogram": histogram(effect, ranking.rule.sigma, f"Effects in {ranking.name}"),
-        "half_normal": half_normal(effect, names, named, fixed, f"The largest effects in {ranking.name}"),
+        "half_normal": half_normal(effect, found.labels, named, fixed, f"The largest effects in {ranking.name}"),
     }
     images = {}
     for name, figure in figures.items():
         write_bytes(folder / f"{name}.png", image := rendered(figure))
         images[name] = base64.b64encode(image).decode()
-    tables = [_ranking_table(ranking, found, names, is_network), *_pair_tables(ranking, label)]
+    tables = [_ranking_table(ranking, found, is_network), *_pair_tables(ranking, label)]
     content = {"ranking": ranking, "found": found, "n_fixed": fixed.sum(), "images": images, "tables": tables}
     write_text(folder / "effects.html", render("effects.html", network=is_network, **content))
+    return found
 
 
-def _ranking_table(ranking: Ranking, found: Findings, names: list[str], is_network: bool) -> Table:
+def _ranking_table(ranking: Ranking, found: Findings, is_network: bool) -> Table:
     effects, shown, sign = ranking.effects, found.order[:MAX_ROWS], -1 if ranking.maximize else 1
     even = Even.of(effects.effect[shown])
     columns = [
-        Column("Link" if is_network else "Variable", [names[factor] for factor in shown]),
+        Column("Link" if is_network else "Variable", [found.labels[factor] for factor in shown]),
         Column("Effect", [even(value) for value in sign * effects.effect[shown]], "n"),
         Column("Standard error", [even(value) for value in effects.std_error[shown]], "n"),
         Column("z", [DASH if np.isnan(z) else f"{z:z.2f}" for z in sign * effects.z[shown]], "n"),

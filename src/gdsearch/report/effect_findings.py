@@ -18,6 +18,7 @@ MOST_NAMED, NAMED_AMONG_EQUALS = 5, 3
 class Findings(NamedTuple):
     order: Ints  # The factors that were varied, the largest effect first, whatever its sign.
     stands_out: Bools  # For each factor.
+    labels: list[str]  # For each factor.
     answer: str
 
 
@@ -30,15 +31,17 @@ def findings(ranking: Ranking, label: Mapping[str, str], is_network: bool) -> Fi
     spread = np.median(size[order]) / ndtri(0.75)
     stands_out = is_real & (size > spread * ndtri(1 - FALSE_ALARM_RATE / (2 * len(order))))
 
+    labels = [label[name] for name in ranking.variables]
+
     def names(factors: Ints) -> str:
-        return listed([label[ranking.variables[factor]] for factor in factors])
+        return listed([labels[factor] for factor in factors])
 
     noun, verb = ("link", "Opening {}") if is_network else ("variable", "Setting {} to 1")
     leaders = order[stands_out[order]][:MOST_NAMED]
     if not len(leaders):
         leaders = order[is_real[order]][:NAMED_AMONG_EQUALS]
     if not len(leaders):
-        return Findings(order, stands_out, f"No {noun} has an effect that this sample can tell from chance.")
+        return Findings(order, stands_out, labels, f"No {noun} has an effect that this sample can tell from chance.")
 
     one = len(leaders) == 1
     sentences = [f"The {noun} that matters most is" if one else f"The {noun}s that matter most are"]
@@ -53,4 +56,4 @@ def findings(ranking: Ranking, label: Mapping[str, str], is_network: bool) -> Fi
         sentences.append(f"No {noun} stands far out from the rest, though.")
     elif (more := stands_out.sum() - len(leaders)) > 0:
         sentences.append(f"Of the others, {more:,} also {'stands' if more == 1 else 'stand'} out.")
-    return Findings(order, stands_out, " ".join(sentences))
+    return Findings(order, stands_out, labels, " ".join(sentences))

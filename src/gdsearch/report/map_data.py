@@ -13,7 +13,6 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.sites import NO_SITE
-from gdsearch.report.bill import lengths
 from gdsearch.report.colourings import Colouring, by_site, by_size, size_names
 from gdsearch.report.drawing import Drawing
 from gdsearch.report.map_routes import map_routes
@@ -50,7 +49,7 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
 
     position, used = _positions(drawing.nodes, len(network.nodes)), drawing.links[: drawing.n_used]
     x, y = on_grid(places).T.tolist()
-    demands, length = network.demands, lengths(network)[drawing.links]
+    demands, length = network.demands, links.length[drawing.links]
     has_demand = np.isin(drawing.nodes, np.stack([demands.source, demands.target])[:, demands.amount > 0])
     return {
         "plane": {"kind": drawing.plane.kind, "origin": origin.tolist(), "step": step},

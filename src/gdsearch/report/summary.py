@@ -10,7 +10,7 @@ from gdsearch.methods.result import OPTIMALITY_GAP, Result
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.report.bill import Item, bill_of_modules, lengths
+from gdsearch.report.bill import Item, bill_of_modules
 from gdsearch.report.money import money_of, running_and_routing
 from gdsearch.report.site_usage import demands_served, site_peaks
 from gdsearch.report.trade import Trade, trade_of
@@ -28,7 +28,8 @@ MOST_NAMED, MOST_SITES, MOST_SIZES = 5, 3, 8
 
 def summary(result: Result) -> list[Fact]:
     problem, design, money = result.problem, result.solution, money_of(result)
-    facts = [("Status", STATUS[result.status] + (" (interrupted)" if result.interrupted else ""))]
+    restricted = f", for the restricted problem with {len(result.fixed):,} fixed" if result.fixed else ""
+    facts = [("Status", STATUS[result.status] + restricted + (" (interrupted)" if result.interrupted else ""))]
     if isinstance(problem, Network) and isinstance(design, Design):
         trade = trade_of(problem)
         facts += _costs(result, problem, design, trade, money)
@@ -67,19 +68,17 @@ def _costs(result: Result, network: Network, design: Design, trade: Trade, money
 
 def _bound(result: Result, money: Even) -> Iterator[Fact]:
     """With revenues it is given as profit. The cost holds lost revenue, so its gap would look far too small."""
-    problem, bound, profit = result.problem, result.bound, result.profit
-    if bound is None:
+    most, profit = result.profit_bound, result.profit
+    if result.bound is None:
         return
-    if not isinstance(problem, Network) or not problem.optional.any():
-        gap = "" if result.gap is None else f", a gap of {result.gap:.2%}"
-        yield "Lower bound" if result.lower_bound is not None else "Upper bound", money(bound) + gap
-        return
-    most = problem.revenue(problem.optional) - bound
-    text = f"a profit of {money(most)} at most"
-    if profit is not None:
-        text += f", which is {money.number(most - profit)} more"
-        text += f": a gap of {(most - profit) / profit:.2%}" if profit > 0 else ""
-    yield "Upper bound", text
+    if most is None:
+        text, gap = money(result.bound), "" if result.gap is None else f", a gap of {result.gap:.2%}"
+    else:
+        text = f"a profit of {money(most)} at most"
+        text += "" if profit is None else f", which is {money.number(most - profit)} more"
+        gap = "" if result.profit_gap is None else f": a gap of {result.profit_gap:.2%}"
+    label = "Lower bound" if most is None and result.lower_bound is not None else "Upper bound"
+    yield label, text + gap + (", for the restricted problem" if result.fixed else "")
 
 
 def _purchases(network: Network, design: Design, trade: Trade) -> Iterator[Fact]:
@@ -92,7 +91,7 @@ def _purchases(network: Network, design: Design, trade: Trade) -> Iterator[Fact]
         pieces = modules_text(item.number, item.capacity, item.name, network.units.amount)
         return pieces + (f" ({how_long(item.length)})" if item.length > 0 else "")
 
-    length = lengths(network)[design.built].sum()
+    length = network.links.length[design.built].sum()
     built = f"{np.count_nonzero(design.built):,} of {len(network.links):,}"
     yield "Links built", built + (f", {how_long(length)} long" if length > 0 else "")
     if items := bill_of_modules(network, design):

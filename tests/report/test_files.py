@@ -15,6 +15,7 @@ from searches_here import solve_here
 
 import gdsearch
 from gdsearch.methods.result import Result
+from gdsearch.network.problem.variant import Variant
 from gdsearch.report import drawing, failure_picker, layout
 from gdsearch.report.folder import SHEETS, TABLE_FILES
 from gdsearch.report.map_data import leaflet
@@ -143,9 +144,15 @@ def replayed(result, failure):
         (47.0, "costs nothing"),
     ],
 )
-def test_a_routing_rule_is_priced_and_the_losses_say_that_they_ignore_it(square, tmp_path, split_bound, words):
+def test_a_routing_rule_is_priced(square, tmp_path, split_bound, words):
     gdsearch.write(replace(square(routing="single"), split_bound=split_bound), tmp_path)
-    assert words in text_of(tmp_path) and "does not respect the routing rule" in text_of(tmp_path)
+    assert words in text_of(tmp_path)
+
+
+def test_the_losses_say_that_they_ignore_the_routing_rule(tmp_path):
+    network = make_network([(0, 1, 6, 1, 1), (0, 1, 6, 1, 1)], [(0, 1, 4), (0, 1, 4)])
+    gdsearch.write(solve_here(replace(network, variant=Variant(routing="single"))), tmp_path)
+    assert "does not respect the routing rule" in text_of(tmp_path) and "2 unserved" in text_of(tmp_path)
 
 
 def test_geojson_has_longitude_first_and_is_cut_at_the_date_line(square, tmp_path):

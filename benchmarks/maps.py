@@ -1,4 +1,4 @@
-"""Reading a town of 25,000 outlines in three formats and projections, beside reading its graph from tables."""
+"""Reading a town of 25,000 outlines beside reading its graph from tables, and refusing lines that all meet."""
 
 import tempfile
 import time
@@ -8,7 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import shapely
-from measuring import in_fresh_processes, parser, report
+from measuring import in_fresh_processes, parser, peak_megabytes, report
 
 import gdsearch
 from gdsearch.formats.tables.writer import write_tables
@@ -17,6 +17,7 @@ BUILDINGS = 25_000
 JUNCTIONS_A_SIDE = 56
 BLOCK = 110.0  # Metres.
 UTM, CORNER = "EPSG:25832", (550_000, 5_400_000)
+TANGLED_LINES = 3000
 FILES = (("gpkg", UTM), ("shp", "EPSG:3857"), ("geojson", "EPSG:4326"))
 
 
@@ -46,6 +47,23 @@ def read(folder: Path) -> tuple[int, float, float, float]:
     return len(network.links), float(network.prices.setup_cost.sum()) / 1000, as_map, time.process_time() - start
 
 
+def tangle(kind: str) -> tuple[str, float, float]:
+    """Lines that all cross each other, or all overlap."""
+    rng = np.random.default_rng(0)
+    left, right = np.sort(rng.uniform(0, 3000, (2, TANGLED_LINES)))
+    ends = [(0 * left, left), (0 * left + 3000, right[::-1])]
+    if kind == "overlap":
+        ends = [(left, 0 * left), (right + 3000, 0 * left)]
+    shapes = shapely.linestrings(CORNER + np.transpose(ends, (2, 0, 1)))
+    layers = town() | {"streets": gpd.GeoDataFrame(geometry=shapes, crs=UTM)}
+    start, outcome = time.process_time(), "read"
+    try:
+        gdsearch.read(**layers, set="streets.cost_per_length=1")
+    except gdsearch.InputError:
+        outcome = "refused"
+    return outcome, time.process_time() - start, peak_megabytes()
+
+
 def main() -> None:
     arguments = parser(__doc__).parse_args()
     rows = []
@@ -55,7 +73,15 @@ def main() -> None:
                 frame.to_crs(crs).to_file(Path(folder, f"{name}.{suffix}"))
             ((n_links, kilometres, as_map, as_tables),) = in_fresh_processes(read, [(Path(folder),)])
         rows.append((suffix, crs, n_links, kilometres, as_map, as_tables, as_map / as_tables))
-    report(arguments, (("Format", "System", "Links", "km", "As a map, CPU s", "As tables, CPU s", "Ratio"), rows))
+    tangles = []
+    for kind in ("cross", "overlap"):
+        ((outcome, seconds, megabytes),) = in_fresh_processes(tangle, [(kind,)])
+        tangles.append((kind, outcome, seconds, megabytes, seconds / rows[0][4]))
+    report(
+        arguments,
+        (("Format", "System", "Links", "km", "As a map, CPU s", "As tables, CPU s", "Ratio"), rows),
+        ((f"{TANGLED_LINES:,} lines that all", "Outcome", "CPU s", "Peak MB", "Ratio to the town"), tangles),
+    )
 
 
 if __name__ == "__main__":

@@ -116,8 +116,9 @@ def test_columns_of_nodes_and_demands_pass_from_the_layers():
     layers["sources"]["max_links"] = 1
     tables = read(layers, set=A_METRE, topology="radial")[0].tables
     limits = tables["nodes"].set_index("id")["max_links"].replace(math.inf, np.nan).dropna().to_dict()
-    assert limits == {"building 0": 2, "source 0": 1} and tables["demands"]["max_length"].dropna().tolist() == [
+    assert limits == {"building 0": 2, "source 0": 1} and tables["demands"]["max_length"].tolist() == [
         500,
+        math.inf,
         400,
     ]
 

@@ -66,12 +66,13 @@ def link_rows(
     only_exists = columns.get("existing_capacity", np.zeros(len(rows))) > 0
     columns |= {"cost_per_length": rate, "fixed_cost": np.where(unpriced & ~only_exists, 0.0, fixed)}
 
+    if rows.has("drop_per_length"):  # It is the drop at the street's capacity.
+        has_capacity = ~is_service | (has_modules & (rows.numbers("capacity") > 0))
+        columns["drop_per_length"] = np.where(has_capacity, rows.numbers("drop_per_length"), np.nan)
     if has_modules and rows.has("max_modules"):  # A street may be full, but a service line is still to be laid.
         most = rows.numbers("max_modules")
         columns["max_modules"] = np.where(is_service & (most == 0), np.nan, most)
     if not has_modules:
-        if rows.has("drop_per_length"):  # It is the drop at the street's capacity.
-            columns["drop_per_length"] = np.where(is_service, np.nan, rows.numbers("drop_per_length"))
         if rows.has("capacity"):
             columns["capacity"] = np.where(is_service, np.inf, rows.numbers("capacity"))
         if (is_free := is_service & unpriced).any():

@@ -16,6 +16,8 @@ from gdsearch.formats.maps.plane import Plane
 from gdsearch.formats.tables.rows import Rows
 
 SAME_BUILDING = 1.0  # Metres between the centroids of its features.
+# Which number holds where terminals share a node. In any other column, they must agree.
+BINDING = {"max_links": np.fmin, "elevation": np.fmax}
 BY_AMOUNT = ("capacity", "existing_capacity", "unit_cost", "unit_cost_per_length", "revenue")
 
 
@@ -53,12 +55,11 @@ class Town:
         numbers = np.full(max(n_nodes, node_of_terminal.max() + 1), np.nan)
         stated = ((self.demands, self.building_of_demand), (self.sources, np.flatnonzero(self.is_source)))
         for rows, terminal in stated:
-            np.fmin.at(numbers, node_of_terminal[terminal], rows.numbers(role))
-        for rows, terminal in () if role.startswith("max_") else stated:  # Of two limits, the tighter holds.
+            BINDING.get(role, np.fmin).at(numbers, node_of_terminal[terminal], rows.numbers(role))
+        for rows, terminal in () if role in BINDING else stated:
             if (differs := rows.numbers(role) > numbers[node_of_terminal[terminal]]).any():
-                raise rows.first(differs).error(
-                    f"another feature at this place has another {role}", "Give both the same"
-                )
+                cause = f"another feature at this place has another {role}"
+                raise rows.first(differs).error(cause, "Give both the same")
         return numbers
 
 

@@ -17,6 +17,7 @@ from gdsearch.runtime.interrupts import uninterrupted
 from gdsearch.runtime.memory import collector_paused
 
 SOLUTION, SNDLIB_SOLUTION, REPORT, WORKBOOK = "solution.json", "solution.txt", "report.html", "design.xlsx"
+EPANET = "design.inp"
 UNFINISHED = "design_unfinished.json"  # The solution.json of a run that failed, beside the files of an earlier one.
 # Each table's title in the workbook, by its name.
 SHEETS = {
@@ -39,7 +40,7 @@ NETWORK_FILES: dict[str, Callable[[Network], bool]] = {
     SNDLIB_SOLUTION: lambda network: network.sndlib,
     "design.geojson": lambda network: network.geographic,
     "design.gpkg": lambda network: network.shapes is not None,
-    "design.inp": lambda network: network.medium is not None and network.medium.kind == "water",
+    EPANET: lambda network: network.medium is not None and network.medium.kind == "water",
 }
 
 KEEPING_SHARE = 0.05  # Of the search's time, at most, goes into keeping its best solution on disk.

@@ -17,10 +17,20 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.report.claim import Claim
 from gdsearch.report.design_tables import design_tables
-from gdsearch.report.folder import REPORT, SNDLIB_SOLUTION, claim_for, holds_a_solution, write_solution
+from gdsearch.report.epanet import epanet_text
+from gdsearch.report.folder import (
+    EPANET,
+    NETWORK_FILES,
+    REPORT,
+    SNDLIB_SOLUTION,
+    claim_for,
+    holds_a_solution,
+    write_solution,
+)
 from gdsearch.report.infeasibility import reasons_within
 from gdsearch.report.layers import write_layers
 from gdsearch.report.losses import MOST_ANALYSIS_S, LossAnalysis, OnLink, analysis_time
+from gdsearch.report.medium_results import Drops
 from gdsearch.report.solution_page import design_page, infeasible_page, plain_page
 from gdsearch.report.spreadsheets import write_spreadsheets
 from gdsearch.report.usage import Usage, usage_of
@@ -85,6 +95,8 @@ def _write_design(
     left_out = write_spreadsheets(tables, network.units, shortened, folder)
     links = {heading: plain_values(column) for heading, column in tables["links"].items()}
     write_layers(network, design, {"links": links}, folder)
+    if NETWORK_FILES[EPANET](network):
+        write_text(folder / EPANET, epanet_text(Drops(network, design)))
     write_text(folder / REPORT, design_page(result, network, design, usage, losses, tables, left_out))
     return Written(left_out=left_out)
 

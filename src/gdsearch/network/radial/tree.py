@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from gdsearch.arrays import Bools, Floats, Ints, starts_of
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import Design, cheapest_equipment, tolerated_overload
-from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import Equipment
+from gdsearch.network.problem.tree_paths import Branches, TreePaths
 from gdsearch.network.radial.rooted import Rooted
 
 NO_LINK = -1
@@ -151,21 +151,8 @@ class Tree:
     def design(self) -> Design:
         problem, network = self.problem, self.problem.network
         demand = np.flatnonzero(network.demands.amount > 0)
-        node = problem.far_end[demand]
-        start = starts_of(self.depth[node])
-        links, cost = np.empty(start[-1], dtype=np.int64), np.zeros(len(demand))
-        # All routes climb to the root together. One that begins there is written from its end.
         outward = network.demands.source[demand] == problem.root
-        position, stride = np.where(outward, start[1:] - 1, start[:-1]), np.where(outward, -1, 1)
-        climbing = np.arange(len(demand))
-        while len(climbing):
-            link = self.link[node[climbing]]
-            links[position[climbing]] = link
-            cost[climbing] += network.links.unit_cost[link]
-            position[climbing] += stride[climbing]
-            node[climbing] = self.parent[node[climbing]]
-            climbing = climbing[node[climbing] != problem.root]
-        routes = Paths(demand, start, links, cost)
+        routes = network.priced(TreePaths(Branches(self.link, self.parent), demand, problem.far_end[demand], outward))
         return Design(self.equipment, routes, network.demands.amount[demand])
 
 

@@ -1,10 +1,10 @@
 """What --medium and --set medium.NAME=VALUE say."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from gdsearch.errors import InputError, shown, unknown_name
-from gdsearch.formats.fields import PLAIN_NUMBER
 
 
 class Setting(NamedTuple):
@@ -54,9 +54,10 @@ def settings_of(medium: str | None, given: Mapping[str, str]) -> dict[str, float
 
 
 def _number(name: str, text: str, setting: Setting) -> float:
-    if not (PLAIN_NUMBER.fullmatch(text) and setting.least <= float(text) <= setting.most):
-        raise InputError(
-            f"medium.{name} is {shown(text)}. Give {setting.meaning}, as a plain number from {setting.least:,} to "
-            f"{setting.most:,}, such as {setting.usual}."
-        )
-    return float(text)
+    with suppress(ValueError):
+        if setting.least <= float(text) <= setting.most:
+            return float(text)
+    raise InputError(
+        f"medium.{name} is {shown(text)}. Give {setting.meaning}, as a plain number from {setting.least:,} to "
+        f"{setting.most:,}, such as {setting.usual}."
+    )

@@ -10,18 +10,23 @@ from gdsearch.formats.atomic import replacing
 from gdsearch.formats.spreadsheet import Columns, plain_values
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Columns], units: Mapping[str, str]) -> None:
-    """Numbers show the unit that `units` gives for their heading."""
+def write_workbook(
+    path: Path, sheets: Mapping[str, Columns], units: Mapping[str, str], decimals: Mapping[str, int]
+) -> None:
+    """Numbers show the unit and the decimals that are given for their heading."""
+
+    def number_format(heading: str) -> str:
+        digits = "#,##0." + "0" * decimals[heading] if heading in decimals else "General"
+        unit = units.get(heading, "").replace('"', "")
+        return f'{digits}" {unit}"' if unit else digits
+
     with (
         replacing(path) as temporary,
         temporary.open("wb") as file,
         xlsxwriter.Workbook(file, {"constant_memory": True}) as book,
     ):
-        styles = {
-            heading: book.add_format({"num_format": 'General" ' + unit.replace('"', "") + '"'})
-            for heading, unit in units.items()
-            if unit
-        }
+        headings = [heading for heading in {**units, **decimals} if number_format(heading) != "General"]
+        styles = {heading: book.add_format({"num_format": number_format(heading)}) for heading in headings}
         for title, table in sheets.items():
             _write_sheet(book.add_worksheet(title), table, [styles.get(heading) for heading in table])
 

@@ -30,7 +30,8 @@ def bill_of_modules(network: Network, design: Design) -> list[Item]:
     items = []
     for (capacity, name), own in sorted(kinds.items(), reverse=True):
         count = counts[own]
-        cost, length = count @ offered.cost[own], count @ network.links.length[offered.link[own]]
+        cost = count @ (offered.cost[own] - offered.loss_cost[own])
+        length = count @ network.links.length[offered.link[own]]
         items.append(Item(name, capacity, count.sum(), len(own), cost, length))
     return items
 

@@ -38,12 +38,13 @@ def chart(series: list[Series], right: float, x_unit: str, low: float, high: flo
 
     return Chart(
         lines=[(line.name, line.colour, points(line)) for line in series],
-        x_ticks=[(across(tick), quantity(tick, x_unit)) for tick in _ticks(0.0, right, 4)],
-        y_ticks=[(down(tick), quantity(tick, y_unit)) for tick in _ticks(low, high, 6)],
+        x_ticks=[(across(tick), quantity(tick, x_unit)) for tick in ticks(0.0, right, 4)],
+        y_ticks=[(down(tick), quantity(tick, y_unit)) for tick in ticks(low, high, 6)],
     )
 
 
-def _ticks(low: float, high: float, most_steps: int) -> list[float]:
+def ticks(low: float, high: float, most_steps: int) -> list[float]:
+    """Round numbers between the two."""
     power = 10.0 ** math.floor(math.log10((high - low) / most_steps))
     step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= most_steps + 0.01)
     return [float(tick) for tick in step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -1,5 +1,6 @@
 """The ways in which a map can colour the links in use. Each is data: a value for each link, and a scale."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.sites import NO_SITE
+from gdsearch.report.chart import ticks
+from gdsearch.report.medium_results import Drops
+from gdsearch.report.pages import with_unit
 from gdsearch.report.usage import Usage
 from gdsearch.report.words import TIMES, number, size
 
@@ -30,6 +34,10 @@ DISTINCT = (
 )
 SITE_COLOURS = tuple(DISTINCT[at] for at in (1, 6, 3, 8, 5, 2, 7, 9, 4, 0))
 NEUTRAL = "#8a93a3"
+AT_NODES, ON_LINKS = (
+    ("pressure", "voltage", "drop"),
+    ("gradient", "velocity", "current"),
+)  # The measures that pages show.
 
 
 class Colouring(NamedTuple):
@@ -81,6 +89,32 @@ def by_site(network: Network, design: Design, noun: str, site: Ints, load: Float
     for at, own in enumerate(opened.tolist()):
         scale.append((at, SITE_COLOURS[at % len(SITE_COLOURS)], network.sites.ids[own]))
     return Colouring(noun, "", scale, rank[np.maximum(site, NO_SITE)])
+
+
+def by_drops(network: Network, drops: Drops, links: Ints) -> Iterator[Colouring]:
+    """By the state at the worse end of each link, and by how hard the link itself is worked."""
+    ends = np.stack([network.links.source[links], network.links.target[links]])
+    for name in AT_NODES:
+        if name in drops.node_columns:
+            worse = np.fmax if name == "drop" else np.fmin
+            yield from _by_measure(name, drops, worse(*drops.node_columns[name][ends]), high_is_bad=name == "drop")
+    for name in ON_LINKS:
+        if name in drops.link_columns:
+            yield from _by_measure(name, drops, drops.link_columns[name][links], high_is_bad=True)
+
+
+def _by_measure(name: str, drops: Drops, values: Floats, high_is_bad: bool) -> Iterator[Colouring]:
+    """In equal, round steps. There is none if no value is known."""
+    if not len(known := values[np.isfinite(values)]):
+        return
+    low, high = known.min(), known.max()
+    limits = (
+        [limit for limit in ticks(low, high, len(RISING) - 1) if limit > low] if high - low > 1e-6 * abs(high) else []
+    )
+    meanings = [f"under {number(limits[0])}" if limits else number(low), *(f"from {number(least)}" for least in limits)]
+    colours = _spread(RISING if high_is_bad else RISING[::-1], len(meanings))
+    heading = with_unit(name.capitalize(), drops.units.get(name, "")) + ":"
+    yield Colouring(name, heading, list(zip([float(low), *limits], colours, meanings, strict=True)), values)
 
 
 def _load_scale(load: Floats, unit: str) -> Scale:

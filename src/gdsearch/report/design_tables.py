@@ -5,11 +5,13 @@ import numpy as np
 from gdsearch.arrays import Floats
 from gdsearch.formats.spreadsheet import Column, Columns, worded
 from gdsearch.network.diagnosis import Losses
+from gdsearch.network.problem.cash_flow import cash_flow
 from gdsearch.network.problem.design import ALWAYS, Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.bill import whole_bill
 from gdsearch.report.folder import SOLUTION
+from gdsearch.report.money import money_table
 from gdsearch.report.route_tables import MOST_HOPS_WHOLE, route_table, scenario_column, shortened
 from gdsearch.report.site_usage import demands_served, running_costs, served_by_sites
 from gdsearch.report.trade import trade_of
@@ -35,21 +37,27 @@ def design_tables(
     if len(network.prices.modules):
         tables["bill"] = bill_table(network, design)
         tables["modules"] = module_table(network, design)
+    if usage.drops:
+        tables["demands"] = usage.drops.demand_table
+    if usage.drops and network.medium:
+        tables["nodes"] = usage.drops.node_table
+    if (flow := cash_flow(network, design)) and network.horizon.years:
+        tables["money"] = money_table(flow, network.horizon.years)
     if network.variant.protects:
         tables["backups"] = backup_table(network, design)
     left_out = []
     if n_long := int(shortened(design.routes).sum() + shortened(design.backups.routes).sum()):
         left_out.append(
             f"The tables leave out the middle of the {n_long:,} routes that have over {MOST_HOPS_WHOLE} links. "
-            f"{SOLUTION} has them whole."
+            f"{SOLUTION} tells them in full."
         )
     return tables, left_out
 
 
 def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -> Columns:
-    """The links that are built or carry flow. A price list, protection and scenarios each add columns."""
+    """The links that are built or carry flow. Most features of a network add columns."""
     links, listed = network.links, np.flatnonzero(usage.in_use)
-    capacity = _limits(usage.capacity[listed])
+    capacity, outlay = _limits(usage.capacity[listed]), network.prices.outlay(design.equipment)
     columns: dict[str, Column] = {
         "id": names_at(links.ids, listed),
         "source": names_at(network.nodes, links.source[listed]),
@@ -58,7 +66,7 @@ def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -
         "capacity": capacity,
         "load": usage.peak[listed],
         "utilisation": usage.utilisation[listed],
-        "fixed_cost": network.prices.cost(design.equipment)[listed],
+        "fixed_cost": outlay[listed],
         "extra_cost_if_lost": losses.extra_cost[listed],
         "unserved_if_lost": losses.unserved[listed],
     }
@@ -73,7 +81,12 @@ def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -
         )
     if any(network.scenarios.ids):
         columns["sizing_scenario"] = names_at((*network.scenarios.ids, ""), usage.sizing_scenario[listed])
-    return columns | {"length": links.length[listed]}
+    columns["length"] = links.length[listed]
+    if network.prices.modules.loss_cost.any():
+        columns["loss_cost"] = (network.prices.cost(design.equipment) - outlay)[listed]
+    if usage.drops:
+        columns |= {heading: column[listed] for heading, column in usage.drops.link_columns.items()}
+    return columns
 
 
 def site_table(network: Network, design: Design, usage: Usage) -> Columns:
@@ -146,6 +159,7 @@ def module_table(network: Network, design: Design) -> Columns:
     offered, links = network.prices.modules, network.links
     bought = np.flatnonzero(design.equipment.counts)
     link, count = offered.link[bought], design.equipment.counts[bought]
+    price = (offered.cost - offered.loss_cost)[bought]
     return {
         "link": names_at(links.ids, link),
         "source": names_at(network.nodes, links.source[link]),
@@ -153,8 +167,8 @@ def module_table(network: Network, design: Design) -> Columns:
         "name": names_at(offered.name, bought),
         "capacity": _limits(offered.capacity[bought]),
         "count": count,
-        "cost_each": offered.cost[bought],
-        "cost": count * offered.cost[bought],
+        "cost_each": price,
+        "cost": count * price,
         "length": count * links.length[link],
     }
 

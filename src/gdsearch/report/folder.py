@@ -29,6 +29,7 @@ SHEETS = {
     "demands": "demands",
     "nodes": "nodes",
     "bill": "bill of materials",
+    "money": "money",
     "modules": "modules",
     "backups": "backup routes",
     "units": "units",

@@ -12,24 +12,25 @@ from gdsearch.formats.stored.artifacts import write_json
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.network.problem.shapes import Shapes
 from gdsearch.report.geojson import Features, feature_collection
-from gdsearch.report.site_usage import running_costs, site_peaks
+from gdsearch.report.site_usage import running_costs
+from gdsearch.report.usage import Usage
 
 Columns = Mapping[str, Sequence[Any]]
 DECIMALS = 9  # Of a degree. That is a tenth of a millimetre.
 
 
-def write_layers(network: Network, design: Design, tables: Mapping[str, Columns], folder: Path) -> None:
+def write_layers(network: Network, design: Design, tables: Mapping[str, Columns], usage: Usage, folder: Path) -> None:
     """`tables["links"]` has the columns of design_links.csv."""
     shapes = network.shapes
     if not network.geographic and shapes is None:
         return
-    layers = [_links(network, design, tables["links"])]
+    layers, at_nodes = [_links(network, design, tables["links"])], usage.drops.node_columns if usage.drops else {}
     if shapes is not None and len(network.sites):
-        layers += [_buildings(network, design, shapes), _sources(network, design)]
+        layers += [_buildings(network, design, at_nodes), _sources(network, design, usage)]
     else:
-        layers.append(Features("node", {"id": network.nodes}, _places(network, np.arange(len(network.nodes)))))
+        columns = {"id": network.nodes, **{heading: _known(column) for heading, column in at_nodes.items()}}
+        layers.append(Features("node", columns, _places(network, np.arange(len(network.nodes)))))
     if network.geographic:
         write_json(folder / "design.geojson", feature_collection(layers))
     if shapes is not None:
@@ -57,14 +58,14 @@ def _links(network: Network, design: Design, columns: Columns) -> Features:
     return Features("link", {**columns, **more}, [shapes.course(link).round(DECIMALS) for link in links])
 
 
-def _buildings(network: Network, design: Design, shapes: Shapes) -> Features:
+def _buildings(network: Network, design: Design, at_nodes: Mapping[str, Floats]) -> Features:
     """A point for each demand, at the end that is not left open. Its figures are the greatest of any scenario."""
     demands, routes = network.demands, design.routes
     rows, building = np.unique(network.first_row, return_inverse=True)
     node = np.where(demands.target >= 0, demands.target, demands.source)[rows]
     amount, longest = np.zeros(len(rows)), np.full(len(rows), np.nan)
     np.maximum.at(amount, building, demands.amount)
-    np.fmax.at(longest, building[routes.demand], shapes.length @ routes.incidence(len(network.links)))
+    np.fmax.at(longest, building[routes.demand], routes.sums(network.links.length))
     served_by: list[dict[str, None]] = [{} for _ in rows]
     for at, site in zip(building[routes.demand].tolist(), routes.site.tolist(), strict=True):
         if site >= 0:
@@ -79,17 +80,18 @@ def _buildings(network: Network, design: Design, shapes: Shapes) -> Features:
     }
     if network.optional.any():
         columns["revenue"] = _known(demands.revenue[rows])
+    columns |= {heading: _known(column[node]) for heading, column in at_nodes.items()}
     return Features("building", columns, _places(network, node))
 
 
-def _sources(network: Network, design: Design) -> Features:
+def _sources(network: Network, design: Design, usage: Usage) -> Features:
     sites = network.sites
     columns: Columns = {
         "id": sites.ids,
         "node": [network.nodes[at] for at in sites.node],
         "open": _answers(design.open_sites),
         "capacity": ["unlimited" if capacity >= UNLIMITED else capacity for capacity in sites.capacity.tolist()],
-        "load": site_peaks(network, design).peak.tolist(),
+        "load": usage.sites.peak.tolist(),
         "cost": (sites.fixed_cost * design.open_sites + running_costs(network, design)).tolist(),
     }
     return Features("source", columns, _places(network, sites.node))

@@ -12,8 +12,7 @@ from gdsearch.network.diagnosis import Losses
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
-from gdsearch.network.problem.sites import NO_SITE
-from gdsearch.report.colourings import Colouring, by_site, by_size, size_names
+from gdsearch.report.colourings import AT_NODES, ON_LINKS, Colouring, by_drops, by_site, by_size, size_names
 from gdsearch.report.drawing import Drawing
 from gdsearch.report.map_routes import map_routes
 from gdsearch.report.site_usage import demands_served
@@ -23,7 +22,7 @@ from gdsearch.report.words import names_at
 
 MapData = dict[str, Any]
 GRID = 1_000_000  # Places are whole numbers up to this, which keeps the page small.
-SHOWN_DIGITS, MONEY_DIGITS = 8, 13
+SHOWN_DIGITS, MONEY_DIGITS, MEASURE_DIGITS = 8, 13, 5
 SEVERAL_SITES = -2
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
@@ -110,7 +109,7 @@ def design_map_data(
         data["colourings"].append(_colouring(by_site(network, design, trade.site, site, usage.sites.peak)))
     data["lines"] |= {
         "built": _flags(design.built[used]),
-        "cost": short(network.prices.cost(design.equipment)[used].round(money_decimals), MONEY_DIGITS),
+        "cost": short(network.prices.outlay(design.equipment)[used].round(money_decimals), MONEY_DIGITS),
         "size": sizes,
         "working": short(usage.working[used]) if usage.states else [],
         "extraCost": short(losses.extra_cost[used], MONEY_DIGITS),
@@ -118,6 +117,10 @@ def design_map_data(
         "scenario": usage.sizing_scenario[used].tolist() if len(network.scenarios) > 1 else [],
         "site": site.tolist(),
     }
+    if drops := usage.drops:
+        data["colourings"] += map(_colouring, by_drops(network, drops, used))
+        data["nodes"]["measures"] = _measures(AT_NODES, drops.node_columns, drops.units, drawing.nodes)
+        data["lines"]["measures"] = _measures(ON_LINKS, drops.link_columns, drops.units, used)
     data["sites"] |= {
         "open": _flags(design.open_sites),
         "demands": demands_served(network, design).tolist(),
@@ -139,6 +142,8 @@ def design_map_data(
         "listed": listed,
         "leftOut": len(routes) - len(shown),
     }
+    if usage.drops:
+        data["routes"]["farEnd"] = node_position[network.far_end[routes.demand[shown]]].tolist()
     data["unserved"] = _unserved(network, design.unserved, node_position)
     return data | {"moneyDecimals": money_decimals}
 
@@ -151,6 +156,14 @@ def _unserved(network: Network, rows: Ints, node_position: Ints) -> MapData:
         "revenue": short(demands.revenue[rows], MONEY_DIGITS),
         "ends": np.append(node_position, -1)[np.maximum([demands.source, demands.target], -1).T[rows]].tolist(),
     }
+
+
+def _measures(names: tuple[str, ...], columns: dict[str, Floats], units: dict[str, str], rows: Ints) -> list[MapData]:
+    return [
+        {"name": name, "unit": units.get(name, ""), "values": short(columns[name][rows], MEASURE_DIGITS)}
+        for name in names
+        if name in columns
+    ]
 
 
 def _colouring(colouring: Colouring) -> MapData:
@@ -183,9 +196,7 @@ def _positions(chosen: Ints, count: int) -> Ints:
 
 def _site_of_links(network: Network, design: Design) -> Ints:
     """The one site whose routes cross each link, or NO_SITE, or SEVERAL_SITES."""
-    routes = design.routes
-    crossing = np.repeat(routes.site.astype(np.int32), routes.hops)
-    site = np.full(len(network.links), NO_SITE, dtype=np.int32)
-    site[routes.links] = crossing
-    site[routes.links[site[routes.links] != crossing]] = SEVERAL_SITES
-    return site.astype(np.int64)
+    routes, n_links, n_sites = design.routes, len(network.links), len(network.sites)
+    highest = routes.largest(routes.site + 1.0, n_links) - 1
+    lowest = n_sites - routes.largest(float(n_sites) - routes.site, n_links)
+    return np.where(lowest < highest, SEVERAL_SITES, highest).astype(np.int64)

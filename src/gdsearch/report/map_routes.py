@@ -12,6 +12,7 @@ from gdsearch.arrays import Bools, Ints
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
+from gdsearch.network.problem.tree_paths import NO_LINK, TreePaths
 
 MAX_ROUTES, MAX_LISTED_HOPS = 60_000, 400_000  # The routes with the most flow come first.
 NONE = -1
@@ -29,6 +30,8 @@ class MapRoutes(NamedTuple):
 def map_routes(network: Network, design: Design, line_of: Ints, node_position: Ints) -> MapRoutes:
     """`line_of` and `node_position` are negative for links and nodes that the map lacks."""
     routes = design.routes
+    if isinstance(routes, TreePaths):
+        return _walks_to_roots(network, design, routes, line_of, node_position)
     lines = line_of.astype(np.int32)[routes.links]
     _turn_round(lines, routes, network.demands.target[routes.demand] < 0)
     previous = np.roll(lines, 1)
@@ -50,6 +53,19 @@ def map_routes(network: Network, design: Design, line_of: Ints, node_position: I
         for at in np.flatnonzero(~walks[shown]).tolist()
     }
     return MapRoutes(shown, before[:-1].astype(np.int64), last, listed)
+
+
+def _walks_to_roots(
+    network: Network, design: Design, routes: TreePaths, line_of: Ints, node_position: Ints
+) -> MapRoutes:
+    """Where the routes are kept as trees, each node's feed is the next line of a walk."""
+    feed, parent = routes.branches.feed, routes.branches.parent
+    line = np.where(feed == NO_LINK, NONE, line_of[feed])
+    before = np.full(line_of.max(initial=NONE) + 1, NONE)
+    before[line[line >= 0]] = line[parent[line >= 0]]
+    on_map = (routes.sums((line_of < 0).astype(np.float64)) == 0) & (node_position[network.path_ends(routes)[0]] >= 0)
+    shown = np.flatnonzero(on_map)[np.argsort(-design.flow[on_map], kind="stable")][:MAX_ROUTES]
+    return MapRoutes(shown, before, line[routes.far[shown]], {})
 
 
 def _turn_round(lines: np.ndarray, routes: Paths, chosen: Bools) -> None:

@@ -1,10 +1,13 @@
 """A design's money: its parts, and how its amounts are written."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from gdsearch.formats.spreadsheet import Columns
 from gdsearch.methods.result import Result
+from gdsearch.network.problem.cash_flow import CashFlow
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.report.site_usage import running_costs
@@ -38,16 +41,41 @@ def running_and_routing(network: Network, design: Design) -> tuple[float, float]
     return running, both - running if both - running > ROUNDING * both else 0.0
 
 
+def cost_of_losses(network: Network, design: Design) -> float:
+    return float(network.prices.modules.loss_cost @ design.equipment.counts)
+
+
 def cost_parts(network: Network, design: Design, trade: Trade) -> list[Part]:
     """They add up to the objective. None of them is zero."""
     prices, equipment = network.prices, design.equipment
     running, routing = running_and_routing(network, design)
+    losses = cost_of_losses(network, design)
     parts = [
         Part(trade.setups, float(prices.setup_cost @ equipment.built), "#1d2433"),
-        Part(f"{trade.module}s", float(prices.modules.cost @ equipment.counts), "#2166ac"),
+        Part(f"{trade.module}s", float((prices.modules.cost - prices.modules.loss_cost) @ equipment.counts), "#2166ac"),
         Part(f"{trade.site}s", float(network.sites.fixed_cost @ design.open_sites), "#e8a33d"),
         Part(f"running cost of {trade.site}s", running, "#f3d19a"),
         Part("routing", routing, "#7fb2dc"),
+        Part("losses", losses, "#d9541e"),
         Part("revenue lost", design.lost_revenue(network), "#c4c9d0"),
     ]
     return [part for part in parts if part.value]
+
+
+def money_table(flow: CashFlow, years: float) -> Columns:
+    """What is paid once shows, a year, as the equal payments that have the same present value."""
+    present = {
+        "investment": flow.investment,
+        "running costs": flow.present["running"],
+        "losses": flow.present["losses"],
+        "sales": flow.present["sales"],
+        "net present value": flow.net_present_value,
+    }
+    values = np.array([*present.values(), math.nan])
+    pays_back = math.isfinite(flow.payback_years)
+    return {
+        "item": [*present, "years to pay back" if pays_back else "never pays back"],
+        "a_year": values / flow.factor,
+        "present_value": values,
+        "years": np.array([*[years] * len(present), flow.payback_years if pays_back else math.nan]),
+    }

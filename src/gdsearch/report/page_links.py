@@ -9,6 +9,7 @@ from gdsearch.arrays import Floats
 from gdsearch.formats.spreadsheet import Columns
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
+from gdsearch.report.colourings import ON_LINKS
 from gdsearch.report.page_tables import Rows
 from gdsearch.report.pages import Cell, Column, Table
 from gdsearch.report.trade import Trade
@@ -30,6 +31,11 @@ def links(network: Network, usage: Usage, trade: Trade, money: Even, table: Colu
     cost = rows.money("Cost to build", "fixed_cost")
     cost.cells = [own if built == "yes" else "exists" for own, built in zip(cost.cells, rows["built"], strict=True)]
     columns += [rows.amounts("Peak" if variant.protects else "Load", "load"), rows.fullness(), cost]
+    if "loss_cost" in rows:
+        columns.append(rows.money("Cost of losses", "loss_cost"))
+    for name in ON_LINKS:
+        if usage.drops and name in rows:
+            columns += rows.measures(name.capitalize(), name, usage.drops.units[name])
     if variant.has_states:
         failures = zip(rows["sized_by"], usage.sized_by[listed].tolist(), strict=True)
         cells = [Cell(name, leads_to=("failure", failure) if failure >= 0 else None) for name, failure in failures]
@@ -71,6 +77,8 @@ def _loss(network: Network, money: Even, unserved: float, extra_cost: float) -> 
 def _about_loads(network: Network) -> Iterator[str]:
     if network.variant.sharing == "bidirected":
         yield "A load is that of the busier direction."
+    if network.has_diversity:
+        yield "A load allows for diversity: it is less than the sum of the peaks behind the link."
     if len(network.scenarios) > 1:
         yield "A load, and what a loss leaves unserved, is that of the worst scenario."
     if network.variant.has_backups:

@@ -19,6 +19,7 @@ from gdsearch.report.words import DASH, Even, counted, names_at, number, some
 MOST_SERVED = 6  # Demands that are named in a site's row.
 MOST_PRINTED_ROUTES = 100
 LONGEST_WAY = 240  # Characters.
+PRICES_OF_BUILDING = ("links.fixed_cost", "modules.cost", "sites.fixed_cost")
 
 
 class Rows:
@@ -49,7 +50,7 @@ class Rows:
     def measures(self, heading: str, key: str, unit: str) -> list[Column]:
         """With even decimals. There is no column if no row has a value."""
         values = np.array(self[key])
-        if np.isnan(values).all():
+        if not np.isfinite(values).any():
             return []
         return [self.numbers(with_unit(heading, unit), key, Even.of(values).number)]
 
@@ -74,7 +75,9 @@ def supply_tables(
     if "sites" in tables:
         yield _sites(network, design, trade, Rows(network, money, "sites", tables["sites"], "load"))
     if "unserved" in tables and n_rows(tables["unserved"]):
-        yield _unserved(trade, Rows(network, money, "unserved", tables["unserved"], "revenue"))
+        yield _unserved(
+            trade, Rows(network, money, "unserved", tables["unserved"], "revenue"), bool(network.horizon.years)
+        )
 
 
 def bill(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
@@ -92,7 +95,30 @@ def bill(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
         for column, total in zip(columns, totals, strict=True)
     ]
     hints = [f"A length is that of the way, once for each {trade.module} on it, with nothing added for waste."]
-    return Table("bill", "Bill of materials", hints * bool(length) + rows.cut_short("largest"), columns)
+    hints *= len(length)
+    if any(np.any(network.horizon.yearly.get(price, 0)) for price in PRICES_OF_BUILDING):
+        hints.append("What is paid by the year counts at its present value.")
+    return Table("bill", "Bill of materials", hints + rows.cut_short("largest"), columns)
+
+
+def money_over_time(network: Network, money: Even, table: Columns) -> Table:
+    rows, horizon = Rows(network, money, "money", table), network.horizon
+    rows.chosen = rows.chosen[:-1]  # The last row has the years to pay back.
+    columns = [
+        Column("Item", rows["item"]),
+        rows.money("A year", "a_year"),
+        rows.money("Present value", "present_value"),
+    ]
+    hints = [
+        f"Over {number(horizon.years)} years at {number(horizon.interest)}% interest, 1 at the end of each year is worth "
+        f"{horizon.factor:.2f} today. What is paid once is spread over the years in the same way."
+    ]
+    payback = float(table["years"][-1])
+    if payback >= 0:
+        hints.append(f"With that interest, the investment is paid back after {payback:.1f} years.")
+    elif network.optional.any():
+        hints.append("With that interest, the investment is never paid back.")
+    return Table("money", "Money over time", hints, columns)
 
 
 def routes(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
@@ -135,7 +161,7 @@ def _sites(network: Network, design: Design, trade: Trade, rows: Rows) -> Table:
         rows.amounts("Load", "load"),
         rows.fullness(),
         rows.money("Cost to build", "fixed_cost"),
-        rows.money("Running cost", "running_cost"),
+        rows.money("Running cost" + ", present value" * bool(network.horizon.years), "running_cost"),
         rows.numbers(f"{trade.demand.capitalize()}s", "demands"),
         Column("Serves", [serves(site) for site in rows.chosen.tolist()]),
     ]
@@ -146,10 +172,10 @@ def _sites(network: Network, design: Design, trade: Trade, rows: Rows) -> Table:
     return Table("sites", f"{trade.site.capitalize()}s, and whom they serve", hints, columns)
 
 
-def _unserved(trade: Trade, rows: Rows) -> Table:
+def _unserved(trade: Trade, rows: Rows, over_time: bool) -> Table:
     columns = [rows.names(trade.demand.capitalize(), "demand", "demand", rows["demand"])]
     for heading, key in () if trade.along_streets else (("From", "source"), ("To", "target")):
         columns.append(Column(heading, [end or f"any {trade.site}" for end in rows[key]]))
-    columns += [rows.amounts("Amount", "amount"), rows.money("Revenue", "revenue")]
+    columns += [rows.amounts("Amount", "amount"), rows.money("Revenue" + ", present value" * over_time, "revenue")]
     hint = f"This design does not serve these {trade.demand}s, and loses their revenue."
     return Table("unserved", "Who is left out", [hint, *rows.cut_short("that would pay most")], columns)

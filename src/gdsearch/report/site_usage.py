@@ -30,6 +30,9 @@ def site_peaks(network: Network, design: Design) -> SitePeaks:
     routes, backups = design.routes, design.backups
     if not len(network.sites):
         return SitePeaks(np.empty(0), np.empty(0))
+    if not network.variant.protects:
+        load = design.site_load(network)  # Under diversity it is less than the sum of the flows.
+        return SitePeaks(load, load)
     normal = _loading(network, routes)
     working = peak = design.flow @ normal
     if network.variant.has_backups:

@@ -30,7 +30,7 @@ from gdsearch.report.folder import (
 from gdsearch.report.infeasibility import reasons_within
 from gdsearch.report.layers import write_layers
 from gdsearch.report.losses import MOST_ANALYSIS_S, LossAnalysis, OnLink, analysis_time
-from gdsearch.report.medium_results import Drops
+from gdsearch.report.money import money_of
 from gdsearch.report.solution_page import design_page, infeasible_page, plain_page
 from gdsearch.report.spreadsheets import write_spreadsheets
 from gdsearch.report.usage import Usage, usage_of
@@ -92,11 +92,11 @@ def _write_design(
 ) -> Written:
     """A new kind of file is written here, and named in `folder.NETWORK_FILES`."""
     tables, shortened = design_tables(network, design, usage, losses)
-    left_out = write_spreadsheets(tables, network.units, shortened, folder)
+    left_out = write_spreadsheets(tables, network.units, usage.drops, money_of(result).decimals, shortened, folder)
     links = {heading: plain_values(column) for heading, column in tables["links"].items()}
-    write_layers(network, design, {"links": links}, folder)
-    if NETWORK_FILES[EPANET](network):
-        write_text(folder / EPANET, epanet_text(Drops(network, design)))
+    write_layers(network, design, {"links": links}, usage, folder)
+    if usage.drops and NETWORK_FILES[EPANET](network):
+        write_text(folder / EPANET, epanet_text(usage.drops))
     write_text(folder / REPORT, design_page(result, network, design, usage, losses, tables, left_out))
     return Written(left_out=left_out)
 

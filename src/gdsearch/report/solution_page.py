@@ -10,7 +10,7 @@ from gdsearch.methods.result import Result
 from gdsearch.network.diagnosis import Losses
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
-from gdsearch.report import page_links, page_tables
+from gdsearch.report import page_drops, page_links, page_tables
 from gdsearch.report.convergence import convergence
 from gdsearch.report.drawing import Drawing, draw
 from gdsearch.report.failure_picker import picker_data
@@ -61,15 +61,22 @@ def design_page(
     left_out: Sequence[str],
 ) -> str:
     trade, money = trade_of(network), money_of(result)
+    accounts = [page_tables.bill(network, trade, money, tables["bill"])] if "bill" in tables else []
+    if "money" in tables:
+        accounts.append(page_tables.money_over_time(network, money, tables["money"]))
+    supply, drops = list(page_tables.supply_tables(network, design, trade, money, tables)), usage.drops
+    if drops and drops.critical:
+        supply.append(page_drops.demands(page_tables.Rows(network, money, "demands", tables["demands"]), drops, trade))
     drawing = _design_drawing(network, design, usage)
     return plain_page(
         result,
         **_map(network, drawing, usage, design_map_data(network, design, drawing, usage, losses, money.decimals)),
         is_design=True,
         money=money,
-        bill=page_tables.bill(network, trade, money, tables["bill"]) if "bill" in tables else None,
+        accounts=accounts,
+        profile=page_drops.profile(drops, drops.critical, trade) if drops and drops.critical else None,
         costs=cost_parts(network, design, trade),
-        supply=list(page_tables.supply_tables(network, design, trade, money, tables)),
+        supply=supply,
         tables=[
             page_links.links(network, usage, trade, money, tables["links"]),
             page_tables.routes(network, trade, money, tables["routes"]),

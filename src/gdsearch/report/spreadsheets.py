@@ -7,18 +7,30 @@ from gdsearch.formats.spreadsheet import Columns, n_rows, write_columns
 from gdsearch.formats.xlsx import write_workbook
 from gdsearch.network.problem.account import Units
 from gdsearch.report.folder import SHEETS, TABLE_FILES, WORKBOOK
+from gdsearch.report.medium_results import Drops
+from gdsearch.report.money import CENTS
 
 MAX_SHEET_ROWS = 100_000  # With more, a workbook takes minutes to open.
-MONEY = ("cost", "cost_each", "fixed_cost", "running_cost", "revenue", "extra_cost_if_lost")
+MONEY = ("cost", "cost_each", "fixed_cost", "running_cost", "revenue", "extra_cost_if_lost", "loss_cost")
+MONEY_OVER_TIME = ("a_year", "present_value")
 AMOUNTS = (
     *("amount", "flow", "load", "working_load", "unserved_if_lost"),
     *("capacity", "existing_capacity", "spare_capacity"),
 )
 
 
-def write_spreadsheets(tables: Mapping[str, Columns], units: Units, left_out: Sequence[str], folder: Path) -> list[str]:
+def write_spreadsheets(
+    tables: Mapping[str, Columns],
+    units: Units,
+    drops: Drops | None,
+    money_decimals: int,
+    left_out: Sequence[str],
+    folder: Path,
+) -> list[str]:
     """Returns what is left out: of the tables as they are given, and of the workbook."""
-    unit_of = dict.fromkeys(MONEY, units.money) | dict.fromkeys(AMOUNTS, units.amount)
+    unit_of = dict.fromkeys(MONEY + MONEY_OVER_TIME, units.money) | dict.fromkeys(AMOUNTS, units.amount)
+    unit_of |= {"length": units.length, **(drops.units if drops else {})}
+    decimals = dict.fromkeys(MONEY + MONEY_OVER_TIME, max(money_decimals, CENTS)) | {"length": 2, "years": 1}
     headings = dict.fromkeys(heading for table in tables.values() for heading in table)
     if with_unit := [heading for heading in headings if unit_of.get(heading)]:
         tables = {**tables, "units": {"column": with_unit, "unit": [unit_of[heading] for heading in with_unit]}}
@@ -35,5 +47,5 @@ def write_spreadsheets(tables: Mapping[str, Columns], units: Units, left_out: Se
             )
     if left_out:
         sheets["left out"] = {"left out": left_out}
-    write_workbook(folder / WORKBOOK, sheets, unit_of)
+    write_workbook(folder / WORKBOOK, sheets, unit_of, decimals)
     return left_out

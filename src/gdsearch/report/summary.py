@@ -7,11 +7,13 @@ import numpy as np
 
 from gdsearch.arrays import Bools
 from gdsearch.methods.result import OPTIMALITY_GAP, Result
+from gdsearch.network.problem.cash_flow import CashFlow, cash_flow
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.bill import Item, bill_of_modules
-from gdsearch.report.money import money_of, running_and_routing
+from gdsearch.report.medium_results import drops_of
+from gdsearch.report.money import cost_of_losses, money_of, running_and_routing
 from gdsearch.report.site_usage import demands_served, site_peaks
 from gdsearch.report.trade import Trade, trade_of
 from gdsearch.report.words import ROUTING, Even, counted, listed, modules_text, number, quantity, size, some
@@ -50,7 +52,8 @@ def summary(result: Result) -> list[Fact]:
 def _costs(result: Result, network: Network, design: Design, trade: Trade, money: Even) -> Iterator[Fact]:
     running, routing = running_and_routing(network, design)
     sites = f"the {trade.site}{'s' * (int(design.open_sites.sum()) > 1)}"
-    spent = {"to build": design.fixed_cost(network), f"to run {sites}": running, "to route": routing}
+    spent = {"to build": design.spending(network), f"to run {sites}": running, "to route": routing}
+    spent["of losses"] = cost_of_losses(network, design)
     lost = design.lost_revenue(network)
     parts = {purpose: value for purpose, value in (spent | {"of revenue lost": lost}).items() if value}
     terms = " + ".join(f"{money.number(value)} {purpose}" for purpose, value in parts.items())
@@ -59,11 +62,30 @@ def _costs(result: Result, network: Network, design: Design, trade: Trade, money
     if network.existing_cost and result.objective is not None:
         total, existing = money(result.objective + network.existing_cost), money.number(network.existing_cost)
         yield "Total", f"{total}, with {existing} for existing capacity, as SNDlib counts it"
-    if result.profit is not None:
+    if flow := cash_flow(network, design):
+        yield from _over_time(flow, network.horizon.years, money)
+    elif result.profit is not None:
         earned, paid = network.revenue(network.optional) - lost, sum(spent.values())
         yield "Profit", f"{money(earned - paid)} = {money.number(earned)} of revenue - {money.number(paid)} of costs"
     if math.isfinite(network.budget):
         yield "Budget", f"{money.number(design.spending(network))} of {money(network.budget)} spent"
+
+
+def _over_time(flow: CashFlow, years: float | None, money: Even) -> Iterator[Fact]:
+    def both(present: float) -> str:
+        return f"{money(present / flow.factor)} a year, {money.number(present)} at present value"
+
+    yield "Years", f"{number(years)} at {number(flow.interest)}% interest; other money is at present value"
+    yield "Investment", f"{money(flow.investment)}, which is like {money.number(flow.investment / flow.factor)} a year"
+    if flow.running:
+        yield "Running", both(flow.present["running"])
+    if flow.lost_kwh:
+        yield "Losses", f"{both(flow.present['losses'])}, for {flow.lost_kwh:,.0f} kWh a year"
+    if flow.present["sales"]:
+        once = f", of which {money.number(flow.one_off_sales)} comes at once" if flow.one_off_sales else ""
+        yield "Sales", both(flow.present["sales"]) + once
+        yield "Pays back", f"after {flow.payback_years:.1f} years" if math.isfinite(flow.payback_years) else "never"
+    yield "Net value", f"{money(flow.net_present_value)}, the net present value"
 
 
 def _bound(result: Result, money: Even) -> Iterator[Fact]:
@@ -74,7 +96,8 @@ def _bound(result: Result, money: Even) -> Iterator[Fact]:
     if most is None:
         text, gap = money(result.bound), "" if result.gap is None else f", a gap of {result.gap:.2%}"
     else:
-        text = f"a profit of {money(most)} at most"
+        over_time = isinstance(result.problem, Network) and result.problem.horizon.years is not None
+        text = f"a {'net present value' if over_time else 'profit'} of {money(most)} at most"
         text += "" if profit is None else f", which is {money.number(most - profit)} more"
         gap = "" if result.profit_gap is None else f": a gap of {result.profit_gap:.2%}"
     label = "Lower bound" if most is None and result.lower_bound is not None else "Upper bound"
@@ -110,6 +133,8 @@ def _service(result: Result, network: Network, design: Design, trade: Trade) -> 
     if len(network.sites):
         label = "Sites open" if trade.site == Trade.site else f"{trade.site.capitalize()}s"
         yield label, _open_sites(network, design, trade)
+    if (drops := drops_of(network, design)) and (critical := drops.critical):
+        yield "Critical", f"{trade.demand} {network.demands.ids[critical.demand]} {critical.words}"
 
 
 def _demands(network: Network, rows: Bools, noun: str = "demand") -> str:
@@ -149,6 +174,8 @@ def _rules(result: Result, network: Network, money: Even) -> Iterator[Fact]:
         yield "Routing", "one path a demand, and one backup"
     elif variant.routing != "split":
         yield "Routing", ROUTING[variant.routing] + _price_of_rule(result, money)
+    if network.has_diversity:
+        yield "Diversity", f"{number(network.limits.diversity)}, so a load is less than the sum of the peaks behind it"
     if variant.protects:
         causes = ["link", *["risk"] * bool(network.risks), *["node"] * (variant.failures == "nodes")]
         bare = ~network.demands.protected & (network.demands.amount > 0)

@@ -22,8 +22,8 @@ class Trade:
         return self.along_streets or self.module != Trade.module
 
 
-PIPES = Trade("pipe", "plant", setups="trenches")
-CABLES = Trade("cable", "substation", setups="trenches")
+PIPES, CABLES = Trade("pipe", "source", setups="trenches"), Trade("cable", setups="trenches")
+MEDIA = {"heat": replace(PIPES, site="plant"), "water": PIPES, "power": replace(CABLES, site="substation")}
 # How catalogues name their sizes: DN40 or PE 63; 4x150, 95 mm² or NAYY.
 PIPE_NAME = re.compile(r"\b(DN|PE|PVC) ?\d|\bpipe", re.IGNORECASE)
 CABLE_NAME = re.compile(r"\d ?mm[2²]|\bNA?(YY|2X)|\bcable", re.IGNORECASE)
@@ -32,11 +32,12 @@ CABLE_NAME = re.compile(r"\d ?mm[2²]|\bNA?(YY|2X)|\bcable", re.IGNORECASE)
 def trade_of(network: Network) -> Trade:
     names = " ".join(set(network.prices.modules.name))
     trade = Trade()
-    if PIPE_NAME.search(names):
-        trade = PIPES if network.units.amount.endswith("W") else replace(PIPES, site="source")
+    if network.medium is not None:
+        trade = replace(MEDIA[network.medium.kind], demand="consumer")
+    elif PIPE_NAME.search(names):
+        trade = MEDIA["heat"] if network.units.amount.endswith("W") else PIPES
     elif CABLE_NAME.search(names):
-        trade = replace(CABLES, site=Trade.site)  # Fibre is a cable too.
-    if network.shapes is not None and len(network.sites):
-        has_services = network.shapes.is_service.any()
-        trade = replace(trade, along_streets=True, demand="building", setups="trenches") if has_services else trade
+        trade = CABLES
+    if network.shapes is not None and network.shapes.is_service.any():
+        return replace(trade, along_streets=True, demand="building", setups="trenches")
     return trade

@@ -9,6 +9,7 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.failure_states import FailureStates, failure_states
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.report.medium_results import Drops, drops_of
 from gdsearch.report.site_usage import SitePeaks, site_peaks
 from gdsearch.report.words import modules_text
 
@@ -26,6 +27,7 @@ class Usage:
     sites: SitePeaks
     modules: dict[int, str] = field(default_factory=dict)  # In words, for the links that have some.
     states: FailureStates | None = None  # Under protection.
+    drops: Drops | None = None  # With a medium, or a limit on the drop.
 
     @property
     def utilisation(self) -> Floats:
@@ -65,6 +67,7 @@ def usage_of(network: Network, design: Design) -> Usage:
         sites=site_peaks(network, design),
         modules=_modules_in_words(network, design),
         states=states,
+        drops=drops_of(network, design),
     )
 
 

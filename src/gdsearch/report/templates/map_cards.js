@@ -20,6 +20,9 @@ function section(title, facts) {
   return [element("h3", title), list];
 }
 
+// Pressure, voltage, velocity and the like, of a node or of a line in use.
+const measuresOf = (things, at) => (things.measures ?? []).map(({ name, unit, values }) => [capitalised(name), values[at] !== null && quantity(values[at], unit)]);
+
 function lossText(line) {
   if (lines.unserved[line]) return `${amount(lines.unserved[line])} unserved`;
   if (lines.extraCost[line] === null) return "not worked out";
@@ -43,6 +46,7 @@ function lineSection(line) {
       ["Capacity", amount(capacity)],
       ["Working load", isProtected && amount(lines.working[line])],
       [isProtected ? "Peak load" : "Load", amount(load) + (capacity ? `, ${percent(load, capacity)} full` : "")],
+      ...measuresOf(lines, line),
       ["Sized in", scenarios[lines.scenario[line]]],
       ["Cost to build", lines.built[line] ? money(lines.cost[line]) : "it exists"],
       [capitalised(words.site), sites.id[lines.site[line]]],
@@ -84,6 +88,7 @@ function routeSection(route) {
   return section(demandTitle(routes.demand[route]), [
     ["Scenario", scenarios[routes.scenario[route]]],
     ["Flow", amount(routes.flow[route])],
+    ...(words.along_streets || picked.node === undefined ? measuresOf(nodes, routes.farEnd?.[route]) : []),
     ["Way", !words.along_streets && wayOf(route)],
     [capitalised(words.site), !fate && sites.id[routes.site[route]]],
     ["Route", fate ?? extent + (route < normalRoutes.length ? "" : ", in this failure")],
@@ -117,7 +122,7 @@ function nodeParts(node) {
     ...positions(unserved.ends).filter((at) => unserved.ends[at].includes(node)).slice(0, MOST_ROUTES).flatMap(unservedSection),
   ];
   if (routes?.leftOut && nodes.hasDemand[node]) parts.push(element("p", "Small routes may be missing; design_routes.csv has all.", "hint"));
-  return words.along_streets && parts.length ? parts : [element("h3", nodes.name[node]), ...parts];
+  return words.along_streets && parts.length ? parts : [...section(nodes.name[node], measuresOf(nodes, node)), ...parts];
 }
 
 function demandParts(name) {

@@ -8,7 +8,7 @@ const onEarth = plane.kind === "mercator";
 
 const largeFormat = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 const smallFormat = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
-const number = (value) => (value === null ? "unlimited" : (value < 1 ? smallFormat : largeFormat).format(value));
+const number = (value) => (value === null ? "unlimited" : (Math.abs(value) < 1 ? smallFormat : largeFormat).format(value));
 const quantity = (value, unit) => (value === null || !unit ? number(value) : `${number(value)} ${unit}`);
 const amount = (value) => quantity(value, units.amount);
 const moneyFormat = new Intl.NumberFormat("en", { minimumFractionDigits: mapData.moneyDecimals, maximumFractionDigits: mapData.moneyDecimals || 2 });

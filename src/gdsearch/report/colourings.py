@@ -62,8 +62,8 @@ def size_names(network: Network, usage: Usage, links: Ints) -> list[str]:
     names = []
     for link in links.tolist():
         bought = [part.removeprefix(f"1 {TIMES} ") for part in usage.modules.get(link, "").split(" + ") if part]
-        exists = bool(network.links.existing_capacity[link])
-        names.append(" + ".join(bought + ["existing"] * exists) if bought else size(usage.capacity[link]))
+        existing = ["existing"] if network.links.existing_capacity[link] else []
+        names.append(" + ".join(bought + existing) or size(usage.capacity[link]))
     return names
 
 
@@ -92,12 +92,13 @@ def by_site(network: Network, design: Design, noun: str, site: Ints, load: Float
 
 
 def by_drops(network: Network, drops: Drops, links: Ints) -> Iterator[Colouring]:
-    """By the state at the worse end of each link, and by how hard the link itself is worked."""
-    ends = np.stack([network.links.source[links], network.links.target[links]])
+    """By the state at the downstream end of each link, and by how hard the link itself is worked."""
+    state, source, target = drops.node_columns, network.links.source[links], network.links.target[links]
+    lost = state["drop"] if "drop" in state else -state["head"]
+    downstream = np.where(lost[source] > lost[target], source, target)
     for name in AT_NODES:
-        if name in drops.node_columns:
-            worse = np.fmax if name == "drop" else np.fmin
-            yield from _by_measure(name, drops, worse(*drops.node_columns[name][ends]), high_is_bad=name == "drop")
+        if name in state:
+            yield from _by_measure(name, drops, state[name][downstream], high_is_bad=name == "drop")
     for name in ON_LINKS:
         if name in drops.link_columns:
             yield from _by_measure(name, drops, drops.link_columns[name][links], high_is_bad=True)

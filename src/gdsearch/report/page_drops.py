@@ -12,7 +12,7 @@ from gdsearch.report.pages import Column, Table
 from gdsearch.report.trade import Trade
 
 GROUND = "#8a6d3b"
-HEADINGS = {"max_drop": "Allowed", "min_pressure": "Needed"}
+HEADINGS = {"max_drop": "Drop allowed", "min_pressure": "Pressure needed"}
 
 
 class Profile(NamedTuple):

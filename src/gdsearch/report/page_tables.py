@@ -110,7 +110,7 @@ def money_over_time(network: Network, money: Even, table: Columns) -> Table:
         rows.money("Present value", "present_value"),
     ]
     hints = [
-        f"Over {number(horizon.years)} years at {number(horizon.interest)}% interest, 1 at the end of each year is worth "
+        f"Over {number(horizon.years)} years at {number(horizon.interest)}% interest, 1 paid each year is worth "
         f"{horizon.factor:.2f} today. What is paid once is spread over the years in the same way."
     ]
     payback = float(table["years"][-1])

@@ -25,7 +25,7 @@ STATUS = {
     "infeasible": "infeasible",
     "no_solution": "no solution found, though there may be one; allow more time",
 }
-MOST_NAMED, MOST_SITES, MOST_SIZES = 5, 3, 8
+MOST_NAMED, MOST_SITES, MOST_SIZES = 5, 3, 12
 
 
 def summary(result: Result) -> list[Fact]:
@@ -106,7 +106,7 @@ def _bound(result: Result, money: Even) -> Iterator[Fact]:
 
 def _purchases(network: Network, design: Design, trade: Trade) -> Iterator[Fact]:
     def how_long(length: float) -> str:
-        return quantity(round(length) if length >= 100 else length, network.units.length)
+        return quantity(round(length) if length >= 10 else length, network.units.length)
 
     def ordered(item: Item) -> str:
         if trade.by_length and item.length >= 0:

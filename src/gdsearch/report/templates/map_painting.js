@@ -260,7 +260,10 @@ class Painter {
       const box = this.pixelBox(gridX, gridY, halfWidth, halfHeight, shiftX, shiftY);
       if (this.taken.some((other) => overlap(box, other))) continue;
       this.taken.push(box);
-      Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5, strokeStyle: "#fff", fillStyle: colour });
+      Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5, strokeStyle: "#fff" });
+      context.fillStyle = "#ffffffd9";
+      if (!clearance) context.fillRect(box.left - 1, box.bottom - 1, 2 * halfWidth + 2, 2 * halfHeight + 2); // It lies on a line.
+      context.fillStyle = colour;
       context.strokeText(text, this.x(gridX) + shiftX, this.y(gridY) + shiftY);
       context.fillText(text, this.x(gridX) + shiftX, this.y(gridY) + shiftY);
       return;

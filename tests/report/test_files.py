@@ -45,7 +45,7 @@ def test_the_bill_adds_up_and_each_link_has_its_modules(square, tmp_path, nasty)
 def test_the_workbook_has_every_table_and_text_stays_text(square, tmp_path, nasty):
     square(protection="shared")
     book = openpyxl.load_workbook(tmp_path / "design.xlsx")
-    assert book.sheetnames == ["built links", "routes", "bill of materials", "modules", "backup routes"]
+    assert book.sheetnames == ["built links", "routes", "bill of materials", "modules", "backup routes", "units"]
     for name, title in SHEETS.items():
         if title not in book:
             continue

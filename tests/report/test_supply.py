@@ -54,7 +54,8 @@ def test_units_are_shown_and_headings_stay(tmp_path):
     assert {("load", "kW"), ("fixed_cost", "kEUR")} < set(rows(tmp_path / "design_units.csv", "column", "unit"))
     headings, first, *_ = openpyxl.load_workbook(tmp_path / "design.xlsx")["built links"].iter_rows()
     cells = {heading.value: (cell.value, cell.number_format) for heading, cell in zip(headings, first, strict=True)}
-    assert cells["load"] == (10, 'General" kW"') and cells["fixed_cost"] == (10, 'General" kEUR"')
+    assert cells["load"] == (10, 'General" kW"') and cells["fixed_cost"] == (10, '#,##0.00" kEUR"')
+    assert cells["length"] == (100, '#,##0.00" m"')
     assert cells["utilisation"] == (0, "General") and "Load (kW) Full Cost to build (kEUR)" in text_of(tmp_path)
 
 

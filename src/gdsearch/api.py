@@ -64,6 +64,9 @@ def read(
     failures: str | None = None,
     topology: str | None = None,
     budget: float | None = None,
+    years: float | None = None,
+    interest: float | str | None = None,
+    loss_price: float | None = None,
     no_crossings: bool = False,
     drop_exponent: float | None = None,
     diversity: float | None = None,
@@ -95,6 +98,9 @@ def read(
         failures: "links", or "nodes" to add the loss of each node.
         topology: "any", or "radial" for trees with one site at most in each.
         budget: The most to spend on links, modules and sites.
+        years: Money for each year counts for so many years, at its present value.
+        interest: In percent a year. It goes with `years`.
+        loss_price: Of a kWh that the modules lose, by their loss_per_length.
         no_crossings: In a radial design, no two links in use cross.
         drop_exponent: A link's drop grows with this power of its load; 2 by default.
         diversity: In a radial design, very many demands draw only this share of their sum.
@@ -130,6 +136,9 @@ def read(
         failures=failures,
         topology=topology,
         budget=budget,
+        years=years,
+        interest=interest,
+        loss_price=loss_price,
         no_crossings=no_crossings,
         drop_exponent=drop_exponent,
         diversity=diversity,

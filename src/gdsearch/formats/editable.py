@@ -1,15 +1,17 @@
 """The Network that Python users get, which they can look at and change as tables."""
 
 import dataclasses
+import warnings
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from gdsearch.errors import InputError, notify, unknown_name
+from gdsearch.errors import InputError, Notice, notify, unknown_name
 from gdsearch.formats.instructions import TABLES
-from gdsearch.formats.options import RULES, ReadOptions, options_of
+from gdsearch.formats.losses import with_losses
+from gdsearch.formats.options import RULES, YEAR_FLAGS, ReadOptions, options_of
 from gdsearch.network.problem import network as plain
 
 if TYPE_CHECKING:
@@ -38,8 +40,8 @@ class Network(plain.Network):
     def tables(self) -> "dict[str, pd.DataFrame]":
         """Copies of "links", "demands" and "nodes", and of those other tables that the network has.
 
-        They have the plain headings. Units are converted, prices by length are worked out, rows that are not active
-        are left out, and no limit is infinite.
+        They have the plain headings. Units are converted, prices by length and present values are worked out, rows
+        that are not active are left out, and no limit is infinite.
         """
         import pandas as pd  # Slow to import.
 
@@ -53,8 +55,8 @@ class Network(plain.Network):
         Args:
             **changes: Any of the tables links, demands, nodes, sites, modules, risks, paths and scenarios, in any form
                 that `read` takes, or None to remove one. Any of the rules directed, bidirected, routing, protection,
-                failures, topology, budget, no_crossings, drop_exponent, diversity and diversity_exponent, or None for
-                its default.
+                failures, topology, budget, no_crossings, drop_exponent, diversity, diversity_exponent, medium and
+                loss_price, or None for its default.
 
         Example:
             links = network.tables["links"]
@@ -75,9 +77,13 @@ class Network(plain.Network):
             is_referred_to = any(other in kept and other not in changes for other in REFERRERS.get(name, ()))
             tables[name] = _with_removed_rows(changes[name], kept[name]) if is_referred_to else changes[name]
         given = {name: table for name, table in tables.items() if table is not None}
-        return self._carried_over(read_objects(given.pop("links"), given, _changed(options_of(self), changes)), changes)
+        options = _changed(options_of(self), changes)
+        with warnings.catch_warnings():  # The tables hold neither the units nor which of their prices were yearly.
+            warnings.filterwarnings("ignore", ".*--(years|loss-price)", Notice)
+            network = read_objects(given.pop("links"), given, dataclasses.replace(options, loss_price=None))
+        return Network.of(with_losses(self._carried_over(network, changes, options)))
 
-    def _carried_over(self, network: plain.Network, changes: Mapping[str, object]) -> "Network":
+    def _carried_over(self, network: plain.Network, changes: Mapping[str, object], options: ReadOptions) -> "Network":
         """With what the tables do not hold."""
         prices = dataclasses.replace(network.prices, fractional=self.prices.fractional)
         if self.prices.load_cost.any():
@@ -102,8 +108,17 @@ class Network(plain.Network):
         elif shapes and self.shapes:
             shapes = dataclasses.replace(shapes, crs=self.shapes.crs)
         units = {name: own or getattr(self.units, name) for name, own in dataclasses.asdict(network.units).items()}
+        yearly = {
+            column: share
+            for column, share in self.horizon.yearly.items()
+            if len(share) == 1 or changes.keys().isdisjoint(("links", "modules"))
+        }
+        horizon = dataclasses.replace(
+            network.horizon, yearly={**yearly, **network.horizon.yearly}, loss_price=options.loss_price
+        )
         return dataclasses.replace(
             Network.of(network),
+            horizon=horizon,
             name=self.name,
             prices=prices,
             shapes=shapes,
@@ -124,7 +139,7 @@ class Network(plain.Network):
 
 def _changed(options: ReadOptions, changes: Mapping[str, object]) -> ReadOptions:
     """A rule that is given overrides the older ones that it contradicts."""
-    rules = {name: getattr(options, name) for name in RULES}
+    rules = {name: getattr(options, name) for name in (*RULES, *YEAR_FLAGS)}
     if changes.get("directed") or changes.get("bidirected"):
         rules |= {"directed": False, "bidirected": False}
     if changes.get("protection") == "dedicated" or changes.get("topology") == "radial":

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gdsearch.errors import InputError, bad_input, notify, shown
+from gdsearch.formats.fields import PLAIN_NUMBER
 from gdsearch.formats.instructions import FORMS, Instructions, as_statements
 from gdsearch.formats.medium_settings import settings_of
+from gdsearch.network.problem.horizon import Horizon
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.variant import CHOICES, Variant
 
@@ -18,9 +20,24 @@ if TYPE_CHECKING:
     from gdsearch.network.problem.network import Network
 
 LIMIT_FLAGS = ("no_crossings", "drop_exponent", "diversity", "diversity_exponent")
-RULES = ("directed", "bidirected", "routing", "protection", "failures", "topology", "budget", *LIMIT_FLAGS, "medium")
+RULES = (
+    "directed",
+    "bidirected",
+    "routing",
+    "protection",
+    "failures",
+    "topology",
+    "budget",
+    *LIMIT_FLAGS,
+    "medium",
+    "loss_price",
+)
+YEAR_FLAGS = ("years", "interest")  # Once prices are present values, these cannot be changed as the rules can.
+LIKE_A_FRACTION = 0.2  # An interest up to this is more likely a fraction than a percentage.
 # The least and the most that each number may be, and what to give.
 RANGES = {
+    "years": (1, 1000, "a number of years from 1 to 1000"),
+    "loss_price": (0, 1e15, "the price of a kWh, from 0"),
     "budget": (0, math.inf, "a number from 0, in the money of the prices"),
     "drop_exponent": (1, 10, "a number from 1 to 10, such as 2 for pipes or 1 for cables"),
     "diversity": (0, 1, "the share of their sum that very many demands draw at once, from 0 to 1, such as 0.62"),
@@ -55,6 +72,9 @@ class ReadOptions:
     diversity: float | None = None
     diversity_exponent: float | None = None
     medium: str | None = None
+    years: float | None = None
+    interest: float | str | None = None  # In percent, with or without the sign.
+    loss_price: float | None = None
 
     def __post_init__(self) -> None:
         for flag in FORMS:
@@ -64,8 +84,16 @@ class ReadOptions:
             value = getattr(self, name)
             if value is not None:
                 if not (isinstance(value, Real) and least <= float(value) <= most):
-                    raise InputError(f"The {name.replace('_', ' ')} is {value!r}. Give {wanted}.")
+                    raise InputError(
+                        f"{'The budget' if name == 'budget' else _flag(name)} is {value!r}. Give {wanted}."
+                    )
                 object.__setattr__(self, name, float(value))
+        if (self.years is None) != (self.interest is None):
+            missing = (
+                "--years, as in --years 30" if self.years is None else "--interest, as in --interest 4, or 0 for none"
+            )
+            raise InputError(f"--years and --interest go together. Add {missing}.")
+        _ = self.horizon
         if self.diversity_exponent is not None and self.diversity is None:
             raise InputError("--diversity-exponent says how --diversity sets in. Add that, as in --diversity 0.62.")
         if self.medium and self.topology == "any":
@@ -84,6 +112,10 @@ class ReadOptions:
     @cached_property
     def instructions(self) -> Instructions:
         return Instructions.parse(self.table, self.column, self.set, self.ignore)
+
+    @cached_property
+    def horizon(self) -> Horizon:
+        return Horizon(self.years, 0.0 if self.interest is None else _percent(self.interest), self.loss_price)
 
     @cached_property
     def medium_settings(self) -> dict[str, float]:
@@ -125,7 +157,7 @@ class ReadOptions:
     def as_flags(self) -> list[str]:
         """The rules that differ from the defaults, as the command takes them."""
         flags = []
-        for name in RULES:
+        for name in (*RULES, *YEAR_FLAGS):
             value = getattr(self, name)
             if value is True:
                 flags.append(_flag(name))
@@ -166,6 +198,19 @@ class ReadOptions:
             notify(f"{where} is a model and no network, so --directed changes nothing.")
 
 
+def _percent(interest: float | str) -> float:
+    text = str(interest).strip()
+    number = text.removesuffix("%").strip()
+    if not PLAIN_NUMBER.fullmatch(number) or not 0 <= float(number) <= 100:
+        raise InputError(f"The interest is {shown(text)}. Give it in percent a year, from 0 to 100, such as 4.5.")
+    if 0 < float(number) <= LIKE_A_FRACTION and number == text:
+        raise InputError(
+            f"The interest is {text}, which looks like a fraction, but it is given in percent. "
+            f"Write {100 * float(number):.10g} for {100 * float(number):.10g} percent, or {text}% if it is that low."
+        )
+    return float(number)
+
+
 AS_WRITTEN = ReadOptions()
 
 
@@ -189,7 +234,7 @@ def differing_flags(solution: Mapping[str, object], network: "Network") -> str:
 
 def options_of(network: "Network") -> ReadOptions:
     """Those that give tables this network's rules."""
-    variant, limits, medium = network.variant, network.limits, network.medium
+    variant, limits, medium, horizon = network.variant, network.limits, network.medium, network.horizon
     return ReadOptions(
         directed=variant.sharing == "directed",
         bidirected=variant.sharing == "bidirected",
@@ -204,6 +249,9 @@ def options_of(network: "Network") -> ReadOptions:
         diversity_exponent=limits.diversity_exponent
         if network.has_diversity and limits.diversity_exponent != 1
         else None,
+        years=horizon.years,
+        interest=horizon.years and f"{horizon.interest:.15g}{'%' * (0 < horizon.interest <= LIKE_A_FRACTION)}",
+        loss_price=horizon.loss_price,
         medium=medium.kind if medium else None,
         set=tuple(f"medium.{name}={value}" for name, value in medium.settings.items()) if medium else (),
     )

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdsearch.errors import bad_input, shown
+from gdsearch.errors import bad_input, notify, shown
+from gdsearch.formats.losses import with_losses
 from gdsearch.formats.options import LIMIT_FLAGS, ReadOptions
 from gdsearch.network.problem.network import Network
 
@@ -15,13 +16,17 @@ def with_rules(network: Network, options: ReadOptions) -> Network:
     flags["no_crossings"] = bool(options.no_crossings)
     budget = math.inf if options.budget is None else float(options.budget)
     network = replace(network, limits=replace(network.limits, **flags), budget=budget)
+    years, interest, loss_price = options.years, options.horizon.interest, options.loss_price
+    network = replace(network, horizon=replace(network.horizon, years=years, interest=interest, loss_price=loss_price))
+    if years and not network.horizon.yearly and loss_price is None:
+        notify(f"{network.name}: no price has a unit such as EUR/year, so all are paid once, whatever --years is.")
     if network.limits.no_crossings:
         _require_places(network)
     if network.medium:
         _require_one_root(network, "--medium")
     elif network.limits_drop or network.has_diversity:
         _require_one_root(network, "--diversity" if network.has_diversity else "max_drop")
-    return network
+    return with_losses(network)
 
 
 def _require_places(network: Network) -> None:

@@ -34,8 +34,8 @@ def test_three_triples_are_not_taken_for_a_matrix():
     triples, expected = [(0, 1, 5), (0, 2, 3), (1, 2, 4)], {("0", "1"): 5, ("0", "2"): 3, ("1", "2"): 4}
     for given in (triples, np.array(triples), np.array(triples, dtype=float)):
         assert demands_of(noted(chain(0, 1, 2), given)[0]) == expected
-    network, (note,) = noted(chain(0, 1, 2), np.array([[0, 1, 2], [2, 0, 0], [1, 2, 0]]), directed=True)
-    assert demands_of(network)["2", "1"] == 2 and "could be a matrix or" in note
+    with pytest.raises(gdsearch.InputError, match="could be a matrix, or three"):
+        gdsearch.read(chain(0, 1, 2), np.array([[0, 1, 2], [2, 0, 0], [1, 2, 0]]))
 
 
 @pytest.mark.parametrize("demands", [{"A": {"C": 6}}, pd.Series({("A", "C"): 6})])

@@ -121,8 +121,8 @@ def test_numbers_that_are_different_names_stay_so(links, nodes, tmp_path):
     [
         ("No limit,3,", None, 3, None),
         ("∞,3,0", None, 3, None),
-        (",3,", None, 3, "capacity is empty"),
-        ("NA,3,NA", None, 3, "capacity is empty"),
+        (",3,", None, 3, "no limit"),
+        ("NA,3,NA", None, 3, "no limit"),
         (",,10", 10, 0, None),
         ("-,-,10", 10, 0, None),
         (",0,10", 10, 0, None),
@@ -163,17 +163,11 @@ def renamed(first, second):
     [
         (renamed("Hamburg", "Hambrg"), "'Hambrg' is a dead end"),
         (renamed("New Haven", "New Havven"), "'New Havven' is a dead end"),
-        (renamed("Zürich", "Zurich"), "'Zürich' and 'Zurich' are taken as two"),
-        (renamed("St. Louis", "St Louis"), "taken as two"),
-        (renamed("Cork.", "Cork"), "taken as two"),
-        (renamed("007", "7"), "taken as two"),
-        (renamed("Birch", "Brich") | {"nodes": "id\nA\nBirch\nC"}, "Is 'Brich' a misspelling of 'Birch'"),
         ({"links": LINKS + "B,A,10,3\nC,B,10,4"}, "both directions.*--directed"),
-        ({"demands": DEMANDS + "C,A,6\nA,B,1\nB,A,1"}, "remove one direction"),
-        ({"links": "from,to,capacity,fixed\nA,B,10,1\nB,C,10,0"}, "'fixed' holds only 0 and 1"),
+        ({"demands": DEMANDS + "C,A,6\nA,B,1\nB,A,1"}, "both directions of every demand"),
     ],
 )
-def test_a_doubtful_table_is_read_as_it_stands_with_one_note(tables, message, tmp_path):
+def test_an_odd_table_is_read_as_it_stands_with_one_note(tables, message, tmp_path):
     network, (note,) = noted(saved(tmp_path, **tables))
     assert re.search(message, note)
     assert ends(network, network.links) == [
@@ -216,7 +210,7 @@ def test_the_example_and_arcs_that_are_called_so_get_no_note(tmp_path):
         ({"links": LINKS.replace("10,4", "-,4")}, "line 3: capacity is '-'"),
         ({"links": LINKS.replace("10,4", "10,")}, "line 3: fixed_cost is empty. Write 0"),
         ({"links": LINKS + ",,30,17"}, "line 5: source is empty"),
-        ({"links": f"{HEADER},existing\nA,C,10,3,yes"}, "line 2: the column 'existing' holds yes or no"),
+        ({"links": f"{HEADER},existing\nA,C,10,3,yes"}, "line 1: the column 'existing' holds yes or no"),
         ({"demands": "node,demand\nA,-6\nC,6"}, "'demand' gives a supply or demand for each node"),
         ({"demands": None, "traffic": "from,to,load\nA,C,6"}, "no demands table; neither the name nor.*'traffic.csv'"),
         ({"demands": DEMANDS + "A,Total Refinery,2"}, "line 3: there is no node 'Total Refinery'"),

@@ -233,7 +233,6 @@ def test_what_would_give_a_wrong_answer_is_refused(tables, message, tmp_path):
     [
         ("active", "TRUE|FALSE|"),
         ("Enabled", "1|0|1"),
-        ("active", "x||x"),
         ("disabled", "|x|"),
         ("Status", "in service|Out of service|active"),
     ],
@@ -268,10 +267,6 @@ def test_one_way_links(heading, cells, tmp_path):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"links": beside(LINKS, "unit_cost", "1||3")}, "line 3: unit_cost is empty"),
-        ({"links": beside(LINKS, "active", "yes||yes")}, "--set links.active=no"),
-        ({"links": LINKS.replace("10,3", "1.200,3")}, "'1.200' could be 1.2 or 1200"),
-        ({"links": LINKS.replace("B", "02-Jan")}, "looks like a date"),
         ({"links2": LINKS}, "'links2.csv' is not read.*--table links=links2.csv"),
         ({"forecast": DEMANDS}, "--table demands=forecast.csv"),
         ({"modules_old": MODULES}, "--table modules=modules_old.csv"),
@@ -280,7 +275,7 @@ def test_one_way_links(heading, cells, tmp_path):
         ({"cities": "name,lat,lon\nA,1,1"}, "--table nodes=cities.csv"),
     ],
 )
-def test_what_may_change_the_answer_gets_one_note(tables, message, tmp_path):
+def test_a_sheet_under_another_name_gets_one_note(tables, message, tmp_path):
     (note,) = noted(saved(tmp_path, **tables))[1]
     assert re.search(message, note)
 
@@ -382,7 +377,7 @@ def edited_workbook(path, **cells):
     for name, content in cells.items():
         cell = book["links"][name]
         cell.value, cell.number_format = content if isinstance(content, tuple) else (content, "General")
-    book["links"].row_dimensions[3].hidden = "E1" not in cells
+    book["links"].row_dimensions[3].hidden = not cells
     book.save(path)
     return path
 
@@ -402,8 +397,9 @@ def test_cells_of_a_workbook_that_are_refused(cells, message, tmp_path):
 
 
 def test_a_workbook_with_hidden_rows_or_with_faults_that_do_not_matter(tmp_path):
-    network, (note,) = noted(edited_workbook(tmp_path / "a.xlsx"))
-    assert len(network.links) == 3 and "line 3 are hidden" in note
+    with pytest.raises(gdsearch.InputError, match="line 3 are hidden"):
+        gdsearch.read(edited_workbook(tmp_path / "a.xlsx"))
+    network = gdsearch.read(saved(tmp_path))
     harmless = {
         "E1": "checked",
         "E2": "#REF!",

@@ -158,8 +158,6 @@ def test_bad_input(tables, message, tmp_path):
         ({"links": ROUTES, "modules": "link,capacity,cost\nab;bc,10,1"}, "can carry nothing: 'ac'"),
         ({"links": ROUTES, "modules": "capacity,cost\n10,1\n40,"}, "line 3: the module has no cost"),
         ({"links": ROUTES, "modules": MODULES + "Total,4,1,0.1"}, "totals in the modules"),
-        ({"links": ROUTES, "modules": MODULES + "large,40,n/a,0.1"}, "line 3: cost is 'n/a'"),
-        ({"price list": MODULES}, "call it modules"),
     ],
 )
 def test_doubts(tables, message, tmp_path):

@@ -85,8 +85,6 @@ def test_bad_input(tables, flags, message, tmp_path):
     ("tables", "message"),
     [
         ({"scenarios": "name,remark\nhigh,later"}, "no demand is given for a scenario"),
-        ({"demands": f"{HEADER}\nx,A,C,6,Winter\ny,A,C,6,winter"}, "two different scenarios"),
-        ({"demands": "from,to,amount,scenario,revenue\nA,C,6,a,9\nA,C,2,b,9"}, "the same id"),
     ],
 )
 def test_doubts(tables, message, tmp_path):

@@ -105,8 +105,6 @@ def test_bad_input(tables, message, tmp_path):
     [
         ({"sites": SITES, "nodes": "id\nA\nB\nC"}, "the sites serve none"),
         ({"nodes": "id,demand\nA,1\nB,1\nC,6"}, "unknown column 'demand'"),
-        ({"sites": "node,fixed_cost\nA,\nB,3", "demands": TO_C}, "line 2: fixed_cost is empty"),
-        ({"sites": "node,capacity\nA,-\nB,3", "demands": TO_C}, "line 2: capacity is not given"),
     ],
 )
 def test_doubts(tables, message, tmp_path):

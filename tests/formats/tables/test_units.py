@@ -1,6 +1,8 @@
 import pytest
 from tables import noted, saved
 
+import gdsearch
+
 
 def read(folder, capacity="capacity", amount="amount", fixed="fixed_cost", unit="unit_cost", existing="existing"):
     links = f'from,to,"{capacity}","{fixed}","{unit}","{existing}"\nA,C,1.1,3,2,4'
@@ -52,13 +54,13 @@ def test_other_columns_are_converted_too(headings, expected, tmp_path):
         {"capacity": "capacity (Gbps)", "amount": "amount (t)"},
         {"capacity": "capacity (lorries)", "amount": "amount (pallets)"},
         {"capacity": "capacity (t/day)", "amount": "amount (t)"},
-        {"fixed": "fixed_cost (€/km)"},
-        {"amount": "amount (t)", "unit": "unit_cost (€/t/km)"},
+        {"capacity": "capacity_kva", "amount": "amount_kw"},
+        {"amount": "amount (kW)", "unit": "unit_cost (EUR/MWh)"},
     ],
 )
-def test_units_that_cannot_be_converted_are_pointed_out(headings, tmp_path):
-    numbers, (note,) = read(tmp_path, **headings)
-    assert numbers == pytest.approx([1.1, 4, 3, 2]) and "no way to convert" in note
+def test_units_that_cannot_be_converted_are_refused(headings, tmp_path):
+    with pytest.raises(gdsearch.InputError, match="no way to convert"):
+        read(tmp_path, **headings)
 
 
 @pytest.mark.parametrize(

@@ -2,35 +2,36 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
-from gdsearch.arrays import Floats
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.fields import Place, require_count, wrapped_longitudes
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.rules import with_rules
-from gdsearch.formats.tables import doubts
 from gdsearch.formats.tables.columns import ENDS, kind_of
 from gdsearch.formats.tables.demands import (
     add_demands,
     add_paths,
     add_sites,
+    refuse_stray_groups,
     supplies_of,
+    with_groups_spelled_once,
     with_open_ends,
     with_unused_ids,
 )
 from gdsearch.formats.tables.grid import Grid
+from gdsearch.formats.tables.horizon import horizon_of
 from gdsearch.formats.tables.lengths import Places
 from gdsearch.formats.tables.limits import max_links_of, require_drops, stated_limits, with_one_module
-from gdsearch.formats.tables.links import add_links, with_capacities, with_prices_for_lengths
+from gdsearch.formats.tables.links import add_links, require_sizes, with_capacities, with_prices_for_lengths
 from gdsearch.formats.tables.media.heads import with_medium
 from gdsearch.formats.tables.names import twins
 from gdsearch.formats.tables.parsing import parse_tables
-from gdsearch.formats.tables.price_list import add_modules, offers_of
+from gdsearch.formats.tables.price_list import Offers, add_modules, offers_of
 from gdsearch.formats.tables.references import LinkNames
+from gdsearch.formats.tables.review import review
 from gdsearch.formats.tables.risks import add_risks
 from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.formats.tables.scenarios import add_scenarios, demand_tables
@@ -71,18 +72,20 @@ def network_from_tables(
     builder = NetworkBuilder(name, variant)
     _add_nodes(builder, nodes, rows["links"], places.geographic)
     limited = stated_limits(rows, variant) | ({"max_drop"} if tables.medium else set())
-    links, lengths = _add_links(builder, rows, places, variant, limited, tables.from_map)
+    limited |= {"loss_per_length"} if options.loss_price is not None else set()
+    links, offers = _add_links(builder, rows, places, variant, limited, tables.from_map)
     link_names = LinkNames(rows["links"], variant.sharing == "directed")
     add_risks(builder, rows.get("risks"), links, link_names, variant.protects)
     _add_sites_and_demands(builder, rows, nodes, link_names)
     network = replace(builder.build(where), geographic=places.geographic, read_as=tables.read_as, units=tables.units)
     network = replace(network, limits=Limits(max_links_of(nodes, len(network.nodes), options, variant)))
+    network = replace(network, horizon=horizon_of(network, tables.yearly, links, offers))
     if tables.medium:
         network = with_medium(network, tables.medium, rows, where)
     if links.has("geometry"):
-        network = replace(network, shapes=shapes_from(network, _stated_shapes(links, lengths)))
+        network = replace(network, shapes=shapes_from(network, _stated_shapes(links)))
     if not tables.from_map:
-        doubts.doubt(network, {**rows, "links": links}, set(places.nodes.names("id")))
+        review(network, {**rows, "links": links})
     return with_rules(network, options)
 
 
@@ -95,7 +98,7 @@ def _with_one_name_a_node(rows: Mapping[str, Rows], where: object) -> dict[str, 
     if same:
         written, meant = next(iter(same.items()))
         others = ", and likewise for other numbers" if len(same) > 1 else ""
-        notify(f"{where}: {shown(written)} is taken as the node {shown(meant)}{others}. If they differ, rename one.")
+        notify(f"{where}: {shown(written)} is taken as the node {shown(meant)}{others}.")
         for kind, role in columns:
             renamed[kind] = renamed[kind].with_columns(
                 **{role: [same.get(name, name) for name in rows[kind].names(role)]}
@@ -144,8 +147,8 @@ def _add_links(
     variant: Variant,
     limited: Set[str],
     from_map: bool,
-) -> tuple[Rows, Floats]:
-    """Adds their modules too. Gives the active links, and their lengths as far as they are known."""
+) -> tuple[Rows, Offers | None]:
+    """Adds their modules too. Gives the active links, with their whole prices and their lengths."""
     links = rows["links"].take(rows["links"].active)
     needs_length = (links.numbers("cost_per_length", 0.0) != 0) | (links.numbers("unit_cost_per_length", 0.0) != 0)
     needs_length |= not limited.isdisjoint(("max_length", "max_drop"))
@@ -155,7 +158,10 @@ def _add_links(
             rows["links"], variant.sharing == "directed", "priced_as" if links.has("priced_as") else "feature"
         )
         offers = offers_of(rows["modules"], names, len(links))
-        needs_length |= offers.linked(len(links), by_length=True)
+        needs_length |= offers.linked(len(links), "cost_per_length")
+        if "loss_per_length" in limited and offers.modules.has("loss_per_length"):
+            offers.modules.take(np.unique(offers.module)).require_filled("loss_per_length")
+            needs_length |= offers.linked(len(links), "loss_per_length")
     lengths = places.lengths(links, needs_length)
     links = with_prices_for_lengths(links, lengths).with_columns(length=lengths)
     if offers is None:
@@ -168,16 +174,15 @@ def _add_links(
     add_links(builder, links)
     if offers is not None:
         add_modules(builder, offers, links, lengths)
-        has_capacity = (links.numbers("capacity", 0.0) > 0) | (links.numbers("existing_capacity", 0.0) > 0)
-        doubts.doubt_unpriced(links.where, list(compress(links.ids, ~has_capacity & ~offers.linked(len(links)))))
-    return links, lengths
+        require_sizes(links, offers.linked(len(links)))
+    return links, offers
 
 
 def _add_sites_and_demands(
     builder: NetworkBuilder, rows: Mapping[str, Rows], nodes: Rows, link_names: LinkNames
 ) -> None:
     sites = rows.get("sites", NO_ROWS)
-    sites = sites.take(sites.active)
+    sites = with_groups_spelled_once(sites.take(sites.active))
     supplies, wants = supplies_of(nodes)
     add_sites(builder, sites)
     add_sites(builder, with_unused_ids(supplies, set(sites.ids)))
@@ -185,15 +190,17 @@ def _add_sites_and_demands(
     stated = demand_tables(rows)
     tables = add_scenarios(builder, rows.get("scenarios"), [table.take(table.active) for table in stated])
     in_use = {name for table in tables for name in table.ids}
-    for demands in (*tables, with_unused_ids(wants, in_use)):
-        add_demands(builder, with_open_ends(demands, builder, groups, has_sites), groups)
+    tables = [with_open_ends(table, builder, groups, has_sites) for table in (*tables, with_unused_ids(wants, in_use))]
+    refuse_stray_groups(sites, tables)
+    for demands in tables:
+        add_demands(builder, demands, groups)
     if "paths" in rows:
         ids = [name for table in stated for name in table.ids]
         add_paths(builder, rows["paths"], ids, set(ids) - in_use, link_names)
 
 
-def _stated_shapes(links: Rows, lengths: Floats) -> list[StatedShape]:
-    is_service = links.answers("service_line", False).tolist()
+def _stated_shapes(links: Rows) -> list[StatedShape]:
+    is_service, lengths = links.answers("service_line", False).tolist(), links.numbers("length")
     return list(
         map(StatedShape, links.places(), links.names("geometry"), links.names("feature"), is_service, lengths.tolist())
     )

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from gdsearch.errors import notify, shown
+from gdsearch.errors import shown
 from gdsearch.formats.fields import Place
 from gdsearch.formats.tables.columns import FLOWS, PRICES, is_numeric
 from gdsearch.formats.tables.currencies import Currency
@@ -183,7 +183,7 @@ def _in_one_unit(table: Table, column: _Column, has_rates: bool, currency: str) 
             )
     table = table.with_role(role, replace(heading, unit=common))
     if role in PRICES:
-        _doubt_thousands(table, role, first_rows)
+        _refuse_two_scales(table, role, first_rows)
     if all(factor == 1 for factor in factors.values()):
         return table
     scales = np.array([1.0 if unit is None else factors[unit] for unit in column.units])
@@ -234,17 +234,16 @@ def _price_factors(heading: str, column: _Column, currency: str) -> tuple[str, d
     return common, factors
 
 
-def _doubt_thousands(table: Table, role: str, first_rows: Mapping[str, int]) -> None:
+def _refuse_two_scales(table: Table, role: str, first_rows: Mapping[str, int]) -> None:
     heading = table.columns[role]
     stated = parse_price(heading.unit)[0]
     for text, row in first_rows.items():
         money, per = parse_price(text)
         if stated and stated.scale != 1 and money and money.scale == 1 and not per and not money.period:
-            notify(
-                f"{table.place_of(row)}: {role} is written in {shown(text)}, but is read in {shown(heading.unit)}, "
-                "as its heading says. If that is wrong, correct the heading."
+            raise table.place_of(row).error(
+                f"{role} is written in {shown(text)}, but its heading says {shown(heading.unit)}",
+                "Remove one of the two",
             )
-            return
 
 
 def _require_comparable(tables: Mapping[str, Table]) -> None:
@@ -256,7 +255,7 @@ def _require_comparable(tables: Mapping[str, Table]) -> None:
     capacities = [(table, role) for table, role in flows if role.endswith("capacity")]
     for mixed, others in ((amounts, capacities), (capacities, amounts)):
         differing = [(table, role) for table, role in mixed if role in table.scales and table.columns[role].unit]
-        bare = [(table, role) for table, role in others if _has_quantities(table[role])]
+        bare = [(table, role) for table, role in others if has_quantities(table[role])]
         if differing and bare and not any(table.columns[role].unit for table, role in others):
             table, role = bare[0]
             raise table.place.error(
@@ -265,7 +264,7 @@ def _require_comparable(tables: Mapping[str, Table]) -> None:
             )
 
 
-def _has_quantities(cells: Iterable[Cell]) -> bool:
+def has_quantities(cells: Iterable[Cell]) -> bool:
     return any(cell if isinstance(cell, float) else cell.casefold() not in (*NO_QUANTITY, "0") for cell in cells)
 
 

@@ -156,6 +156,7 @@ COLUMNS = {
             "name": "module modulename | type | id moduleid",
             "cost": f"price modulecost fixedcost | capex {CAPITAL_COST}",
             "cost_per_length": PER_LENGTH,
+            "loss_per_length": "lossesperlength heatlossperlength",
             "drop_per_length": "",
             **SIZES,
             "reactance": "x",
@@ -177,7 +178,19 @@ FLOWS = ("capacity", "existing_capacity", "amount", "routing_unit", "supply", "d
 PRICES = ("fixed_cost", "unit_cost", "cost", "cost_per_length", "unit_cost_per_length", "revenue")
 TREE_LIMITS = ("max_length", "max_drop", "max_links", "drop_per_length")
 MEDIA_COLUMNS = (*SIZES, "head", "elevation", "min_pressure")
-NUMERIC = (*FLOWS, *PRICES, *TREE_LIMITS, *MEDIA_COLUMNS, "max_hops", "max_modules", "length", "x", "y", "weight")
+NUMERIC = (
+    *FLOWS,
+    *PRICES,
+    *TREE_LIMITS,
+    *MEDIA_COLUMNS,
+    "loss_per_length",
+    "max_hops",
+    "max_modules",
+    "length",
+    "x",
+    "y",
+    "weight",
+)
 SWITCHES = ("required", "protected", "directed", "active", "service_line")
 
 

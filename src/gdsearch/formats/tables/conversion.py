@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from gdsearch.errors import notify, shown
+from gdsearch.formats.tables.cell_units import has_quantities
+from gdsearch.formats.tables.columns import PRICES
+from gdsearch.formats.tables.periods import Column, Price, require_one_time, times_a_year, yearly_columns
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.units import KM, METRE, PLAIN_NUMBERS, Unit, parse_price, parse_unit, split_rate
+from gdsearch.formats.tables.units import KM, METRE, PERIODS, PLAIN_NUMBERS, Unit, parse_unit, split_rate
 from gdsearch.network.problem.account import Units
-
-Column = tuple[str, str]  # Its table and its role.
+from gdsearch.network.problem.horizon import Horizon
 
 AMOUNT, SUPPLY, DEMAND = ("demands", "amount"), ("nodes", "supply"), ("nodes", "demand")
 CAPACITY, EXISTING, MODULE = ("links", "capacity"), ("links", "existing_capacity"), ("modules", "capacity")
@@ -24,17 +26,14 @@ FLOWS: Mapping[Column, tuple[Column, ...]] = {
     ("demands", "routing_unit"): (AMOUNT,),
 }
 LENGTH = ("links", "length")
-FIXED_COSTS = (("links", "fixed_cost"), ("modules", "cost"), ("sites", "fixed_cost"), ("demands", "revenue"))
-FLOW_AND_LENGTH_COST = ("links", "unit_cost_per_length")
-LENGTH_COSTS = (*((kind, "cost_per_length") for kind in ("modules", "links", "demands", "sites")), FLOW_AND_LENGTH_COST)
-FLOW_COSTS = (*((kind, "unit_cost") for kind in ("links", "demands", "sites")), ("paths", "cost"), FLOW_AND_LENGTH_COST)
+WATT = Unit("W", "power", 1.0)
 
 
 @dataclass
 class Conversion:
     tables: Mapping[str, Table]
     factors: dict[Column, float] = field(default_factory=dict)  # What to multiply each column by.
-    clashes: list[str] = field(default_factory=list)
+    yearly: frozenset[Column] = frozenset()  # The prices that became present values, by the kind of their table.
     units: Units = field(default_factory=Units)
     distance_scale: float = 1.0  # Lengths to a km, or to a unit of x and y.
 
@@ -58,53 +57,49 @@ class Conversion:
     def convert(self, column: Column, unit: Unit, common: Unit, inverse: bool = False) -> None:
         factor = unit.factor(common)
         if factor is None:
-            self.clashes.append(f"{self.label(column)} from {shown(unit.text)} to {shown(common.text)}")
-        elif abs(factor - 1) > 1e-12:
-            self.factors[column] = self.factors.get(column, 1.0) * (1 / factor if inverse else factor)
+            raise self.tables[column[0]].place.error(
+                f"there is no way to convert {self.label(column)} from {shown(unit.text)} to {shown(common.text)}",
+                "Work it out in that unit; or, if the numbers are alike as they stand, give both the same unit",
+            )
+        self.multiply(column, 1 / factor if inverse else factor)
+
+    def multiply(self, column: Column, factor: float) -> None:
+        if abs(factor - 1) > 1e-12:
+            self.factors[column] = self.factors.get(column, 1.0) * factor
+
+    def refuse_bare(self, column: Column, others: str, example: str) -> None:
+        """For a column that states no unit, beside others that state different ones."""
+        table = self.tables[column[0]]
+        if has_quantities(table[column[1]]):
+            cause = f"{self.label(column)} has no unit, but the {others} have different ones"
+            raise table.place.error(cause, f"State it in the heading, as in '{column[1]} ({example})'")
 
 
-def convert_units(tables: Mapping[str, Table], where: object, currency: str) -> Conversion:
+def convert_units(tables: Mapping[str, Table], where: object, currency: str, horizon: Horizon) -> Conversion:
     """Amounts stay as typed, and costs come to the smallest unit of money."""
     conversion = Conversion(tables)
     flow = _convert_flows(conversion)
-    flows_differ = bool(conversion.factors) or any(
-        role in table.scales for table in tables.values() for _, role in FLOWS
-    )
-    stated = {
-        column: conversion.stated(column) for column in conversion.each((*FIXED_COSTS, *LENGTH_COSTS, *FLOW_COSTS))
+    prices = {
+        (key, role): Price.of(table, role, flow) for key, table in tables.items() for role in PRICES if role in table
     }
-    flow_costs = conversion.each(FLOW_COSTS)
-    rates = {column: split_rate(stated[column]) for column in conversion.each(LENGTH_COSTS)}
-    prices = {column: parse_price(rates[column][0] if column in rates else text) for column, text in stated.items()}
-    money = _convert_money(conversion, {column: unit for column, (unit, _) in prices.items() if unit})
-    length = _convert_lengths(conversion, {column: per for column, (_, per) in rates.items() if per})
+    money = _convert_money(conversion, prices)
+    _convert_flow_prices(conversion, prices, flow)
+    length = _convert_lengths(conversion, {column: price.length for column, price in prices.items() if price.length})
     _convert_limits(conversion, length)
-    for column, (_, per) in prices.items():
-        if per and column[1] == "revenue":
-            raise tables[column[0]].place.error(
-                f"the revenue is per {shown(per.text)}", "Give each demand's whole revenue, in the money of the prices"
-            )
-        if per and column not in flow_costs:
-            conversion.clashes.append(f"{conversion.label(column)} from a price per {shown(per.text)} to a whole cost")
-        elif per and flow:
-            # A price per tonne holds for tonnes a year, too.
-            conversion.convert(column, per, flow if per.period else replace(flow, period=None), inverse=True)
-    advice = ""
-    if flow and flows_differ and any(conversion.has(cost) and not prices[cost][1] for cost in flow_costs):
-        advice = f" Unit costs are taken per {shown(flow.text)}, unless their header says otherwise."
+    # Zero is zero in any period.
+    paid = {column: price for column, price in prices.items() if has_quantities(price.table[price.role])}
+    period = "" if horizon.years else _convert_periods(conversion, paid)
     if conversion.factors:
         changes = ", ".join(f"{conversion.label(column)} by {by:.10g}" for column, by in conversion.factors.items())
-        by_length = any(column in conversion.factors for column in LENGTH_COSTS)
-        common = " and ".join(shown(unit.text) for unit in (flow, money, length if by_length else None) if unit)
-        notify(f"{where}: the units differ, so all is converted to {common}, multiplying {changes}.{advice}")
-    elif advice:
-        notify(f"{where}: the units differ from row to row.{advice}")
-    if conversion.clashes:
+        common = " and ".join(shown(unit) for unit in (flow and flow.text, money, length and length.text) if unit)
         notify(
-            f"{where}: the units differ, and there is no way to convert {', or '.join(conversion.clashes)}. "
-            "The numbers are taken as they stand; if that is wrong, state them in one unit."
+            f"{where}: the units differ, so all is converted{f' to {common}' * bool(common)}, multiplying {changes}."
         )
-    in_money = money.text if money and money.family == "money" and money.text != PLAIN_NUMBERS else currency
+    if horizon.years:
+        conversion.yearly = yearly_columns(paid, flow)
+        for column, price in paid.items():
+            conversion.multiply(column, times_a_year(price) * horizon.factor if price.period else 1.0)
+    in_money = (money or currency.partition("/")[0] or "money" * bool(period)) + period
     conversion.units = Units(in_money, flow.text if flow else "", length.text if length else "")
     return conversion
 
@@ -123,19 +118,52 @@ def _convert_flows(conversion: Conversion) -> Unit | None:
             if unit := next(filter(None, (parse_unit(conversion.stated(source)) for source in sources)), None):
                 common = common or unit
                 conversion.convert(column, unit, common)
+    for column in filter(conversion.has, conversion.each([("sites", "capacity")])):
+        if common and conversion.factors and not conversion.stated(column):
+            conversion.refuse_bare(column, "amounts and capacities", common.text)
     return common
 
 
-def _convert_money(conversion: Conversion, units: Mapping[Column, Unit]) -> Unit | None:
+def _convert_money(conversion: Conversion, prices: Mapping[Column, Price]) -> str:
+    """Gives the common unit, without any period; or nothing if it names no currency and no thousands."""
+    units = {column: replace(price.money, period=None) for column, price in prices.items() if price.money}
     if not units:
-        return None
-    first = next(iter(units.values()))
-    alike = [unit for unit in units.values() if unit.family == first.family]
-    common = min(alike, key=lambda unit: (unit.period != first.period, unit.scale))
+        return ""
+    common = min(
+        units.values(), key=lambda unit: (unit.family != "money", unit.scale, unit.text.startswith(PLAIN_NUMBERS))
+    )
     for column, unit in units.items():
-        # A cost for each unit of flow gets its period from the flow.
-        conversion.convert(column, unit if unit.period else replace(unit, period=common.period), common)
-    return common
+        conversion.convert(column, unit, common)
+    name = common.text.partition("/")[0]
+    for column in [column for column in prices if column not in units] if conversion.factors.keys() & units else ():
+        conversion.refuse_bare(column, "other prices", name)
+    return name if common.family == "money" and name != PLAIN_NUMBERS else ""
+
+
+def _convert_flow_prices(conversion: Conversion, prices: Mapping[Column, Price], flow: Unit | None) -> None:
+    by_row = any("amount" in table.scales and table.columns["amount"].unit for table in conversion.tables.values())
+    for column, price in prices.items():
+        if price.per and not price.is_for_flow:
+            raise price.table.place.error(
+                f"the {price.role} is per {shown(price.per.text)}",
+                "Give the whole of it in each row"
+                + "; a price for each unit is a unit_cost" * (price.role != "revenue"),
+            )
+        if price.per and flow:
+            conversion.convert(column, price.per, flow, inverse=True)
+        elif price.is_for_flow and flow and by_row:
+            conversion.refuse_bare(column, "rows of the demands", f"EUR/{flow.text}")
+
+
+def _convert_periods(conversion: Conversion, prices: Mapping[Column, Price]) -> str:
+    """Where all money recurs, it comes to the period of the first price. Gives that, as in /year."""
+    require_one_time(prices)
+    common = next((price.period for price in prices.values() if price.period and not price.by_flow), None)
+    if common is None:
+        return ""
+    for column, price in prices.items():
+        conversion.multiply(column, common / (price.period or common))
+    return "/" + next(word for word in ("year", "month", "week", "day", "hour", "min", "s") if PERIODS[word] == common)
 
 
 def _convert_lengths(conversion: Conversion, rates: Mapping[Column, Unit]) -> Unit | None:
@@ -158,7 +186,7 @@ def _convert_lengths(conversion: Conversion, rates: Mapping[Column, Unit]) -> Un
 
 
 def _convert_limits(conversion: Conversion, length: Unit | None) -> None:
-    """Brings each reach to the unit of the lengths, and each drop to that of the first limit on it."""
+    """Brings each reach to the unit of the lengths, each drop to that of the first limit on it, and losses to W/m."""
     reaches = conversion.units_of([("demands", "max_length")])
     drops = conversion.units_of([("demands", "max_drop")])
     per_length = {}
@@ -171,6 +199,10 @@ def _convert_limits(conversion: Conversion, length: Unit | None) -> None:
         conversion.convert(column, unit, length or unit, inverse=column in per_length)
     for column, unit in drops.items():
         conversion.convert(column, unit, next(iter(drops.values())))
+    for column in conversion.each([("modules", "loss_per_length")]):
+        text, per = split_rate(conversion.stated(column))
+        conversion.convert(column, parse_unit(text) or WATT, WATT)
+        conversion.convert(column, per or METRE, METRE, inverse=True)
 
 
 def _distance_unit(nodes: Table | None) -> Unit | None:

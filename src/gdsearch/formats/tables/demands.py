@@ -8,7 +8,7 @@ import numpy as np
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.tables.columns import ENDS
-from gdsearch.formats.tables.names import Ids
+from gdsearch.formats.tables.names import Ids, near_names, one_spelling, spelling_key
 from gdsearch.formats.tables.references import LinkNames
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.words import ANY_SITE, NOTHING
@@ -34,32 +34,46 @@ def with_unused_ids(rows: Rows, taken: Set[str]) -> Rows:
     return rows.with_columns(id=[f"{name} (supply)" if name in taken else name for name in rows.ids])
 
 
+def with_groups_spelled_once(sites: Rows) -> Rows:
+    names = ["" if name.casefold() in NOTHING else name for name in sites.names("group")]
+    meant = one_spelling(names, "group", sites.where)
+    return sites.with_columns(group=[meant[name] for name in names])
+
+
+def refuse_stray_groups(sites: Rows, demands: Sequence[Rows]) -> None:
+    """A site whose group is a slip from the one that the demands name would never be used."""
+    groups = sites.names("group")
+    named = {name for table in demands for end in ENDS for name in table.names(end)}.intersection(groups) - {""}
+    for stray, meant in near_names(set(groups) - named, named):
+        row = groups.index(stray)
+        raise sites.place(row).error(
+            f"no demand names the group {shown(stray)} of the site {shown(sites.ids[row])}",
+            f"If it is {shown(meant)}, spell them alike; if not, rename one",
+        )
+
+
 def add_sites(builder: NetworkBuilder, sites: Rows) -> None:
     sites.require_filled("node")
-    unsaid = ~sites.given("capacity")
-    if sites.has("capacity") and unsaid.any():
-        notify(
-            f"{sites.first(unsaid)}: capacity is not given, which is taken as no limit. "
-            "Give a number, or write unlimited."
-        )
-    groups = ["" if name.casefold() in NOTHING else name for name in sites.names("group")]
     terms = (
         sites.numbers(role, default).tolist()
         for role, default in (("capacity", math.inf), ("fixed_cost", 0.0), ("unit_cost", 0.0))
     )
     for place, name, node, group, *own in zip(
-        sites.places(), sites.ids, sites.names("node"), groups, *terms, strict=True
+        sites.places(), sites.ids, sites.names("node"), sites.names("group"), *terms, strict=True
     ):
         builder.add_site(place, name, node, group, *own)
 
 
 def with_open_ends(demands: Rows, builder: NetworkBuilder, groups: Set[str], has_sites: bool) -> Rows:
-    """With an empty name for each end that any site may take."""
+    """With an empty name for each end that any site may take, and each group as the sites spell it."""
+    spelled = {spelling_key(group): group for group in groups}
     for end in ENDS:
         names = demands.names(end)
-        words = {name for name in set(names) if name.casefold() in ANY_SITE and not builder.has_node(name)} - groups
+        strangers = {name for name in set(names) if not builder.has_node(name)}
+        meant = {name: spelled.get(spelling_key(name), name) for name in strangers}
+        words = {name for name in strangers if name.casefold() in ANY_SITE} - groups
         if has_sites:
-            demands = demands.with_columns(**{end: ["" if name in words else name for name in names]})
+            demands = demands.with_columns(**{end: ["" if name in words else meant.get(name, name) for name in names]})
         elif "" in words:
             raise demands.place(names.index("")).error(
                 f"{end} is empty" if demands.has(end) else f"the demand has no {end}, and there is no site to serve it",

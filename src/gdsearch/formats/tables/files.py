@@ -30,7 +30,7 @@ def read_folder(folder: Path, options: ReadOptions) -> Picked:
     given = _given(options, folder, sheets)
     grids, passed_over = pick_grids(folder, sheets, options, given, [path.name for path in unread])
     named = {found[0].resolve() for text in options.instructions.files.values() if (found := locate(text, folder))}
-    return grids, passed_over + [_other_file(path, options) for path in unread if path.resolve() not in named]
+    return grids, passed_over + [_other_file(path, options, grids) for path in unread if path.resolve() not in named]
 
 
 def read_workbook(content: bytes, path: Path, options: ReadOptions) -> Picked:
@@ -69,17 +69,17 @@ def _worksheets(content: bytes, path: Path) -> Sequence[Sheet]:
     return worksheets(content, path)
 
 
-def _other_file(path: Path, options: ReadOptions) -> ReadAs:
+def _other_file(path: Path, options: ReadOptions, found: Collection[str]) -> ReadAs:
     if path.name.casefold() in map(str.casefold, options.instructions.ignored):
         return ReadAs(path.name, "", "", "left out by --ignore")
     kind = next(filter(CsvFile(path.with_name(path.name.partition(".")[0]), None).is_called, NAMES), None)
     could_be_table = path.suffix.lower() in OTHER_TABLES or (kind and path.suffix.lower() == ".gz")
     if could_be_table and path.stem != "design":
         flag = quote(f"{kind or 'ROLE'}={path.name}{':SHEET' * (not kind)}")
-        notify(
-            f"{path} is not read, since in a folder only CSV files are. If it holds a table, add --table {flag}; "
-            f"--ignore {quote(path.name)} ends this note."
-        )
+        if kind and kind not in found and kind not in options.instructions.ignored:
+            cause = f"it is called like the {kind} table, but in a folder only CSV files are read"
+            raise bad_input(path, cause, f"Add --table {flag} to read it, or --ignore {quote(path.name)}")
+        notify(f"{path} is not read, since in a folder only CSV files are. --table {flag} reads it.")
     return ReadAs(path.name, "", "", "it is no CSV file")
 
 

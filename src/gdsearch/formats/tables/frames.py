@@ -180,12 +180,12 @@ def _matrix_labels(rows: Sequence[Any], grids: Mapping[str, Grid], is_array: boo
         is_matrix = (
             is_array and len(nodes) == size and all(cell_of(rows[at][at]) in ("", "0", 0.0) for at in range(size))
         )
-        if are_triples and is_array and len(nodes) == size:
-            notify(
-                f"The 3 by 3 demands could be a matrix or three (source, target, amount), and are read as the "
-                f"{'first' if is_matrix else 'second'}. A DataFrame leaves no doubt."
+        if are_triples and is_matrix:
+            raise InputError(
+                "The 3 by 3 demands could be a matrix, or three (source, target, amount). Give the one as a DataFrame, "
+                "or the other as a list of tuples."
             )
-        if (are_triples and not is_matrix) or (isinstance(rows[0], tuple) and not is_array):
+        if are_triples or (isinstance(rows[0], tuple) and not is_array):
             return None
     if all(str(number) in by_number for number in range(size)):
         return [by_number[str(number)] for number in range(size)]
@@ -198,7 +198,7 @@ def _matrix_labels(rows: Sequence[Any], grids: Mapping[str, Grid], is_array: boo
             f"The demand matrix has {size} rows and no labels, and the {len(nodes)} nodes are not numbered from 0. "
             "Name them, as in pandas.DataFrame(matrix, index=names, columns=names)."
         )
-    notify(f"The demand matrix has no labels, so its rows are taken as {listed(labels)}. A DataFrame can name them.")
+    notify(f"The demand matrix has no labels, so its rows are taken as {listed(labels)}.")
     return labels
 
 

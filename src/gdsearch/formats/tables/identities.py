@@ -59,7 +59,7 @@ def _without_label(table: Table) -> Table:
         return table
     notify(
         f"{table.grid.where}: {shown(repeated)} repeats under {shown(heading.text)}, so that column is taken as a "
-        "label. Each row stands alone, with its position as its id; a column called id would name them."
+        "label. Each row stands alone, with its position as its id."
     )
     return table.without_role("id", "a label that repeats", quietly=True)
 
@@ -105,12 +105,9 @@ def _prefers_numbering(table: Table, heading: Heading) -> bool:
     if heading.text == FRAME_INDEX:
         notify(
             f"{table.grid.where}: other tables' numbers for the {table.kind} are taken as positions from 1, and not "
-            f"as the index. If they mean the index, pass {table.kind}.rename_axis('id')."
+            "as the index."
         )
         return False
     column = f"the column {shown(heading.text)}" if heading.text else "the first column"
-    notify(
-        f"{table.grid.where}: other tables' numbers for the {table.kind} are taken as those in {column}. "
-        "If they mean positions from 1, remove that column."
-    )
+    notify(f"{table.grid.where}: other tables' numbers for the {table.kind} are taken as those in {column}.")
     return True

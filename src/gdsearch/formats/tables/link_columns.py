@@ -1,29 +1,27 @@
 """Which columns the links table needs, and the rows that --candidates adds to it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from gdsearch.arrays import Ints
 from gdsearch.errors import bad_input, notify, shown
 from gdsearch.formats.fields import clean_name
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.columns import ENDS
+from gdsearch.formats.tables.columns import ENDS, demand_keys
 from gdsearch.formats.tables.conversion import in_degrees
 from gdsearch.formats.tables.grid import Cell, listed
 from gdsearch.formats.tables.numbers import parse
 from gdsearch.formats.tables.table import Table, with_values
 from gdsearch.formats.tables.values import decimal_marks, numbers_of
-from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, UNLIMITED, YES
+from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, UNLIMITED, UNSAID, YES
 
-# Headings that could as well ask a question, each with the column it is read as, and what to do if it is not that.
-QUESTIONS = {
-    "existing": (
-        "existing_capacity",
-        "For a link that exists, give its whole capacity as existing_capacity, and leave capacity and fixed_cost empty",
-    ),
-    "fixed": ("fixed_cost", "Give the cost of building each link as fixed_cost"),
-}
+EXISTING = (
+    "For a link that exists, give its whole capacity as existing_capacity, and leave capacity and fixed_cost empty"
+)
+QUESTIONS = {"existing_capacity": "existing", "fixed_cost": "fixed"}  # Headings that could as well ask for yes or no.
 
 
 def checked_links(table: Table, has_price_list: bool) -> None:
@@ -31,7 +29,7 @@ def checked_links(table: Table, has_price_list: bool) -> None:
     heading = table.columns.get("fixed_cost")
     if heading and heading.word in ("cost", "price"):
         notify(f"{table.grid.where}: the column {heading.word} is taken as fixed_cost, the cost of building the link.")
-    _doubt_answers(table)
+    _refuse_answers(table)
     if not has_price_list:
         _refuse_dashes(table)
 
@@ -60,7 +58,9 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
     if unplaced := [name for name in nodes.texts("id") if clean_name(name) not in rows.keys() | have_links]:
         notify(f"{nodes.grid.where}: --candidates makes no links for nodes without a place: {listed(unplaced)}.")
     linked = np.array([name in have_links for name in names], dtype=bool)
-    pairs = candidate_pairs(str(options.candidates), points[list(rows.values())], in_degrees(nodes), linked).tolist()
+    pairs = candidate_pairs(
+        str(options.candidates), points[list(rows.values())], in_degrees(nodes), linked, _roots(tables, names)
+    ).tolist()
     if not pairs:
         notify(f"{where}: no node with a place lacks links, so --candidates changes nothing.")
     if options.directed:
@@ -73,6 +73,21 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
     remarks = (*links.remarks, f"{len(pairs):,} made by --candidates {options.candidates}")
     links = replace(links, lines=lines, cells=cells, remarks=remarks)
     return with_values(links, options.instructions.about("links"))
+
+
+def _roots(tables: Mapping[str, Table], names: Sequence[str]) -> Ints:
+    """The positions of the sites' nodes, or else of an end that all demands share."""
+    nodes, demands = tables["nodes"], [tables[key] for key in demand_keys(tables)]
+    roots = set(tables["sites"].texts("node")) if "sites" in tables else set()
+    for role, sign in (("supply", 1), ("demand", -1)):
+        amounts = (
+            math.inf if text.casefold() in UNLIMITED else parse(text.replace(",", "."), ".")
+            for text in nodes.texts(role)
+        )
+        roots.update(name for name, amount in zip(nodes.texts("id"), amounts, strict=True) if sign * (amount or 0) > 0)
+    pairs = [set(ends) for table in demands for ends in zip(*map(table.texts, ENDS), strict=True)]
+    roots = set(map(clean_name, roots or (set.intersection(*pairs) if pairs else ())))
+    return np.flatnonzero([name in roots for name in names])
 
 
 def _require_columns(table: Table, has_price_list: bool) -> None:
@@ -103,23 +118,16 @@ def _refuse_dashes(table: Table) -> None:
             )
 
 
-def _doubt_answers(table: Table) -> None:
+def _refuse_answers(table: Table) -> None:
     """A column of yes and no that would be read as a number."""
-    for word, (role, remedy) in QUESTIONS.items():
+    for role, word in QUESTIONS.items():
         heading = table.columns.get(role)
-        if not heading or heading.word != word:
+        answers = set(_words(table, role)) - {*UNSAID, *NOTHING} if heading and heading.word == word else set()
+        if heading is None or not answers or not answers <= {*YES, *NO}:
             continue
-        words = _words(table, role)
-        answers = [answer for answer in dict.fromkeys(words) if answer not in ("", *NOT_GIVEN, *NOTHING)]
-        if not all(answer in YES + NO for answer in answers):
-            continue
-        if spelled := [answer for answer in answers if not answer[0].isdigit()]:
-            raise table.place_of(words.index(spelled[0])).error(
-                f"the column {shown(heading.text)} holds yes or no, but it stands for {role}, a number", remedy
+        if role == "fixed_cost" or not all(answer[0].isdigit() for answer in answers):
+            raise table.place.error(
+                f"the column {shown(heading.text)} holds yes or no, but it stands for {role}, a number",
+                EXISTING if role != "fixed_cost" else "Give the cost of building each link as fixed_cost",
             )
-        is_large = (text in ("", *UNLIMITED) or (parse(text, ".") or 0) > 1 for text in _words(table, "capacity"))
-        if any(answer in YES for answer in answers) and any(is_large):
-            notify(
-                f"{table.grid.where}: the column {shown(heading.text)} holds only 0 and 1, like yes and no, but is "
-                f"read as {role}, a number. {remedy}."
-            )
+        notify(f"{table.grid.where}: the column {shown(heading.text)} is read as {role}, so 1 is a capacity of 1.")

@@ -1,13 +1,18 @@
 """What the rows of the links table offer: capacity to build, capacity that exists, or both."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
-from gdsearch.arrays import Floats
-from gdsearch.errors import notify
+from gdsearch.arrays import Bools, Floats
+from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
+from gdsearch.formats.tables.columns import plain
+from gdsearch.formats.tables.grid import listed
 from gdsearch.formats.tables.rows import Rows, rounded
+
+SAME_WITHIN = 0.01  # A total may have been rounded.
 
 
 def with_prices_for_lengths(links: Rows, lengths: Floats) -> Rows:
@@ -15,9 +20,34 @@ def with_prices_for_lengths(links: Rows, lengths: Floats) -> Rows:
     for whole, rate in (("fixed_cost", "cost_per_length"), ("unit_cost", "unit_cost_per_length")):
         if links.has(rate):
             links.require_amounts(whole, rate)
-            total = rounded(links.numbers(whole, 0.0) + links.numbers(rate, 0.0) * np.nan_to_num(lengths))
+            by_length = links.numbers(rate, 0.0) * np.nan_to_num(lengths)
+            if _is_product(links, whole, rate, by_length):
+                notify(f"{links.where}: {whole} is {shown(links.heading(rate))} times the length, so it is paid once.")
+                by_length[links.given(whole)] = 0.0
+            total = rounded(links.numbers(whole, 0.0) + by_length)
             links = links.with_columns(**{whole: np.where(links.given(rate), total, links.numbers(whole))})
+            links = links.with_columns(**{rate: np.where(by_length > 0, links.numbers(rate), 0.0)})
     return links
+
+
+def _is_product(links: Rows, whole: str, rate: str, by_length: Floats) -> bool:
+    """A sheet may show a price per km, and next to it the product with the length."""
+    has_both = (by_length > 0) & (links.numbers(whole, 0.0) > 0)
+    is_same = has_both & np.isclose(links.numbers(whole), by_length, rtol=SAME_WITHIN)
+    is_typed = links.heading(whole) and links.heading(rate) and not links.headings[rate].said
+    if not is_typed or not is_same.any() or 2 * is_same.sum() < has_both.sum():
+        return False
+    if has_both.sum() == 1 and plain(links.heading(rate)) == plain(rate):
+        return False  # One row may be so by chance, and under this name the two add up.
+    is_edited = has_both & ~is_same
+    if is_same.sum() > 1 and not is_edited.any():
+        return True
+    raise links.first(is_edited if is_edited.any() else is_same).error(
+        f"{shown(links.heading(whole))} is {shown(links.heading(rate))} times the length"
+        + " in other rows, but not in this one" * bool(is_edited.any()),
+        f"If they are one price, add {links.ignoring(rate)} or {links.ignoring(whole)}; "
+        f"if both are paid, add {links.flag(rate)}",
+    )
 
 
 def with_capacities(links: Rows, from_map: bool) -> Rows:
@@ -35,18 +65,31 @@ def with_capacities(links: Rows, from_map: bool) -> Rows:
             "check too that the file is not cut short",
         )
     unsaid = is_offered & ~links.given("capacity")
-    if unsaid.any() and not links.has("capacity") and not from_map:
-        notify(
-            f"{links.where}: there is no capacity column, so a link that is built has no limit. "
-            "Add one, or --set links.capacity=LIMIT."
+    if unsaid.any() and np.isfinite(links.numbers("capacity")[is_offered]).any():
+        raise links.first(unsaid).error(
+            "capacity is empty, which beside the others could be no limit or an unknown one",
+            f"Give a number or unlimited, or add --set {links.name}.capacity=unlimited for all such rows",
         )
-    elif unsaid.any() and not from_map:
-        others = f" and in {unsaid.sum() - 1} more" if unsaid.sum() > 1 else ""
-        notify(
-            f"{links.first(unsaid)}: capacity is empty in this row{others}, which is taken as no "
-            "limit. Give a number, or write unlimited."
-        )
+    if unsaid.any() and not from_map:
+        notify(f"{links.where}: no capacity is given, so a link that is built has no limit.")
     return links.with_columns(capacity=np.where(unsaid, math.inf, links.numbers("capacity", 0.0)))
+
+
+def require_sizes(links: Rows, has_modules: Bools) -> None:
+    """Under a price list, building a link buys no module, so a link that is required might get none."""
+    is_bare = links.numbers("capacity", 0.0) + links.numbers("existing_capacity", 0.0) == 0
+    is_trench = links.given("capacity") & (links.numbers("fixed_cost", 0.0) > 0)
+    if (is_unclear := links.answers("required", False) & has_modules & is_bare & ~is_trench).any():
+        raise links.first(is_unclear).error(
+            "the link is required but has no capacity of its own, so it could get a module, or be dug and left empty",
+            "Give it the capacity and the price of the size that it must have; for a trench alone, give its price "
+            "and a capacity of 0",
+        )
+    if (is_idle := is_bare & ~has_modules).any():
+        notify(
+            f"{links.where}: these links have no capacity and no module, so they can carry nothing: "
+            f"{listed(list(compress(links.ids, is_idle)))}."
+        )
 
 
 def add_links(builder: NetworkBuilder, links: Rows) -> None:

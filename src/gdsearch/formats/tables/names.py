@@ -5,6 +5,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from gdsearch.errors import notify, shown
+
 DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$|(?<=\d)\.0{4,}$")  # Three zeros would be thousands.
 WORD = re.compile(r"\d+|[^\W\d_]+")
 LIST_SEPARATORS = (";", r"\|", r"\n", ",", r"\s+")
@@ -59,6 +61,23 @@ def twins(names: Iterable[str], distinct: Iterable[Collection[str]]) -> dict[str
             if name in same and same[name] in group:
                 del same[name]
     return same
+
+
+def spelling_key(name: str) -> str:
+    """Spellings that differ in case, spaces or hyphens have one key. A mark between digits tells names apart."""
+    gaps = r"(?<!\d)[\s_-]+(?=.)|(?<=\d)[\s_-]+(?=\D)"
+    return name if name.startswith("-") else re.sub(gaps, "", without_decimals(name).casefold())
+
+
+def one_spelling(names: Iterable[str], noun: str, where: object) -> dict[str, str]:
+    """For each name of a risk, a group or a scenario, the first of its spellings."""
+    first: dict[str, str] = {}
+    meant = {name: first.setdefault(spelling_key(name), name) for name in dict.fromkeys(names)}
+    if other := next((name for name in meant if without_decimals(name) != without_decimals(meant[name])), None):
+        notify(
+            f"{where}: {shown(other)} is taken as the {noun} {shown(meant[other])}, and likewise for other spellings."
+        )
+    return meant
 
 
 def look_alikes(names: Iterable[str]) -> Iterator[tuple[str, str]]:

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from gdsearch.arrays import Floats
-from gdsearch.errors import InputError, notify, shown
+from gdsearch.errors import InputError, shown
 from gdsearch.formats.fields import Place
 from gdsearch.formats.tables.grid import Cell
 
@@ -25,8 +25,6 @@ PATTERNS = {
 }
 LONGEST_NUMBER = 100
 PLAIN_DIGITS = re.compile("[0-9.]*")
-
-Cells = Iterable[tuple[Place, Cell]]
 
 
 def parse(text: str, mark: str) -> float | None:
@@ -91,7 +89,16 @@ def evident_mark(cells: Iterable[Cell]) -> str | None:
 
 def decimal_mark(cells: Sequence[tuple[Place, Cell]], delimiter: str, decimal: str | None) -> str:
     """For a short list of numbers: as the user says, or as they show."""
-    return said_mark(decimal) or evident_mark(cell for _, cell in cells) or assumed_mark(cells, delimiter)
+    mark = said_mark(decimal) or evident_mark(cell for _, cell in cells)
+    for place, cell in () if mark else cells:
+        if is_ambiguous(cell) and is_unusual(str(cell), delimiter):
+            raise ambiguity(place, str(cell))
+    return mark or "."
+
+
+def is_unusual(cell: str, delimiter: str) -> bool:
+    """Whether a file with this delimiter and this number may well have decimal commas."""
+    return delimiter == ";" or ("," in cell and delimiter != ",")
 
 
 def said_mark(decimal: str | None) -> str | None:
@@ -100,24 +107,8 @@ def said_mark(decimal: str | None) -> str | None:
     return DECIMALS[decimal] if decimal else None
 
 
-def assumed_mark(cells: Cells, delimiter: str) -> str:
-    """Where no number shows it, it is the point, unless files with this delimiter often have the comma."""
-    for place, cell in cells:
-        if isinstance(cell, str) and is_ambiguous(cell):
-            if delimiter == ";" or ("," in cell and delimiter != ","):
-                raise place.error(
-                    f"{_readings(cell)}, and no other number shows which",
-                    "Say which with --decimal point or --decimal comma",
-                )
-            if "," in cell or delimiter == "\t":
-                note_ambiguous(place, cell)
-                break
-    return "."
-
-
-def note_ambiguous(place: Place, cell: str) -> None:
-    notify(f"{place}: {_readings(cell)}. It was read as the first; --decimal comma gives the second.")
-
-
-def _readings(cell: str) -> str:
-    return f"{shown(cell)} could be {parse(cell, '.'):g} or {parse(cell, ','):g}"
+def ambiguity(place: Place, cell: str) -> InputError:
+    return place.error(
+        f"{shown(cell)} could be {parse(cell, '.'):g} or {parse(cell, ','):g}",
+        "Say which with --decimal point or --decimal comma, or write it without a mark for the thousands",
+    )

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
-from gdsearch.errors import notify
+from gdsearch.formats.fields import Place
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.cell_units import UNIT_COLUMNS, without_cell_units
 from gdsearch.formats.tables.columns import ENDS, Heading
@@ -13,10 +14,10 @@ from gdsearch.formats.tables.identities import FRAME_INDEX, with_ids
 from gdsearch.formats.tables.link_columns import checked_links, with_candidates, without_idle_shapes
 from gdsearch.formats.tables.media.catalogue import with_capacities_of_sizes
 from gdsearch.formats.tables.media.columns import in_own_units, with_own_columns, with_usual_units
-from gdsearch.formats.tables.prices import counted_once, note_empty_prices, with_rates_in_place, without_idle_lengths
+from gdsearch.formats.tables.prices import require_prices, with_rates_in_place, without_idle_lengths
 from gdsearch.formats.tables.risk_columns import with_risks_of_links, with_whole_rows
 from gdsearch.formats.tables.rows import Rows, Tables
-from gdsearch.formats.tables.switches import with_switches
+from gdsearch.formats.tables.switches import answers_of, with_switches
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.tidying import find_tables, in_use, lines_in_words
 from gdsearch.formats.tables.unused import with_unused_settled
@@ -43,36 +44,33 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
     tables = _with_roles_settled({key: with_own_columns(table, medium) for key, table in tables.items()}, protects)
     for table in tables.values():
         require_sound_cells(table)
-        _note_hidden_rows(table)
+        _refuse_hidden_rows(table)
     bare = without_cell_units({key: in_own_units(table, medium) for key, table in tables.items()})
     bare = replace(bare, tables=with_usual_units(bare.tables, medium))
-    has_lengths = from_map or "length" in tables["links"] or ("nodes" in tables and "x" in tables["nodes"])
-    tables = without_idle_lengths(
-        {kind: with_rates_in_place(table, has_lengths) for kind, table in bare.tables.items()}
-    )
+    tables = without_idle_lengths({kind: with_rates_in_place(table) for kind, table in bare.tables.items()})
     checked_links(tables["links"], has_price_list="modules" in tables)
 
-    conversion = convert_units(tables, where, bare.currency)
+    conversion = convert_units(tables, where, bare.currency, options.horizon)
     rows: dict[str, Rows] = {}
     for kind, mark in decimal_marks(tables, options.decimal).items():
         factors = {role: factor for (owner, role), factor in conversion.factors.items() if owner == kind}
         rows[kind] = rows_of(tables[kind], mark, factors)
         if mark == ",":
             tables[kind] = replace(tables[kind], remarks=(*tables[kind].remarks, "decimal commas"))
-    tables = {kind: with_unused_settled(table, rows[kind], tables, protects) for kind, table in tables.items()}
-    tables["links"], rows["links"] = counted_once(tables["links"], rows["links"])
+    tables = {kind: with_unused_settled(table, rows[kind], tables, options) for kind, table in tables.items()}
     parsed = Tables(
         rows,
         (*(entry for key, table in tables.items() for entry in _account(key, table, conversion)), *passed_over),
         conversion.units,
         degrees=in_degrees(tables.get("nodes")),
         from_map=from_map,
+        yearly=conversion.yearly,
         distance_scale=conversion.distance_scale,
     )
     if medium:
         parsed = with_capacities_of_sizes(parsed, medium, options.medium_settings, where)
     for kind, table in tables.items():
-        note_empty_prices(table, parsed.rows[kind], has_price_list="modules" in tables)
+        require_prices(table, parsed.rows[kind], has_price_list="modules" in tables)
     return parsed
 
 
@@ -82,7 +80,7 @@ def _with_roles_settled(found: Mapping[str, Table], protects: bool) -> dict[str,
     tables["links"] = with_risks_of_links(without_idle_shapes(tables["links"]), protects)
     if "risks" in tables:
         tables["risks"] = _with_links_named_once(with_whole_rows(tables["risks"]))
-    tables = {kind: with_switches(table) for kind, table in tables.items()}
+    tables = {kind: with_switches(table, protects) for kind, table in tables.items()}
     for kind in REFERENCES.keys() & tables.keys():
         references = (text for other, role in REFERENCES[kind] if other in tables for text in tables[other].texts(role))
         tables[kind] = with_ids(tables[kind], references)
@@ -98,11 +96,12 @@ def _with_links_named_once(risks: Table) -> Table:
     return risks.with_cells("risk", [cell if cell != "" else "-" for cell in risks["risk"]]) if link < risk else risks
 
 
-def _note_hidden_rows(table: Table) -> None:
-    if hidden := sorted(table.grid.hidden_lines.intersection(table.lines)):
-        notify(
-            f"{table.grid.where}: the rows in {lines_in_words(hidden)} are hidden or filtered out, and are read like "
-            "the others. To leave them out, delete them, or write no in a column called active."
+def _refuse_hidden_rows(table: Table) -> None:
+    in_use = compress(table.lines, answers_of(table, "active") != 0) if "active" in table else table.lines
+    if hidden := sorted(table.grid.hidden_lines.intersection(in_use)):
+        raise Place(table.grid.where).error(
+            f"the rows in {lines_in_words(hidden)} are hidden or filtered out, so they could be meant or not",
+            "To use them, show them; to leave them out, delete them, or write no in a column called active",
         )
 
 

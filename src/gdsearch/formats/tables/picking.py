@@ -10,13 +10,18 @@ from gdsearch.formats.fields import LIMITS
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of
 from gdsearch.formats.tables.grid import Grid, columns_of, fits, header_of, listed, squeezed
-from gdsearch.formats.tables.sheets import NAMES, OWN_OUTPUT, Sheet, load_grid
+from gdsearch.formats.tables.sheets import NAMES, OWN_OUTPUT, STALE, Sheet, load_grid
 from gdsearch.formats.tables.table import find_table
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.variant import Variant
 
 USUAL_COLUMNS = {"links": "source, target, capacity, fixed_cost", "demands": "source, target, amount"}
 DEMANDS_IN_A_NAME = re.compile(r"(?<![a-z])(?:demands?|commodities|od[ _-]?matrix|matrix|od(?![a-z]))", re.IGNORECASE)
+LIKE_A_SCENARIO = re.compile(
+    r"winter|summer|spring|autumn|fall|day|night|morning|evening|peak|base|normal|low|mid|medium|high|wet|dry|scenario"
+    r"|case|(19|20)\d\d",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -157,10 +162,7 @@ def _find_by_header(roles: _Roles) -> None:
         ]
         roles.choose(kind, candidates)
         if sheet := roles.chosen.get(kind):
-            notify(
-                f"{roles.where}: {shown(sheet.label)} is read as the {kind} table, because of its header. If that is "
-                f"right, call it {kind} or add {_flag(kind, sheet)}; if not, add --ignore {quote(sheet.label)}."
-            )
+            notify(f"{roles.where}: {shown(sheet.label)} is read as the {kind} table, because of its header.")
 
 
 def _find_scenario_sheets(roles: _Roles) -> None:
@@ -184,17 +186,21 @@ def _find_scenario_sheets(roles: _Roles) -> None:
         if has_demands and any(found.values()):
             notify(
                 f"{roles.where}: the rows of {shown(roles.chosen['demands'].label)} are carried in every scenario, on "
-                "top of its own sheet. If they are a scenario themselves, put its name in that of their sheet."
+                "top of its own sheet."
             )
     elif roles.is_open("demands"):
         found = {sheet: name for sheet, name in sheets.items() if sheet.hints_at("demands") and sheet.is_current}
         if len(set(found.values()) - {""}) < max(len(found), 2):
             return
-        notify(
-            f"{roles.where}: {listed([sheet.label for sheet in found])} are read as scenarios, each of which the "
-            f"design must carry in its turn. For one alone, add {_flag('demands', next(iter(found)))}; a scenarios "
-            "table that lists them ends this note."
-        )
+        labels = listed([sheet.label for sheet in found])
+        if not all(map(LIKE_A_SCENARIO.search, found.values())):
+            raise bad_input(
+                roles.where,
+                f"{labels} could be scenarios, or parts of one list of demands",
+                f"For scenarios, list their names in a scenarios table; for one alone, add "
+                f"{_flag('demands', next(iter(found)))}; for all at once, put their rows in one table",
+            )
+        notify(f"{roles.where}: {labels} are read as scenarios, each of which the design must carry in its turn.")
     else:
         return
     for name in filter(None, dict.fromkeys(found.values())):
@@ -266,7 +272,7 @@ def _require_tables(roles: _Roles, unread: Sequence[str]) -> None:
 
 
 def _why_unread(roles: _Roles, sheet: Sheet) -> str:
-    """Also gives a note, if the sheet could be one of the tables."""
+    """A sheet that could be one of the tables gets a note, or is refused if it may be the one that is meant."""
     instructions = roles.options.instructions
     fitting = [
         kind
@@ -283,11 +289,24 @@ def _why_unread(roles: _Roles, sheet: Sheet) -> str:
     rival = roles.chosen.get(kind)
     if rival:
         why += f", but that is {'the hidden sheet ' * rival.hidden}{shown(rival.label)}"
-    if kind in roles.kinds and kind not in instructions.files:
-        scenario = f"{_flag(f'demands.{_scenario_name(sheet)}', sheet)} makes it a scenario; " * (kind == "demands")
-        notify(
-            f"{roles.where}: {'the hidden sheet ' * sheet.hidden}{shown(sheet.label)} is not read; {why}. "
-            f"To read it{' in its place,' if rival else f', call it {kind} or'} add {_flag(kind, sheet)}; "
-            f"{scenario}--ignore {quote(sheet.label)} ends this note."
+    if kind not in roles.kinds or kind in instructions.files:
+        return why
+    name = "the hidden sheet " * sheet.hidden + shown(sheet.label)
+    # A table that is there under its name beats any other, unless the user sees only the other.
+    is_rival = rival is not None and rival.hidden and sheet.is_current
+    is_missed = rival is None and kind in fitting and not STALE.search(sheet.words) and _would_count(roles, kind)
+    if is_rival or (is_missed and sheet.head.rows[1:]):
+        raise bad_input(
+            roles.where,
+            f"{name} would be left out; {why}",
+            f"To read it, add {_flag(kind, sheet)}; to leave it out, add --ignore {quote(sheet.label)}",
         )
+    notify(f"{roles.where}: {name} is not read; {why}. {_flag(kind, sheet)} reads it.")
     return why
+
+
+def _would_count(roles: _Roles, kind: str) -> bool:
+    """Whether a table of this kind could change the answer."""
+    if kind == "risks":
+        return roles.options.variant(Variant()).protects
+    return kind in ("modules", "paths", "demands") or (kind == "sites" and _lacks_sites(roles))

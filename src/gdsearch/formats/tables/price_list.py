@@ -1,7 +1,6 @@
 """The modules that can be bought for the links."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.fields import require_count
 from gdsearch.formats.tables.columns import ENDS
+from gdsearch.formats.tables.names import spelling_key
 from gdsearch.formats.tables.references import LinkNames
 from gdsearch.formats.tables.rows import Rows, rounded
 
@@ -26,25 +26,29 @@ class Offers:
     module: Ints
     link: Ints
 
-    def linked(self, n_links: int, by_length: bool = False) -> Bools:
-        """The links that have a module, or one whose price depends on their length."""
-        counts = self.modules.numbers("cost_per_length", 0.0)[self.module] != 0 if by_length else slice(None)
+    def linked(self, n_links: int, nonzero: str = "") -> Bools:
+        """The links that have a module, or one with a number other than 0 in this column."""
+        counts = self.modules.numbers(nonzero, 0.0)[self.module] != 0 if nonzero else slice(None)
         return np.bincount(self.link[counts], minlength=n_links) > 0
 
 
 def offers_of(modules: Rows, names: LinkNames, n_links: int) -> Offers:
-    modules = _on_sale(modules.take(modules.active))
-    modules.require_filled("capacity")
-    modules.require_amounts("cost", "cost_per_length")
+    modules = modules.take(modules.active)
+    is_on_sale = _on_sale(modules)
+    modules.require_filled("capacity", is_on_sale)
+    modules.require_amounts("cost", "cost_per_length", "loss_per_length")
     for_all = _for_all(modules, names)
+    _require_link_in_each_row(modules, for_all)
     count, every, offered = 0, np.arange(n_links), []
     for row, is_for_all in enumerate(for_all.tolist()):
-        offered.append(every if is_for_all else names.named_in(modules, row))
+        offered.append(every if is_for_all else np.array(names.named_in(modules, row), dtype=np.int64))
         count += len(offered[-1])
         require_count(modules.place(row), "module", count)
-    _doubt_groups(modules, for_all)
+    for general, own in _same_modules(modules, for_all):  # A link's own price replaces the general one.
+        offered[general] = np.setdiff1d(every, np.concatenate([offered[row] for row in own]))
+    offered = [links if is_sold else every[:0] for links, is_sold in zip(offered, is_on_sale, strict=True)]
     module = np.repeat(np.arange(len(modules)), [len(links) for links in offered])
-    return Offers(modules, for_all, module, np.concatenate([every[:0], *offered]).astype(np.int64))
+    return Offers(modules, for_all, module, np.concatenate([every[:0], *offered]))
 
 
 def add_modules(builder: NetworkBuilder, offers: Offers, links: Rows, lengths: Floats) -> None:
@@ -57,26 +61,18 @@ def add_modules(builder: NetworkBuilder, offers: Offers, links: Rows, lengths: F
     ids, drops = links.ids, modules.numbers("drop_per_length", 0.0).tolist()
     for row, link, cost in zip(module.tolist(), offers.link.tolist(), costs.tolist(), strict=True):
         builder.add_module(places[row], ids[link], capacities[row], cost, names[row], drops[row])
-    _doubt_own_prices(offers, costs, ids)
 
 
-def _on_sale(modules: Rows) -> Rows:
+def _on_sale(modules: Rows) -> Bools:
     """Beside modules that have a price, one that has none cannot be bought."""
     priced = modules.given("cost") | modules.given("cost_per_length")
-    if priced.all():
-        return modules
-    place = modules.first(~priced)
-    if not modules.has("cost") and not modules.has("cost_per_length"):
-        notify(f"{place}: the module has no cost and no cost_per_length, so it is free. Give its price, or write 0.")
-        return modules
-    if not priced.any():
-        raise place.error("no module has a cost or a cost_per_length", "Give their prices, or write 0")
-    n_others = int((~priced).sum()) - 1
-    notify(
-        f"{place}: the module has no cost and no cost_per_length, so it is taken as not on sale"
-        f"{f', like {n_others:,} more' if n_others else ''}. Give its price, or write 0 if it is free."
-    )
-    return modules.take(priced)
+    if not priced.all():
+        place, n_others = modules.first(~priced), int((~priced).sum()) - 1
+        if not priced.any():
+            raise place.error("no module has a cost or a cost_per_length", "Give their prices, or --set modules.cost=0")
+        others = f", like {n_others:,} more" * bool(n_others)
+        notify(f"{place}: the module has no cost and no cost_per_length, so it is taken as not on sale{others}.")
+    return priced
 
 
 def _for_all(modules: Rows, names: LinkNames) -> Bools:
@@ -88,35 +84,21 @@ def _for_all(modules: Rows, names: LinkNames) -> Bools:
     return np.array([source in EVERY_LINK and target in EVERY_LINK for source, target in ends], dtype=bool)
 
 
-def _doubt_groups(modules: Rows, for_all: Bools) -> None:
-    """People write a link once, at the head of its rows."""
+def _require_link_in_each_row(modules: Rows, for_all: Bools) -> None:
+    """People also write a link once, at the head of its rows."""
     links = modules.names("link" if modules.has("link") else "source")
-    if links and not for_all[0] and "" in links:
-        row = links.index("")
-        notify(
-            f"{modules.place(row)}: the module names no link, so it is for every link, and not only for "
-            f"{shown(links[row - 1])} above it. Write the link in each of its rows, or * for every link."
-        )
+    for row in range(1, len(links)):
+        if not links[row] and not for_all[row - 1]:
+            raise modules.place(row).error(
+                f"the module names no link, so it could be for all, or only for {shown(links[row - 1])} above it",
+                "Write the link in each of its rows, or * for every link",
+            )
 
 
-def _doubt_own_prices(offers: Offers, costs: Floats, ids: Sequence[str]) -> None:
-    """A link's own price does not replace the general one, so a higher one has no effect."""
-    if offers.for_all.all() or not offers.for_all.any():
-        return
-    capacities, names = offers.modules.numbers("capacity").tolist(), offers.modules.names("name")
-    has_own = np.isin(offers.link, offers.link[~offers.for_all[offers.module]])
-    alike: dict[tuple[int, float], list[tuple[int, float]]] = defaultdict(list)
-    for row, link, cost in zip(
-        *(array[has_own].tolist() for array in (offers.module, offers.link, costs)), strict=True
-    ):
-        alike[link, capacities[row]].append((row, cost))
-    for (link, _), entries in alike.items():
-        general = [(cost, row) for row, cost in entries if offers.for_all[row]]
-        for row, cost in entries if general else ():
-            if not offers.for_all[row] and cost > min(general)[0]:
-                notify(
-                    f"{offers.modules.place(row)}: the link {shown(ids[link])} has its own price for the module "
-                    f"{shown(names[row] or f'{capacities[row]:g}')}, but can also buy the one for every link in line "
-                    f"{offers.modules.lines[min(general)[1]]}, which is cheaper. Name that one's links to prevent it."
-                )
-                return
+def _same_modules(modules: Rows, for_all: Bools) -> Iterator[tuple[int, list[int]]]:
+    """Each row for every link, with the rows for some links that have its capacity and no other name."""
+    capacities, names = modules.numbers("capacity"), [spelling_key(name) for name in modules.names("name")]
+    for general in np.flatnonzero(for_all).tolist() if not for_all.all() else ():
+        alike = np.flatnonzero(~for_all & (capacities == capacities[general])).tolist()
+        if own := [row for row in alike if names[row] == names[general] or not (names[row] and names[general])]:
+            yield general, own

@@ -9,7 +9,7 @@ from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.fields import Place
 from gdsearch.formats.tables.grid import listed
-from gdsearch.formats.tables.names import near_names, without_decimals
+from gdsearch.formats.tables.names import near_names, one_spelling, spelling_key, without_decimals
 from gdsearch.formats.tables.references import LinkNames
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.words import DASHES, NO_RISK
@@ -34,13 +34,15 @@ def add_risks(builder: NetworkBuilder, risks: Rows | None, links: Rows, names: L
     ]
     for separator in (COMMA, AND, SPACE):
         entries = _split(entries, separator)
-    entries = _with_one_spelling(_without_none(entries, protects))
+    entries = _without_none(entries, protects)
+    meant = one_spelling((entry.name for entry in entries), "risk", (risks or links).where)
+    entries = [entry._replace(name=meant[entry.name]) for entry in entries]
     ids = links.ids if entries else []
     for place, name, own in entries:
         for link in own:
             builder.add_risk(place, name, ids[link])
     if protects:
-        _doubt_spelling(entries)
+        _refuse_slips(entries)
 
 
 def _stated(risks: Rows | None, links: Rows, names: LinkNames) -> Iterator[tuple[Place, str, Sequence[int]]]:
@@ -56,7 +58,7 @@ def _stated(risks: Rows | None, links: Rows, names: LinkNames) -> Iterator[tuple
         # Where links have numbers for their risks and none is left empty, the commonest, 0, stands for none.
         zero_is_none = bool(texts) and "" not in texts and Counter(texts).most_common(1)[0][0] == "0"
         if zero_is_none:
-            notify(f"{links.where}: a risk of 0 is taken as none. If it is one, give it another name.")
+            notify(f"{links.where}: a risk of 0 is taken as none.")
         yield from (
             (links.place(row), text, [row])
             for row, text in enumerate(texts)
@@ -71,19 +73,10 @@ def _unbracketed(text: str) -> str:
     return ";".join(part.strip(" '\"") for part in text[1:-1].split(","))
 
 
-def _key(name: str) -> str:
-    """Spellings that differ in case, spaces or hyphens have one key. A mark between digits tells names apart."""
-    return (
-        re.sub(r"(?<!\d)[\s_-]+(?=.)|(?<=\d)[\s_-]+(?=\D)", "", without_decimals(name).casefold())
-        if name[:1] != "-"
-        else name
-    )
-
-
 def _members(entries: Sequence[Entry]) -> dict[str, set[int]]:
     members: dict[str, set[int]] = defaultdict(set)
     for entry in entries:
-        members[_key(entry.name)].update(entry.links)
+        members[spelling_key(entry.name)].update(entry.links)
     return members
 
 
@@ -99,9 +92,9 @@ def _split(entries: Sequence[Entry], separator: re.Pattern[str]) -> list[Entry]:
             or without_decimals(entry.name) != entry.name
         ):
             continue
-        known = [_key(part) in members for part in parts]
+        known = [spelling_key(part) in members for part in parts]
         # A risk of one link protects nothing, so that is hardly what was meant.
-        is_lone = len(members[_key(entry.name)]) == 1
+        is_lone = len(members[spelling_key(entry.name)]) == 1
         if separator is SPACE:
             are_codes = all(re.search(r"\d", part) for part in parts)
             is_list = all(known) or (are_codes and (any(known) or is_lone))
@@ -109,10 +102,7 @@ def _split(entries: Sequence[Entry], separator: re.Pattern[str]) -> list[Entry]:
             is_list = any(known) or (separator is COMMA and is_lone)
         if is_list:
             if not several:
-                notify(
-                    f"{entry.place}: {shown(entry.name)} is read as the risks {listed(parts)}, and likewise in other "
-                    "rows. If it is one, rename it; a ; between risks leaves no doubt."
-                )
+                notify(f"{entry.place}: {shown(entry.name)} is read as the risks {listed(parts)}, and likewise below.")
             several[entry.name] = parts
     return [entry._replace(name=name) for entry in entries for name in several.get(entry.name, [entry.name])]
 
@@ -120,31 +110,18 @@ def _split(entries: Sequence[Entry], separator: re.Pattern[str]) -> list[Entry]:
 def _without_none(entries: Sequence[Entry], protects: bool) -> list[Entry]:
     words = (entry for entry in entries if entry.name.casefold() in NO_RISK and entry.name not in ("", *DASHES))
     if protects and (entry := next(words, None)):
-        notify(f"{entry.place}: {shown(entry.name)} is taken to say that a link has no risk. If it is one, rename it.")
+        notify(f"{entry.place}: {shown(entry.name)} is taken to say that a link has no risk.")
     return [entry for entry in entries if entry.name.casefold() not in NO_RISK]
 
 
-def _with_one_spelling(entries: Sequence[Entry]) -> list[Entry]:
-    first: dict[str, str] = {}
-    meant = [first.setdefault(_key(entry.name), entry.name) for entry in entries]
-    for entry, name in zip(entries, meant, strict=True):
-        if without_decimals(entry.name) != without_decimals(name):
-            notify(
-                f"{entry.place}: {shown(entry.name)} is taken as the risk {shown(name)}, and likewise for other "
-                "spellings. If they differ, rename one."
-            )
-            break
-    return [entry._replace(name=name) for entry, name in zip(entries, meant, strict=True)]
-
-
-def _doubt_spelling(entries: Sequence[Entry]) -> None:
+def _refuse_slips(entries: Sequence[Entry]) -> None:
     """A risk of one link adds nothing to that link's own failure, so its name is suspect."""
     members = _members(entries)
     places = {entry.name: entry.place for entry in entries}
-    lone = [name for name in places if len(members[_key(name)]) == 1]
+    lone = [name for name in places if len(members[spelling_key(name)]) == 1]
     within = ((name, part) for name in lone for part in name.split() if part != name and part in places)
     if near := next(near_names(lone, places), None) or next(within, None):
-        notify(
-            f"{places[near[0]]}: the risk {shown(near[0])} has only one link, and its name is nearly {shown(near[1])}. "
-            "If they are one risk, spell them alike; put a ; between two risks."
+        raise places[near[0]].error(
+            f"the risk {shown(near[0])} has only one link, and its name is nearly {shown(near[1])}",
+            "If they are one risk, spell them alike; if two, rename one, or put a ; between two risks of a link",
         )

@@ -45,6 +45,10 @@ class Rows:
         """The flag that leaves the column out, if there is one."""
         return f"--ignore {quote(f'{self.name}.{self.heading(role)}')}" if self.heading(role) else ""
 
+    def flag(self, role: str) -> str:
+        """The flag which says that the column is meant as it is read."""
+        return f"--column {quote(f'{self.name}.{role}={self.heading(role)}')}"
+
     def places(self) -> Iterator[Place]:
         return map(Place, repeat(self.where), self.lines.tolist(), repeat(self.noun))
 
@@ -118,9 +122,10 @@ class Tables:
     from_map: bool = False
     distance_scale: float = 1.0  # Lengths to a km, or to a unit of x and y.
     medium: Medium | None = None
+    yearly: frozenset[tuple[str, str]] = frozenset()  # The kind and the role of prices that became present values.
 
 
-def rounded(numbers: Floats) -> Floats:
-    """To 15 digits, so that 1.1 Gbps is 1100 Mbps, and 20 + 0.2 * 53 is 30.6, and not a hair more or less."""
+def rounded(numbers: Floats, digits: int = 15) -> Floats:
+    """So that 1.1 Gbps is 1100 Mbps, and 20 + 0.2 * 53 is 30.6, and not a hair more or less."""
     distinct, which = np.unique(numbers, return_inverse=True)
-    return np.array([float(f"{number:.15g}") for number in distinct.tolist()])[which]
+    return np.array([float(f"{number:.{digits}g}") for number in distinct.tolist()])[which]

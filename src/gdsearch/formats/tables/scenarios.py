@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.tables.columns import ENDS
-from gdsearch.formats.tables.names import Ids, look_alikes
+from gdsearch.formats.tables.names import Ids, look_alikes, near_names, one_spelling, spelling_key
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.words import DASHES
 
@@ -18,6 +19,10 @@ EVERY_SCENARIO = ("", "*", "all", *DASHES)
 def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
     """Those of every sheet, each row with its id. The key of a scenario's own sheet is as in demands.winter."""
     tables = [rows["demands"]] if "demands" in rows else []
+    unnamed = [table.take(table.active) for table in tables if not table.heading("id") and table.noun == "line"]
+    for table in unnamed:
+        _require_ids_of_customers(table)
+    always = {ends for table in unnamed for ends in zip(*map(table.names, ENDS), strict=True)}
     taken = {name for table in tables for name in table.ids}
     numbers: dict[tuple[tuple[str, str], int], str] = {}
     fresh = (name for name in map(str, range(1, 2**31)) if name not in taken)
@@ -32,6 +37,11 @@ def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
             seen[ends] += 1
             if table.is_matrix and ends[0] == ends[1]:
                 continue
+            if ends in always and not table.heading("id"):
+                raise table.place(row).error(
+                    f"{tables[0].where} has a row with the same ends, which this one could add to or replace",
+                    "Rows there are in every scenario; give them a column id to have both, or move them to each sheet",
+                )
             demand = (ends, seen[ends])
             if not ids[row] and demand not in numbers:
                 numbers[demand] = next(fresh)
@@ -46,17 +56,22 @@ def add_scenarios(builder: NetworkBuilder, listed: Rows | None, demands: Sequenc
     named = {name: table.place(row) for table in demands[::-1] for name, row in _first_rows(table).items()}
     order = list(dict.fromkeys(name for table in demands for name in _first_rows(table)))
     if listed is None:
-        for name in order:
+        meant = one_spelling(order, "scenario", demands[0].where if demands else "")
+        distinct = list(dict.fromkeys(meant.values()))
+        for one, other in chain(look_alikes(distinct), near_names(distinct, distinct)):
+            raise named[other].error(
+                f"{shown(one)} and {shown(other)} could be one scenario or two",
+                "Spell them alike, or list both in a scenarios table",
+            )
+        for name in distinct:
             builder.add_scenario(named[name], name)
-        if alike := next(look_alikes(order), None):
-            notify(f"{named[alike[1]]}: {shown(alike[0])} and {shown(alike[1])} are taken as two different scenarios.")
-        return demands
+        return _respelled(demands, meant)
     listed.require_filled("scenario")
     if listed.given("weight").any():
         listed.require_filled("weight", listed.active)
     known = Ids(listed.names("scenario"))
-    spelled = {name.casefold(): name for name in known}
-    meant = {name: known[name] if name in known else spelled.get(name.casefold(), name) for name in order}
+    spelled = {spelling_key(name): name for name in known}
+    meant = {name: known[name] if name in known else spelled.get(spelling_key(name), name) for name in order}
     active = listed.take(listed.active)
     for place, name, weight in zip(
         active.places(), active.names("scenario"), active.numbers("weight", 1.0).tolist(), strict=True
@@ -65,12 +80,26 @@ def add_scenarios(builder: NetworkBuilder, listed: Rows | None, demands: Sequenc
     idle = set(known) - set(active.names("scenario"))
     if unused := [name for name in active.names("scenario") if name not in meant.values()]:
         notify(f"{listed.where}: no demand names the scenario {shown(unused[0])}, so it has only those that name none.")
-    demands = [
-        table.with_columns(scenario=[meant.get(name, "") for name in table.names("scenario")]) for table in demands
-    ]
+    demands = _respelled(demands, meant)
     return [
         table.take(np.array([name not in idle for name in table.names("scenario")], dtype=bool)) for table in demands
     ]
+
+
+def _respelled(demands: Sequence[Rows], meant: Mapping[str, str]) -> list[Rows]:
+    return [table.with_columns(scenario=[meant.get(name, "") for name in table.names("scenario")]) for table in demands]
+
+
+def _require_ids_of_customers(demands: Rows) -> None:
+    """Only an id makes one demand of a customer's rows, with one revenue."""
+    first: dict[tuple[str, ...], str] = {}
+    ends, scenarios = list(zip(*map(demands.names, ENDS), strict=True)), demands.names("scenario")
+    for row in np.flatnonzero(demands.given("revenue")).tolist():
+        if first.setdefault(ends[row], scenarios[row]) != scenarios[row]:
+            raise demands.place(row).error(
+                "a row of another scenario has the same ends, so this could be the same customer or a second revenue",
+                "Add a column id, and give the rows of one customer the same id",
+            )
 
 
 def _first_rows(demands: Rows) -> dict[str, int]:

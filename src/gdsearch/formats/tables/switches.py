@@ -8,14 +8,14 @@ from gdsearch.arrays import Floats
 from gdsearch.errors import notify, shown
 from gdsearch.formats.tables.columns import ENDS, NEGATIONS, SWITCHES, plain
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.words import DASHES, NO, NOT_GIVEN, OWN_ANSWERS, TICKS, YES
+from gdsearch.formats.tables.words import NO, OWN_ANSWERS, UNSAID, YES
 
-UNSAID = ("", *DASHES, *NOT_GIVEN)
 VAGUE = ("status", "direction")  # Under these headings, one unknown word shows that the column is something else.
+YES_BY_DEFAULT = ("active", "protected")
 KEPT_WHEN_OFF = ("id", *ENDS, "node", "group", "scenario", "active")  # Other tables may still refer to such a row.
 
 
-def with_switches(table: Table) -> Table:
+def with_switches(table: Table, protects: bool) -> Table:
     """People keep columns under these names for other ends too, so one that holds no answers is left unused."""
     for role in [role for role in SWITCHES if role in table]:
         heading = table.columns[role]
@@ -23,12 +23,12 @@ def with_switches(table: Table) -> Table:
         known = [_answer(role, heading.word, word) is not None for word in words]
         if words and not heading.said and not (all(known) if heading.word in VAGUE else any(known)):
             table = table.without_role(role)
-        elif heading.word != plain(role) and words:
+            continue
+        if heading.word != plain(role) and words:
             opposite = "the opposite of " * (heading.word in NEGATIONS)
-            notify(
-                f"{table.grid.where}: the column {shown(heading.text)} is read as {opposite}{role}. "
-                f"If it means something else, add {table.ignoring(heading)}."
-            )
+            notify(f"{table.grid.where}: the column {shown(heading.text)} is read as {opposite}{role}.")
+        if protects or role != "protected":
+            _refuse_idle_ticks(table, role)
     return _with_idle_rows_emptied(table) if "active" in table else table
 
 
@@ -40,10 +40,20 @@ def answers_of(table: Table, role: str) -> Floats:
     for text, answer in answers.items():
         if answer is None:
             raise table.place_of(texts.index(text)).error(f"{role} is {shown(text)}", "Write yes or no")
-    # Where the rows that are in use are ticked, the others are not.
-    only_ticks = role == "active" and bool(answers) and all(words[text] in TICKS for text in answers)
-    unsaid = float(heading.word in NEGATIONS) if only_ticks else np.nan
-    return np.array([answers.get(text, unsaid) for text in texts], dtype=float)
+    return np.array([answers.get(text, np.nan) for text in texts], dtype=float)
+
+
+def _refuse_idle_ticks(table: Table, role: str) -> None:
+    """Where rows are ticked for what holds anyway, an empty cell could mean the opposite."""
+    answers, heading = answers_of(table, role), table.columns[role]
+    is_unsaid = np.isnan(answers)
+    is_usual = (answers[~is_unsaid] == (role in YES_BY_DEFAULT)).all()
+    are_ticks = (role in YES_BY_DEFAULT) != (heading.word in NEGATIONS)
+    if is_unsaid.any() and not is_unsaid.all() and is_usual and are_ticks:
+        raise table.place_of(int(is_unsaid.argmax())).error(
+            f"{shown(heading.text)} is empty here and yes in other rows, so this could be yes or no",
+            f"Fill it in, or add --set {table.name}.{role}=yes or =no for the empty cells",
+        )
 
 
 def _answer(role: str, heading: str, word: str) -> bool | None:
@@ -55,14 +65,8 @@ def _answer(role: str, heading: str, word: str) -> bool | None:
 
 def _with_idle_rows_emptied(table: Table) -> Table:
     """What else stands in a row that is not active does not matter."""
-    answers, heading = answers_of(table, "active"), table.columns["active"]
-    is_off = (answers == 0).tolist()
+    is_off = (answers_of(table, "active") == 0).tolist()
     if not any(is_off):
-        if np.isnan(answers).any() and (answers == 1).any() and heading.word not in NEGATIONS:
-            notify(
-                f"{table.place_of(int(np.isnan(answers).argmax()))}: {shown(heading.text)} is empty, which is taken "
-                f"as yes. If it means no, add --set {table.name}.active=no."
-            )
         return table
     for role in [role for role in table.columns if role not in KEPT_WHEN_OFF]:
         table = table.with_cells(role, ["" if off else cell for cell, off in zip(table[role], is_off, strict=True)])

@@ -14,6 +14,7 @@ from gdsearch.formats.tables.columns import (
     COLUMNS,
     ENDS,
     MOST_COLUMNS,
+    SWITCHES,
     Heading,
     is_numeric,
     lacking,
@@ -34,6 +35,7 @@ from gdsearch.formats.tables.grid import (
     listed,
 )
 from gdsearch.formats.tables.units import is_unit
+from gdsearch.formats.tables.words import UNSAID
 
 
 @dataclass(frozen=True)
@@ -178,13 +180,15 @@ def with_values(table: Table, said: Said) -> Table:
     for role, text in said.values.items():
         # A number is given as programs write it, whatever the decimal mark of the file.
         value: Cell = float(text) if is_numeric(table.kind, role) and PLAIN_NUMBER.fullmatch(text) else text
-        empty = table[role].count("")
+        is_name = not is_numeric(table.kind, role) and role not in SWITCHES
+        blanks = {cell for cell in set(table[role]) if as_text(cell).casefold() in ("", *(() if is_name else UNSAID))}
+        empty = sum(cell in blanks for cell in table[role])
         if not empty and len(table) and role in table:
             notify(
                 f"{table.grid.where}: --set {table.name}.{role} changes nothing, since every row has its own value. "
                 f"To replace them all, add {table.ignoring(table.columns[role])}."
             )
-        cells = [value if cell == "" else cell for cell in table[role]]
+        cells = [value if cell in blanks else cell for cell in table[role]]
         table = table.with_cells(role, cells, f"set to {text} in {empty:,} of {len(table):,} rows")
     return table
 

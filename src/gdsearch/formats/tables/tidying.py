@@ -8,11 +8,11 @@ from gdsearch.formats.fields import Place, require_count
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of, roles_of
-from gdsearch.formats.tables.grid import HEADER_WITHIN, Grid, columns_of, fits, header_of, squeezed
+from gdsearch.formats.tables.grid import HEADER_WITHIN, Grid, columns_of, fits, has_number, header_of, squeezed
 from gdsearch.formats.tables.matrix import matrix_table
 from gdsearch.formats.tables.media.columns import require_sizes
 from gdsearch.formats.tables.table import Table, as_texts, find_table, require_roles, with_values
-from gdsearch.formats.tables.totals import is_only_total, without_totals
+from gdsearch.formats.tables.totals import is_only_total, sums_rows_above, unclear_total, without_totals
 from gdsearch.formats.tables.unused import is_misspelt
 from gdsearch.formats.tables.words import ANY_SITE
 from gdsearch.network.problem.account import ReadAs
@@ -74,7 +74,7 @@ def in_use(grids: Mapping[str, Grid], options: ReadOptions, protects: bool) -> t
         if kind not in grids or is_needed or said or kind in options.instructions.files:
             continue
         grid = grids[kind]
-        is_price_list = kind == "modules" and columns_of(grid, kind) & {"link", "cost", "cost_per_length"}
+        is_price_list = kind == "modules" and any(has_number(as_texts(cells)) for _, cells in grid.rows[1:])
         if len(grid.rows) < 2 or not (fits(grid, kind) or is_price_list):
             why = f"it has no rows under a header with {' and '.join(COLUMNS[kind].required)}"
             notify(f"{kept.pop(kind).where} is ignored, since {why}.")
@@ -83,7 +83,7 @@ def in_use(grids: Mapping[str, Grid], options: ReadOptions, protects: bool) -> t
     has_scenarios = any(key != "demands" or _names_scenarios(grids[key], about_demands) for key in demand_keys(grids))
     if "scenarios" in grids and not has_scenarios:
         grid, why = kept.pop("scenarios"), "no demand is given for a scenario"
-        notify(f"{grid.where} is ignored, since {why}. Give the demands a column scenario, or a sheet for each.")
+        notify(f"{grid.where} is ignored, since {why}.")
         unused.append(ReadAs(grid.label or grid.where, "", "", why))
     return kept, unused
 
@@ -197,14 +197,16 @@ def _price_list(grid: Grid, said: Said, medium: str | None) -> Found:
 
 
 def _without_labelled_totals(table: Table) -> Found:
-    """Where no key tells a row from a total, only the word counts."""
-    labels = {
-        cell
-        for column in table.cells
-        for cell in set(column)
-        if is_only_total(cell) and squeezed(cell) not in NO_TOTALS[table.kind]
-    }
-    rows = {row for row in range(len(table) if labels else 0) if not labels.isdisjoint(table.row(row))}
+    """Where no key tells a row from a total, its first word and its sums must."""
+    labels = {cell for column in table.cells for cell in set(column) if is_only_total(cell)}
+    rows = set()
+    for row in range(len(table) if labels else 0):
+        label = next(cell for cell in table.row(row) if cell != "")
+        if label not in labels or squeezed(label) in NO_TOTALS[table.kind]:
+            continue
+        if table["capacity"][row] != "" and not sums_rows_above(table, row):
+            raise unclear_total(table, row, str(label))
+        rows.add(row)
     return table.without_rows(rows), [table.lines[row] for row in sorted(rows)]
 
 

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 
+from gdsearch.errors import InputError, shown
 from gdsearch.formats.tables.columns import ENDS, is_numeric
 from gdsearch.formats.tables.grid import Cell, as_text
 from gdsearch.formats.tables.numbers import PATTERNS, parse
@@ -64,23 +65,37 @@ def _nodes_of_links(table: Table, links: Sequence[Sequence[str]]) -> Set[str]:
     uses = Counter(name for ends in links if _are_filled(ends) and len(set(ends)) > 1 for name in ends)
     # In a last row such as 'Total, all links, 30', only the sums show that this is no link.
     labels = [name for name in links[-1] if uses[name] == 1 and is_only_total(name)] if links[2:] else []
-    return uses.keys() - (labels if labels and _sums_the_rest(table) else ())
+    return uses.keys() - (labels if labels and sums_rows_above(table, len(table) - 1) else ())
 
 
 def _is_row_of_totals(table: Table, row: int, ends: Sequence[str], nodes: Set[str]) -> bool:
-    if not any(ends) and row == len(table) - 1 and _sums_the_rest(table):
+    if not any(ends) and row == len(table) - 1 and sums_rows_above(table, row):
         return True
     strangers = [name for name in ends if name not in nodes and _are_filled([name])]
-    if len(ends) > 1 and _are_filled(ends):
-        return any(map(is_only_total, strangers))
-    first = next((cell for cell in table.row(row) if cell != ""), "")
-    return any(map(is_total, strangers or {as_text(first)} - nodes))
+    if any(map(is_only_total, strangers)):
+        return True
+    label = next((as_text(cell) for cell in table.row(row) if cell != ""), "")
+    if strangers:  # Such as 'Subtotal north', but not a Total Refinery whose node is missing.
+        return any(map(is_total, strangers)) and not _are_filled(ends[1:] or [""]) and sums_rows_above(table, row)
+    if nodes.isdisjoint(ends):
+        return is_total(label)
+    if is_only_total(label) and label not in nodes:
+        raise unclear_total(table, row, label)
+    return False
+
+
+def unclear_total(table: Table, row: int, label: str) -> InputError:
+    cause = f"{shown(label)} could be a name, or mark a row of totals"
+    return table.place_of(row).error(cause, "Give the row another name, or remove it")
 
 
 def _are_filled(names: Sequence[str]) -> bool:
     return all(name and name not in DASHES for name in names)
 
 
-def _sums_the_rest(table: Table) -> bool:
-    columns = [table[role] for role in table.columns if is_numeric(table.kind, role) and table[role][-1] != ""]
-    return bool(columns) and all(adds_up(cells[-1], cells[:-1]) for cells in columns)
+def sums_rows_above(table: Table, row: int) -> bool:
+    """All of them, or those since the last total."""
+    columns = [table[role] for role in table.columns if is_numeric(table.kind, role) and table[role][row] != ""]
+    since = next((above + 1 for above in reversed(range(row)) if any(map(is_total, table.row(above)))), 0)
+    sums = (all(adds_up(cells[row], cells[first:row]) for cells in columns) for first in {0, since})
+    return bool(columns) and any(sums)

@@ -9,12 +9,13 @@ PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12, "p": 1e15}
 SPELLED_PREFIXES = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
 PLAIN_NUMBERS = "plain numbers"  # Money in no stated currency, and not in thousands.
 MULTIPLES = {
-    "plainnumber": 1.0,
+    **dict.fromkeys(("plainnumber", "money"), 1.0),
     **dict.fromkeys(("k", "thousand", "tsd", "000"), 1e3),
     **dict.fromkeys(("m", "mn", "mm", "mio", "mln", "million"), 1e6),
     **dict.fromkeys(("bn", "billion"), 1e9),
 }
 DAY = 86400.0
+YEAR = 365 * DAY
 PERIODS = {
     word: seconds
     for words, seconds in (
@@ -23,8 +24,8 @@ PERIODS = {
         ("h hr hour", 3600.0),
         ("d day", DAY),
         ("wk week", 7 * DAY),
-        ("mo month", 365 * DAY / 12),
-        ("a y yr year annum", 365 * DAY),
+        ("mo month", YEAR / 12),
+        ("a y yr year annum jahr", YEAR),
     )
     for word in words.split()
 }
@@ -58,6 +59,10 @@ REMARK = re.compile(
     r"|duplex|length|distance|per (direction|link|module)|(19|20)\d\d)\b\.?",
     re.IGNORECASE,
 )
+RECURRING = {
+    "year": re.compile(r"\b(annual(ly)?|yearly|jährlich|p\. ?a\b\.?)", re.IGNORECASE),
+    "month": re.compile(r"\bmonthly\b", re.IGNORECASE),
+}
 PER = re.compile(r"/|\bper\b", re.IGNORECASE)
 
 
@@ -93,7 +98,7 @@ def is_unit(text: str, family: str | None = None) -> bool:
 def parse_unit(text: str) -> Unit | None:
     """The unit of a quantity; None if the text names none."""
     text = _without_remarks(text)
-    if not text:
+    if not text or text.startswith("/"):
         return None
     if data := _data_unit(text):
         return data
@@ -120,9 +125,17 @@ def parse_price(text: str) -> tuple[Unit | None, Unit | None]:
         per = parse_unit("/".join(below))
         if per and per.family != "bit rate":  # A price for each tonne a day.
             per = parse_unit("/".join([*below, period]))
-        elif money:
+        else:
+            money = money or Unit(PLAIN_NUMBERS, "money", 1.0)
             money = replace(money, text=f"{money.text}/{period}", period=PERIODS[_singular(period)])
     return money, per
+
+
+def period_in(heading: str) -> float | None:
+    """In seconds, of a heading such as annual_revenue or cost per month."""
+    words = heading.replace("_", " ")
+    periods = (period for period, own in RECURRING.items() if own.search(words) or f"per {period}" in words.casefold())
+    return PERIODS.get(next(periods, ""))
 
 
 def without_multiple(text: str) -> str:
@@ -159,7 +172,11 @@ def price_factor(text: str, common: str) -> float | None:
 
 def _without_remarks(text: str) -> str:
     parts = (REMARK.sub("", part.replace("_", " ")).strip() for part in re.split(r";|,(?!000)", text))
-    return next((re.sub(r"^in\s+", "", " ".join(part.split())) for part in parts if part), "")
+    unit = next((re.sub(r"^in\s+", "", " ".join(part.split())) for part in parts if part), "")
+    for period, words in RECURRING.items():
+        if words.search(unit):
+            return f"{words.sub('', unit).strip()}/{period}"
+    return unit
 
 
 def _data_unit(text: str) -> Unit | None:

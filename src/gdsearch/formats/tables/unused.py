@@ -9,14 +9,17 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from gdsearch.errors import notify, shown
+from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.cell_units import is_unit_of, split_quantity
 from gdsearch.formats.tables.columns import (
     COLUMNS,
+    MEDIA_COLUMNS,
     SWITCHES,
     TREE_LIMITS,
     Heading,
@@ -25,7 +28,7 @@ from gdsearch.formats.tables.columns import (
     plain,
     roles_of,
 )
-from gdsearch.formats.tables.grid import listed
+from gdsearch.formats.tables.grid import MOST_NAMED, listed
 from gdsearch.formats.tables.identities import is_index
 from gdsearch.formats.tables.numbers import parse
 from gdsearch.formats.tables.risk_columns import forms_groups
@@ -74,7 +77,7 @@ class _Unread:
     table: Table
     heading: Heading
     tables: Mapping[str, Table]
-    protects: bool
+    options: ReadOptions
 
     @cached_property
     def cells(self) -> list[str]:
@@ -97,6 +100,10 @@ class _Unread:
         bare = (parts[0] if self._has_unit(parts := split_quantity(text)) and parts else text for text in self.texts)
         numbers = [1 if text.casefold() in UNLIMITED else parse(text, ".") or parse(text, ",") for text in bare]
         return any(numbers) and 2 * numbers.count(None) <= len(numbers)
+
+    @property
+    def protects(self) -> bool:
+        return self.options.protection not in (None, "none")
 
     @property
     def has_answers(self) -> bool:
@@ -122,19 +129,24 @@ class _Unread:
         return parts is not None and (is_unit_of("money", parts[1]) or is_unit_of("flow", parts[1]))
 
 
-def with_unused_settled(table: Table, rows: Rows, tables: Mapping[str, Table], protects: bool) -> Table:
+def with_unused_settled(table: Table, rows: Rows, tables: Mapping[str, Table], options: ReadOptions) -> Table:
     """Gives each unused heading its remark, unless it is refused."""
-    unused, unknown = [], []
+    unused, unknown, suspects = [], [], []
     for heading in table.unused:
-        column = _Unread(table, heading, tables, protects)
+        column = _Unread(table, heading, tables, options)
         if heading.said:
             unused.append(heading)
         elif is_index(table, heading):
             unused.append(replace(heading, remark="it numbers the rows"))
+        elif suspicion := _suspicion(column, rows):
+            suspects.append((heading, suspicion))
         else:
-            _guard(column, rows)
             unused.append(replace(heading, remark="no heading that is known" if column.texts else "empty"))
             unknown.append(heading.text or f"number {heading.at + 1}, which has no heading")
+    if suspects:
+        causes = (f"the column {shown(own.text)} would be left out, but looks like {why.what}" for own, why in suspects)
+        remedies = (_remedy(table, *suspect) for suspect in suspects)
+        raise table.place.error(", and ".join(islice(causes, MOST_NAMED)), ". ".join(islice(remedies, MOST_NAMED)))
     if unknown:
         naming = f" --column {table.name}.ROLE=HEADING reads one." * bool(table.grid.layer)
         notify(f"{table.grid.where}: ignoring the unknown column{'s' * bool(unknown[1:])} {listed(unknown)}.{naming}")
@@ -145,13 +157,14 @@ def is_misspelt(heading: Heading, role: str) -> bool:
     return difflib.SequenceMatcher(None, heading.word, plain(role)).ratio() >= MISSPELT_FROM
 
 
-def _guard(column: _Unread, rows: Rows) -> None:
-    table, heading = column.table, column.heading
+def _suspicion(column: _Unread, rows: Rows) -> Suspicion | None:
     tests = (_as_revenue, _as_price, _as_slip, _as_rival, _as_capacity, _as_weight) if column.has_numbers else ()
     suspicions = (test(column) for test in (*tests, _as_risk, _as_unit, _as_direction, _as_switch, _as_scenario))
     suspicion = next(filter(None, suspicions), None) if column.texts else None
-    if suspicion is None or (column.has_numbers and _repeats_what_is_read(column, rows)):
-        return
+    return None if suspicion and column.has_numbers and _repeats_what_is_read(column, rows) else suspicion
+
+
+def _remedy(table: Table, heading: Heading, suspicion: Suspicion) -> str:
     if suspicion.role not in roles_of(table.kind, bool(table.grid.layer)):
         remedy = suspicion.remedy
     elif suspicion.role in table and (read := table.columns[suspicion.role].text):
@@ -159,10 +172,7 @@ def _guard(column: _Unread, rows: Rows) -> None:
         remedy += f" {table.ignoring(table.columns[suspicion.role])}"
     else:
         remedy = f"If it is the {suspicion.role}, add {table.flag(suspicion.role, heading)}"
-    raise table.place.error(
-        f"the column {shown(heading.text)} would be left out, but looks like {suspicion.what}",
-        f"{remedy}; if it does not matter, add {table.ignoring(heading)}",
-    )
+    return f"{remedy}; if it does not matter, add {table.ignoring(heading)}"
 
 
 def _repeats_what_is_read(column: _Unread, rows: Rows) -> bool:
@@ -204,15 +214,25 @@ def _as_price(column: _Unread) -> Suspicion | None:
 
 
 def _as_slip(column: _Unread) -> Suspicion | None:
-    table = column.table
-    for kind, schema in COLUMNS.items():
-        role = schema.ranks.get(column.heading.word, ("",))[0]
-        if role in TREE_LIMITS and role not in table and not (column.is_attribute and table.kind == "links"):
+    """A column that is misspelt, or that belongs in another table."""
+    table, options, word = column.table, column.options, column.heading.word
+    idle = (*(() if options.medium else MEDIA_COLUMNS), *(() if options.loss_price else ("loss_per_length",)))
+    rules = {*TREE_LIMITS, *MEDIA_COLUMNS, "loss_per_length"}.difference(idle, table.columns)
+    for kind, schema in (
+        COLUMNS.items() if len(word) > 1 and not (column.is_attribute and table.kind == "links") else ()
+    ):
+        if (role := schema.ranks.get(word, ("",))[0]) in rules:
             return Suspicion(f"the {role} of the {kind}", role, f"Give it in the {kind} table")
     for role in roles_of(table.kind, bool(table.grid.layer)):
-        is_open = role not in table and is_numeric(table.kind, role) and len(role) > 4
-        if is_open and column.heading.word != plain(role) and is_misspelt(column.heading, role):
+        is_open = role not in table and role not in idle and is_numeric(table.kind, role) and len(role) > 4
+        if is_open and word != plain(role) and is_misspelt(column.heading, role):
             return Suspicion(f"a misspelling of {role}", role)
+    if options.medium and table.kind == "demands" and column.is_called("pressure|voltage|drop"):
+        role = "min_pressure" if options.medium == "water" else "max_drop"
+        return None if role in table else Suspicion("a limit", role)
+    if options.medium and table.kind == "links" and column.is_called(r"\b(dn|size)\b|existing (diam|curr)"):
+        role = "current" if options.medium == "power" else "diameter"
+        return None if role in table else Suspicion("the size of what exists", role)
     return None
 
 
@@ -266,13 +286,13 @@ def _as_unit(column: _Unread) -> Suspicion | None:
     table = column.table
     if table.kind in ("risks", "scenarios") or (column.is_attribute and not column.is_called(UNIT)):
         return None
-    are_known = all(is_unit_of("flow", text) and is_unit(text) for text in column.texts)
+    are_known = all(len(text) > 1 and is_unit_of("flow", text) and is_unit(text) for text in column.texts)
     if column.is_called(UNIT):
         are_known = all(map(is_unit, column.texts))
     are_words = column.heading.word in ("unit", "units", "uom") and all(map(str.isalpha, column.entries))
     differ = len({entry.removesuffix("s") for entry in column.entries}) > 1
     others_state_one = any(heading.unit for other in column.tables.values() for heading in other.columns.values())
-    if (are_known and (differ or others_state_one)) or (are_words and differ and not column.is_attribute):
+    if (are_known or (are_words and not column.is_attribute)) and (differ or others_state_one):
         role = "currency" if is_unit(column.texts[0], "money") else "unit"
         return Suspicion("a unit", role, "State the unit in the heading that it belongs to")
     return None

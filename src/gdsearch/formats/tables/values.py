@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,14 @@ from numpy.typing import NDArray
 
 from gdsearch.arrays import Floats
 from gdsearch.errors import notify, shown
-from gdsearch.formats.fields import Place, clean_name
+from gdsearch.formats.fields import clean_name
 from gdsearch.formats.tables.columns import PRICES, SWITCHES, Heading, is_numeric
 from gdsearch.formats.tables.grid import Cell, Faulty, as_text
 from gdsearch.formats.tables.numbers import (
-    assumed_mark,
+    ambiguity,
     evident_mark,
     is_ambiguous,
-    note_ambiguous,
+    is_unusual,
     parse,
     plain_numbers,
     said_mark,
@@ -25,7 +26,6 @@ from gdsearch.formats.tables.numbers import (
 from gdsearch.formats.tables.rows import Rows, rounded
 from gdsearch.formats.tables.switches import answers_of
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.units import is_unit
 from gdsearch.formats.tables.words import DASHES, ERRORS, NOT_GIVEN, NOTHING, UNLIMITED
 
 MAY_BE_UNLIMITED = (
@@ -38,6 +38,7 @@ MAY_BE_UNLIMITED = (
     "max_drop",
     "max_links",
 )
+FAR_APART = 30  # Numbers that differ by more are nearer to a factor of 1000 than of 1.
 LABELS = ("name", "risk", "risks", "feature", "scenario")
 
 
@@ -65,9 +66,10 @@ def decimal_marks(tables: Mapping[str, Table], decimal: str | None) -> dict[str,
         # Only a table that was saved the same way says anything about this one.
         alike = {mark for other, mark in evident.items() if mark and tables[other].grid.delimiter == delimiter}
         mark = evident[kind] or (alike.pop() if len(alike) == 1 else None)
-        marks[kind] = mark or assumed_mark(_ambiguous_numbers(table), delimiter)
-        if marks[kind] == "." and (mark or delimiter != "\t"):
-            _doubt_thousands(table, is_evident=mark is not None)
+        marks[kind] = mark or "."
+        for role in _numeric_headings(table) if mark != "," else ():
+            if cell := _unclear_number(table, role, is_evident=mark is not None):
+                raise ambiguity(table.place_of(table[role].index(cell)), cell)
     return marks
 
 
@@ -135,23 +137,25 @@ def _written_numbers(table: Table) -> Iterator[Cell]:
     return (cell for row in zip(*columns, strict=True) for cell in row)
 
 
-def _ambiguous_numbers(table: Table) -> Iterator[tuple[Place, Cell]]:
-    columns = [table[role] for role in _numeric_headings(table)]
-    ambiguous = {cell for column in columns for cell in set(column) if is_ambiguous(cell)}
-    for row, cells in enumerate(zip(*columns, strict=True) if ambiguous else ()):
-        yield from ((table.place_of(row), cell) for cell in cells if cell in ambiguous)
-
-
-def _doubt_thousands(table: Table, is_evident: bool) -> None:
-    """Few prices have three decimals, and few programs write 1.200 beside 950."""
-    for role, heading in _numeric_headings(table).items():
-        is_price = role in PRICES and role not in ("unit_cost", "unit_cost_per_length")
-        if role in ("x", "y") or (is_evident and not (is_price and is_unit(heading.unit, "money"))):
-            continue
-        written = [cell for cell in dict.fromkeys(table[role]) if isinstance(cell, str) and cell[-1:].isdigit()]
-        with_point = [cell for cell in written if "." in cell]
-        if not with_point or not all(map(is_ambiguous, with_point)):
-            continue
-        if is_price or (len(with_point) < len(written) and any(cell.endswith("0") for cell in with_point)):
-            note_ambiguous(table.place_of(table[role].index(with_point[0])), with_point[0])
-            return
+def _unclear_number(table: Table, role: str, is_evident: bool) -> str | None:
+    """A cell such as 1.200, if the decimal point is only a guess, or if the cell's neighbours speak against it."""
+    written = [cell for cell in dict.fromkeys(table[role]) if isinstance(cell, str) and cell[-1:].isdigit()]
+    marked = [cell for cell in written if not cell.isdigit()]
+    unclear = list(filter(is_ambiguous, marked))
+    if not unclear:
+        return None
+    if not is_evident and is_unusual(unclear[0], table.grid.delimiter):
+        return unclear[0]
+    if role in ("x", "y") or len(unclear) < len(marked):
+        return None
+    # Programs that write 950 do not pad 1.2 to 1.200, and few columns hold both 950 and 1.125.
+    whole = [number for cell in written if cell.isdigit() and (number := parse(cell, "."))]
+    is_padded = any(cell.endswith("0") for cell in unclear)
+    times_smaller = median(whole) / median(parse(cell, ".") or 1.0 for cell in unclear) if whole else 1.0
+    if "," in unclear[0]:
+        is_odd = not is_evident and not is_padded and times_smaller < 1 / FAR_APART
+    elif whole:
+        is_odd = (all if is_evident else any)((is_padded, times_smaller > FAR_APART))
+    else:
+        is_odd = not is_evident and role in PRICES and all(cell.endswith("0") for cell in unclear)
+    return unclear[0] if is_odd else None

@@ -2,10 +2,10 @@
 
 DASHES = ("-", "--", "\u2013", "\u2014")
 NOT_GIVEN = ("na", "n/a", "nan", "null", "<na>")  # What programs write for an empty cell.
+UNSAID = ("", *DASHES, *NOT_GIVEN)
 NOTHING = (*DASHES, "none")
 UNLIMITED = ("inf", "+inf", "infinite", "infinity", "∞", "unlimited", "unbounded", "uncapacitated", "no limit")
-TICKS = ("x", "✓", "✔")
-YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", *TICKS, "ja", "wahr", "oui", "vrai", "si", "sí")
+YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí")
 NO = ("no", "n", "false", "f", "0", "0.0", "0,0", "nein", "falsch", "non", "faux", *NOTHING)
 # What says yes or no in one column only, without spaces and hyphens.
 OWN_ANSWERS = {
@@ -27,21 +27,6 @@ ERRORS = frozenset(
     )
 )
 NO_RISK = frozenset(
-    (
-        "",
-        *NOTHING,
-        *NOT_GIVEN,
-        "no",
-        "nil",
-        "false",
-        "no risk",
-        "no risks",
-        "(none)",
-        "n.a.",
-        "keine",
-        "aucun",
-        "/",
-        "---",
-    )
+    (*UNSAID, "none", "no", "nil", "false", "no risk", "no risks", "(none)", "n.a.", "keine", "aucun", "/", "---")
 )
 ANY_SITE = ("", *DASHES, *NOT_GIVEN, "*", "any")  # As the end of a demand, unless a node has that name.

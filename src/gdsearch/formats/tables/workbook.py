@@ -139,6 +139,8 @@ def _unit_of_format(number_format: str) -> str:
     positive = number_format.partition(";")[0]
     if re.search(r"[0#],+(?![0#])", positive):
         return ""
+    if "%" in LITERAL.sub("", positive):
+        return "fraction"  # 0.05, which is shown as 5%.
     return "".join("".join(groups) for groups in LITERAL.findall(positive)).strip()
 
 

@@ -17,6 +17,8 @@ from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.formats.tables.cell_units import is_unit_of
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
 from gdsearch.formats.tables.media.writing import in_trade_columns
+from gdsearch.formats.tables.numbers import is_ambiguous
+from gdsearch.formats.tables.rows import rounded
 from gdsearch.formats.tables.sheets import NAMES
 from gdsearch.formats.wkt import shape_columns
 from gdsearch.network.problem.account import Units
@@ -73,9 +75,11 @@ def write_tables(network: Network, folder: Path, verify: bool = False) -> list[P
 
 def _with_units(columns: Columns, units: Units) -> Columns:
     """In columns of their own, so that the headings stay plain. Such a column can hold only a unit that we know."""
+    # Money for each year must say so in every table. Other money may leave that to the links.
+    has_prices = "fixed_cost" in columns or ("/" in units.money and not columns.keys().isdisjoint(("name", "amount")))
     stated = {
         "unit": units.amount if "amount" in columns and is_unit_of("flow", units.amount) else "",
-        "currency": units.money if "fixed_cost" in columns and is_unit_of("money", units.money) else "",
+        "currency": units.money if has_prices and is_unit_of("money", units.money) else "",
         "length_unit": units.length if "length" in columns and is_unit_of("length", units.length) else "",
     }
     n_rows = len(next(iter(columns.values())))
@@ -116,6 +120,8 @@ def _written(heading: str, cell: object) -> object:
         return cell
     if not math.isfinite(cell):
         return "unlimited" if cell > 0 and heading.endswith("capacity") else ""
+    if cell > 0 and is_ambiguous(f"{cell:.12g}"):  # A fourth decimal shows that the point marks no thousands.
+        return f"{cell:.4f}" if float(f"{cell:.4f}") == cell else repr(cell)
     # A spreadsheet's 12 digits could change the optimum, as where a capacity is just enough.
     return cell if cell < 0 or float(f"{cell:.12g}") == cell else repr(cell)
 
@@ -205,11 +211,13 @@ def _paths(network: Network) -> Columns:
 
 
 def _modules(network: Network) -> Columns:
-    modules, n_links = network.prices.modules, len(network.links)
+    modules, n_links = network.prices.without_losses().modules, len(network.links)
+    watts = network.horizon.loss_per_length
     terms: Columns = {
         "name": list(modules.name),
         "capacity": _capacities(modules.capacity),
-        "cost": modules.cost.tolist(),
+        "cost": (rounded(modules.cost, 12) if network.prices.modules.loss_cost.any() else modules.cost).tolist(),
+        **({"loss_per_length": watts.tolist()} if len(watts) else {}),
     }
     terms = {**terms, **_drops(network, modules.drop_per_length)}
     each = len(modules.link) // n_links

@@ -1,0 +1,106 @@
+"""Tables that could mean two networks are refused. Those that are like them, but have one meaning, are read."""
+
+import pytest
+from helpers import contents
+from tables import DEMANDS, LINKS, beside, noted, optimum_of, saved
+
+import gdsearch
+from gdsearch.formats.tables.writer import write_tables
+
+HEADER = "source,target,capacity,fixed_cost"
+ROUTES = "id,source,target\nab,A,B\nbc,B,C"
+MODULES = "name,capacity,cost\n10G,10,2"
+TO_C = {"demands": "target,amount\nC,6"}
+SEASONS = "source,target,amount,scenario"
+
+
+def prices(*cells):
+    return {"links": "\n".join([HEADER, *(f"A,C,10,{cell}" for cell in cells)])}
+
+
+def renamed(first, second):
+    return {"links": f"{HEADER}\nA,{first},10,3\n{second},C,10,4\nA,C,10,9"}
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"links": LINKS.replace("10,4", ",4")}, "line 3: capacity is empty.*--set links.capacity=unlimited"),
+        ({"links": beside(LINKS, "unit_cost", "1|n/a|3")}, "line 3: unit_cost is 'n/a'"),
+        ({"demands": "from,to,amount,unit_cost\nA,C,6,\nA,B,1,2"}, "line 2: unit_cost is empty"),
+        ({"sites": "node,fixed_cost\nA,\nB,3", **TO_C}, "line 2: fixed_cost is empty.*--set sites.fixed_cost="),
+        ({"links": beside(ROUTES, "length,cost_per_km", "1,5|2,"), "modules": MODULES}, "cost_per_length is empty"),
+        ({"links": ROUTES, "modules": "capacity\n10"}, "no module has a cost"),
+        ({"links": beside(LINKS, "length,unit cost (EUR/km)", "1,1|2,1|3,1")}, "price of building, or"),
+        ({"links": beside(LINKS, "length,unit_cost,unit_cost_per_length", "2,2,1|3,3,1|4,9,1")}, "line 4: .*length"),
+        (prices("1.125", "950"), "'1.125' could be 1.125 or 1125"),
+        (prices("1.200", "12.500"), "'1.200' could be"),
+        (prices('"1,125"', "2"), "'1,125' could be"),
+        ({"links": beside(prices("1.200", "950")["links"], "unit_cost", "0.5|1")}, "'1.200' could be"),
+        ({"demands": "from,to,amount\nA,C,1.500\nA,B,800"}, "'1.500' could be"),
+        ({"links": LINKS.replace("cost", "cost (k€)").replace(",4", ",4 €")}, "written in '€'"),
+        (
+            {"links": beside(LINKS.replace("cost", "cost (k€)"), "unit_cost (€)", "1|1|1"), "modules": MODULES},
+            "'cost' of the modules has no unit",
+        ),
+        ({"links": beside(LINKS, "enabled", "yes||yes")}, "line 3: 'enabled' is empty"),
+        ({"links": beside(LINKS, "bidirectional", "x||x")}, "line 3: 'bidirectional' is empty"),
+        ({"demands": "from,to,amount,protected\nA,C,6,x\nA,B,1,"}, "line 3: 'protected' is empty"),
+        ({"links": "from,to,capacity,fixed\nA,B,10,1\nB,C,10,0"}, "'fixed' holds yes or no"),
+        *((renamed(*pair), "could be the node") for pair in [("Zürich", "Zurich"), ("Cork", "cork"), ("007", "7")]),
+        (renamed("Birch", "Brich") | {"nodes": "id\nA\nBirch\nC"}, "line 3: 'Brich' could be the node 'Birch'"),
+        ({"demands": f"{SEASONS}\nA,C,6,winter\nA,C,6,wintr"}, "one scenario or two"),
+        ({"sites": "id,node,group\nx,A,heat\ny,B,haet", "demands": "from,to,qty\nheat,C,6"}, "'haet' of the site 'y'"),
+        ({"risks": "risk,link\nbridge,1 2\nbrigde,3"}, "'brigde' has only one link"),
+        ({"demands": f"{SEASONS},revenue\nA,C,6,a,9\nA,C,2,b,9"}, "the same customer or a second revenue"),
+        ({"winter": DEMANDS, "scenarios": "scenario\nwinter\nbase"}, "could add to or replace"),
+        ({"demands": None, "demands north": DEMANDS, "demands south": DEMANDS}, "scenarios, or parts of one list"),
+        ({"offers": "capacity,cost,supplier\n10,2,x"}, "'offers.csv' would be left out.*--table modules=offers.csv"),
+        ({"modules": "Größe,Preis\n10,2"}, "modules.csv, line 1: the column .* is missing"),
+        ({"sites": "node\nA", "demands": "id,source,target,amount\nx,,C,6\nTotal,,C,6"}, "line 3: 'Total' could be"),
+        ({"sites": "node\nA", "demands": "target,amount\nC,6\nTotal Refinery,50"}, "no node 'Total Refinery'"),
+        ({"links": ROUTES, "modules": MODULES + "\nMean,40,5"}, "line 3: 'Mean' could be a name"),
+    ],
+)
+def test_two_meanings_are_refused(tables, message, tmp_path):
+    with pytest.raises(gdsearch.InputError, match=message):
+        noted(saved(tmp_path, **tables), protection="shared")
+
+
+def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
+    (saved(tmp_path) / "modules.xlsx").touch()
+    with pytest.raises(gdsearch.InputError, match=r"--table modules=modules\.xlsx"):
+        gdsearch.read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("tables", "optimum"),
+    [
+        (prices("1.125", "2"), 1.125),
+        (prices("1.125", "2.375"), 1.125),
+        (prices("1.2", "950"), 1.2),
+        (prices('"1,200"', "950"), 950),
+        ({"links": beside(LINKS, "unit_cost", "0||0")}, 7),
+        ({"links": beside(LINKS, "unit_cost", "||")}, 7),
+        ({"links": beside(LINKS, "active", "|no|")}, 9),
+        ({"links": beside(LINKS, "length,cost_per_length", "3,1|2,2|3,3")}, 7),
+        ({"links": beside(ROUTES, "fixed_cost,existing_capacity", "5,|,9"), "modules": MODULES}, 7),
+        ({"links": beside(ROUTES, "capacity,fixed_cost,required", "0,5,yes|0,1,no"), "modules": MODULES}, 10),
+        ({"links": ROUTES, "modules": "link,capacity,cost\nbc,10,30\n*,10,5"}, 35),
+        ({"links": ROUTES, "modules": "link,name,capacity,cost\n,ours,10,5\nbc,theirs,10,30"}, 10),
+        ({"links": ROUTES, "modules": "link,name,capacity,cost\n,10G,10,5\n,40G,40,8\nbc,10g,10,-"}, 13),
+        ({"links": ROUTES, "modules": "capacity,cost,supplier\n10,2,Total"}, 4),
+        (renamed("b", "B") | {"nodes": "id\nA\nb\nB\nC"}, 9),
+        ({"links": LINKS + "B,b,10,1"}, 7),
+        ({"sites": "node,group\nA,Heat-Net", "demands": "from,to,qty\nheat net,C,6"}, 7),
+        ({"sites": "node,capacity\nA,\nB,1", **TO_C}, 7),
+    ],
+)
+def test_one_meaning_is_read(tables, optimum, tmp_path):
+    assert optimum_of(noted(saved(tmp_path, **tables))[0]) == pytest.approx(optimum)
+
+
+def test_our_own_tables_have_one_meaning(tmp_path):
+    network = gdsearch.read(saved(tmp_path, **prices("1.125", "950")), decimal="point")
+    write_tables(network, tmp_path / "again", verify=True)
+    assert contents(gdsearch.read(tmp_path / "again")) == contents(network)

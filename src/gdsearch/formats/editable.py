@@ -1,6 +1,7 @@
 """The Network that Python users get, which they can look at and change as tables."""
 
 import dataclasses
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from html import escape
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ROWS_SHOWN = 5
+ABOUT_MONEY = ".*--(years|loss-price)"  # Notes that do not hold for tables of present values.
 # For each table, those that refer to its rows.
 REFERRERS = {"links": ("modules", "risks", "paths"), "demands": ("paths",)}
 
@@ -79,7 +81,7 @@ class Network(plain.Network):
         given = {name: table for name, table in tables.items() if table is not None}
         options = _changed(options_of(self), changes)
         with warnings.catch_warnings():  # The tables hold neither the units nor which of their prices were yearly.
-            warnings.filterwarnings("ignore", ".*--(years|loss-price)", Notice)
+            warnings.filterwarnings("ignore", ABOUT_MONEY, Notice)
             network = read_objects(given.pop("links"), given, dataclasses.replace(options, loss_price=None))
         return Network.of(with_losses(self._carried_over(network, changes, options)))
 
@@ -108,6 +110,7 @@ class Network(plain.Network):
         elif shapes and self.shapes:
             shapes = dataclasses.replace(shapes, crs=self.shapes.crs)
         units = {name: own or getattr(self.units, name) for name, own in dataclasses.asdict(network.units).items()}
+        notes = [note for note in network.origin.notes if not re.match(ABOUT_MONEY, note)]
         yearly = {
             column: share
             for column, share in self.horizon.yearly.items()
@@ -119,6 +122,7 @@ class Network(plain.Network):
         return dataclasses.replace(
             Network.of(network),
             horizon=horizon,
+            origin=dataclasses.replace(self.origin, notes=tuple(dict.fromkeys((*self.origin.notes, *notes)))),
             name=self.name,
             prices=prices,
             shapes=shapes,

@@ -1,7 +1,6 @@
 """Where in a file a value stands, and what every reader demands of names, numbers and counts."""
 
 import math
-import re
 import unicodedata
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from gdsearch.arrays import Floats
 from gdsearch.errors import InputError, bad_input, shown
+from gdsearch.formats.instructions import PLAIN_NUMBER
 from gdsearch.network.problem.prices import UNLIMITED
 
 LIMITS = {
@@ -22,7 +22,6 @@ LIMITS = {
 }
 LARGEST_NUMBER = 1e15
 LONGEST_NAME = 500
-PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 class Place(NamedTuple):

@@ -1,6 +1,7 @@
 """What the user says that files and columns mean: --table, --column, --set and --ignore."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from gdsearch.errors import InputError, shown, unknown_name
 
 TABLES = ("links", "demands", "nodes", "sites", "modules", "risks", "paths", "scenarios")
 LAYERS = ("streets", "buildings", "sources")
+PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)  # As programs write one.
 FORMS = {
     "table": "ROLE=FILE[:SHEET], as in --table risks=ducts.csv",
     "column": "TABLE.ROLE=HEADING, as in --column demands.amount=peak",

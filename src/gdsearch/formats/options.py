@@ -9,11 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gdsearch.errors import InputError, bad_input, notify, shown
-from gdsearch.formats.fields import PLAIN_NUMBER
-from gdsearch.formats.instructions import FORMS, Instructions, as_statements
+from gdsearch.formats.instructions import FORMS, PLAIN_NUMBER, Instructions, as_statements
 from gdsearch.formats.medium_settings import settings_of
-from gdsearch.network.problem.horizon import Horizon
-from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.variant import CHOICES, Variant
 
 if TYPE_CHECKING:
@@ -93,7 +90,7 @@ class ReadOptions:
                 "--years, as in --years 30" if self.years is None else "--interest, as in --interest 4, or 0 for none"
             )
             raise InputError(f"--years and --interest go together. Add {missing}.")
-        _ = self.horizon
+        _ = self.percent
         if self.diversity_exponent is not None and self.diversity is None:
             raise InputError("--diversity-exponent says how --diversity sets in. Add that, as in --diversity 0.62.")
         if self.medium and self.topology == "any":
@@ -114,8 +111,9 @@ class ReadOptions:
         return Instructions.parse(self.table, self.column, self.set, self.ignore)
 
     @cached_property
-    def horizon(self) -> Horizon:
-        return Horizon(self.years, 0.0 if self.interest is None else _percent(self.interest), self.loss_price)
+    def percent(self) -> float:
+        """The interest as a number."""
+        return 0.0 if self.interest is None else _percent(self.interest)
 
     @cached_property
     def medium_settings(self) -> dict[str, float]:
@@ -244,7 +242,9 @@ def options_of(network: "Network") -> ReadOptions:
         topology=None if medium else variant.topology,
         budget=network.budget if network.budget < math.inf else None,
         no_crossings=limits.no_crossings,
-        drop_exponent=limits.drop_exponent if limits.drop_exponent != Limits.drop_exponent and not medium else None,
+        drop_exponent=limits.drop_exponent
+        if limits.drop_exponent != type(limits).drop_exponent and not medium
+        else None,
         diversity=limits.diversity if network.has_diversity else None,
         diversity_exponent=limits.diversity_exponent
         if network.has_diversity and limits.diversity_exponent != 1

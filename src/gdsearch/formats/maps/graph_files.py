@@ -13,8 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from gdsearch.errors import bad_input, notify, shown
-from gdsearch.formats.fields import PLAIN_NUMBER
-from gdsearch.formats.instructions import Instructions
+from gdsearch.formats.instructions import PLAIN_NUMBER, Instructions
 from gdsearch.formats.maps.xml_tree import DEEPEST, parse_xml, too_deep
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, kind_of, plain

@@ -9,7 +9,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from gdsearch.formats.fields import PLAIN_NUMBER, Place
+from gdsearch.formats.fields import Place
+from gdsearch.formats.instructions import PLAIN_NUMBER
 from gdsearch.formats.maps.gdal import read_layer
 from gdsearch.formats.maps.layer import Layer
 

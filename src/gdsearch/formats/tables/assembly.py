@@ -9,7 +9,6 @@ from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.fields import Place, require_count, wrapped_longitudes
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.rules import with_rules
 from gdsearch.formats.tables.columns import ENDS, kind_of
 from gdsearch.formats.tables.demands import (
     add_demands,
@@ -86,7 +85,7 @@ def network_from_tables(
         network = replace(network, shapes=shapes_from(network, _stated_shapes(links)))
     if not tables.from_map:
         review(network, {**rows, "links": links})
-    return with_rules(network, options)
+    return network
 
 
 def _with_one_name_a_node(rows: Mapping[str, Rows], where: object) -> dict[str, Rows]:

@@ -189,7 +189,7 @@ def _convert_limits(conversion: Conversion, length: Unit | None) -> None:
     """Brings each reach to the unit of the lengths, each drop to that of the first limit on it, and losses to W/m."""
     reaches = conversion.units_of([("demands", "max_length")])
     drops = conversion.units_of([("demands", "max_drop")])
-    per_length = {}
+    per_length: dict[Column, Unit] = {}
     for column in conversion.each((kind, "drop_per_length") for kind in ("links", "modules")):
         text, per = split_rate(conversion.stated(column))
         drops |= {column: unit} if (unit := parse_unit(text)) else {}

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from gdsearch.errors import Notice, bad_input
+from gdsearch.errors import Notice, bad_input, noting
 from gdsearch.formats.tables.columns import COLUMNS, MOST_COLUMNS
 from gdsearch.formats.tables.grid import HEADER_WITHIN, MAX_CELLS, MAX_ROWS, Grid, Row, columns_of, fits, make_grid
 from gdsearch.formats.tables.sheets import Sheet
@@ -43,7 +43,7 @@ class CsvFile(Sheet):
         return decode(content, self._path, self._encoding)
 
     def _quiet_text(self) -> str:
-        with warnings.catch_warnings(action="ignore", category=Notice):
+        with warnings.catch_warnings(action="ignore", category=Notice), noting():
             return self._text()
 
 

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gdsearch.errors import InputError, bad_input, notify, shown
-from gdsearch.formats.fields import PLAIN_NUMBER
-from gdsearch.formats.instructions import Instructions, Said
+from gdsearch.formats.instructions import PLAIN_NUMBER, Instructions, Said
 from gdsearch.formats.tables.columns import COLUMNS, NUMERIC, matches, plain
 from gdsearch.formats.tables.conversion import in_degrees
 from gdsearch.formats.tables.grid import Cell, Grid, as_text

@@ -23,6 +23,7 @@ from gdsearch.formats.tables.tidying import find_tables, in_use, lines_in_words
 from gdsearch.formats.tables.unused import with_unused_settled
 from gdsearch.formats.tables.values import decimal_marks, require_sound_cells, rows_of
 from gdsearch.network.problem.account import ReadAs
+from gdsearch.network.problem.horizon import Horizon
 from gdsearch.network.problem.variant import Variant
 
 # For each table, the columns of others that refer to its rows.
@@ -50,7 +51,7 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
     tables = without_idle_lengths({kind: with_rates_in_place(table) for kind, table in bare.tables.items()})
     checked_links(tables["links"], has_price_list="modules" in tables)
 
-    conversion = convert_units(tables, where, bare.currency, options.horizon)
+    conversion = convert_units(tables, where, bare.currency, Horizon(options.years, options.percent))
     rows: dict[str, Rows] = {}
     for kind, mark in decimal_marks(tables, options.decimal).items():
         factors = {role: factor for (owner, role), factor in conversion.factors.items() if owner == kind}

@@ -8,8 +8,8 @@ from typing import cast
 
 from gdsearch.arrays import Floats
 from gdsearch.errors import InputError, notify, shown, suggestion, unknown_name
-from gdsearch.formats.fields import PLAIN_NUMBER, Place
-from gdsearch.formats.instructions import Said
+from gdsearch.formats.fields import Place
+from gdsearch.formats.instructions import PLAIN_NUMBER, Said
 from gdsearch.formats.tables.columns import (
     COLUMNS,
     ENDS,

@@ -21,6 +21,8 @@ def offering(designs, then, channel):
         time.sleep(3600)
     if then == "die":
         os._exit(9)
+    if then == "raise":
+        raise FileNotFoundError(__file__)
 
 
 def waiting_for_the_deadline(design, channel):

@@ -64,6 +64,13 @@ def test_a_crash_keeps_what_was_found_or_else_says_so():
         run([], "die")
 
 
+def test_a_fault_in_the_search_is_noted_without_its_traceback():
+    (note,) = run([GOOD], "raise").notes
+    assert "FileNotFoundError in searches.py, line" in note and "/" not in note and "Traceback" not in note
+    with pytest.raises(RuntimeError, match="Traceback"):
+        run([], "raise")
+
+
 def test_the_search_ends_early_by_the_time_that_its_caller_needs():
     search = partial(waiting_for_the_deadline, GOOD)
     result = supervise("test", [search], NETWORK, Settings(time_limit=3600), progress=lambda *_: 3599.5)

@@ -15,7 +15,8 @@ from gdsearch.cli.solving import solve_and_write
 from gdsearch.formats.sndlib.solution import HEADER
 from gdsearch.methods.settings import Settings
 from gdsearch.report import losses, solution_files
-from gdsearch.report.folder import Keeper, claim_for
+from gdsearch.report.folder import claim_for
+from gdsearch.report.keeper import Keeper
 from gdsearch.report.solution_files import write_result
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
@@ -40,7 +41,8 @@ def test_the_first_design_on_disk_replaces_all_of_an_earlier_run(square, tmp_pat
         keeper.keep(replace(result, solution=None, incumbents=()))
         assert names(tmp_path) == [".gdsearch-report", *earlier]
         keeper.keep(result)
-        assert names(tmp_path) == [".gdsearch-report", "solution.json", "solution.txt"] and keeper.writing_s > 0
+        assert names(tmp_path) == [".gdsearch-report", "solution.json", "solution.txt"]
+        assert keeper.writing_s(result) > keeper.writing_s(replace(result, solution=None)) > 0
     assert gdsearch.check(result.problem, tmp_path / "solution.json").passed
     assert json.loads((tmp_path / "solution.json").read_text())["interrupted"]
 

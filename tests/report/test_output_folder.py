@@ -169,3 +169,12 @@ def test_notes_on_the_input_are_stored_without_its_folder_and_so_is_the_profit(t
     assert all(note in text_of(out) for note in solution["notes"])
     assert not any(bytes(tmp_path) in content for content in everything_in(out).values())
     assert solution["profit"] == pytest.approx(100 - solution["objective"])
+
+
+def test_a_water_network_also_gets_a_file_for_epanet(result, tmp_path):
+    gdsearch.write(
+        solve_here(gdsearch.read(VALLEY.with_name("hillside"), medium="water"), "hybrid", seconds=2), tmp_path
+    )
+    assert "[PIPES]" in (tmp_path / "design.inp").read_text()
+    gdsearch.write(result, tmp_path)
+    assert not (tmp_path / "design.inp").exists()

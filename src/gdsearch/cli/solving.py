@@ -17,7 +17,8 @@ from gdsearch.methods.result import Result
 from gdsearch.methods.settings import Settings
 from gdsearch.methods.supervisor import Progress
 from gdsearch.report.claim import Claim
-from gdsearch.report.folder import SOLUTION, Keeper
+from gdsearch.report.folder import SOLUTION
+from gdsearch.report.keeper import Keeper
 from gdsearch.report.losses import LEAST_ANALYSIS_S, MOST_ANALYSIS_S
 from gdsearch.report.solution_files import write_claimed
 
@@ -36,14 +37,14 @@ def solve_and_write(
     with bar("starting") as update:
 
         def progress(now: Result, activity: str) -> float:
-            if now.status != "optimal" and now.total_s < left - keeper.writing_s:  # Else it is about to be written.
-                keeper.keep(now)
+            if now.status != "optimal" and now.total_s < left - keeper.writing_s(now):
+                keeper.keep(now)  # Any other is about to be written.
             update(now.total_s, left if math.isfinite(left) else None, progress_text(now, activity))
-            return max(keeper.writing_s - reserve, 0.0)
+            return max(keeper.writing_s(now) - reserve, 0.0)
 
         result = search(replace(settings, time_limit=left), progress)
 
-    analysed_by = began + limit + reserve + 0.5 - keeper.writing_s
+    analysed_by = began + limit + reserve + 0.5 - keeper.writing_s(result)
     if result.interrupted:
         analysed_by = time.monotonic() + LEAST_ANALYSIS_S
     written = None

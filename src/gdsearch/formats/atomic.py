@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import os
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -47,10 +48,9 @@ def write_text(path: Path, text: str) -> None:
 
 def require_writable(folder: Path) -> None:
     """Fail now rather than after a long search."""
-    probe = folder / f".gdsearch-{os.getpid()}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        probe.write_bytes(b"\n")
-        probe.unlink()
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(b"\n")
     except OSError as error:
         raise InputError(f"{folder}: cannot be written to ({error.strerror}). Choose another output folder.") from None

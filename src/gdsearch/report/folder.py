@@ -1,12 +1,9 @@
-"""The output folder of `solve`: the names of its files, and the solution.json that is kept there during the search."""
+"""The output folder of `solve`: the names of its files, and the claim on them."""
 
 import re
-import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
-from gdsearch.errors import GdsearchError, notify
 from gdsearch.formats.stored.artifacts import write_json
 from gdsearch.formats.stored.solution import Document, solution_document
 from gdsearch.methods.problem import Problem
@@ -44,10 +41,6 @@ NETWORK_FILES: dict[str, Callable[[Network], bool]] = {
     EPANET: lambda network: network.medium is not None and network.medium.kind == "water",
 }
 
-KEEPING_SHARE = 0.05  # Of the search's time, at most, goes into keeping its best solution on disk.
-LEAST_PAUSE_S = 1.0
-ALL_FILES_TO_SOLUTION = 3.0  # How much longer all files take to write than solution.json alone.
-
 
 def claim_for(problem: Problem, path: Path) -> Claim:
     files = dict.fromkeys((SOLUTION, UNFINISHED, REPORT), True)
@@ -68,30 +61,3 @@ def write_solution(result: Result, folder: Claim) -> Document:
         document = solution_document(result)
         write_json(draft / SOLUTION, document)
     return document
-
-
-class Keeper:
-    """Keeps the best solution on disk as the search goes, and so learns how long writing takes."""
-
-    def __init__(self, folder: Claim) -> None:
-        self.writing_s = 0.0  # An estimate for all files.
-        self._folder = folder
-        self._kept: float | None = None
-        self._due = 0.0
-        self._has_failed = False
-
-    def keep(self, result: Result) -> None:
-        began = time.monotonic()
-        if result.objective == self._kept or began < self._due:
-            return
-        try:
-            # Whoever reads this file, and not the last one, finds a search that did not reach its end.
-            write_solution(replace(result, interrupted=True), self._folder)
-            self._kept = result.objective
-        except GdsearchError as error:
-            if not self._has_failed:
-                notify(f"The search goes on, and tries again later, but {error}")
-            self._has_failed = True
-        took = time.monotonic() - began
-        self.writing_s = ALL_FILES_TO_SOLUTION * took
-        self._due = began + max(took / KEEPING_SHARE, LEAST_PAUSE_S)

@@ -187,6 +187,7 @@ def test_an_odd_table_is_read_as_it_stands_with_one_note(tables, message, tmp_pa
         {"links": "from,to,capacity,fixed_cost,existing_capacity\nA,B,10,3,0\nB,C,10,4,1"},
         {"demands": DEMANDS + "C,A,2\nA,B,1\nB,A,1"},
         {"nodes": "id,x,y\nA,0,0\nB,1,1\nA,0,0\nC,,"},
+        {"nodes": "id,x,y\n,-,-\nA,0,0\nB,1,1\nC,1,0"},
         {"nodes": "id,lat,lon\n,deg,deg\nA,0,0\nB,1,1\nC,1,0"},
     ],
 )

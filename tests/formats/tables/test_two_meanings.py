@@ -11,6 +11,7 @@ HEADER = "source,target,capacity,fixed_cost"
 ROUTES = "id,source,target\nab,A,B\nbc,B,C"
 MODULES = "name,capacity,cost\n10G,10,2"
 TO_C = {"demands": "target,amount\nC,6"}
+PLACES = "id,lon,lat\nA,0,0\nB,0.01,0\nC,0.02,0"
 SEASONS = "source,target,amount,scenario"
 
 
@@ -30,6 +31,17 @@ def renamed(first, second):
         ({"demands": "from,to,amount,unit_cost\nA,C,6,\nA,B,1,2"}, "line 2: unit_cost is empty"),
         ({"sites": "node,fixed_cost\nA,\nB,3", **TO_C}, "line 2: fixed_cost is empty.*--set sites.fixed_cost="),
         ({"links": beside(ROUTES, "length,cost_per_km", "1,5|2,"), "modules": MODULES}, "cost_per_length is empty"),
+        (
+            {"links": beside(ROUTES, "length", "1|2"), "modules": "capacity,cost,cost_per_length\n5,2,1\n9,3,"},
+            "line 3: cost_per_length is empty",
+        ),
+        (
+            {"links": beside(ROUTES, "Länge,cost_per_length", "5,1|9,1"), "nodes": PLACES},
+            "--column 'links.length=Länge'",
+        ),
+        ({"links": beside(ROUTES, "length,cost_per_length", "1200,1|,1"), "nodes": PLACES}, "in another unit"),
+        ({"demands": "from,to,amount (kW)\n,,MW\nA,C,6"}, "in 'MW' here, but in 'kW' by its heading"),
+        ({"sites": "node,group\nA,heat\nB,heat.", "demands": "from,to,qty\nheat,C,6"}, "the group 'heat.'"),
         ({"links": ROUTES, "modules": "capacity\n10"}, "no module has a cost"),
         ({"links": beside(LINKS, "length,unit cost (EUR/km)", "1,1|2,1|3,1")}, "price of building, or"),
         ({"links": beside(LINKS, "length,unit_cost,unit_cost_per_length", "2,2,1|3,3,1|4,9,1")}, "line 4: .*length"),
@@ -83,6 +95,8 @@ def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
         ({"links": beside(LINKS, "unit_cost", "0||0")}, 7),
         ({"links": beside(LINKS, "unit_cost", "||")}, 7),
         ({"links": beside(LINKS, "active", "|no|")}, 9),
+        ({"links": beside(ROUTES, "LENGTH_M,COST (EUR/M)", "2,1|3,1")}, 5),
+        ({"links": beside(ROUTES, "length,cost_per_length,fixed_cost", "2,1,|3,1,50")}, 55),
         ({"links": beside(LINKS, "length,cost_per_length", "3,1|2,2|3,3")}, 7),
         ({"links": beside(ROUTES, "fixed_cost,existing_capacity", "5,|,9"), "modules": MODULES}, 7),
         ({"links": beside(ROUTES, "capacity,fixed_cost,required", "0,5,yes|0,1,no"), "modules": MODULES}, 10),

@@ -296,7 +296,12 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
         word, unit = plain(text[: gap.start()]), text[gap.end() :]
         # A cost per km or per tonne is no fixed cost.
         is_rate = word in ranks and ranks[word][0] in ("fixed_cost", "cost", "revenue") and not is_unit(unit, "money")
-        if word in ranks and ranks[word][0] in NUMERIC and is_unit(unit) and not is_rate:
+        if (
+            word in ranks
+            and ranks[word][0] in NUMERIC
+            and (is_unit(unit) or (unit == "M" and "length" in word))
+            and not is_rate
+        ):
             return word, unit
         if word in ranks and ranks[word][0] in (*SIZES, "max_drop") and TRADE_UNIT.fullmatch(unit):
             return word, unit

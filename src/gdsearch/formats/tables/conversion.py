@@ -8,7 +8,7 @@ from gdsearch.formats.tables.cell_units import has_quantities
 from gdsearch.formats.tables.columns import PRICES
 from gdsearch.formats.tables.periods import Column, Price, require_one_time, times_a_year, yearly_columns
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.units import KM, METRE, PERIODS, PLAIN_NUMBERS, Unit, parse_unit, split_rate
+from gdsearch.formats.tables.units import KM, METRE, PERIODS, PLAIN_NUMBERS, Unit, parse_length, parse_unit, split_rate
 from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.horizon import Horizon
 
@@ -48,7 +48,8 @@ class Conversion:
         return [(key, role) for kind, role in columns for key, table in self.tables.items() if table.kind == kind]
 
     def units_of(self, columns: Iterable[Column]) -> dict[Column, Unit]:
-        return {column: unit for column in self.each(columns) if (unit := parse_unit(self.stated(column)))}
+        """For lengths and drops."""
+        return {column: unit for column in self.each(columns) if (unit := parse_length(self.stated(column)))}
 
     def label(self, column: Column) -> str:
         table = self.tables[column[0]]
@@ -169,7 +170,7 @@ def _convert_periods(conversion: Conversion, prices: Mapping[Column, Price]) -> 
 def _convert_lengths(conversion: Conversion, rates: Mapping[Column, Unit]) -> Unit | None:
     """Brings each price for a length to the unit of the lengths, and gives that."""
     distance = _distance_unit(conversion.tables.get("nodes"))
-    length = METRE if conversion.tables["links"].grid.layer else parse_unit(conversion.stated(LENGTH))
+    length = METRE if conversion.tables["links"].grid.layer else parse_length(conversion.stated(LENGTH))
     if length is None and not conversion.has(LENGTH):
         length = distance
     if length is None and rates:  # Lengths that state no unit are in that of their price.
@@ -208,4 +209,4 @@ def _convert_limits(conversion: Conversion, length: Unit | None) -> None:
 def _distance_unit(nodes: Table | None) -> Unit | None:
     if nodes is None or "x" not in nodes:
         return None
-    return KM if in_degrees(nodes) else parse_unit(nodes.columns["x"].unit)
+    return KM if in_degrees(nodes) else parse_length(nodes.columns["x"].unit)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence, Set
+from itertools import chain
 
 import numpy as np
 
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.tables.columns import ENDS
-from gdsearch.formats.tables.names import Ids, near_names, one_spelling, spelling_key
+from gdsearch.formats.tables.names import Ids, look_alikes, near_names, one_spelling, spelling_key
 from gdsearch.formats.tables.references import LinkNames
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.words import ANY_SITE, NOTHING
@@ -44,7 +45,9 @@ def refuse_stray_groups(sites: Rows, demands: Sequence[Rows]) -> None:
     """A site whose group is a slip from the one that the demands name would never be used."""
     groups = sites.names("group")
     named = {name for table in demands for end in ENDS for name in table.names(end)}.intersection(groups) - {""}
-    for stray, meant in near_names(set(groups) - named, named):
+    strays = set(groups) - named - {""}
+    alike = (pair[::-1] for pair in look_alikes([*named, *strays]) if pair[0] in named and pair[1] in strays)
+    for stray, meant in chain(alike, near_names(strays, named)):
         row = groups.index(stray)
         raise sites.place(row).error(
             f"no demand names the group {shown(stray)} of the site {shown(sites.ids[row])}",

@@ -12,6 +12,7 @@ from gdsearch.formats.tables.grid import MOST_NAMED, listed
 from gdsearch.formats.tables.rows import Rows
 
 EARTH_RADIUS_KM = 6371.0088  # The mean.
+MOST_DETOUR = 3  # Feet are 3.28 times as many as metres.
 
 
 def great_circle_km(one: Floats, other: Floats) -> Floats:
@@ -52,11 +53,16 @@ class Places:
             self._require_places(links.take(lacking), names[lacking], ends[lacking])
             how = "the great-circle distance in km" if self.degrees else "the straight distance in units of x and y"
             notify(f"{links.where}: {lacking.sum()} of {needed.sum()} links have no length, so it is {how}.")
-        measured = lacking if links.has("length") else (ends >= 0).all(axis=1)
-        source, target = self.points[ends[measured, 0]], self.points[ends[measured, 1]]
-        distances = great_circle_km(source, target) if self.degrees else np.hypot(*(source - target).T)
-        lengths[measured] = self.scale * distances
-        return lengths
+        source, target = np.vstack([self.points, [np.nan, np.nan]])[ends.T]
+        distances = self.scale * (great_circle_km(source, target) if self.degrees else np.hypot(*(source - target).T))
+        has_both = (lengths > 0) & (distances > 0)
+        if has_both.any() and not 1 / 2 < (ratio := np.median(lengths[has_both] / distances[has_both])) < MOST_DETOUR:
+            raise links.first(lacking).error(
+                f"the link has no length, and the others' are {ratio:.3g} times the distance between their ends, "
+                "so they seem to be in another unit",
+                "Give it a length, or state the units, as in 'length (m)'",
+            )
+        return np.where(lacking | (not links.has("length")), distances, lengths)
 
     def _require_places(self, links: Rows, names: NDArray[Any], ends: Ints) -> None:
         if unplaced := list(dict.fromkeys(names[ends < 0])):

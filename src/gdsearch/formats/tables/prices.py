@@ -4,6 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
+from gdsearch.arrays import Bools
 from gdsearch.errors import shown
 from gdsearch.formats.tables.columns import PRICES, plain
 from gdsearch.formats.tables.grid import as_text
@@ -13,6 +16,8 @@ from gdsearch.formats.tables.units import split_rate
 
 RATES = {"fixed_cost": "cost_per_length", "cost": "cost_per_length", "unit_cost": "unit_cost_per_length"}
 LENGTH = re.compile(r"(\d+([.,]\d+)?(e[+-]?\d+)?)?", re.IGNORECASE)
+# An empty revenue is a demand that must be met, and a service line is then priced as its street.
+MAY_BE_EMPTY = (("demands", "revenue"), ("demands", "cost_per_length"), ("sites", "cost_per_length"))
 BUILDING = ("fixed_cost", "cost_per_length")
 
 
@@ -48,11 +53,13 @@ def require_prices(table: Table, rows: Rows, has_price_list: bool) -> None:
     partners = {**RATES, "cost_per_length": "cost" if table.kind == "modules" else "fixed_cost"}
     partners["unit_cost_per_length"] = "unit_cost"
     for role in PRICES:
-        if not rows.numbers(role, 0.0).any() or not _is_needed(table.kind, role, has_price_list):
+        if not rows.numbers(role, 0.0).any() or (table.kind, role) in MAY_BE_EMPTY or table.kind == "paths":
             continue
         empty = rows.active & ~rows.given(role)
-        if table.kind == "links":  # A row may be priced as a whole or by its length.
-            empty &= ~rows.given(partners[role])
+        if table.kind in ("links", "modules"):
+            # A module with no price is not on sale, and without a price list `with_capacities` asks for a link's.
+            needs_either = table.kind == "links" and (has_price_list or role not in BUILDING)
+            empty = _lacking_beside(rows, role, partners[role], needs_either)
         if table.kind == "links" and role in BUILDING:
             empty &= (rows.numbers("existing_capacity", 0.0) == 0) | (rows.numbers("capacity", 0.0) > 0)
         if empty.any():
@@ -64,8 +71,8 @@ def require_prices(table: Table, rows: Rows, has_price_list: bool) -> None:
             )
 
 
-def _is_needed(kind: str, role: str, has_price_list: bool) -> bool:
-    """An empty cell has a meaning of its own for a revenue, a path, a module and a service line."""
-    if kind == "links":
-        return has_price_list or role not in BUILDING  # Without a price list, `with_capacities` asks for more.
-    return kind in ("demands", "sites") and role in ("fixed_cost", "unit_cost")
+def _lacking_beside(rows: Rows, role: str, partner: str, needs_either: bool) -> Bools:
+    """A row may be priced as a whole or by its length, and a few may have both. But where most have, all need both."""
+    own, other = rows.active & rows.given(role), rows.active & rows.given(partner)
+    is_usual = not (own & ~other).any() and 2 * own.sum() >= other.sum() + (rows.name != "modules")
+    return np.asarray(~own & np.where(other, is_usual, rows.active & needs_either))

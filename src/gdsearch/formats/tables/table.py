@@ -284,8 +284,12 @@ def _with_row_of_units(table: Table) -> Table:
         role: text.strip("()[]") for role, text in cells.items() if text not in (table.columns[role].text, "-", "")
     }
     only_words = all(is_numeric(table.kind, role) and not has_number([text]) for role, text in units.items())
-    lacks_names = bool(units) and bool(table.columns.keys() & {*ENDS, "id", "node"})
+    lacks_names = (bool(units) or "-" in cells.values()) and bool(table.columns.keys() & {*ENDS, "id", "node"})
     if not only_words or not (lacks_names or any(map(is_unit, units.values()))):
         return table
+    for role, unit in units.items():
+        if (stated := table.columns[role].unit) and is_unit(stated) and unit.casefold() != stated.casefold():
+            cause = f"{role} is in {shown(unit)} here, but in {shown(stated)} by its heading"
+            raise table.place_of(0).error(cause, "Remove one of the two")
     columns = {role: replace(column, unit=units.get(role, column.unit)) for role, column in table.columns.items()}
     return replace(table.without_rows({0}), columns=columns)

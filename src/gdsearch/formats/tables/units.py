@@ -115,6 +115,11 @@ def parse_unit(text: str) -> Unit | None:
     return Unit(text, family, scale * (times or 1.0), period)
 
 
+def parse_length(text: str) -> Unit | None:
+    """Where only a length can stand, a capital M is no million."""
+    return parse_unit(text.lower())
+
+
 def parse_price(text: str) -> tuple[Unit | None, Unit | None]:
     """The money of a cost, and what it is paid for: k€ and km of 'k€/km'."""
     above, *below = (part.strip() for part in PER.split(_without_remarks(text)))
@@ -150,7 +155,7 @@ def split_rate(text: str) -> tuple[str, Unit | None]:
     for at, part in enumerate(below):
         factors = re.split(r"\s*(?:[·*\u00d7.-]|\band\b|\s)\s*|(?<=^t)(?=km$)", part)
         for factor in factors:
-            if (length := parse_unit(factor)) and length.family == "length" and not re.search(r"\d", part):
+            if (length := parse_length(factor)) and length.family == "length" and not re.search(r"\d", part):
                 rest = " ".join(other for other in factors if other and other != factor)
                 return "/".join([above, *filter(None, (*below[:at], rest, *below[at + 1 :]))]), length
         if (length := parse_unit(part)) and length.family == "length":  # Such as 100 m.

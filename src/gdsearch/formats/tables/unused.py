@@ -34,7 +34,7 @@ from gdsearch.formats.tables.numbers import parse
 from gdsearch.formats.tables.risk_columns import forms_groups
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.table import Table, as_texts
-from gdsearch.formats.tables.units import is_unit, parse_price, split_rate
+from gdsearch.formats.tables.units import is_unit, parse_length, parse_price, split_rate
 from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, OWN_ANSWERS, UNLIMITED, YES
 
 PRICE = r"cost|pric(e|ing)|capex|opex|invest|expen[sd]|kosten|preis|prix|co[uû]t\b|precio|prezz|custo\b"
@@ -45,6 +45,7 @@ CAPACITY = r"[ck]apa[csz]|\bcap\b|bandw|bandbr|throughput|bitrate"
 LIMIT = r"\brat(ing|ed)|limit|max|upper|ampac|output|power|leistung"
 AMOUNT = r"demand|amount|load|peak|consum|traffic|volume|quantit|bedarf|menge"
 BALANCE = r"supply|balance|production|generation"
+LENGTH = r"(?<!wave)length|l(ä|ae)nge|longueur|\b(len|dist(ance)?|km|met(re|er)s|miles)\b"
 RISK = r"risk|srlg|\b(sub)?ducts?\b|conduit|trench"
 PASSAGE = r"bridge|tunnel|corridor|crossing|hazard|\bshared?\b"  # On a map, these are kinds of street.
 SWITCH = (
@@ -158,7 +159,11 @@ def is_misspelt(heading: Heading, role: str) -> bool:
 
 
 def _suspicion(column: _Unread, rows: Rows) -> Suspicion | None:
-    tests = (_as_revenue, _as_price, _as_slip, _as_rival, _as_capacity, _as_weight) if column.has_numbers else ()
+    tests = (
+        (_as_revenue, _as_price, _as_slip, _as_rival, _as_length, _as_capacity, _as_weight)
+        if column.has_numbers
+        else ()
+    )
     suspicions = (test(column) for test in (*tests, _as_risk, _as_unit, _as_direction, _as_switch, _as_scenario))
     suspicion = next(filter(None, suspicions), None) if column.texts else None
     return None if suspicion and column.has_numbers and _repeats_what_is_read(column, rows) else suspicion
@@ -247,6 +252,16 @@ def _as_rival(column: _Unread) -> Suspicion | None:
     read = table.columns.get(role)
     is_rival = read is not None and is_numeric(table.kind, role) and read.word != plain(role)
     return Suspicion(f"a second {role}", role) if is_rival and role not in ("x", "y") else None
+
+
+def _as_length(column: _Unread) -> Suspicion | None:
+    """Without it, the links would be taken as straight."""
+    table, unit = column.table, parse_length(column.heading.unit)
+    users = ("cost_per_length", "unit_cost_per_length", "loss_per_length", "max_length", "max_drop")
+    is_needed = any(role in other for other in column.tables.values() for role in users) or column.options.medium
+    is_length = column.is_called(LENGTH) or (unit and unit.family == "length" and not column.is_called(OTHER_NUMBERS))
+    lacks_one = table.kind == "links" and "length" not in table and not table.grid.layer
+    return Suspicion("a length", "length") if lacks_one and is_needed and is_length else None
 
 
 def _as_capacity(column: _Unread) -> Suspicion | None:

@@ -4,6 +4,7 @@ All lines are measured along one tape, each beginning a little after the one bef
 chainage, names both a line and a point on it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,7 +20,7 @@ TOUCH = 0.01  # Points this near, in metres, are one. Reprojection and rounding 
 SPACING = 1.0  # On the tape, between two lines.
 MOST_MEETINGS = 600_000  # Pairs of segments that touch. Three times the nodes that a network may have.
 MOST_NEAR = 100  # Segments within reach of a point, on average.
-PAIRS_AT_ONCE = 1_000_000
+PAIRS_AT_ONCE = 5_000_000
 
 
 class CrowdedError(InputError):
@@ -116,33 +117,52 @@ class Lines:
 
     def near(self, points: Floats, reach: float) -> tuple[Ints, Floats]:
         """For each segment within reach of a point: the point's position, and the chainage of its foot there."""
-        point, segment = self._within(shapely.points(points), reach, MOST_MEETINGS + MOST_NEAR * len(points))
+
+        def is_near(point: Ints, segment: Ints) -> Bools:
+            feet = self.point_at(self.foot(points[point], segment))
+            return np.asarray(np.hypot(*(feet - points[point]).T) <= reach)
+
+        point, segment = self._pairs(np.tile(points, 2), reach, is_near, MOST_MEETINGS + MOST_NEAR * len(points))
         return point, self.foot(points[point], segment)
 
     @cached_property
     def meetings(self) -> Floats:
         """A pair of chainages for each point where two lines, or two stretches of one, touch or cross and so join."""
+
+        def may_meet(one: Ints, other: Ints) -> Bools:
+            # Each pair once, and not a segment with the next of its line.
+            is_apart = self.first_point[other] > self.first_point[one] + 1
+            return np.asarray(is_apart & ~self._is_to_one_side(one, other) & ~self._is_to_one_side(other, one))
+
         segments = self.segments.geometries
-        # Each pair is found twice, and each segment finds itself and its two neighbours.
-        one, other = self._within(segments, TOUCH, 2 * MOST_MEETINGS + 3 * len(segments))
-        apart = self.first_point[other] > self.first_point[one] + 1
-        one, other = one[apart], other[apart]
+        one, other = self._pairs(shapely.bounds(segments), TOUCH, may_meet, MOST_MEETINGS)
         points = shapely.get_coordinates(shapely.shortest_line(segments[one], segments[other]))
         pairs = np.column_stack([self.foot(points[::2], one), self.foot(points[1::2], other)])
+        pairs = pairs[np.hypot(*(points[::2] - points[1::2]).T) <= TOUCH]
         # Segments that run along each other have one pair so far, but a line may end anywhere on that stretch.
         pairs = np.concatenate([pairs[_on_one_level(self, pairs)], overlaps(self, self.ends)])
         return np.asarray(pairs[np.abs(pairs[:, 1] - pairs[:, 0]) > 2 * TOUCH])
 
-    def _within(self, shapes: Any, reach: float, most: int) -> Ints:
-        """The positions of shapes, and of the segments within their reach. A few at a time, to give up early."""
+    def _is_to_one_side(self, segment: Ints, other: Ints) -> Bools:
+        """Whether a segment stays clear of the straight line through the other."""
+        x, y = self.points.T
+        first, own = self.first_point[other], self.first_point[segment]
+        dx, dy = x[first + 1] - x[first], y[first + 1] - y[first]
+        sides = [dx * (y[end] - y[first]) - dy * (x[end] - x[first]) for end in (own, own + 1)]
+        margin = TOUCH * np.hypot(dx, dy)
+        return np.asarray((np.minimum(*sides) > margin) | (np.maximum(*sides) < -margin))
+
+    def _pairs(self, bounds: Floats, reach: float, is_wanted: Callable[[Ints, Ints], Bools], most: int) -> Ints:
+        """The positions of boxes, and of the segments within their reach. A few at a time, to give up early."""
+        boxes = shapely.box(*(bounds + reach * np.array([-1, -1, 1, 1])).T)
         step = max(PAIRS_AT_ONCE // len(self.first_point), 64)
         found, count = [np.empty((2, 0), dtype=np.int64)], 0
-        for first in range(0, len(shapes), step):
-            pairs = self.segments.query(shapes[first : first + step], "dwithin", reach)
+        for first in range(0, len(boxes), step):
+            pairs = self.segments.query(boxes[first : first + step])
             pairs[0] += first
-            found.append(pairs)
-            if (count := count + pairs.shape[1]) > most:
-                raise CrowdedError(f"its lines come within {reach:g} m of each other in more than {most // 2:,} places")
+            found.append(pairs[:, is_wanted(*pairs)])
+            if (count := count + found[-1].shape[1]) > most:
+                raise CrowdedError(f"its lines come within {reach:g} m of each other in more than {most:,} places")
         return np.concatenate(found, axis=1)
 
 

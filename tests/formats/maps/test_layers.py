@@ -142,6 +142,20 @@ def test_buildings_may_be_a_table_with_coordinates(tmp_path):
     (saved(layers, tmp_path) / "buildings.csv").write_text("\n".join(["Latitude;Longitude;amount (kW)", *rows]))
     network, notes = read(tmp_path)
     assert is_hamlet(network) and not notes
+    rows = ["name;lat;lon;amount", ";;;kW", *(f"house;{row}" for row in rows), "Total;;;7,0"]
+    (tmp_path / "buildings.csv").write_text("\n".join(rows))
+    network, notes = read(tmp_path)
+    assert is_hamlet(network) and network.units.amount == "kW" and "line 5: ignoring the totals" in notes
+
+
+def test_geojson_may_have_quoted_coordinates_and_lists_beside_single_values(tmp_path):
+    file = saved(hamlet(), tmp_path, "geojson") / "streets.geojson"
+    document = json.loads(file.read_text(encoding="utf-8"), parse_float=str)
+    for feature, risks in zip(document["features"], (["flood", "fire"], "flood"), strict=True):
+        feature["properties"]["risks"] = risks
+    file.write_text(json.dumps(document))
+    network, _ = read(tmp_path)
+    assert is_hamlet(network) and sorted(risk.id for risk in network.risks) == ["fire", "flood"]
 
 
 def test_a_table_of_points_may_state_the_unit_of_its_coordinates(tmp_path):

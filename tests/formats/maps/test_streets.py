@@ -94,7 +94,7 @@ def test_an_export_of_openstreetmap_holds_more_than_streets_and_buildings():
     keys = {"highway": ["path", None, "crossing", None, None], "building": [None, None, None, "yes", None]}
     export = layer(shapes, **keys, waterway=[None, "river", None, None, None], landuse=[*[None] * 4, "farmland"])
     keys = {"maxspeed": "50", "lanes": "2", "maxweight": "7.5", "width": "4", "toll": "no", "building:levels": "3"}
-    export = export.assign(**keys)
+    export = export.assign(**keys, capacity=[None, None, None, "12", None])
     for buildings in (export, export.copy()):
         layers = {"streets": export, "buildings": buildings, "sources": layer([(0, 0)])}
         assert distances(read(layers, set=A_METRE | {"buildings.amount": 1})[0]) == near([240])

@@ -12,13 +12,12 @@ from shapely import GeometryType
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.errors import bad_input, notify
 from gdsearch.formats.instructions import Said
-from gdsearch.formats.maps.attributes import says_something
+from gdsearch.formats.maps.attributes import is_from_openstreetmap, says_something
 from gdsearch.formats.maps.layer import Layer
 
 MOST_NAMED = 5
-TERMS = re.compile("cost|price|capacity|required|amount|revenue", re.IGNORECASE)
-# The keys by which OpenStreetMap says what a thing is. Its exports mix them in one layer.
-OWN_KEY = {"streets": "highway", "buildings": "building"}
+TERMS = re.compile("cost|price|existing|required|amount|revenue", re.IGNORECASE)
+# Besides highway and building, the keys by which OpenStreetMap says what a thing is. Its exports mix them.
 OTHER_KEYS = ("waterway", "railway", "aerialway", "barrier", "power", "boundary", "landuse", "natural", "leisure")
 LONGEST_OUTLINE = 2000.0  # Metres. A longer closed line may be a ring main.
 PARTS_APART = 30.0  # Metres. The parts of one building, such as a house and its garage, are closer.
@@ -39,17 +38,17 @@ def for_role(role: str, layers: Mapping[str, Layer], said: Said) -> Layer:
     if role == "sources":
         return layer
     dimension, has_shape = shapely.get_dimensions(layer.geometry), _has_shape(layer.geometry)
-    is_road, is_house = (says_something(layer.tag(key)) for key in OWN_KEY.values())
-    is_own, is_other = (is_road, is_house) if role == "streets" else (is_house, is_road)
-    if is_own.any():
-        is_other = is_other | np.any([says_something(layer.tag(key)) for key in OTHER_KEYS], axis=0)
-    if "streets" in layers and layers["streets"].where == layers["buildings"].where:
-        is_other = is_other | (dimension == 2 if role == "streets" else dimension == 1)
-    elif not is_own.any():
-        is_other = np.zeros_like(is_own)
-    is_idle = (is_other & ~is_own) | (~has_shape & ("amount" not in said.values))
+    is_road, is_house = (says_something(layer.tag(key)) for key in ("highway", "building"))
+    is_own = is_road if role == "streets" else is_house
+    is_idle = ~has_shape & ("amount" not in said.values)
+    if is_own.any() and is_from_openstreetmap(layer):
+        is_other = np.any([is_road, is_house, *(says_something(layer.tag(key)) for key in OTHER_KEYS)], axis=0)
+        is_idle |= is_other & ~is_own
     if is_idle.any():
-        is_idle &= ~_holds_terms(layer, role, said)
+        is_idle &= ~_holds_terms(layer, said)
+    if "streets" in layers and layers["streets"].where == layers["buildings"].where:  # Each feature is one of the two.
+        is_street = is_road | ((dimension == 1) & ~is_house)
+        is_idle |= has_shape & (is_street != (role == "streets"))
     if role == "streets":
         with np.errstate(invalid="ignore"):
             is_idle |= has_shape & (shapely.length(layer.geometry) == 0)
@@ -114,12 +113,10 @@ def features_named(numbers: Sequence[int]) -> str:
     return f"feature{'s' if numbers[1:] else ''} {', '.join(map(str, numbers[:MOST_NAMED]))}{more}"
 
 
-def _holds_terms(layer: Layer, role: str, said: Said) -> Bools:
-    """The features that have a price, a capacity or a demand of their own."""
+def _holds_terms(layer: Layer, said: Said) -> Bools:
+    """The features that have a price or a demand of their own."""
     named = [heading for column, heading in said.headings.items() if TERMS.search(column)]
     own = [heading for heading in layer.columns if TERMS.search(heading) and heading not in said.ignored]
-    if role == "buildings":  # In a layer that holds the streets too, the other terms are theirs.
-        own = [heading for heading in own if re.search("amount|revenue", heading, re.IGNORECASE)]
     marks = [says_something(layer.tag(heading)) for heading in (*named, *own)]
     return np.asarray(np.any([np.zeros(len(layer.numbers), dtype=bool), *marks], axis=0))
 

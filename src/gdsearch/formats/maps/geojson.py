@@ -12,6 +12,7 @@ from gdsearch.formats.maps.gdal import read_layer
 from gdsearch.formats.maps.layer import Layer
 
 BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")  # A file may have a feature on each line (RFC 8142).
+QUOTED_COORDINATES = re.compile(r'(?<="coordinates":)\s*\[[\s\[]*"[^{}:]*\]')
 EXPORT_AGAIN = "Export the layer again as GeoJSON or as a GeoPackage"
 
 
@@ -25,6 +26,9 @@ def read_geojson(text: str, where: str) -> Layer:
                 systems.add(_name(member.pop(key)))
         return member
 
+    text = QUOTED_COORDINATES.sub(
+        lambda found: found[0].replace('"', ""), text
+    )  # As scripts write them from a CSV file.
     decoder, features, at = json.JSONDecoder(object_hook=without_crs), [], 0
     try:
         while (at := BETWEEN_DOCUMENTS.match(text, at).end()) < len(text):  # type: ignore[union-attr]

@@ -61,7 +61,7 @@ class Graph:
         return self.directed
 
     def where(self, part: str) -> str:
-        return str(self.path) if self.path else f"the graph's {part} (the first is line 2)"
+        return str(self.path) if self.path else f"the table of the graph's {part} (its header is line 1)"
 
 
 def with_two_way_edges(graph: Graph, said: Said) -> Graph:

@@ -10,8 +10,9 @@ from networks import planners_network, random_network
 from searches_here import solve_here
 
 import gdsearch
+from gdsearch.formats import text
 from gdsearch.formats.atomic import replacing, write_text
-from gdsearch.formats.stored import artifacts
+from gdsearch.formats.stored import artifacts, solution_file
 from gdsearch.formats.stored.artifacts import load_arrays, load_network, load_record, save_network, save_record
 from gdsearch.formats.stored.solution import solution_document
 from gdsearch.study.tables.results import read_versioned
@@ -93,6 +94,16 @@ def test_version_3_solutions_keep_their_costs():
     folder = ROOT / "tests/data/version3"
     for name, rules, cost in (("budget", {"budget": 150}, 102.375), ("shared", {"protection": "shared"}, 129.875)):
         assert gdsearch.check(gdsearch.read(folder / "depots", **rules), folder / f"{name}.json") == Verdict(cost, ())
+
+
+def test_a_solution_of_ours_opens_however_large_it_is(tmp_path, monkeypatch):
+    folder = ROOT / "tests/data/version3"
+    network = gdsearch.read(folder / "depots", budget=150)
+    for module in (text, solution_file):
+        monkeypatch.setattr(module, "MAX_BYTES", 100)
+    assert gdsearch.check(network, folder / "budget.json").passed
+    with pytest.raises(gdsearch.InputError, match="holds more than"):
+        gdsearch.check(network, folder / "hamlet/streets.geojson")
 
 
 def test_a_network_survives_storage(tmp_path):

@@ -123,12 +123,14 @@ def _module(network: Network, link: int, entry: Mapping[str, Any]) -> int:
     own = range(*network.prices.module_start[link : link + 2])
     fitting = [module for module in own if math.isclose(offered.capacity[module], capacity, rel_tol=1e-12)]
     if entry.get("name"):
-        fitting = [module for module in fitting if offered.name[module] == str(entry["name"])]
+        named = [module for module in own if offered.name[module] == str(entry["name"])]
+        # Under a medium a size's capacity follows from the settings, so its name alone may have to tell it.
+        fitting = [module for module in fitting if module in named] or (named if network.medium else [])
         size += f" called {shown(str(entry['name']))}"
     if not fitting:
         raise MismatchError(f"{where} offers no module of {size}")
     cost = numeric(optional(entry, "cost", 0.0))
-    module = min(fitting, key=lambda module: abs(offered.cost[module] - cost))
+    module = min(fitting, key=lambda module: (abs(offered.cost[module] - cost), offered.drop_per_length[module]))
     if entry.get("cost") is not None and not math.isclose(offered.cost[module], cost, rel_tol=TOLERANCE):
         raise MismatchError(f"on {where} a module of {size} costs {offered.cost[module]:.10g}, not {cost:.10g}")
     return module

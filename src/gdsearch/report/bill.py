@@ -32,7 +32,7 @@ def bill_of_modules(network: Network, design: Design) -> list[Item]:
         count = counts[own]
         cost = count @ (offered.cost[own] - offered.loss_cost[own])
         length = count @ network.links.length[offered.link[own]]
-        items.append(Item(name, capacity, count.sum(), len(own), cost, length))
+        items.append(Item(name, capacity, count.sum(), len(own), float(cost), float(length)))
     return items
 
 

@@ -197,6 +197,7 @@ def _positions(chosen: Ints, count: int) -> Ints:
 def _site_of_links(network: Network, design: Design) -> Ints:
     """The one site whose routes cross each link, or NO_SITE, or SEVERAL_SITES."""
     routes, n_links, n_sites = design.routes, len(network.links), len(network.sites)
-    highest = routes.largest(routes.site + 1.0, n_links) - 1
-    lowest = n_sites - routes.largest(float(n_sites) - routes.site, n_links)
+    site = routes.site.astype(np.float64)
+    highest = routes.largest(site + 1, n_links) - 1
+    lowest = n_sites - routes.largest(n_sites - site, n_links)
     return np.where(lowest < highest, SEVERAL_SITES, highest).astype(np.int64)

@@ -10,7 +10,7 @@ from gdsearch.report.folder import SHEETS, TABLE_FILES, WORKBOOK
 from gdsearch.report.medium_results import Drops
 from gdsearch.report.money import CENTS
 
-MAX_SHEET_ROWS = 100_000  # With more, a workbook takes minutes to open.
+MAX_SHEET_ROWS = 10_000  # A million cells take about eight seconds to write, which would go off the search's time.
 MONEY = ("cost", "cost_each", "fixed_cost", "running_cost", "revenue", "extra_cost_if_lost", "loss_cost")
 MONEY_OVER_TIME = ("a_year", "present_value")
 AMOUNTS = (

@@ -19,6 +19,7 @@ from gdsearch.errors import GdsearchError
 from gdsearch.formats.stored.artifacts import load_arrays, load_record
 from gdsearch.methods.mip import Mip
 from gdsearch.study.jobs.job import Job
+from gdsearch.study.plan.cache import PATTERNS
 from gdsearch.study.plan.loading import read_config_file
 from gdsearch.study.workflow import Study
 
@@ -110,12 +111,12 @@ def run_here(command):
 
 def make_here(study, stage, paths):
     """Make these files, and what they need, as Snakemake would."""
-    needs = {"network": "paths", "design": "design", "samples": "sample", "effects": "effects", "fixings": "fixings"}
+    stages = {Path(pattern).parent: own for own, pattern in PATTERNS.items()}
     for path in (path for path in paths if not Path(path).exists()):
         wildcards = SimpleNamespace(step=Path(path).stem)
-        for name, earlier in needs.items():
-            inputs = study.inputs(stage, name)(wildcards)
-            make_here(study, "network" if any("generated" in file for file in inputs) else earlier, inputs)
+        for name in ("network", "design", "samples", "effects", "fixings", "solves"):
+            for file in study.inputs(stage, name)(wildcards):
+                make_here(study, stages[Path(file).parent], [file])
         run_here(study.command(stage)(wildcards, {}, [path], 1))
 
 

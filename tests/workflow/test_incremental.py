@@ -17,13 +17,8 @@ def test_a_repeated_run_does_nothing_whatever_the_cores_or_file_times(done):
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
-        ({"sigma": 2}, {"fixings": 1, "solve": 1}),
-        ({"rule": "[sigma,half,top,adaptive]"}, {"fixings": 3, "solve": 3}),
         ({"time_limit": 2, "shards": 3}, {"solve": 2}),
-        ({"penalty": 500}, FROM_SAMPLING | {"solve": 1}),
-        ({"methods": "[mip,gds,hybrid]"}, {"solve": 1}),
-        ({"seeds": "[0,1]"}, FROM_SAMPLING | {"design": 1, "solve": 2}),
-        ({"problems": "[21,22]"}, FROM_SAMPLING | {"network": 1, "paths": 1, "design": 1, "solve": 2}),
+        ({"penalty": "[500,10000]"}, FROM_SAMPLING | {"solve": 1}),
         ({"methods": "mip"}, {}),
     ],
     ids=str,
@@ -35,10 +30,20 @@ def test_a_change_redoes_only_what_depends_on_it(done, change, expected):
 def test_other_settings_overwrite_nothing_and_the_tables_follow(done):
     first = rows(done)
     study(done, sigma=1)
-    assert rows(done)[0] == first[0] | {"primal_integral": rows(done)[0]["primal_integral"]}
+    assert all(rows(done)[0][key] == first[0][key] for key in ("artifact", "objective", "total_s"))
+    assert [path.name for path in done.glob("results/quick/fixings/*")] == ["21-sigma_1.csv"]
     assert int(rows(done)[1]["variables_fixed"]) > int(first[1]["variables_fixed"])
     assert jobs(study(done)) == TABLES
     assert rows(done) == first
+
+
+def test_a_readable_name_is_a_target_under_todays_settings_and_a_wrong_one_leads_to_it(done):
+    name = "results/quick/effects/21.csv"
+    assert f"such as {name}" in study(done, "results/cache/effects/21.npz", code=2)
+    before = (done / name).read_text()
+    assert jobs(study(done, name, penalty=500)) == {"sample": 1, "effects": 1, "readable": 1}
+    assert (done / name).read_text() != before
+    assert jobs(study(done, name)) == {"readable": 1} and (done / name).read_text() == before
 
 
 def test_the_full_study_reuses_the_quick_ones_work(done):

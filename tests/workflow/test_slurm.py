@@ -67,6 +67,7 @@ def slurm(tmp_path_factory):
 def test_the_shipped_profile(slurm, undisturbed, tmp_path):
     # A Slurm without an accounting database, and no patience between status checks.
     site = ["--slurm-status-command", "squeue", "--slurm-no-account", "--slurm-init-seconds-before-status-checks", 2]
+    (tmp_path / "mine.py").write_text("def first(effects):\n    return {effects['variable'][0]: True}\n")
     study(
         tmp_path,
         "--profile",
@@ -74,13 +75,15 @@ def test_the_shipped_profile(slurm, undisturbed, tmp_path):
         *site,
         "--seconds-between-status-checks",
         1,
-        time_limit=8,
+        time_limit=4,
         solver="auto",
         solver_options="{}",
+        rule="[sigma,'mine.py:first']",
     )
     assert all(row["objective"] for row in rows(tmp_path))
-    assert reproducible(tmp_path) == reproducible(undisturbed)
+    assert (rows(tmp_path)[2]["rule"], rows(tmp_path)[2]["variables_fixed"]) == ("mine.py:first", "1")
+    assert reproducible(tmp_path).items() > reproducible(undisturbed).items()
     submitted = output_of("squeue", "--states=all", "--noheader", "--format=%T %C %l").split("\n")[:-1]
-    assert len(submitted) == 4 and all(
+    assert len(submitted) == 5 and all(
         line.startswith("COMPLETED 1 ") and "UNLIMITED" not in line for line in submitted
     )

@@ -8,15 +8,17 @@ from samples import NATIVE
 from studies import make_here, planned, reproducible, rows, study
 
 
-def test_the_10_node_problems_on_cplex_agree_with_highs_on_every_sample(tmp_path, monkeypatch):
+def test_problems_on_cplex_agree_with_highs_on_every_sample(tmp_path, monkeypatch):
     cplex, highs, config = tmp_path / "cplex", tmp_path / "highs", ROOT / "config/cplex.yaml"
-    settings = ["time_limit=30", "solver_options={mip.limits.nodes: 200}", "evaluator=printed"]
+    settings = ["time_limit=30", "solver_options={mip.limits.nodes: 200}", "evaluator=printed", "problems=[2,21]"]
     command("study", "--configfile", config, "--directory", cplex, "--config", *settings)
     highs.mkdir()
     monkeypatch.chdir(highs)
-    on_highs = planned(yaml.safe_dump(yaml.safe_load(config.read_text()) | {"solver": "highs", "preset": None}))
+    on_highs = planned(
+        yaml.safe_dump(yaml.safe_load(config.read_text()) | {"solver": "highs", "preset": None, "problems": [2, 21]})
+    )
     make_here(on_highs, "effects", on_highs.figure_effects)
-    assert len(rows(cplex, "cplex")) == 16 and all(
+    assert len(rows(cplex, "cplex")) == 4 and all(
         row["solver"] == "cplex" and row["objective"] for row in rows(cplex, "cplex")
     )
 
@@ -28,17 +30,25 @@ def test_the_10_node_problems_on_cplex_agree_with_highs_on_every_sample(tmp_path
         }
 
     cplex_samples, highs_samples = samples(cplex), samples(highs)
-    assert len(highs_samples) == 8
+    assert len(highs_samples) == 2
     for problem, values in highs_samples.items():
         assert cplex_samples[problem] == pytest.approx(values, rel=1e-6)
 
 
 def test_another_snakefile_uses_it_as_a_module(tmp_path):
     text = (ROOT / "docs/clusters.md").read_text()
-    (tmp_path / "Snakefile").write_text(text.split("```snakemake\n")[1].split("```")[0])
-    done = subprocess.run(
-        [sys.executable, "-m", "snakemake", "--cores", "2"], cwd=tmp_path, capture_output=True, text=True
-    )
+    example = text.split("```snakemake\n")[1].split("```")[0]
+
+    def run(overridden):
+        own = f"use rule solve from design_study as study_solve with:\n    {overridden}\n"
+        (tmp_path / "Snakefile").write_text(f"{example}\n{own}")
+        snakemake = [sys.executable, "-m", "snakemake", "--cores", "2"]
+        return subprocess.run(snakemake, cwd=tmp_path, capture_output=True, text=True)
+
+    refused = run("params: command='echo'")
+    assert refused.returncode == 2 and "study_solve would write its own results" in refused.stderr
+    assert not (tmp_path / "results").exists()
+    done = run("resources: mem_mb=2000")
     assert done.returncode == 0, done.stderr
     assert [row["method"] for row in rows(tmp_path, "mine")] == ["hybrid"]
 

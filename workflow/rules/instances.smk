@@ -7,6 +7,8 @@ rule network:
         PATTERNS["network"],
     log:
         "results/cache/logs/network/{step}.log",
+    benchmark:
+        "results/cache/benchmarks/network/{step}.tsv"
     localrule: True
     conda:
         CONDA
@@ -25,6 +27,8 @@ rule paths:
         PATTERNS["paths"],
     log:
         "results/cache/logs/paths/{step}.log",
+    benchmark:
+        "results/cache/benchmarks/paths/{step}.tsv"
     conda:
         CONDA
     threads: 1

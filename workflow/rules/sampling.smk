@@ -6,6 +6,8 @@ rule design:
         PATTERNS["design"],
     log:
         "results/cache/logs/design/{step}.log",
+    benchmark:
+        "results/cache/benchmarks/design/{step}.tsv"
     localrule: True
     conda:
         CONDA
@@ -25,6 +27,8 @@ rule sample:
         PATTERNS["sample"],
     log:
         "results/cache/logs/sample/{step}.log",
+    benchmark:
+        "results/cache/benchmarks/sample/{step}.tsv"
     conda:
         CONDA
     threads: 1
@@ -46,6 +50,8 @@ rule effects:
         PATTERNS["effects"],
     log:
         "results/cache/logs/effects/{step}.log",
+    benchmark:
+        "results/cache/benchmarks/effects/{step}.tsv"
     localrule: True
     conda:
         CONDA
@@ -66,6 +72,8 @@ rule fixings:
         PATTERNS["fixings"],
     log:
         "results/cache/logs/fixings/{step}.log",
+    benchmark:
+        "results/cache/benchmarks/fixings/{step}.tsv"
     localrule: True
     conda:
         CONDA

@@ -8,6 +8,8 @@ rule solve:
         PATTERNS["solve"],
     log:
         "results/cache/logs/solve/{step}.log",
+    benchmark:
+        "results/cache/benchmarks/solve/{step}.tsv"
     conda:
         CONDA
     threads: study.threads

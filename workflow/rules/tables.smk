@@ -3,9 +3,11 @@ TABLES = [f"table{number}" for number in range(1, 8)] + [
     "wins",
     "methods",
     "paired",
+    "speed",
     "references",
     "models",
 ]
+FIGURES = ["figure1", "profile", "speed"]
 
 
 rule runs:
@@ -23,6 +25,8 @@ rule runs:
         stamp=touch(f"{study.stamp}.runs"),
     log:
         f"results/cache/logs/runs/{study.config.name}.log",
+    benchmark:
+        f"results/cache/benchmarks/runs/{study.config.name}.tsv"
     localrule: True
     conda:
         CONDA
@@ -59,17 +63,40 @@ rule tables:
                 caption=f"../report/{name}.rst",
                 category="Figures",
             )
-            for name in ("figure1", "profile")
+            for name in FIGURES
         ],
-        printable=[f"{study.folder}/{name}.pdf" for name in ("figure1", "profile")],
+        printable=[f"{study.folder}/{name}.pdf" for name in FIGURES],
         stamp=f"{study.stamp}.tables",
     log:
         f"results/cache/logs/tables/{study.config.name}.log",
+    benchmark:
+        f"results/cache/benchmarks/tables/{study.config.name}.tsv"
     localrule: True
     conda:
         CONDA
     params:
         command=study.tables_command,
+    shell:
+        "{params.command} {log:q}"
+
+
+rule readable:
+    """Make one file by its readable name, for those who ask for it. The rule runs writes them all."""
+    input:
+        source=study.readable_source,
+    output:
+        f"{study.folder}/{{name}}",
+    log:
+        f"results/cache/logs/readable/{study.config.name}/{{name}}.log",
+    benchmark:
+        f"results/cache/benchmarks/readable/{study.config.name}/{{name}}.tsv"
+    wildcard_constraints:
+        name=r"config\.yaml|(effects|fixings)/[^/]+\.csv|solutions/[^/]+\.json",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        command=study.readable_command,
     shell:
         "{params.command} {log:q}"
 

@@ -16,6 +16,8 @@ rule what_if:
         stamp=study.what_ifs.stamp,
     log:
         f"results/cache/logs/what_if/{study.config.name}.log",
+    benchmark:
+        f"results/cache/benchmarks/what_if/{study.config.name}.tsv"
     localrule: True
     conda:
         CONDA

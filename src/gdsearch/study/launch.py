@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from gdsearch.errors import InputError
 from gdsearch.formats.atomic import require_writable, write_text
+from gdsearch.study.guards import refuse_edited_clone
 from gdsearch.study.locations import HOME, SNAKEFILE
 
 PARALLELISM = ("--cores", "-c", "--jobs", "-j")
@@ -21,6 +22,7 @@ def launch(
 ) -> NoReturn:
     """Becomes the Snakemake process. A config file or a profile that is not found here may be a shipped one."""
     directory, arguments = directory.resolve(), _with_profiles_found(_separated(arguments))
+    refuse_edited_clone(Path.cwd(), uses_its_rules=False, has_config=configfile is not None)
     require_writable(directory / ".snakemake")
     command = [sys.executable, "-m", "snakemake", *["unfinished"] * unfinished, "--snakefile", SNAKEFILE]
     if configfile:
@@ -91,13 +93,24 @@ def _find_config(path: Path) -> Path:
 def _plain_copy(path: Path, directory: Path) -> Path:
     """Snakemake reads only UTF-8, and answers a fault with a traceback. So it gets a checked copy, as JSON."""
     from gdsearch.study.plan.loading import load_config, read_config_file  # Slow to import.
+    from gdsearch.study.plan.values import as_list
 
     values = read_config_file(path)
     values["name"] = load_config(values, [path]).name
+    for key in {"rule", "methods"} & values.keys():
+        values[key] = [_own_code_found(name, path.parent, directory) for name in as_list(values[key])]
     text = json.dumps(values, default=str)
     copy = directory / ".snakemake" / "configs" / hashlib.sha256(text.encode()).hexdigest()[:12] / f"{path.stem}.json"
     write_text(copy, text)
     return copy
+
+
+def _own_code_found(name: str, beside: Path, directory: Path) -> str:
+    """A file that is not in the study's directory may be beside the config."""
+    file, _, function = name.rpartition(":")
+    if file and not (directory / file).exists() and (beside / file).is_file():
+        return f"{os.path.relpath(beside / file, directory)}:{function}"
+    return name
 
 
 def _lock(directory: Path) -> None:

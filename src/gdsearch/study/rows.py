@@ -8,5 +8,5 @@ COLUMNS = (
     *("capacity", "demands", "paths", "reference", "paper_objective", "time_limit", "threads", "solver_version"),
     *("gdsearch_version", "cpu", "artifact", "code", "kept", "preset", "clock", "model", "existing_cost"),
     *("solver_nodes", "root_bound", "restricted_root_bound", "time_to_proof_s", "target", "time_to_target_s"),
-    *("nodes_to_target", "time_to_near_s", "format_version"),
+    *("nodes_to_target", "time_to_near_s", "instance_seed", "design", "penalty", "format_version"),
 )

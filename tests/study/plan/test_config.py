@@ -10,7 +10,7 @@ from gdsearch.errors import InputError
 from gdsearch.study.plan.config import Config
 from gdsearch.study.plan.instances import instances_of
 from gdsearch.study.plan.loading import load_config, read_config_file
-from gdsearch.study.plan.rules import rules_of
+from gdsearch.study.plan.runs import rules_of
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def study(tmp_path, monkeypatch):
     return planned
 
 
-@pytest.mark.parametrize("name", ["config", "full", "paper", "cplex", "control", "village"])
+@pytest.mark.parametrize("name", ["config", "full", "paper", "cplex", "control", "village", "trial-paper", "problem20"])
 def test_the_shipped_configs_are_valid(name, study):
     assert study((ROOT / f"config/{name}.yaml").read_text()).solves
 
@@ -60,6 +60,9 @@ def test_a_config_is_named_after_its_file(study):
         ("solver_options: {threads: 4}", "more threads"),
         ("clock: cpu", "hybrid plans by the wall clock"),
         ("count: 3", "count is for the rules top, sign"),
+        ("penalty: [100, 10,000]", "10,000 would be read as two values"),
+        ("design: full", "16 links at most, and problem 1 has 45"),
+        ("methods: gds\nrule: oracle", "best design of the other solves"),
         ("preset: [null, vintag]", "'vintag'.*'vintage'"),
         ("networks: {path: ., model: [a, b], reference: 3}", "One reference cannot serve several"),
         ("networks: nowhere.dow", "no such file"),

@@ -5,7 +5,9 @@ from scipy import stats
 
 from gdsearch.study.tables.benchmarks import benchmark_tables
 from gdsearch.study.tables.paired import holm, paired_table
+from gdsearch.study.tables.paper_tables import paper_tables
 from gdsearch.study.tables.results import Results
+from gdsearch.study.tables.speed import speed_table
 
 
 def results(*rows):
@@ -72,3 +74,34 @@ def test_sndlib_by_kind_of_model(benchmark):
 def test_the_distance_from_the_references(benchmark):
     expected = {"a": 0, "b": 10, "c": "no design", "Mean": 5, "Worst": 10}
     assert benchmark["references"]["hybrid % above"].to_dict() == pytest.approx(expected)
+
+
+def test_time_and_nodes_to_the_target_and_to_the_proof():
+    columns = ("problem", "method", "time_to_target_s", "time_to_proof_s", "nodes_to_target", "solver_nodes")
+    solves = [("a", "mip", 3, 7, 300, 700), ("a", "gds", 1, 1, 100, 100), ("b", "mip", 0, 3, 0, 5)]
+    solves += [("b", "gds", None, 0.5, None, 1)]  # Its fixings cut the best design off, so its proof is worth nothing.
+    rows = [dict(zip(columns, solve, strict=True), target=1, time_limit=7) for solve in solves]
+    row = speed_table(results(*rows)).frame.iloc[1]
+    assert list(row[:4]) == ["gds", 2, 1, 1]
+    assert row["Time to the target"] == pytest.approx(stats.gmean([2 / 4, 8 / 1]))
+    assert row["Time to the proof"] == pytest.approx(stats.gmean([2 / 8, 8 / 4]))
+    assert [row["Nodes to the target"], row["Nodes to the proof"]] == pytest.approx([200 / 400, 200 / 800])
+
+
+def test_swept_settings_are_never_averaged_together():
+    shared = {"problem": "11", "objective": 1, "solver": "highs"}
+    rows = [shared | {"method": "mip", "time_limit": limit, "instance_seed": 0} for limit in (5.0, 60.0)]
+    gds = shared | {"method": "gds", "rule": "sigma 3", "time_limit": 5.0, "instance_seed": 1}
+    swept = results(*rows, gds | {"penalty": "100.0"}, gds | {"penalty": "auto", "design": "focused"})
+    assert swept.labels == ["mip, 5 s", "mip, 60 s", "gds (penalty 100), 5 s", "gds (focused, penalty auto), 5 s"]
+    assert list(swept.sizes.index) == ["11 (instance 0)", "11 (instance 1)"]
+    assert [earlier for later, earlier in swept.pairs() if "100" in later or "60" in later] == ["mip, 5 s"] * 2
+
+
+@pytest.mark.parametrize(("rules", "name"), [(["random 3", "sigma 3"], "GDS"), (["random 3"], "gds (random 3)")])
+def test_only_the_papers_rule_is_called_gds(rules, name):
+    size = {"problem": "1", "nodes": 10, "links": 45, "demands": 45, "capacity": 12}
+    rows = [size | {"method": "gds", "rule": rule, "objective": len(rule)} for rule in rules]
+    table = paper_tables(results(size | {"method": "mip", "objective": 1}, *rows))[2]
+    assert table.frame[f"{name} objective"].iloc[0] == len(rules[-1])
+    assert all(part in table.latex() for part in (r"\toprule", r"\caption{", r"\label{tab:table3}"))

@@ -89,6 +89,9 @@ def _solve(
         solve = partial(solve_on_cpu_clock, solve)
     result = solve(network, Settings(solver, left, job.threads, given["seed"], gap=None, log=True), start, progress)
     record = save(result, finished=not result.interrupted)
+    for seconds, cost in record["incumbents"]:
+        print(f"After {seconds:.2f} s, a design of cost {cost:.10g}")
+    print(*result.notes, result.summary(), sep="\n")
     if result.interrupted:
         raise GdsearchError(" ".join([*result.notes, f"The solve was stopped; it will resume from {checkpoint}."]))
     return record

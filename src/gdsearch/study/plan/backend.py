@@ -1,4 +1,4 @@
-"""The study's one solver, chosen and tried before any job starts."""
+"""The study's solvers, chosen and tried before any job starts."""
 
 import os
 from collections.abc import Sequence
@@ -23,27 +23,33 @@ DECIDED = "GDSEARCH_AUTO_SOLVER"
 @dataclass(frozen=True)
 class Backend:
     solver: str
-    options: dict[str, dict[str, Any]]  # The solver's parameters under each preset, which is "" for none.
+    preset: str  # "" for none.
+    options: dict[str, Any]  # The solver's parameters.
     threads: int  # What a solve really gets.
 
 
-def choose_backend(config: Config, instances: Sequence[Instance], threads: int) -> Backend:
-    name: str = config.solver
-    if name == "auto":
-        name = os.environ.get(DECIDED) or os.environ.setdefault(DECIDED, resolve(name))
-    by_preset = {str(preset or ""): preset_options(preset, name) | config.solver_options for preset in config.preset}
-    for options in by_preset.values():
-        if options.get("threads", 1) not in range(1, threads + 1):
-            raise InputError(
-                "solver_options asks for more threads than a solve is given. Set the key `threads` instead."
-            )
-        solver = get_solver(name, options)
-    if "gds-exact" in config.methods:
-        require_priorities(solver)
-    if name == "cplex" and config.methods != ["hybrid"] and not has_unrestricted_cplex():
-        for instance in instances:
-            _require_licence(solver, instance, config.k)
-    return Backend(name, by_preset, threads)
+def choose_backends(config: Config, instances: Sequence[Instance], threads: int) -> list[Backend]:
+    """One for each solver and preset."""
+    backends = []
+    for name in dict.fromkeys(map(_decided, config.solver)):
+        for preset in config.preset:
+            options = preset_options(preset, name) | config.solver_options
+            if options.get("threads", 1) not in range(1, threads + 1):
+                raise InputError(
+                    "solver_options asks for more threads than a solve is given. Set the key `threads` instead."
+                )
+            solver = get_solver(name, options)
+            backends.append(Backend(name, preset or "", options, threads))
+        if "gds-exact" in config.methods:
+            require_priorities(solver)
+        if name == "cplex" and {"mip", "gds", "gds-exact"} & {*config.methods} and not has_unrestricted_cplex():
+            for instance in instances:
+                _require_licence(solver, instance, config.k)
+    return backends
+
+
+def _decided(name: str) -> str:
+    return name if name != "auto" else os.environ.get(DECIDED) or os.environ.setdefault(DECIDED, resolve(name))
 
 
 def _require_licence(solver: Solver, instance: Instance, k: int) -> None:

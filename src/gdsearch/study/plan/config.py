@@ -1,21 +1,28 @@
 """The study's settings. These models are the one source of the defaults and of docs/config.md."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     field_validator,
     model_validator,
 )
 
+from gdsearch.doe.designs import MAX_FULL_FACTORS
 from gdsearch.doe.rules import RuleName
+from gdsearch.errors import suggestion
 from gdsearch.study.plan.entry import OwnNetwork
+from gdsearch.study.plan.own_code import OWN
 from gdsearch.study.plan.values import AtLeastOne, Count, OneOrMore, Positive, Strict, as_list, none_or_more
 from gdsearch.study.problems import MAX_HOPS, MAX_HOPS_SMALL, K, paper_problem, paper_problems
 
 QUICK_PROBLEMS = [1, 2, 3, 4, 11, 12, 13, 14, 21, 22, 23, 24, 31, 32, 33, 34]
-Method = Literal["mip", "gds", "gds-exact", "hybrid"]
+METHODS = ("mip", "gds", "gds-exact", "hybrid")
+RULES = (*get_args(RuleName), "oracle")
+SWEPT = ("problems", "methods", "seeds", "instance_seed", "time_limit", "preset", "design", "penalty")
 COUNTED = ("top", "sign", "random", "oracle")  # The rules that take a count.
 
 
@@ -39,6 +46,17 @@ def _typed(value: Any) -> Any:
         except ValueError:
             continue
     return {"true": True, "false": False}.get(value.lower(), value) if isinstance(value, str) else value
+
+
+def _known_or_own(known: Sequence[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in known and not OWN.fullmatch(name):
+            raise ValueError(
+                f"{suggestion(name, known)}Choose from {', '.join(known)}, or name yours as FILE.py:FUNCTION"
+            )
+        return name
+
+    return AfterValidator(check)
 
 
 class Config(Strict):
@@ -69,23 +87,31 @@ class Config(Strict):
         ".",
         description="The folder that the paths in `networks` and `references` start from, itself from `--directory`.",
     )
-    methods: Annotated[list[Method], OneOrMore] = Field(
+    methods: Annotated[list[Annotated[str, _known_or_own(METHODS)]], OneOrMore] = Field(
         ["mip", "gds", "hybrid"],
         min_length=1,
-        description="Any of `mip`, `gds`, `gds-exact` and `hybrid`. In a [what-if study](what-if.md), the default is "
-        "`hybrid` alone.",
+        description="Any of `mip`, `gds`, `gds-exact`, `hybrid` and [your own](own-ideas.md), as `mine.py:my_search`. "
+        "In a [what-if study](what-if.md), the default is `hybrid` alone.",
     )
     seeds: Annotated[list[Count], OneOrMore] = Field(
         [0], min_length=1, description="Each seeds one design matrix and one solve by every method."
     )
-    instance_seed: Count = Field(0, description="Seeds the random graphs and demands of problems 11 to 40.")
-    time_limit: Positive = Field(5, description="Seconds for each solve. Sampling comes on top.")
+    instance_seed: Annotated[list[Count], OneOrMore] = Field(
+        [0], min_length=1, description="Each draws other graphs and demands for problems 11 to 40."
+    )
+    time_limit: Annotated[list[Positive], OneOrMore] = Field(
+        [5.0], min_length=1, description="Seconds for each solve; one or more. Sampling comes on top."
+    )
     clock: Literal["wall", "cpu"] = Field(
-        "wall", description="`cpu` counts processor time, which suits a machine with other work. Not for `hybrid`."
+        "wall",
+        description="`cpu` counts processor time, which suits a machine with other work. Not for `hybrid` or "
+        "your own methods.",
     )
     threads: AtLeastOne = Field(1, description="For each solve, but no more than `--cores`.")
-    solver: Literal["auto", "highs", "cplex", "scip"] = Field(
-        "auto", description="`highs`, `cplex`, `scip`, or `auto`: a licensed CPLEX if installed, else HiGHS."
+    solver: Annotated[list[Literal["auto", "highs", "cplex", "scip"]], OneOrMore] = Field(
+        ["auto"],
+        min_length=1,
+        description="One or more of `highs`, `cplex`, `scip` and `auto`: a licensed CPLEX if installed, else HiGHS.",
     )
     preset: Annotated[list[Literal["vintage", "cplex8"] | None], BeforeValidator(_presets)] = Field(
         [None],
@@ -99,8 +125,14 @@ class Config(Strict):
     k: Count = Field(K, description="Each demand gets its k shortest paths ...")
     max_hops: Count = Field(MAX_HOPS, description="... and all paths of up to so many hops.")
     max_hops_small: Count = Field(MAX_HOPS_SMALL, description="The hop limit for the paper's 10-node problems.")
-    penalty: Positive | Literal["auto"] = Field(
-        10_000, description="The paper's M, or `auto` to derive it from the costs."
+    design: Annotated[list[Literal["foldover", "full", "focused"]], OneOrMore] = Field(
+        ["foldover"],
+        min_length=1,
+        description="One or more of the paper's `foldover` and the "
+        "[other designs](methods.md#other-designs-and-interactions), `full` and `focused`.",
+    )
+    penalty: Annotated[list[Positive | Literal["auto"]], OneOrMore] = Field(
+        [10_000.0], min_length=1, description="One or more values of the paper's M; `auto` derives it from the costs."
     )
     evaluator: Literal["reduced", "printed"] = Field(
         "reduced", description="`printed` solves the paper's LP as it stands; `reduced` gives the same values faster."
@@ -109,25 +141,25 @@ class Config(Strict):
         "auto",
         description="Sampling jobs for each design; `auto` is one for every 400 links. It does not change the results.",
     )
-    rule: Annotated[list[RuleName | Literal["oracle"]], OneOrMore] = Field(
+    rule: Annotated[list[Annotated[str, _known_or_own(RULES)]], OneOrMore] = Field(
         ["sigma"],
         min_length=1,
-        description="One or more of `sigma`, `sign`, `half`, `top`, `adaptive`, `random` and `oracle`; `gds` runs "
-        "under each.",
+        description="One or more of [`sigma`, `sign`, `half`, `top`, `adaptive`, `random`](methods.md#rules), "
+        "[`oracle`](study.md#the-oracle) and [your own](own-ideas.md), as `mine.py:best_two`. `gds` runs under each.",
     )
     sigma: Annotated[list[Positive], OneOrMore] = Field(
-        [3], min_length=1, description="One or more thresholds for `sigma` and `random`."
+        [3], min_length=1, description="One or more thresholds for `sigma`, `sign`, `random` and `oracle`."
     )
     fraction: Annotated[list[Annotated[Positive, Field(le=1)]], OneOrMore] = Field(
         [0.02], min_length=1, description="One or more fractions for `top`."
     )
     count: Annotated[list[AtLeastOne | Literal["paper"]], OneOrMore] = Field(
         [],
-        description="One or more numbers of links for `top` and `random` to fix, in place of `fraction` and `sigma`. "
-        "`paper` is as many as the paper fixed on each problem.",
+        description="One or more numbers of links for `top`, `sign`, `random` and `oracle` to fix, in place of "
+        "`fraction` and `sigma`. `paper` is as many as the paper fixed on each problem, or else its median, 4.",
     )
     figure: str | None = Field(
-        None, description="The problem whose effects Figure 1 shows; by default the one with the most distinct effects."
+        None, description="The problem whose effects Figure 1 shows; by default the one with the most outliers."
     )
     keep_results: bool = Field(
         False, description="[Keep finished work](clusters.md#after-an-upgrade) that other code has made."
@@ -137,6 +169,11 @@ class Config(Strict):
     @classmethod
     def _null_from_the_command_line(cls, value: Any) -> Any:
         return None if value == "null" else value
+
+    @field_validator(*SWEPT)
+    @classmethod
+    def _each_value_once(cls, values: list[Any]) -> list[Any]:
+        return list(dict.fromkeys(values))
 
     @model_validator(mode="before")
     @classmethod
@@ -153,6 +190,16 @@ class Config(Strict):
             raise ValueError("k and a hop limit are both 0, which leaves no paths. Raise one of them")
         if self.clock == "cpu" and "hybrid" in self.methods:
             raise ValueError("hybrid plans by the wall clock. Leave it out of methods, or leave out `clock: cpu`")
+        if self.clock == "cpu" and any(map(OWN.fullmatch, self.methods)):
+            raise ValueError("your own method keeps its time limit by the wall clock. Leave out `clock: cpu`")
+        if self.methods == ["gds"] and set(self.rule) == {"oracle"}:
+            raise ValueError("the oracle takes the best design of the other solves. Add a method or a rule")
+        for number in self.problems if "full" in self.design else ():
+            if (links := paper_problem(number).size.links) > MAX_FULL_FACTORS:
+                raise ValueError(
+                    f"the design full takes {MAX_FULL_FACTORS} links at most, and problem {number} has {links}. "
+                    "Use foldover or focused"
+                )
         if self.count and not {*COUNTED} & {*self.rule}:
             raise ValueError("count is for the rules top, sign, random and oracle. Add one of them to rule")
         if self.name in ("cache", "reference"):

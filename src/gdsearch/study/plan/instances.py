@@ -1,5 +1,6 @@
 """What a study solves: the paper's problems and the user's own networks."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
@@ -36,7 +37,9 @@ class Instance:
 
     @property
     def network(self) -> str:
-        """The name without the case's values."""
+        """The name without the case's values, or the instance seed."""
+        if self.generated:
+            return str(self.facts["problem"])
         return self.name.removesuffix(f" ({self.case.label})") if self.case else self.name
 
     @property
@@ -46,9 +49,9 @@ class Instance:
 
 
 def instances_of(config: Config) -> list[Instance]:
-    instances = [_generated(config, number) for number in dict.fromkeys(config.problems)]
+    instances = [instance for number in config.problems for instance in _generated(config, number)]
     references = read_references(located(config, config.references)) if config.references else {}
-    names = Counter(instance.name for instance in instances)
+    names = Counter(map(str, config.problems))
     for entry in config.networks:
         for problem in problems_of(config, entry):
             names[problem.name] += 1
@@ -65,15 +68,22 @@ def instances_of(config: Config) -> list[Instance]:
     return instances
 
 
-def _generated(config: Config, number: int) -> Instance:
+def _generated(config: Config, number: int) -> Iterator[Instance]:
+    """One for each instance seed, unless the sizes leave nothing to chance."""
     problem = paper_problem(number)
     size = problem.size
     max_hops = config.max_hops_small if size.nodes <= SMALL_NODES else config.max_hops
     facts: dict[str, Any] = {**asdict(size), "problem": str(number), "reference": None, "paper_objective": None}
     if (config.k, max_hops) == (K, default_hops(size)):  # Other paths make another problem.
         facts |= {"reference": problem.best_known, "paper_objective": problem.paper_objective}
-    settings = {"size": asdict(size), "seed": config.instance_seed}
-    return Instance(str(number), True, settings, {}, size.links, size.demands, max_hops, facts)
+    is_complete = size.links == size.demands == math.comb(size.nodes, 2)
+    seeds = config.instance_seed[:1] if is_complete else config.instance_seed
+    for seed in seeds:
+        name, settings = (
+            f"{number} (instance {seed})" if seeds[1:] else str(number),
+            {"size": asdict(size), "seed": seed},
+        )
+        yield Instance(name, True, settings, {}, size.links, size.demands, max_hops, facts | {"instance_seed": seed})
 
 
 def _cases(config: Config, entry: OwnNetwork, problem: OwnProblem, references: References) -> Iterator[Instance]:

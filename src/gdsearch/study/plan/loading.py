@@ -15,6 +15,8 @@ from gdsearch.study.locations import HOME
 from gdsearch.study.plan.config import Config
 from gdsearch.study.plan.entry import OwnNetwork
 
+NUMBER_LISTS = ("networks", "penalty", "time_limit")  # Their numbers may be large, or have decimals.
+
 
 def read_config_file(path: Path) -> dict[str, Any]:
     text = read_text(path)
@@ -30,7 +32,7 @@ def read_config_file(path: Path) -> dict[str, Any]:
     return values
 
 
-def _refuse_slips(node: yaml.Node, path: Path, in_networks: bool = False, above: tuple[yaml.Node, ...] = ()) -> None:
+def _refuse_slips(node: yaml.Node, path: Path, in_lists: bool = False, above: tuple[yaml.Node, ...] = ()) -> None:
     """Those that are valid YAML, and would silently give other settings than were meant."""
     if node in above:
         raise bad_input(path, "an alias holds itself", "Write the value out", node.start_mark.line + 1)
@@ -38,17 +40,17 @@ def _refuse_slips(node: yaml.Node, path: Path, in_networks: bool = False, above:
         seen = set()
         for key, value in node.value:
             if key.value in seen:
-                remedy = "Keep one of the two" + ", with a list of the values to try" * in_networks
+                remedy = "Keep one of the two" + ", with a list of the values to try" * in_lists
                 raise bad_input(path, f"{key.value} is set twice", remedy, key.start_mark.line + 1)
             seen.add(key.value)
-            _refuse_slips(value, path, in_networks or key.value == "networks", (*above, node))
+            _refuse_slips(value, path, in_lists or key.value in NUMBER_LISTS, (*above, node))
     elif isinstance(node, yaml.SequenceNode):
-        if in_networks and (broken := _broken_number(node.value)):
+        if in_lists and (broken := _broken_number(node.value)):
             remedy = "Write numbers without thousands separators and with a decimal point, as in [250000, 1.5]"
             cause = f"{broken} would be read as two values"
             raise bad_input(path, cause, remedy, node.start_mark.line + 1)
         for item in node.value:
-            _refuse_slips(item, path, in_networks, (*above, node))
+            _refuse_slips(item, path, in_lists, (*above, node))
 
 
 def _broken_number(items: Sequence[yaml.Node]) -> str:
@@ -79,6 +81,14 @@ def load_config(given: Mapping[str, Any], files: Sequence[Path]) -> Config:
     if "methods" not in given and any(entry.lists for entry in config.networks):
         return config.model_copy(update={"methods": ["hybrid"]})  # Its cases are compared, and not the methods.
     return config
+
+
+def resolved_text(config: Config, solvers: Sequence[str], threads: int) -> str:
+    """With every default and every choice spelled out, so that it runs the same study again."""
+    values = config.model_dump(mode="json") | {"solver": list(dict.fromkeys(solvers)), "threads": threads}
+    values["networks"] = [entry.model_dump(mode="json", exclude_defaults=True) for entry in config.networks]
+    heading = "# The config as resolved. Its paths start from the study's directory.\n"
+    return heading + yaml.safe_dump(values, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
 def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, Any]) -> InputError:

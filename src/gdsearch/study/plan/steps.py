@@ -7,7 +7,6 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 from gdsearch.study.plan.backend import Backend
@@ -16,7 +15,8 @@ from gdsearch.study.plan.config import Config
 from gdsearch.study.plan.earlier import threads_that_ran
 from gdsearch.study.plan.instances import Instance
 from gdsearch.study.plan.keys import Key, key_of
-from gdsearch.study.plan.rules import rules_of
+from gdsearch.study.plan.own_code import OWN, own_function
+from gdsearch.study.plan.runs import Run, runs_of
 
 LINKS_PER_SHARD = 400  # Smaller shards spread over more cores, and each pays for starting a job.
 
@@ -45,13 +45,15 @@ class Step:
 
 
 class Steps:
-    def __init__(self, config: Config, instances: Sequence[Instance], backend: Backend) -> None:
-        self._config, self._backend, self._cache = config, backend, Cache()
+    def __init__(self, config: Config, instances: Sequence[Instance], backends: Sequence[Backend]) -> None:
+        self._config, self._backends, self._cache = config, backends, Cache()
         self._clock = {} if config.clock == "wall" else {"clock": config.clock}
+        self._sampled: dict[tuple[object, ...], Step] = {}
         self.by_stage: dict[str, dict[str, Step]] = defaultdict(dict)
-        self.runs: list[tuple[dict[str, Any], Step]] = []  # Each row of runs.csv: what is known ahead, and its solve.
+        self.runs: list[tuple[Run, Step]] = []  # Each row of runs.csv, and its solve.
+        self.guides: dict[Run, dict[str, Step]] = defaultdict(dict)  # The effects and the fixings of a solve.
         self.networks: dict[str, Step] = {}  # For each problem.
-        self.effects: dict[str, Step] = {}  # For each problem, under the first seed.
+        self.effects: dict[str, Step] = {}  # For each problem, under the first of all other settings.
         self.earlier_solves: list[Stored] = []  # Those that other code has finished, and this code has not.
         for instance in instances:
             self._add_instance(instance)
@@ -62,34 +64,40 @@ class Steps:
         self.networks[instance.name] = network
         listing = {"k": config.k, "max_hops": instance.max_hops}
         paths = self._add(_step("paths", "paths", instance, listing, {"network": [network]}))
-        problem = {"network": [paths if instance.generated else network]}
-        rules, solved = rules_of(config, instance), []
-        arms = [
-            (method, rule) for method in dict.fromkeys(config.methods) for rule in (rules if method == "gds" else [""])
-        ]
-        planned = product(dict.fromkeys(config.seeds), self._backend.options, arms)
-        for seed, preset, (method, rule) in sorted(planned, key=lambda run: run[2][1].startswith("oracle")):
-            guide = {}
-            if method in ("gds", "gds-exact"):
-                guide = {"effects": [self._add_sampling(network, paths, seed)]}
-            if method == "gds":
-                script, given = (
-                    "oracle" if rule.startswith("oracle") else "fixings",
-                    {"rule": rules[rule], "seed": seed},
-                )
-                guide |= {"solves": solved, **problem} if script == "oracle" else {}
-                guide = {"fixings": [self._add(_step("fixings", script, instance, given, guide))]}
-            solve = self._add_solve(instance, method, preset, seed, problem | guide)
-            solved += [] if rule.startswith("oracle") else [solve]
-            row = {"problem": instance.name, "method": method, "solver": self._backend.solver}
-            row |= {"rule": rule, "preset": preset}
-            self.runs.append(({**row, "seed": seed, "kept": solve.kept, **instance.facts}, solve))
+        problem = paths if instance.generated else network
+        solved: list[Step] = []  # An oracle comes last, and takes the best design of these.
+        for run in sorted(runs_of(config, instance, self._backends), key=lambda run: run.is_oracle):
+            guide = self.guides[run]
+            if run.design:
+                guide["effects"] = self._effects(run, network, paths)
+            if run.rule:
+                guide["fixings"] = self._add_fixings(run, guide["effects"], problem, solved)
+            inputs = {name: [step] for name, step in guide.items() if name == "fixings" or not run.rule}
+            solve = self._add_solve(run, {"network": [problem], **inputs})
+            self.runs.append((run, solve))
+            if not run.is_oracle:
+                solved.append(solve)
 
-    def _add_sampling(self, network: Step, paths: Step, seed: int) -> Step:
+    def _effects(self, run: Run, network: Step, paths: Step) -> Step:
+        config, instance = self._config, run.instance
+        sampled = (instance.name, run.backend.solver, run.seed, run.design, run.penalty)
+        if sampled not in self._sampled:
+            settings = {"solver": run.backend.solver, "penalty": run.penalty, "evaluator": config.evaluator}
+            settings |= self._clock
+            if run.design == "foldover":
+                effects = self._add_foldover(network, paths, run.seed, settings)
+            else:
+                settings |= {"design": run.design, "seed": run.seed, **paths.settings}
+                problem = {"network": [paths if instance.generated else network]}
+                effects = self._add(_step("sample", "sample_whole", instance, settings, problem))
+            earlier = self._earlier(effects) if config.keep_results else []
+            self.effects.setdefault(instance.name, effects.kept_as(earlier[0]) if earlier else effects)
+            self._sampled[sampled] = effects
+        return self._sampled[sampled]
+
+    def _add_foldover(self, network: Step, paths: Step, seed: int, settings: Mapping[str, Any]) -> Step:
         config, instance = self._config, network.instance
         design = self._add(_step("design", "design", instance, {"seed": seed}, {"network": [network]}))
-        penalty = config.penalty if config.penalty == "auto" else float(config.penalty)
-        settings = {"solver": self._backend.solver, "penalty": penalty, "evaluator": config.evaluator, **self._clock}
         sample = self._reused(_step("sample", "sample", instance, settings, {"network": [paths], "design": [design]}))
         # The shards share one key, so their number does not show in what follows, and those begun are kept.
         count = math.ceil(instance.links / LINKS_PER_SHARD) if config.shards == "auto" else config.shards
@@ -99,17 +107,28 @@ class Steps:
             self._listed(replace(sample, tag=f"{shard + 1}of{count}-"), {"shard": shard, "shards": count})
             for shard in range(count)
         ]
-        effects = self._add(_step("effects", "effects", instance, {}, {"design": [design], "samples": shards}))
-        earlier = self._earlier(effects) if config.keep_results else []
-        self.effects.setdefault(instance.name, effects.kept_as(earlier[0]) if earlier else effects)
-        return effects
+        return self._add(_step("effects", "effects", instance, {}, {"design": [design], "samples": shards}))
 
-    def _add_solve(
-        self, instance: Instance, method: str, preset: str, seed: int, inputs: Mapping[str, Sequence[Step]]
-    ) -> Step:
-        config, backend, script = self._config, self._backend, f"solve_{method.replace('-', '_')}"
-        settings = {"solver": backend.solver, "solver_options": backend.options[preset], "seed": seed, **self._clock}
-        settings |= {"time_limit": float(config.time_limit), "threads": backend.threads}
+    def _add_fixings(self, run: Run, effects: Step, problem: Step, solved: Sequence[Step]) -> Step:
+        inputs: dict[str, Sequence[Step]] = {"effects": [effects]}
+        if OWN.fullmatch(run.rule):
+            settings, place = own_function(run.rule)
+            aside = {**place, "problem": run.instance.name, "clock": self._config.clock}
+            return self._add(_step("fixings", "own_rule", run.instance, settings, inputs), aside)
+        if run.is_oracle:
+            inputs |= {"solves": solved, "network": [problem]}
+        script, given = "oracle" if run.is_oracle else "fixings", {"rule": run.arguments, "seed": run.seed}
+        return self._add(_step("fixings", script, run.instance, given, inputs))
+
+    def _add_solve(self, run: Run, inputs: Mapping[str, Sequence[Step]]) -> Step:
+        config, backend, instance = self._config, run.backend, run.instance
+        settings = {"solver": backend.solver, "solver_options": backend.options, "seed": run.seed, **self._clock}
+        settings |= {"time_limit": run.time_limit, "threads": backend.threads}
+        method, aside = run.method, {}
+        if OWN.fullmatch(method):
+            own, place = own_function(method)
+            method, settings, aside = "own", settings | own, {**place, "problem": instance.name}
+        script = f"solve_{method.replace('-', '_')}"
         solve = replace(_step("solve", script, instance, settings, inputs), tag=f"{method}-")
         earlier = self._earlier(solve)
         if config.threads > 1 and not self._cache.find("solve", instance.label, solve.key.text):
@@ -117,8 +136,8 @@ class Steps:
             asked = _step("solve", script, instance, settings | {"threads": config.threads}, inputs)
             earlier = [found for found in earlier + self._earlier(asked) if threads_that_ran(found) == backend.threads]
         self.earlier_solves += earlier[:1]
-        # Nothing is made from a solve, so it need not come from the very files that other steps use.
-        return self._listed(solve.kept_as(earlier[0]) if earlier and config.keep_results else solve)
+        # A solve need not come from the very files that other steps use: its design is in the user's own ids.
+        return self._listed(solve.kept_as(earlier[0]) if earlier and config.keep_results else solve, aside)
 
     def _add(self, step: Step, aside: Mapping[str, Any] | None = None) -> Step:
         return self._listed(self._reused(step), aside)

@@ -7,6 +7,7 @@ from typing import Any
 from gdsearch.study.plan.cache import label_of
 from gdsearch.study.plan.instances import Instance
 from gdsearch.study.plan.keys import code_of, digest
+from gdsearch.study.plan.names import distinct
 from gdsearch.study.plan.steps import Step, Steps
 
 
@@ -15,8 +16,8 @@ class WhatIfs:
 
     def __init__(self, instances: Sequence[Instance], steps: Steps, study_folder: str) -> None:
         solves = defaultdict(list)
-        for row, solve in steps.runs:
-            solves[row["problem"]].append(solve)
+        for run, solve in steps.runs:
+            solves[run.instance.name].append(solve)
         self._steps: dict[str, list[Step]] = {"networks": [], "solves": []}
         cases, left_out = defaultdict(list), {}
         for instance in instances:
@@ -27,7 +28,7 @@ class WhatIfs:
                 cases[instance.network].append(case)
                 left_out[instance.network] = instance.case.left_out
 
-        folders = _distinct([label_of(name) or "network" for name in cases])
+        folders = distinct([label_of(name) or "network" for name in cases])
         self.settings: list[dict[str, Any]] = [
             {"name": name, "folder": folder, "cases": own, "left_out": left_out[name], "plots": _plots(own)}
             for (name, own), folder in zip(cases.items(), folders, strict=True)
@@ -61,10 +62,4 @@ def _plots(cases: Sequence[dict[str, Any]]) -> dict[str, str]:
     """By the plot's name, the key that it runs along: each that has several values, or else the first."""
     keys = list(cases[0]["values"])
     keys = [key for key in keys if len({case["values"][key] for case in cases}) > 1] or keys[:1]
-    return dict(zip(_distinct([f"by-{label_of(key)}" for key in keys]), keys, strict=True))
-
-
-def _distinct(labels: Sequence[str]) -> list[str]:
-    """Different names may give the same label, or labels that some file systems do not tell apart."""
-    folded = [label.casefold() for label in labels]
-    return [f"{label}-{at + 1}" if folded.count(folded[at]) > 1 else label for at, label in enumerate(labels)]
+    return dict(zip(distinct([f"by-{label_of(key)}" for key in keys]), keys, strict=True))

@@ -44,7 +44,10 @@ def _references(results: Results, runs: pd.DataFrame) -> Table:
         if problems
         else pd.DataFrame(columns=["Problem"])
     )
-    note = f"Below zero, a design is better than the reference. {GAP} The mean and the worst leave out the holes."
+    note = (
+        f"Below zero, a design is better than the reference. {GAP} "
+        "The mean and the worst leave out the runs that found no design."
+    )
     return Table("references", "Distance from the reference values", frame, note)
 
 

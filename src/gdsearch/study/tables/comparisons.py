@@ -62,8 +62,8 @@ def _duels(results: Results) -> Table:
         "Wilcoxon p",
     ]
     note = (
-        "By objective, one pair a problem; no design loses to any design. The time ratio is the geometric mean of the "
-        "times to the best design. Both tests are two-sided."
+        "By objective, one pair a problem; a run without a design counts as a loss. The time ratio is the geometric "
+        "mean of the times to the best design. Both tests are two-sided."
     )
     return Table("wins", "Wins, ties and losses", pd.DataFrame(rows, columns=header), note)
 

@@ -25,8 +25,8 @@ def paired_table(results: Results) -> Table:
         logs = np.where(np.abs(logs) > TIE, logs, 0.0)
         counts = (len(logs), *(int(chosen.sum()) for chosen in (logs < 0, logs == 0, logs > 0)))
         alone = (int((ours.notna() & theirs.isna()).sum()), int((ours.isna() & theirs.notna()).sum()))
-        rows.append(((method, against, *counts, *(100 * np.expm1(_mean_and_interval(logs)))), alone))
-        tests.append(stats.wilcoxon(logs[logs != 0]).pvalue if logs.any() else np.nan)
+        rows.append(((method, against, *counts, *(100 * np.expm1(mean_and_interval(logs)))), alone))
+        tests.append(signed_rank_p(logs))
     frame = pd.DataFrame(
         [
             (*before, p_value(p), p_value(adjusted), *after)
@@ -55,7 +55,12 @@ def _objectives(results: Results, label: str) -> "pd.Series[float]":
     return runs.set_index(["problem", "seed"])["objective"].astype(float)
 
 
-def _mean_and_interval(values: Floats) -> Floats:
+def signed_rank_p(differences: Floats) -> float:
+    """Wilcoxon's two-sided test, without the ties. NaN if there is nothing else."""
+    return float(stats.wilcoxon(differences[differences != 0]).pvalue) if differences.any() else np.nan
+
+
+def mean_and_interval(values: Floats) -> Floats:
     if len(values) < 2:
         return np.array([values[0] if len(values) else np.nan, np.nan, np.nan])
     margin = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stats.sem(values))

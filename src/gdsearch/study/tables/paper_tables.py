@@ -13,6 +13,7 @@ def paper_tables(results: Results) -> list[Table]:
     sizes = results.sizes[results.sizes["capacity"].notna() & results.sizes["nodes"].notna()]
     pairs = sizes["nodes"] * (sizes["nodes"] - 1) / 2
     sizes = sizes.assign(all_demands=sizes["demands"] == pairs, all_links=sizes["links"] == pairs)
+    gds, mip = _names(results)
     tables = [_characteristics(sizes), _fixings(results)]
     for number, (all_demands, all_links) in QUARTERS.items():
         chosen = sizes[(sizes["all_demands"] == all_demands) & (sizes["all_links"] == all_links)]
@@ -22,7 +23,7 @@ def paper_tables(results: Results) -> list[Table]:
                 f"table{number}",
                 f"Table {number}. {title}",
                 _comparison(results, chosen),
-                "Times are seconds to the best design, sampling included. A difference is GDS less MIP.",
+                f"Times are seconds to the best design, sampling included. A difference is {gds} less {mip}.",
             )
         )
     return [*tables, _averages(results, sizes)]
@@ -66,14 +67,19 @@ def _fixings(results: Results) -> Table:
     )
 
 
+def _names(results: Results) -> tuple[str, str]:
+    """Only the paper's own rule is called GDS."""
+    mip = results.mip_beside(results.gds)
+    return "GDS" if results.gds == "gds" else results.gds, "MIP" if mip == "mip" else mip
+
+
 def _measures(results: Results, marked: bool) -> pd.DataFrame:
-    columns = {}
+    gds, mip, columns = results.gds, results.mip_beside(results.gds), {}
+    gds_name, mip_name = _names(results)
     for name, measure in (("time", "time_to_best_s"), ("objective", "objective")):
         get = results.cells if marked else results.values
-        columns[f"MIP {name}"], columns[f"GDS {name}"] = get("mip", measure), get(results.gds, measure)
-        columns[f"{name.capitalize()} difference"] = results.values(results.gds, measure) - results.values(
-            "mip", measure
-        )
+        columns[f"{mip_name} {name}"], columns[f"{gds_name} {name}"] = get(mip, measure), get(gds, measure)
+        columns[f"{name.capitalize()} difference"] = results.values(gds, measure) - results.values(mip, measure)
     return pd.DataFrame(columns)
 
 

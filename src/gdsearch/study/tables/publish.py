@@ -14,11 +14,18 @@ from gdsearch.study.tables.comparisons import comparison_tables, ratios_to_best
 from gdsearch.study.tables.paired import paired_table
 from gdsearch.study.tables.paper_tables import paper_tables
 from gdsearch.study.tables.results import Results, read_versioned
+from gdsearch.study.tables.speed import speed_profiles, speed_table
 from gdsearch.study.tables.typeset import Table
 
 
 def tables_of(results: Results) -> list[Table]:
-    return [*comparison_tables(results), paired_table(results), *benchmark_tables(results), *paper_tables(results)]
+    return [
+        *comparison_tables(results),
+        paired_table(results),
+        speed_table(results),
+        *benchmark_tables(results),
+        *paper_tables(results),
+    ]
 
 
 def publish(folder: Path, has_what_ifs: bool = False) -> None:
@@ -27,7 +34,11 @@ def publish(folder: Path, has_what_ifs: bool = False) -> None:
     for table in tables:
         for suffix, text in (("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())):
             write_text(folder / "tables" / f"{table.name}.{suffix}", text)
-    figures = {"figure1": _figure1(effects), "profile": _profile(ratios_to_best(results))}
+    figures = {
+        "figure1": _figure1(effects),
+        "profile": _profile(ratios_to_best(results)),
+        "speed": speed_profiles(results),
+    }
     for name, figure in figures.items():
         for kind in ("png", "pdf"):
             write_bytes(folder / f"{name}.{kind}", rendered(figure, kind))
@@ -38,6 +49,7 @@ def publish(folder: Path, has_what_ifs: bool = False) -> None:
         *(table.markdown() for table in tables if len(table.frame)),
         *["## Figure 1. Effects, with the three-sigma lines\n\n![](figure1.png)\n"] * bool(len(effects)),
         "## Performance profile\n\n![](profile.png)\n",
+        *["## Profiles of time and nodes\n\n![](speed.png)\n"] * bool(results.runs["target"].notna().any()),
     ]
     write_text(folder / "README.md", "\n".join(parts))
 

@@ -2,7 +2,6 @@
 
 import io
 import itertools
-import re
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from gdsearch.study.rows import COLUMNS, ROWS_VERSION
 SIZES = ["nodes", "links", "capacity", "demands", "reference", "paper_objective"]
 MEASURES = ["objective", "time_to_best_s", "preprocessing_s", "variables_fixed", "primal_integral"]
 TIE = 1e-6
-TEXTS = ["problem", "rule", "preset", "model", "code", "gdsearch_version"]
+TEXTS = ["problem", "rule", "preset", "design", "penalty", "model", "code", "gdsearch_version"]
 HOLES = {"missing": "missing", "infeasible": "infeasible", "no_solution": "no design"}
 
 
@@ -38,14 +37,33 @@ def read_versioned(path: Path) -> pd.DataFrame:
 
 
 def labelled(runs: pd.DataFrame) -> pd.DataFrame:
-    """With `label`: the method, its rule unless that is the paper's, and its preset if the runs differ in that."""
+    """With `arm`, `setting`, and `label`, which joins them.
+
+    The arm is the method, with whatever of its rule and sampling is not the paper's. The setting is what applies to
+    every method alike, as far as the runs differ in it.
+    """
     runs = runs.assign(**{column: None for column in COLUMNS if column not in runs})
-    presets = runs["preset"].fillna("").map(str)
-    plain = runs["rule"].isna() | (runs["rule"] == "sigma 3")
-    labels = runs["method"].where(plain, runs["method"] + " (" + runs["rule"].map(str) + ")")
-    if presets.nunique() > 1:
-        labels = labels.where(presets == "", labels + ", " + presets)
-    return runs.assign(label=labels, preset=presets)
+
+    def words(column: str, form: str = "{}") -> "pd.Series[str]":
+        return runs[column].map(lambda value: "" if pd.isna(value) else form.format(str(value).removesuffix(".0")))
+
+    def if_varied(texts: "pd.Series[str]", among: "pd.Series[str] | None" = None) -> "pd.Series[str]":
+        return texts if (texts if among is None else among).nunique() > 1 else texts.str[:0]
+
+    def joined(*parts: "pd.Series[str]") -> "pd.Series[str]":
+        return pd.Series([", ".join(filter(None, own)) for own in zip(*parts, strict=True)], runs.index, dtype=str)
+
+    penalty = words("penalty", "penalty {}")
+    details = joined(
+        words("rule").replace("sigma 3", ""),
+        words("design").replace("foldover", ""),
+        if_varied(penalty, penalty[penalty != ""]),
+    )
+    arm = runs["method"].where(details == "", runs["method"] + " (" + details + ")")
+    setting = joined(if_varied(words("preset")), if_varied(words("solver")), if_varied(words("time_limit", "{} s")))
+    several = runs.groupby("problem")["instance_seed"].transform("nunique") > 1
+    problem = runs["problem"].mask(several, runs["problem"] + words("instance_seed", " (instance {})"))
+    return runs.assign(problem=problem, arm=arm, setting=setting, label=joined(arm, setting), preset=words("preset"))
 
 
 class Results:
@@ -55,7 +73,10 @@ class Results:
         self.runs = runs = labelled(runs)
         self.sizes = runs.groupby("problem", sort=False)[SIZES].first()
         self.labels: list[str] = list(runs["label"].unique())
-        self.gds = next((label for label in self.labels if re.match("gds( |,|$)", label)), "gds")
+        self._by_label = runs.drop_duplicates("label").set_index("label")
+        fixing = self._by_label[self._by_label["method"] == "gds"]
+        # For the paper's tables: its own rule if that was run, and else the first.
+        self.gds = str(next(iter([*fixing.index[fixing["rule"] == "sigma 3"], *fixing.index, "gds"])))
         groups = runs.groupby(["problem", "label"], sort=False)
         self._means = groups[MEASURES].mean(skipna=False)
         self._holes = groups["status"].agg(
@@ -63,9 +84,23 @@ class Results:
         )
 
     def pairs(self) -> list[tuple[str, str]]:
-        """Each label against each earlier one under the same preset."""
-        by_preset = (runs["label"].unique() for _, runs in self.runs.groupby("preset", sort=False))
-        return [(later, earlier) for labels in by_preset for earlier, later in itertools.combinations(labels, 2)]
+        """Under one preset, each label against each earlier one that has its setting or its arm."""
+        arm, setting = self._by_label["arm"], self._by_label["setting"]
+        return [
+            (later, earlier)
+            for _, own in self._by_label.groupby("preset", sort=False)
+            for earlier, later in itertools.combinations(own.index, 2)
+            if setting[earlier] == setting[later] or arm[earlier] == arm[later]
+        ]
+
+    def mip_beside(self, label: str) -> str:
+        """The label of the plain solver under the same setting, whether or not it was run."""
+        return ", ".join(filter(None, ["mip", self._by_label["setting"].get(label, "")]))
+
+    def baseline(self, label: str) -> str:
+        """The plain solver, or else the first method, under the same setting."""
+        setting = self._by_label["setting"]
+        return mip if (mip := self.mip_beside(label)) in self.labels else str((setting == setting[label]).idxmax())
 
     def values(self, label: str, measure: str) -> "pd.Series[float]":
         """By problem; NaN for a hole."""

@@ -40,14 +40,15 @@ class Table:
     def latex(self) -> str:
         header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in self._texts())
         caption = _latex(re.sub(r"^Table \d+\. ", "", f"{self.title}. {self.note}".strip()))
-        opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
+        opening = [r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering\small"]
+        opening += [rf"\caption{{{caption}}}", rf"\label{{tab:{self.name}}}"]
         tabular = [
             rf"\begin{{tabular}}{{l{'r' * (self.frame.shape[1] - 1)}}}",
-            r"\hline",
+            r"\toprule",
             header,
-            r"\hline",
+            r"\midrule",
             *rows,
-            r"\hline",
+            r"\bottomrule",
         ]
         return "\n".join([*opening, *tabular, r"\end{tabular}", r"\end{table}", ""])
 

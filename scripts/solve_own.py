@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import gdsearch.api  # noqa: F401  (The method may call any of it, so it belongs to this stage's key.)
 from gdsearch.methods.hybrid.warm_up import warm_up
 from gdsearch.study.jobs.job import Job, run
 from gdsearch.study.jobs.own_method import solve_own

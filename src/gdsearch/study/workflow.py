@@ -182,7 +182,10 @@ class Study:
         def runtime(wildcards: Any, attempt: int) -> int:
             step = self._step(stage, wildcards)
             if stage == "solve":
-                return math.ceil(step.settings["time_limit"] / 60 * (1 + 0.02 * attempt)) + attempt * HEADROOM_MINUTES
+                return (
+                    math.ceil(float(step.settings["time_limit"]) / 60 * (1 + 0.02 * attempt))
+                    + attempt * HEADROOM_MINUTES
+                )
             per_link = 0.5 if step.settings.get("evaluator") == "printed" else 0.05
             return attempt * (
                 HEADROOM_MINUTES + math.ceil(per_link * step.instance.links / int(step.settings.get("shards", 1)))

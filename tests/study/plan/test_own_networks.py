@@ -1,3 +1,4 @@
+import gzip
 from pathlib import Path
 
 import pytest
@@ -104,3 +105,14 @@ def test_the_shipped_benchmarks(shared_data, name, problems, references):
     file = ROOT / f"config/{name}.yaml"
     instances = instances_of(load_config(read_config_file(file) | {"data": str(shared_data)}, [file]))
     assert (len(instances), sum(bool(instance.facts["reference"]) for instance in instances)) == (problems, references)
+
+
+@pytest.mark.parametrize("name", ["modules.csv.gz", "buildings.dbf.gz"])
+def test_a_maps_packed_files_count_too(name):
+    Path("data/town").mkdir()
+    Path("data/town/buildings.shp.gz").write_bytes(b"")
+    digests = set()
+    for content in (b"1", b"2"):
+        Path("data/town", name).write_bytes(gzip.compress(content))
+        digests.add(instances_of(Config(data="data", networks="town"))[0].settings["content"])
+    assert len(digests) == 2

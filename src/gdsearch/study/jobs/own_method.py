@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from gdsearch import api
 from gdsearch.errors import GdsearchError, notify
+from gdsearch.formats import editable
 from gdsearch.formats.stored.solution import check_document, solution_document, solution_from
 from gdsearch.methods.result import Point, Result
 from gdsearch.methods.settings import Settings
@@ -25,7 +25,7 @@ def solve_own(given: Mapping[str, Any], network: Network, settings: Settings, *_
     def give_up(*_: object) -> NoReturn:
         raise GdsearchError(f"It is still running long after its time limit of {settings.time_limit:g} s")
 
-    network = api.Network.of(network)
+    network = editable.Network.of(network)
     with own_function(given, given["problem"]) as function:
         signal.signal(signal.SIGALRM, give_up)
         signal.alarm(int(min(2 * settings.time_limit + PATIENCE_S, 2**31 - 1)))

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gdsearch.formats.instructions import locate
-from gdsearch.formats.maps.files import SIDECARS, map_files, map_format
+from gdsearch.formats.maps.files import SIDECARS, is_csv, map_files, map_format, unpacked
 from gdsearch.formats.maps.reading import is_map
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.csv_files import SUFFIXES
 from gdsearch.formats.text import read_bytes
 
 BYTES_PER_ROW = 40
@@ -23,7 +22,7 @@ class Contents:
 
 
 def tables_in(folder: Path) -> list[Path]:
-    return [file for file in sorted(folder.iterdir()) if file.suffix.lower() in SUFFIXES and not file.is_dir()]
+    return [file for file in sorted(folder.iterdir()) if is_csv(file) and not file.is_dir()]
 
 
 def files_of(network: Path, options: ReadOptions) -> list[Path]:
@@ -62,5 +61,7 @@ def contents_of(files: Sequence[Path]) -> Contents:
 
 def _sidecars(file: Path) -> list[Path]:
     """Such as a shapefile's attributes and coordinate system."""
-    names = {(file.stem + suffix).casefold() for suffix in SIDECARS.get(map_format(file), ())}
-    return [other for other in sorted(file.parent.iterdir()) if other.name.casefold() in names] if names else []
+    names = {(unpacked(file).stem + suffix).casefold() for suffix in SIDECARS.get(map_format(file), ())}
+    return (
+        [other for other in sorted(file.parent.iterdir()) if unpacked(other).name.casefold() in names] if names else []
+    )

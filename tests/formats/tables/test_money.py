@@ -5,6 +5,7 @@ import math
 import pytest
 from helpers import contents
 from tables import noted, optimum_of, saved
+from towns import hamlet
 
 import gdsearch
 from gdsearch.formats.options import options_of
@@ -86,6 +87,16 @@ def test_money_outlasts_convert_replace_and_storing(tmp_path):
     for again in (load_network(tmp_path / "network.npz"), network.replace(links=network.tables["links"])):
         assert vars(cash_flow(again, result.solution)) == pytest.approx(vars(money))
     assert solved(network.replace(loss_price=0.2))[1].losses == pytest.approx(2 * money.losses)
+
+
+def test_layers_have_limits_and_yearly_money():
+    layers = hamlet()
+    layers["buildings"] = layers["buildings"].assign(**{"revenue (EUR/a)": 500, "max_length (km)": 2, "max_links": 1})
+    modules = [{"capacity": 9, "cost": 0, "loss_per_length": 1}]
+    network, _ = noted(**layers, modules=modules, topology="radial", **PRICED)
+    assert network.demands.max_length.tolist() == [2000, 2000] and (network.limits.max_links == 1).sum() == 2
+    money = solved(network)[1]
+    assert (money.investment, money.losses, money.sales) == pytest.approx((2 * 760, 760 * 0.876, 1000), rel=1e-5)
 
 
 def test_tables_whose_money_is_all_yearly_read_back(tmp_path):

@@ -24,6 +24,7 @@ PATTERNS = {
     for mark, group in ((".", ","), (",", "."))
 }
 LONGEST_NUMBER = 100
+THREE_DIGITS = re.compile(r"[.,]\d{3}(?!\d)")
 PLAIN_DIGITS = re.compile("[0-9.]*")
 
 
@@ -71,7 +72,7 @@ def to_number(place: Place, cell: Cell, what: str, mark: str) -> float:
 
 def is_ambiguous(cell: Cell) -> bool:
     """Whether the decimal mark decides which number it is, as with 1.200."""
-    if not isinstance(cell, str) or cell.isdigit():
+    if not isinstance(cell, str) or not THREE_DIGITS.search(cell):
         return False
     readings = {parse(cell, mark) for mark in PATTERNS}
     return len(readings) > 1 and None not in readings

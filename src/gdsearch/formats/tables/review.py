@@ -37,10 +37,13 @@ def review(network: Network, rows: Mapping[str, Rows]) -> None:
 
 def _require_one_name_a_node(links: Rows, declared: Sequence[str], unlisted: Sequence[str]) -> None:
     """Two names that are nearly the same are two nodes if the nodes table lists both, or if a link joins them."""
+    known = set(declared)
     for pair in chain(look_alikes([*declared, *unlisted]), (pair[::-1] for pair in near_names(unlisted, declared))):
+        if pair[1] in known:
+            continue
         source, target = (np.isin(links.columns[end], pair) for end in ENDS)
         is_named = (links.columns["source"] == pair[1]) | (links.columns["target"] == pair[1])
-        if pair[1] in unlisted and is_named.any() and not (source & target).any():
+        if is_named.any() and not (source & target).any():
             raise links.first(is_named).error(
                 f"{shown(pair[1])} could be the node {shown(pair[0])}, or another",
                 "If they are one place, spell them alike; if not, list both in a nodes table",

@@ -97,5 +97,5 @@ def sums_rows_above(table: Table, row: int) -> bool:
     """All of them, or those since the last total."""
     columns = [table[role] for role in table.columns if is_numeric(table.kind, role) and table[role][row] != ""]
     since = next((above + 1 for above in reversed(range(row)) if any(map(is_total, table.row(above)))), 0)
-    sums = (all(adds_up(cells[row], cells[first:row]) for cells in columns) for first in {0, since})
+    sums = (all(adds_up(cells[row], cells[first:row]) for cells in columns) for first in (since, 0))
     return bool(columns) and any(sums)

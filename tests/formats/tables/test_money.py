@@ -4,6 +4,7 @@ import math
 
 import pytest
 from helpers import contents
+from studies import planned
 from tables import noted, optimum_of, saved
 from towns import hamlet
 
@@ -132,3 +133,18 @@ def test_tables_whose_money_is_all_yearly_read_back(tmp_path):
 def test_what_cannot_be_priced_is_refused(tables, flags, message, tmp_path):
     with pytest.raises(gdsearch.InputError, match=message):
         noted(saved(tmp_path, **TOWN | tables), **flags)
+
+
+@pytest.mark.parametrize("topology", ["any", "radial"])
+@pytest.mark.parametrize(("budget", "metres", "trench"), [(2100, 110, 1000), (2099, 160, 0)])
+def test_a_budget_chooses_the_way_that_loses_more(topology, budget, metres, trench, tmp_path):
+    """Both ways begin with a bridge, and the cheaper to build is a chain."""
+    links = "source,target,length,fixed_cost\nP,Q,10,0\nQ,A,100,1000\nQ,J,70,0\nJ,A,80,0"
+    tables = {"links": links, "modules": TOWN["modules"], "demands": "source,target,amount\nP,A,10"}
+    network, _ = noted(saved(tmp_path, **tables), **PRICED, budget=budget, topology=topology, set="links.max_modules=1")
+    assert optimum_of(network) == pytest.approx(trench + metres * (10 + WORTH * 5 * 0.876))
+
+
+def test_years_and_interest_may_be_lists_in_a_study(tmp_path):
+    study = planned(f"networks:\n  - path: {saved(tmp_path, **TOWN)}\n    years: [10, 20]\n    interest: [0, 4.5]\n")
+    assert len(set(study.solves)) == 4

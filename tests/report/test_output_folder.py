@@ -172,9 +172,10 @@ def test_notes_on_the_input_are_stored_without_its_folder_and_so_is_the_profit(t
 
 
 def test_a_water_network_also_gets_a_file_for_epanet(result, tmp_path):
-    gdsearch.write(
-        solve_here(gdsearch.read(VALLEY.with_name("hillside"), medium="water"), "hybrid", seconds=2), tmp_path
-    )
+    hillside = VALLEY.with_name("hillside")
+    gdsearch.write(solve_here(gdsearch.read(hillside, medium="water"), "hybrid", seconds=2), tmp_path)
+    faster = gdsearch.read(hillside, medium="water", set="medium.max_velocity=3")  # Each size then holds more.
+    assert gdsearch.check(faster, tmp_path / "solution.json").faults == ()
     assert "[PIPES]" in (tmp_path / "design.inp").read_text()
     gdsearch.write(result, tmp_path)
     assert not (tmp_path / "design.inp").exists()

@@ -104,11 +104,12 @@ def test_a_rerun_without_a_design_keeps_the_earlier_one(result, earlier, tmp_pat
     assert everything_in(tmp_path) == earlier
 
 
-def test_a_write_that_fails_brings_the_earlier_files_back_and_loses_no_design(result, earlier, tmp_path):
+@pytest.mark.parametrize("name", ["design.xlsx", "report.html"])
+def test_a_write_that_fails_brings_the_earlier_files_back_and_loses_no_design(name, result, earlier, tmp_path):
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (len(earlier["report.html"]) - 5000, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, ({"design.xlsx": 2500, "report.html": 150_000}[name], limits[1]))
     try:
-        with pytest.raises(gdsearch.InputError, match=f"{tmp_path}/report.html: cannot be written"):
+        with pytest.raises(gdsearch.InputError, match=f"{tmp_path}/{name}: cannot be written"):
             gdsearch.write(result, tmp_path)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)

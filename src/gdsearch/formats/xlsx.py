@@ -1,12 +1,15 @@
 """Writes tables as an Excel workbook, in which text never becomes a formula."""
 
+import io
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
-from gdsearch.formats.atomic import replacing
+from gdsearch.formats.atomic import unwritable, write_bytes
 from gdsearch.formats.spreadsheet import Columns, plain_values
 
 
@@ -20,15 +23,21 @@ def write_workbook(
         unit = units.get(heading, "").replace('"', "")
         return f'{digits}" {unit}"' if unit else digits
 
-    with (
-        replacing(path) as temporary,
-        temporary.open("wb") as file,
-        xlsxwriter.Workbook(file, {"constant_memory": True}) as book,
-    ):
-        headings = [heading for heading in {**units, **decimals} if number_format(heading) != "General"]
-        styles = {heading: book.add_format({"num_format": number_format(heading)}) for heading in headings}
-        for title, table in sheets.items():
-            _write_sheet(book.add_worksheet(title), table, [styles.get(heading) for heading in table])
+    content = io.BytesIO()
+    try:
+        with (
+            tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as scratch,  # XlsxWriter keeps its rows there.
+            xlsxwriter.Workbook(content, {"constant_memory": True, "tmpdir": scratch}) as book,
+        ):
+            headings = [heading for heading in {**units, **decimals} if number_format(heading) != "General"]
+            styles = {heading: book.add_format({"num_format": number_format(heading)}) for heading in headings}
+            for title, table in sheets.items():
+                _write_sheet(book.add_worksheet(title), table, [styles.get(heading) for heading in table])
+    except FileCreateError as error:
+        raise unwritable(path, error.args[0]) from None
+    except OSError as error:
+        raise unwritable(path, error) from None
+    write_bytes(path, content.getvalue())
 
 
 def _write_sheet(sheet: Any, table: Columns, styles: list[Any]) -> None:

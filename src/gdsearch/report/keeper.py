@@ -13,7 +13,8 @@ from gdsearch.report.spreadsheets import MAX_SHEET_ROWS
 KEEPING_SHARE = 0.05  # Of the search's time, at most, goes into keeping its best solution on disk.
 LEAST_PAUSE_S = 1.0
 TEXT_TO_SOLUTION = 3.0  # How much longer the text files take to write than solution.json alone.
-SECONDS_PER_ROW = 1.2e-4  # In the workbook and the layers.
+SECONDS_PER_SHEET_ROW = 1e-4
+SECONDS_PER_ROW = 4e-5  # Of the tables, in the CSV files, the layers and the report together.
 
 
 class Keeper:
@@ -25,7 +26,7 @@ class Keeper:
 
     def writing_s(self, result: Result) -> float:
         """An estimate for all files."""
-        return TEXT_TO_SOLUTION * self._took + SECONDS_PER_ROW * _rows(result.solution)
+        return TEXT_TO_SOLUTION * self._took + _seconds_for_tables(result.solution)
 
     def keep(self, result: Result) -> None:
         began = time.monotonic()
@@ -43,10 +44,11 @@ class Keeper:
         self._due = began + max(self._took / KEEPING_SHARE, LEAST_PAUSE_S)
 
 
-def _rows(design: object) -> int:
-    """About how many the workbook has."""
+def _seconds_for_tables(design: object) -> float:
+    """Where routes are short, or are stored as feeds, this is far more than solution.json takes."""
     if not isinstance(design, Design):
-        return 0
-    of_links = (design.built.sum(), (design.equipment.counts > 0).sum())
-    of_demands = (len(design.routes), (design.routes.site >= 0).sum(), len(design.unserved), len(design.backups))
-    return sum(min(int(rows), MAX_SHEET_ROWS) for rows in (*of_links, *of_demands))
+        return 0.0
+    of_links = (int(design.built.sum()), int((design.equipment.counts > 0).sum()))
+    of_demands = (len(design.routes), int((design.routes.site >= 0).sum()), len(design.unserved))
+    in_sheets = sum(min(rows, MAX_SHEET_ROWS) for rows in (*of_links, *of_demands, len(design.backups)))
+    return SECONDS_PER_SHEET_ROW * in_sheets + SECONDS_PER_ROW * sum(of_links + of_demands)

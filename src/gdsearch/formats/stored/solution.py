@@ -13,7 +13,7 @@ from gdsearch.formats.sndlib.solution import SndlibSolution
 from gdsearch.formats.stored.artifacts import FORMAT_VERSION
 from gdsearch.formats.stored.equipment import equipment_from, modules_field, open_sites_from, options_field
 from gdsearch.formats.stored.feeds import feeds_field, routes_from_feeds
-from gdsearch.formats.stored.fields import Finder, MismatchError
+from gdsearch.formats.stored.fields import Finder, MismatchError, numeric
 from gdsearch.formats.stored.from_sndlib import fields_of
 from gdsearch.formats.stored.routings import backups_from, routes_from, unserved_from
 from gdsearch.methods.problem import Problem, Solution, check_solution, maximizes
@@ -88,14 +88,22 @@ def check_document(problem: Problem, document: Mapping[str, Any], where: object)
     sums = {"objective": actual} | ({"existing_cost": problem.existing_cost} if isinstance(problem, Network) else {})
     for field, true in sums.items():
         claimed, slack = document.get(field), TOLERANCE * abs(true)
-        if claimed is not None and not (isinstance(claimed, int | float) and true - slack <= claimed <= true + slack):
+        if claimed is not None and not true - slack <= _number(claimed) <= true + slack:
             faults.append(f"the {field} is given as {shown(str(claimed))} but is {true:.10g}")
     side, sign = ("upper", -1) if maximizes(problem) else ("lower", 1)
-    bound = document.get(f"{side}_bound")
-    if verdict.passed and isinstance(bound, int | float) and sign * bound > sign * actual + TOLERANCE * abs(actual):
+    bound = _number(document.get(f"{side}_bound"))
+    if verdict.passed and sign * bound > sign * actual + TOLERANCE * abs(actual):
         beyond = "above the solution's own cost" if sign > 0 else "below the solution's own objective"
-        faults.append(f"the {side} bound {bound} is {beyond}")
+        faults.append(f"the {side} bound {bound:.10g} is {beyond}")
     return Verdict(actual, tuple(faults))
+
+
+def _number(value: object) -> float:
+    """NaN for what is none. As in the other fields, a number may stand in quotes."""
+    try:
+        return numeric(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
 
 
 def _design(network: Network, document: Mapping[str, Any]) -> Design:

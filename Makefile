@@ -2,13 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: study example test quick setup reference reference-tables
+.PHONY: study example test quick setup simulators reference reference-tables
 
 study: $(READY)
 	$(BIN)/gdsearch study $(if $(CONFIG),--configfile "$(CONFIG)") $(ARGS)
 
 example: $(READY)
-	$(BIN)/gdsearch solve instances/examples/village --topology radial --time-limit 15 --out answer
+	$(BIN)/gdsearch solve instances/examples/village --table modules=instances/examples/heat_pipes.csv \
+		--medium heat --set medium.flow_temperature=80 --set medium.return_temperature=50 \
+		--diversity 0.62 --set buildings.max_drop=3 --time-limit 15 --out answer
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
@@ -26,6 +28,14 @@ $(READY): envs/requirements.txt pyproject.toml
 	$(BIN)/pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m gdsearch.methods.hybrid.warm_up
+	touch $@
+
+# EPANET, pandapower and pandapipes, for tests/simulators.
+simulators: .simulators/.ready
+
+.simulators/.ready: envs/simulators.txt
+	$(PYTHON) -m venv .simulators
+	.simulators/bin/pip install --quiet --no-compile --requirement $<
 	touch $@
 
 # Runs the published study again. Solves that are in results/cache already are kept.

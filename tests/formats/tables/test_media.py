@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+import openpyxl
+import pandas as pd
 import pytest
 from helpers import contents
 from tables import beside, noted, saved
@@ -75,7 +78,7 @@ def test_a_cable_is_rated_at_the_lowest_voltage_allowed(tmp_path):
         ("heat", {"modules": "Size;Inner diameter (cm);Roughness [mm];EUR/m\nDN50;5,45;0,1;180"}),
         ("heat", {"modules": "name,diameter_m,roughness,cost_per_length\nDN50,0.0545,0.1 mm,180"}),
         ("heat", {"demands": "source,target,amount (kW),max_drop (kPa)\nA,C,100,200"}),
-        ("heat", {"links": "source,target,length (m)\nA,B,100\nB,C,200"}),
+        ("heat", {"links": "source,target,LENGTH (M)\nA,B,100\nB,C,200"}),
         ("water", {"modules": "name,diameter,roughness (C),cost_per_length\nPE,4 in,130,40"}),
         ("water", {"modules": "name,diameter_mm,roughness,cost (EUR/km)\nPE,101.6,130,40000"}),
         ("power", {"modules": "name,max_i_ka,r_ohm_per_km,x_ohm_per_km,cost_per_length\nAl,0.142,0.642,0.083,28"}),
@@ -88,6 +91,20 @@ def test_a_cable_is_rated_at_the_lowest_voltage_allowed(tmp_path):
 )
 def test_other_spellings_give_the_same_network(medium, tables, tmp_path):
     assert contents(read(tmp_path / "typed", medium, **tables)) == contents(read(tmp_path / "plain", medium))
+
+
+def test_a_cell_that_a_workbook_shows_as_a_percentage_is_one(tmp_path):
+    book = openpyxl.Workbook()
+    for name, text in ({"links": LINKS} | TABLES["power"]).items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    for cell, share in (("D2", 0.05), ("D3", 0.03)):
+        book["demands"][cell] = share
+        book["demands"][cell].number_format = "0.0%"
+    book.save(tmp_path / "estate.xlsx")
+    network, _ = noted(tmp_path / "estate.xlsx", medium="power", set=SETTINGS["power"])
+    assert contents(network) == contents(read(tmp_path / "plain", "power"))
 
 
 def test_amounts_and_lengths_stay_in_their_own_units(tmp_path):
@@ -123,6 +140,27 @@ def test_a_medium_outlasts_convert_replace_and_storing(medium, tmp_path):
     ):
         assert contents(again) == contents(network)
         assert (repr(again.limits), vars(again.medium)) == (repr(network.limits), vars(network.medium))
+
+
+def test_layers_have_the_same_columns():
+    geopandas = pytest.importorskip("geopandas")
+    shapes = {"streets": ["LINESTRING (0 0, 100 0)", "LINESTRING (100 0, 200 0)"], "buildings": ["POINT (200 10)"]}
+    shapes["sources"] = ["POINT (0 10)"]
+    columns = {
+        "streets": {"diameter": [80, None], "roughness": [110, None]},
+        "buildings": {"amount": [2], "min_pressure (bar)": [1], "elevation": [100]},
+        "sources": {"head": [120], "elevation": [118]},
+    }
+    layers = {
+        role: geopandas.GeoDataFrame(columns[role], geometry=geopandas.GeoSeries.from_wkt(shapes[role]))
+        for role in shapes
+    }
+    modules = pd.DataFrame({"diameter": [50], "roughness": [140], "cost_per_length": [20]})
+    network, _ = noted(**layers, modules=modules, medium="water", crs="metres")
+    assert network.demands.max_drop.tolist() == pytest.approx([20 - 10.197])
+    assert sorted(network.limits.max_drop[np.isfinite(network.limits.max_drop)]) == [2, 20]
+    assert np.count_nonzero(network.links.existing_capacity) == 1
+    assert gdsearch.solve(network, method="mip").objective == pytest.approx(20 * 120)
 
 
 def test_without_a_medium_its_columns_are_only_noted(tmp_path):
@@ -174,6 +212,7 @@ def test_without_a_medium_its_columns_are_only_noted(tmp_path):
         ("power", {"demands": "source,target,amount\nA,C,1"}, {}, "--set demands.max_drop=5"),
         ("water", {"sites": "id,node,head\ntank,A,120\nspring,B,"}, {}, "'spring' has none"),
         ("water", {"nodes": "id,elevation\nA,118"}, {}, "'C' has no elevation"),
+        ("water", {"nodes": "id,elevation\nA,118\nBee,119\nC,100"}, {}, "line 3: 'Bee' has an elevation but no link"),
         ("water", {"nodes": "id,elevation\nC,-9999"}, {}, "line 2: elevation is -9999 m"),
         ("water", {"nodes": "id,elevation\nC,1\nC,2"}, {}, "used twice"),
         ("water", {"demands": "source,target,amount\nA,C,1"}, {}, "Leave their source empty"),

@@ -119,7 +119,7 @@ def in_own_units(table: Table, medium: str | None) -> Table:
 
 
 def with_usual_units(tables: Mapping[str, Table], medium: str | None) -> dict[str, Table]:
-    """Amounts that state no unit are in kW or l/s, and lengths in metres."""
+    """Amounts that state no unit are in kW or l/s, and lengths in metres. In a heading of capitals, so is M."""
     tables = dict(tables)
     if medium is None:
         return tables
@@ -130,7 +130,7 @@ def with_usual_units(tables: Mapping[str, Table], medium: str | None) -> dict[st
     usual = dict.fromkeys(("amount", "supply", "demand"), AMOUNT_UNITS[medium]) | {"length": "m"}
     usual |= {} if in_degrees(nodes) else {"x": "m"}
     for key, table in tables.items():
-        for role in [role for role in usual if role in table and not table.columns[role].unit]:
+        for role in [role for role in usual if role in table and table.columns[role].unit in ("", usual[role].upper())]:
             tables[key] = tables[key].with_role(role, replace(table.columns[role], unit=usual[role]))
     return tables
 

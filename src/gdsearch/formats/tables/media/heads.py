@@ -28,6 +28,7 @@ def with_medium(network: Network, medium: Medium, rows: Mapping[str, Rows], wher
     if np.isnan(elevation).all() and np.isnan(head).all() and not needs_pressure.any():
         return network  # It is sized by its velocities alone.
     _require_heads(network, head, rows, where)
+    _require_linked(network, elevation, rows)
     top = float(head.max())
     at_rest = np.nan_to_num(top - elevation, nan=np.inf, posinf=np.inf)
     if (is_unknown := needs_pressure & np.isnan(elevation[network.far_end])).any():
@@ -56,6 +57,22 @@ def _by_id(rows: Mapping[str, Rows], kind: str, role: str, ids: tuple[str, ...])
     table = rows[kind].take(rows[kind].active)
     known = dict(zip(table.ids, table.numbers(role).tolist(), strict=True))
     return np.array([known.get(name, np.nan) for name in ids])
+
+
+def _require_linked(network: Network, elevation: Floats, rows: Mapping[str, Rows]) -> None:
+    """A slip in the name of a crest would take its elevation away, and with it the limit."""
+    n_listed, names = len(set(rows["nodes"].ids)) if "nodes" in rows else 0, network.nodes
+    is_linked = np.isin(names, rows["links"].names("source") + rows["links"].names("target"))
+    if n_listed < len(names) and (is_stray := ~is_linked & ~np.isnan(elevation)).any():
+        stray = names[is_stray.argmax()]
+        raise (
+            rows["nodes"]
+            .place(rows["nodes"].ids.index(stray))
+            .error(
+                f"{shown(stray)} has an elevation but no link, and {shown(names[n_listed])} has links but no row here",
+                "If the two are one node, spell it alike; if not, give the second a row",
+            )
+        )
 
 
 def _require_heads(network: Network, head: Floats, rows: Mapping[str, Rows], where: object) -> None:

@@ -120,7 +120,8 @@ def _is_allowed(network, routes):
     links, limits = network.links, network.limits
     used = {link for route in routes.values() for link in route}
     laid = [(links.source[link], links.target[link]) for link in used if link < len(links)]
-    if any(count > limits.max_links[node] for node, count in Counter(itertools.chain(*laid)).items()):
+    count = Counter(itertools.chain(*laid))
+    if any(count[node] > most for node, most in enumerate(limits.max_links)):
         return False
     if limits.no_crossings and any(_cross(network.coordinates, *two) for two in itertools.combinations(laid, 2)):
         return False
@@ -190,6 +191,6 @@ def _keeps_drops(network, row, route, drop):
     so_far = 0.0
     for node, link in _walk(network, route):
         so_far = so_far + drop[link]
-        if so_far.max() > network.limits.max_drop[node]:
+        if len(network.limits.max_drop) and so_far.max() > network.limits.max_drop[node]:
             return False
     return so_far.max() <= network.demands.max_drop[row]

@@ -45,3 +45,11 @@ def test_only_nodes_without_links_get_any():
 def test_refusals(how, words):
     with pytest.raises(gdsearch.InputError, match=words):
         pairs(how, np.random.default_rng(0).random((5000, 2)))
+
+
+def test_radial_adds_the_other_diagonals_and_all_links_to_the_source():
+    zigzag = np.array([(step, step % 2) for step in range(7)], dtype=float)
+    found = set(map(tuple, candidate_pairs("radial", zigzag, False, np.zeros(7, dtype=bool), np.array([0])).tolist()))
+    assert found - pairs("delaunay", zigzag) == {(0, 3), (1, 4), (2, 5), (3, 6), (0, 4), (0, 5), (0, 6)}
+    with pytest.raises(gdsearch.InputError, match="no sites"):
+        pairs("radial", zigzag)

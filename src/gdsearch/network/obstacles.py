@@ -1,7 +1,7 @@
 """Demands that no design can serve or protect even if each were alone, found before any search and put in words."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -10,10 +10,11 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.formulations.pairs import disjoint_pair
 from gdsearch.network.graphs.reach import fewest_hop_paths, reachable
 from gdsearch.network.presolve.core import core_of
-from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.network import NO_HOP_LIMIT, Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.shapes import Gap
 from gdsearch.network.problem.sites import ANY_SITE
+from gdsearch.network.radial.obstacles import unkeepable_limits
 from gdsearch.solvers.highs import Highs
 
 MAX_NAMED = 5
@@ -72,7 +73,8 @@ def _too_little_supply(network: Network) -> Iterator[str]:
         asking, group = open_end < 0 if end == ANY_SITE else open_end == end, sites.group_name(end)
         amount = demands.amount * ~network.optional * (1 + network.protected * network.variant.has_backups)
         totals = np.bincount(demands.scenario, amount * asking)
-        needed, offered = totals.max(), sites.capacity[sites.serving(end)]
+        at_once = network.limits.simultaneity(np.bincount(demands.scenario).max())
+        needed, offered = totals.max() * at_once, sites.capacity[sites.serving(end)]
         if needed > offered.sum() * SLACK:
             which = f"the group {group}" if group else "the sites"
             if scenario := network.scenarios.ids[totals.argmax()]:
@@ -89,6 +91,9 @@ def _obstacles(network: Network, wanted: Bools) -> Iterator[Obstacle]:
     if network.variant.plain:
         return  # The routing LP explains these networks more fully.
     capacity = network.greatest_capacity * SLACK
+    if network.variant.radial and reachable(_without_hop_limits(network), capacity, wanted)[wanted].all():
+        asked = network.with_amounts(network.demands.amount * wanted)
+        yield from (Obstacle(*found) for found in (unkeepable_limits(asked) if wanted.any() else ()))
     routed = reachable(network, capacity, wanted)
     for demand in np.flatnonzero(wanted & ~routed).tolist():
         yield Obstacle(demand, f"{_demand(network, demand)} {_why(network, capacity, demand)}")
@@ -105,6 +110,10 @@ def _obstacles(network: Network, wanted: Bools) -> Iterator[Obstacle]:
                 yield Obstacle(demand, f"{_demand(network, demand)} {lead} {why} {_UNPROTECT}")
     if network.variant.has_backups and not cut_off:
         yield from _pairless(network, capacity)
+
+
+def _without_hop_limits(network: Network) -> Network:
+    return replace(network, demands=replace(network.demands, max_hops=np.full(len(network.demands), NO_HOP_LIMIT)))
 
 
 def _cutting_off(

@@ -76,12 +76,14 @@ def ever_fuller_reasons(network: Network, solver: Solver, time_limit: float) -> 
 
 def _by_routing(network: Network, solver: Solver, deadline: float) -> Reasons:
     """The first scenario that falls short, from the largest down. Raises TimeoutError."""
+    if network.has_diversity:  # The routing LP adds loads up, so it would find bottlenecks where there are none.
+        return Reasons(_by_limits(network))
     totals = np.bincount(network.demands.scenario, network.demands.amount)
     for scenario in np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]:
         alone = network.in_scenarios(np.array([scenario]))[0]
         if shortfall := find_shortfall(core_of(alone), solver, deadline - time.monotonic()):
             return Reasons(explanation(alone, shortfall), shortfall.bottleneck[shortfall.bottleneck < len(alone.links)])
-    return Reasons(_by_search_alone(network))
+    return Reasons(_by_limits(network) if network.has_limits else _by_search_alone(network))
 
 
 def explanation(network: Network, shortfall: Shortfall) -> list[str]:
@@ -138,6 +140,19 @@ def _pathless_lines(core: Network, pathless: Ints) -> list[str]:
 def _stated_ends(network: Network, demands: Ints) -> Ints:
     ends = np.union1d(network.demands.source[demands], network.demands.target[demands])
     return ends[ends >= 0]
+
+
+def _by_limits(network: Network) -> list[str]:
+    rules = {
+        "the sizes on offer": True,
+        "max_length": np.isfinite(network.demands.max_length).any(),
+        "the limits on the drop": network.limits_drop,
+        "max_links": (network.limits.max_links != NO_LIMIT).any(),
+        "--no-crossings": network.limits.no_crossings,
+        "the budget": math.isfinite(network.budget),
+    }
+    named = ", ".join(rule for rule, applies in rules.items() if applies)
+    return [f"The search proved that no tree keeps all of these together: {named}. Relax one, or add links or sites."]
 
 
 def _by_search_alone(network: Network) -> list[str]:

@@ -44,7 +44,7 @@ def test_losses_change_whom_it_pays_to_connect(tmp_path):
     assert money.lost_kwh == pytest.approx(4380)
 
 
-@pytest.mark.parametrize("rules", [{}, {"routing": "single"}])
+@pytest.mark.parametrize("rules", [{}, {"routing": "single"}, {"topology": "radial"}])
 @pytest.mark.parametrize("method", ["mip", "hybrid"])
 def test_losses_are_no_part_of_the_budget(rules, method, tmp_path):
     links = TOWN["links"] + "\nP,A,0.2,50,1"

@@ -16,7 +16,7 @@ from gdsearch.network.problem.sites import ANY_SITE, Sites
 from gdsearch.network.radial import exchange, upkeep
 from gdsearch.network.radial.annealing import COLD, HOT, Annealing
 from gdsearch.network.radial.branches import BranchPool, has_many_branches
-from gdsearch.network.radial.layout import MULTIPLIER
+from gdsearch.network.radial.layout import MULTIPLIER, OVERLOAD
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.tree import NO_LINK, Tree, shortest_path_tree, tree_along
 from gdsearch.solvers.highs import Highs
@@ -50,7 +50,7 @@ def prepared(tree, seed):
     if layout.now.limits_drop:
         drawn = np.random.default_rng(seed).uniform(0, 3, tree.problem.amounts.shape)
         layout.own[:, :, MULTIPLIER] = drawn * (tree.problem.demand > 0)[:, None]
-    layout.now.overload_penalty, layout.now.markup = 5.0, 0.25
+    layout.penalty[OVERLOAD], layout.now.markup = 5.0, 0.25
     interpreted(upkeep.prepare)(layout)
     return layout
 
@@ -82,17 +82,15 @@ def test_each_exchange_is_priced_exactly_and_judged_as_the_check_judges_it(seed)
         after = Tree(start.problem, moved.link)
         fresh = prepared(after, seed)
         assert fresh.paid.sum() - before == pytest.approx(change)
-        for name in ("parent", "flow", "paid", "behind", "largest", "room", "used"):
+        for name in ("parent", "flow", "paid", "behind", "largest", "room", "used", "breach"):
             assert getattr(moved, name) == pytest.approx(getattr(fresh, name)), name
-        assert moved.now.route_excess == pytest.approx(fresh.now.route_excess)
-        assert moved.now.conflicts == fresh.now.conflicts
 
         cost, _ = interpreted(upkeep.appraise)(moved)
         sizes = after.on_links(moved.step).astype(np.int64) if network.limits_drop else None
         verdict = check_design(network, Tree(start.problem, moved.link, sizes).design())
-        broken = moved.now.overload + moved.now.route_excess + moved.now.conflicts + moved.now.drop_excess
+        broken = moved.breach.sum() + moved.now.drop_excess
         assert verdict.passed == (not broken), verdict
-        assert moved.now.overload or cost + start.problem.constant_cost == pytest.approx(verdict.objective)
+        assert moved.breach[OVERLOAD] or cost + start.problem.constant_cost == pytest.approx(verdict.objective)
         n_moves += 1
     assert n_moves > 5
 

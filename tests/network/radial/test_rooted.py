@@ -9,7 +9,7 @@ from rooted_networks import RADIAL, rooted_network
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.variant import Variant
-from gdsearch.network.radial.rises import MAX_STEPS, rises_of
+from gdsearch.network.radial.rises import COST, MAX_STEPS, rises_of
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree
 
@@ -109,7 +109,7 @@ def test_rises_never_exceed_the_price_and_mostly_equal_it(seed):
         )
         price = bought + (network.links.unit_cost + prices.load_cost) * load
         past = load[rises.link] - rises.load
-        risen = np.bincount(rises.link, (past > 0) * (rises.jump + rises.rate * past))
+        risen = np.bincount(rises.link, (past > 0) * (rises.jump[:, COST] + rises.rate[:, COST] * past))
         assert (risen <= price + 1e-9).all()
         assert (problem.entry_cost * (load > 0) + problem.rate * load <= price + 1e-9).all()
         assert not exact or math.isclose(risen.sum(), price.sum())

@@ -10,6 +10,7 @@ from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.radial.ascent import ascend
 from gdsearch.network.radial.chains import runs_of
+from gdsearch.network.radial.rises import rises_of
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree
 from gdsearch.network.radial.uses import uses_of
@@ -99,7 +100,7 @@ def test_a_prohibitive_price_does_not_blur_the_others():
     network = streets(0, side=3)
     dear = np.where(np.arange(len(network.links)) == 0, 1e17, network.prices.setup_cost)
     problems = [rooted(network), rooted(replace(network, prices=replace(network.prices, setup_cost=dear)))]
-    plain, changed = (uses_of(problem, runs_of(problem)) for problem in problems)
+    plain, changed = (uses_of(problem, runs_of(problem), rises_of(problem)) for problem in problems)
     assert set(plain.chain[(plain.price != changed.price).any(axis=1)]) == {0}
 
 

@@ -15,7 +15,7 @@ from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Ints, ranges, starts_of
 from gdsearch.methods.hybrid.state import State
-from gdsearch.network.formulations.steps import Steps
+from gdsearch.network.formulations.steps import Steps, outlay_of
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.graphs.forest import Forest
 from gdsearch.network.graphs.route_limits import route_limits
@@ -49,6 +49,7 @@ class Forests:
     def __init__(self, network: Network, steps: Steps, rng: np.random.Generator) -> None:
         self._network = network
         self._steps = steps
+        self._outlay = outlay_of(steps, network)
         self._rng = rng
         links = network.links
         hubs = list(network.safe_nodes)
@@ -102,7 +103,8 @@ class Forests:
         building = steps.cost[step] + steps.slope * np.maximum(load - steps.knee, 0.0)
         cost = building.sum() + steps.load_cost @ load + (amount * network.weight[routes.demand]) @ routes.cost
         overload = np.maximum(load - steps.holds[step], 0.0).sum() / self._mean_amount
-        spending = building[~network.links.bypass].sum() + network.prices.setup_cost @ network.prices.required
+        outlay = building - steps.cost[step] + self._outlay[step]
+        spending = outlay[~network.links.bypass].sum() + network.prices.setup_cost @ network.prices.required
         overspending = max(spending - network.budget_left, 0.0) / (building.max() or 1.0)
         if network.has_limits:
             broken += len(conflicts_among(network, load > 0)[1])

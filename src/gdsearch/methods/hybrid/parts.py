@@ -11,6 +11,7 @@ from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
 from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
 from gdsearch.methods.hybrid.radial.bounding import DualAscent, TreeProving
 from gdsearch.methods.hybrid.radial.exact import ExactProving, is_small
+from gdsearch.methods.hybrid.radial.load_proving import LoadProving
 from gdsearch.methods.hybrid.radial.searching import BranchExchange
 from gdsearch.methods.hybrid.schedule import Row
 from gdsearch.methods.hybrid.supplies.locating import Locating
@@ -35,7 +36,8 @@ PARTS: dict[str, Row] = {
     "branch exchange": Row(BranchExchange, lambda net: net.rooted and not net.flow_suffices),
     "dual ascent": Row(DualAscent, lambda net: net.rooted),
     "flow proving": Row(FlowProving, lambda net: net.one_flow and net.within(nodes=3000, links=20_000), is_proof=True),
-    "tree proving": Row(TreeProving, lambda net: net.tree, is_proof=True),
+    "tree proving": Row(TreeProving, lambda net: net.tree and not net.small_loads, is_proof=True),
+    "load proving": Row(LoadProving, lambda net: net.tree and net.small_loads, is_proof=True),
     "exact proving": Row(ExactProving, _small_with_rules, is_proof=True),
     "slope scaling": Row(SlopeScaling, lambda net: net.ordinary and net.fits_in_memory),
     "relaxing": Row(Relaxing, lambda net: not net.tree and not net.flow_suffices, only_bounds=lambda net: net.regional),

@@ -12,6 +12,7 @@ from gdsearch.network.formulations.states import states_suffice
 from gdsearch.network.graphs.arcs import Arcs, arcs_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
+from gdsearch.network.radial.loads import suits_load_model
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.supplies.plants import is_plant_location
 
@@ -42,6 +43,12 @@ class Traits:
         """Whether it is rooted, and has one scenario and no limit on its trees but capacities and a budget."""
         problem = rooted(self.network)
         return problem is not None and problem.is_plain
+
+    @cached_property
+    def small_loads(self) -> bool:
+        """Whether it is rooted and dense, and its links carry few whole units, as in a wind farm."""
+        problem = rooted(self.network)
+        return problem is not None and suits_load_model(problem)
 
     @property
     def radial(self) -> bool:

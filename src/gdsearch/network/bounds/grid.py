@@ -24,7 +24,7 @@ class CostGrid:
         by_the_unit = network.links.unit_cost.any() or network.paths.cost.any() or prices.load_cost.any()
         if by_the_unit or (prices.fractional and module_cost.any()):
             return cls()
-        step = _common_divisor(np.unique(np.append(prices.setup_cost[prices.has_setup], module_cost)))
+        step = common_divisor(np.unique(np.append(prices.setup_cost[prices.has_setup], module_cost)))
         if step == 0:
             return cls()
         origin = prices.setup_cost @ prices.required + network.cost_of_demands
@@ -41,7 +41,7 @@ class CostGrid:
         return min(cost, cost - 0.99 * self.step + 2 * SLACK * cost)
 
 
-def _common_divisor(costs: Floats) -> float:
+def common_divisor(costs: Floats) -> float:
     """The greatest, up to rounding, by Euclid's algorithm. Zero if there is none worth having."""
     if not costs.any():
         return 0.0

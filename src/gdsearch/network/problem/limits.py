@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
+from gdsearch.network.problem.prices import NO_LIMIT
 from gdsearch.network.problem.shapes import Shapes
 
 
@@ -23,6 +24,12 @@ class Limits:
     diversity: float = 1.0  # From 0 to 1, at which loads are plain sums.
     diversity_exponent: float = 1.0
     courses: Shapes | None = None  # In a core, which has no shapes: those of the stated links.
+
+    def __post_init__(self) -> None:
+        """Presolve renumbers the nodes of a network without limits, so it must have no arrays."""
+        for name, no_limit in (("max_links", NO_LIMIT), ("max_drop", np.inf)):
+            if (getattr(self, name) == no_limit).all():
+                object.__setattr__(self, name, getattr(self, name)[:0])
 
     def simultaneity(self, count: Floats) -> Floats:
         """The share of their sum that so many demands draw at once."""

@@ -50,16 +50,16 @@ class Medium:
 def drop_in_words(medium: Medium | None, drop: float, limit: float, at_rest: float) -> str:
     """As in 'loses 7.2% where 5% is allowed'. `at_rest` is the node's own limit, which only water has."""
     if medium is not None and medium.kind == "water" and math.isfinite(at_rest):
-        pressure, needed = _told_apart(at_rest - drop, round(at_rest - limit, 9))
+        pressure, needed = told_apart(at_rest - drop, round(at_rest - limit, 9))
         return f"has {pressure} m of pressure where {needed} m are needed"
     unit = "" if medium is None else "%" if medium.kind == "power" else f" {DROP_UNITS[medium.kind]}"
-    lost, allowed = _told_apart(drop, limit)
+    lost, allowed = told_apart(drop, limit)
     has_lost = f"loses {lost}{unit}" if medium else f"has a drop of {lost}"
     return f"{has_lost} where {allowed}{unit} is allowed" if math.isfinite(limit) else has_lost
 
 
-def _told_apart(value: float, limit: float) -> tuple[str, str]:
-    """With three digits, or as many more as show on which side of the limit the value is."""
-    rounded = (float(f"{value:.{digits}g}") for digits in count(3))
+def told_apart(value: float, limit: float, digits: int = 3) -> tuple[str, str]:
+    """With so many digits, or as many more as show on which side of the limit the value is."""
+    rounded = (float(f"{value:.{more}g}") for more in count(digits))
     shown = next(near for near in rounded if (near > limit, near < limit) == (value > limit, value < limit))
     return f"{shown:.12g}", f"{limit:.12g}"

@@ -144,7 +144,7 @@ class PriceList:
         fewest = np.full(len(need), np.inf)
         np.minimum.at(fewest, link, counts)
         mixes = self._by_link(np.log1p(counts)) - np.log1p(fewest)
-        return np.asarray((mixes <= math.log(MAX_MIXES / 4)) | self.fractional)
+        return np.asarray((mixes <= math.log(MAX_MIXES / 4)) | (self.max_modules <= 1) | self.fractional)
 
     def restricted(self, kept: Bools) -> "PriceList":
         """For only these links, renumbered."""

@@ -9,9 +9,9 @@ from gdsearch.compiler import random_state
 from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.problem.design import cheapest_equipment
 from gdsearch.network.radial.exchange import sweep
-from gdsearch.network.radial.layout import MULTIPLIER, layout_for, place
+from gdsearch.network.radial.layout import MULTIPLIER, OVERLOAD, layout_for, place
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.selection import MAX_MARKUP, draw_anchors, markup_for_budget, reselected
+from gdsearch.network.radial.selection import draw_anchors, markup_for_budget, reselected
 from gdsearch.network.radial.sizing import FINE_SIZING, ROUGH_SIZING, sized
 from gdsearch.network.radial.tree import NO_LINK, Tree
 
@@ -20,15 +20,8 @@ HOT = 1.0
 WARM = 0.03
 COLD = 0.0007
 SWEEPS_FROM_HOT = 10_000  # With fewer, a tree that has melted does not recover, so the start is cooler.
-# After each sweep a rule's penalty rises if the tree breaks it, and else falls. It settles where a third do not.
-PENALTY_RISE = 1.015
-PENALTY_FALL = 0.97
-PENALTY_RANGE = 1e12  # It stays within this factor of where it began.
-MARKUP_STEP = 0.01  # After each sweep, building gets this much dearer if the tree is over the budget, and else cheaper.
-MULTIPLIER_STEP = 0.2
 MULTIPLIER_BASE = 0.1  # In mean prices of a link, for a drop as large as the limit.
 SWEEPS_PER_SELECTION = 20
-SWEEPS_PER_SIZING = 200
 FULL = 0.95  # Of a link's greatest capacity.
 SELECTING_ABOVE = 0.008  # When it is colder, single demands fill what is left of the budget and the capacities.
 # A sweep takes about so long, and so much longer for each feed.
@@ -49,70 +42,65 @@ class Annealing:
         self._rng = rng
         self._random = random_state(rng)
         self._scale = _mean_price(start)
-        self._budget = network.budget_left - network.prices.setup_cost @ network.prices.required
-        self._record = start
-        self._record_cost = math.inf
+        self._sized: Tree | None = None  # The best that has kept the rules with sizes of its own.
+        self._sized_cost = math.inf
         self._sweeps = 0
+        self._has_optional = bool(network.links.bypass.any())
         self._anchors = draw_anchors(start, rng)
-        self._unit_penalty = self._scale / problem.demand[problem.terminals].mean()
-        self.layout = layout_for(start, steps)
-        place(self.layout, start)
+        self.layout = layout = layout_for(start, steps)
+        place(layout, start)
 
-        now = self.layout.now
-        now.overload_penalty = self._unit_penalty
-        now.route_penalty = now.conflict_penalty = self._scale
-        now.markup = markup_for_budget(start, self._anchors)
-        limits = np.abs(network.drop_limit[np.isfinite(network.drop_limit)])
-        now.drop_scale = float(limits.mean()) if limits.any() else 1.0
-        now.multiplier_base = MULTIPLIER_BASE * self._scale / now.drop_scale
-        now.multiplier_step = MULTIPLIER_STEP
-        self.multipliers = self.layout.own[:, :, MULTIPLIER]
+        layout.first_penalty[:] = self._scale
+        layout.first_penalty[OVERLOAD] /= problem.demand[problem.terminals].mean()
+        layout.penalty[:] = layout.first_penalty
+        layout.now.markup = markup_for_budget(start, self._anchors)
+        layout.now.drop_scale = problem.typical_drop
+        layout.now.multiplier_base = MULTIPLIER_BASE * self._scale / layout.now.drop_scale
+        self.multipliers = layout.own[:, :, MULTIPLIER]
         if multipliers is not None:
             self.multipliers[:] = multipliers
 
-    def sweep(self, temperature: float) -> None:
-        layout, now = self.layout, self.layout.now
-        cost, spending = sweep(layout, temperature * self._scale, self._random)
-        overload, route_excess, conflicts = now.overload, now.route_excess, now.conflicts
-        self._sweeps += 1
-        if not (overload or route_excess or conflicts):
-            if not now.drop_excess and spending <= self._budget and cost < self._record_cost:
-                self._record, self._record_cost = self._tree(), cost
-            if now.limits_drop and temperature < WARM and self._sweeps % SWEEPS_PER_SIZING == 0:
-                self._size(self._tree(), ROUGH_SIZING)
-        if self._sweeps % SWEEPS_PER_SELECTION == 0 and temperature > SELECTING_ABOVE and not layout.in_budget.all():
+    def sweep(self, temperature: float, count: int = 1) -> None:
+        sweep(self.layout, count, temperature * self._scale, min(temperature / WARM, 1.0), self._random)
+        self._sweeps += count
+        if self._sweeps >= SWEEPS_PER_SELECTION and temperature > SELECTING_ABOVE and self._has_optional:
+            self._sweeps = 0
             self._reselect()
 
-        now.overload_penalty = _adapted(now.overload_penalty, overload > 0, self._unit_penalty)
-        if now.has_penalties:
-            now.route_penalty = _adapted(now.route_penalty, route_excess > 0, self._scale)
-            now.conflict_penalty = _adapted(now.conflict_penalty, conflicts > 0, self._scale)
-        if self._budget < math.inf:
-            factor = (1 + MARKUP_STEP * min(temperature / WARM, 1.0)) ** (1 if spending > self._budget else -1)
-            now.markup = min(max((1 + now.markup) * factor - 1, 0.0), MAX_MARKUP)
+    def tree(self) -> Tree:
+        """As it is now."""
+        return Tree(self.problem, self.layout.link.copy())
+
+    def restart(self) -> None:
+        """From the record, if there is one."""
+        if tree := self.record():
+            place(self.layout, tree)
+
+    def size(self) -> None:
+        """The multipliers seldom choose sizes that just keep the limits on the drop, so a cold tree gets its own."""
+        if self.layout.now.limits_drop:
+            self._consider(sized(self.tree(), ROUGH_SIZING))
 
     def record(self) -> Tree | None:
-        """The cheapest tree that a sweep has left, of those that keep every rule."""
-        return self._record if self._record_cost < math.inf else None
+        """The cheapest tree so far, of those that keep every rule."""
+        layout = self.layout
+        if self._sized_cost <= layout.now.record_cost:
+            return self._sized
+        tree = Tree(self.problem, layout.record_link.copy())
+        if not layout.now.limits_drop:
+            return tree
+        return tree.with_sizes(tree.on_links(layout.record_step).astype(np.int64))
 
     def finish(self) -> Tree | None:
         """The same, but under a limit on the drop with the best sizes that can be found."""
-        if self.layout.now.limits_drop:
-            self._size(self._tree(), ROUGH_SIZING)
-            self._size(self._record, FINE_SIZING)
+        if self.layout.now.limits_drop and (tree := self.record()):
+            self._consider(sized(tree, FINE_SIZING))
         return self.record()
 
-    def _tree(self) -> Tree:
-        tree = Tree(self.problem, self.layout.link.copy())
-        if not self.layout.now.limits_drop:
-            return tree
-        return Tree(self.problem, tree.link, tree.on_links(self.layout.step).astype(np.int64))
-
-    def _size(self, tree: Tree, effort: int) -> None:
-        tree = sized(tree, effort)
+    def _consider(self, tree: Tree) -> None:
         cost = tree.cost() - self.problem.constant_cost
-        if cost < self._record_cost and tree.fits:
-            self._record, self._record_cost = tree, cost
+        if cost < self._sized_cost and tree.fits:
+            self._sized, self._sized_cost = tree, cost
 
     def _reselect(self) -> None:
         """A link in use is taken to cost, for each unit, what it now does on average beyond its entry cost.
@@ -120,14 +108,14 @@ class Annealing:
         On one that is about full, a unit also crowds out another. The penalty is an upper estimate of what that costs.
         """
         problem, layout, now = self.problem, self.layout, self.layout.now
-        tree = Tree(problem, layout.link.copy())
+        tree = self.tree()
         node = np.flatnonzero((layout.flow > 0) & (layout.link != NO_LINK))
         link = layout.link[node]
         rate = problem.rate.copy()
-        entry = problem.entry_cost[link] * (1 + now.markup * layout.in_budget[link])
+        entry = problem.entry_cost[link] * (1 + now.markup * ~problem.network.links.bypass[link])
         full = tree.load[link] > FULL * problem.network.greatest_capacity[link]
         demand = tree.sums_below(problem.demand)[node]
-        rate[link] = (layout.paid[node] - entry) / demand + full * now.overload_penalty * self._rng.random()
+        rate[link] = (layout.paid[node] - entry) / demand + full * layout.penalty[OVERLOAD] * self._rng.random()
         place(layout, reselected(tree, rate, now.markup, self._anchors))
 
 
@@ -146,8 +134,3 @@ def _mean_price(tree: Tree) -> float:
     if network.limits_drop:
         cost += network.prices.cost(cheapest_equipment(network, tree.load)) - network.prices.cost(tree.equipment)
     return float(cost[tree.load > 0].mean()) or 1.0
-
-
-def _adapted(penalty: float, broken: bool, first: float) -> float:
-    changed = penalty * (PENALTY_RISE if broken else PENALTY_FALL)
-    return changed if 1 / PENALTY_RANGE < changed / first < PENALTY_RANGE else penalty

@@ -9,7 +9,8 @@ import math
 
 from gdsearch.arrays import Ints
 from gdsearch.compiler import RandomState, by_reference, compiled, inner, uniform
-from gdsearch.network.radial.layout import Layout
+from gdsearch.network.radial.adapting import adapt_markup, adapt_multipliers, adapt_penalties
+from gdsearch.network.radial.layout import CONFLICTS, OVERLOAD, ROUTES, Layout
 from gdsearch.network.radial.pricing import consider_only, paid_for, price_with
 from gdsearch.network.radial.tree import NO_LINK
 from gdsearch.network.radial.upkeep import (
@@ -24,10 +25,26 @@ from gdsearch.network.radial.upkeep import (
 
 
 @compiled
-def sweep(layout: Layout, temperature: float, random: RandomState) -> tuple[float, float]:
-    """Try the feeds in turn. Returns the same as `appraise`."""
+def sweep(layout: Layout, count: int, temperature: float, markup_pace: float, random: RandomState) -> None:
+    """So many times: try the feeds in turn, keep the tree if it is a record, and adapt the prices of the rules."""
     tree = by_reference(layout)
-    prepare(tree)
+    for _ in range(count):
+        prepare(tree)
+        _try_feeds(tree, temperature, random)
+        cost, spending = appraise(tree)
+        broken = tree.breach[OVERLOAD] + tree.breach[ROUTES] + tree.breach[CONFLICTS] + tree.now.drop_excess
+        if broken == 0 and spending <= tree.now.budget and cost < tree.now.record_cost:
+            tree.now.record_cost = cost
+            for node in range(len(tree.link)):
+                tree.record_link[node], tree.record_step[node] = tree.link[node], tree.step[node]
+        adapt_penalties(tree)
+        adapt_markup(tree, spending, markup_pace)
+        if tree.now.limits_drop:
+            adapt_multipliers(tree)
+
+
+@inner
+def _try_feeds(tree: Layout, temperature: float, random: RandomState) -> None:
     for feed in range(len(tree.feed_link)):
         node = tree.fed[feed]
         feeder = tree.feeder[feed]
@@ -46,7 +63,6 @@ def sweep(layout: Layout, temperature: float, random: RandomState) -> tuple[floa
             allowance -= cost_change(tree, link, opening, n_near, n_far)
             if allowance + _most_relief(tree, opening, n_near) >= 0:
                 _exchange_within(tree, allowance, feeder, link, opening, n_near, n_far)
-    return appraise(tree)
 
 
 @inner

@@ -12,13 +12,14 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler.containers import scalars
-from gdsearch.network.formulations.steps import Steps
+from gdsearch.network.formulations.steps import Steps, outlay_of
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import tolerated_overload
 from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.radial.tree import NO_LINK, Tree, trunk_of
 
 AMOUNT, COUNT, MULTIPLIER = range(3)  # What is summed behind each link, for each scenario.
+OVERLOAD, ROUTES, CONFLICTS = range(3)  # The kinds of rule that may be broken at a penalty.
 NEAREST = 6  # So many of a node's cheapest feeds are tried in every sweep, as are those from the trunk.
 MOST_WITHOUT_CROSSINGS = 20  # Of a node's feeds. A longer one would cross many, and listing those would take long.
 
@@ -31,24 +32,20 @@ class Numbers:
     has_penalties: bool  # Whether routes are limited, or links conflict.
     drop_exponent: float
     markup: float  # The share that is added to all spending, to keep it within the budget.
-    # For each unit by which a rule is broken:
-    overload_penalty: float
-    route_penalty: float
-    conflict_penalty: float
-    # By how much they are:
-    overload: float
-    route_excess: float
-    conflicts: float
+    budget: float
+    record_cost: float  # Of the cheapest tree that has kept every rule.
     drop_excess: float
-    # A drop that exceeds its limit by `drop_scale` raises the multiplier by this share of it and of the base.
-    multiplier_step: float
-    multiplier_base: float
-    drop_scale: float
+    multiplier_base: float  # About what a unit of drop is worth to one node.
+    drop_scale: float  # A typical limit on it.
     climbs: int
 
 
 class Layout(NamedTuple):
     now: Numbers
+    # For each kind of rule:
+    breach: Floats  # By how much the tree breaks it.
+    penalty: Floats  # For each unit of that.
+    first_penalty: Floats
     # The feeds that moves try, sorted by their feeder: node v has those from first_feed[v] up to first_feed[v + 1].
     first_feed: Ints
     feeder: Ints
@@ -58,11 +55,11 @@ class Layout(NamedTuple):
     # Prices:
     steps: Steps
     resistance: Floats  # Of each step.
+    outlay: Floats  # The part of each step's cost that counts against the budget.
     simultaneity: Floats  # By the number of demands.
     # For each link:
     unit_cost: Floats
     fixed_drop: Floats
-    in_budget: Bools
     length: Floats  # Its price at a typical load.
     opposite: Ints  # The link that serves in the other direction: itself, another, or NO_LINK.
     usage: Floats  # Of each limit on routes.
@@ -87,6 +84,8 @@ class Layout(NamedTuple):
     drop_limit: Floats
     drop: Floats  # By scenario, as of the last sweep.
     step: Ints  # Of its link, as of the last sweep.
+    record_link: Ints
+    record_step: Ints
     # Room to work in:
     visited: Ints  # For each node, the number of the last climb that passed it.
     near: Ints  # The nodes whose links form a loop, upwards from the node that gets the new feed.
@@ -117,10 +116,18 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         limits_drop=network.limits_drop,
         has_penalties=bool(usage.size or len(room)),
         drop_exponent=network.limits.drop_exponent,
+        budget=network.budget_left - network.prices.setup_cost @ network.prices.required,
+        record_cost=math.inf,
     )
-    steps, resistance = _sizes_as_steps(problem) if network.limits_drop else (steps, np.zeros(len(steps.cost)))
+    if network.limits_drop:
+        steps, resistance, outlay = _sizes_as_steps(problem), problem.sizes.resistance, problem.sizes.outlay(network)
+    else:
+        resistance, outlay = np.zeros(len(steps.cost)), outlay_of(steps, network)
     return Layout(
         now,
+        breach=np.zeros(3),
+        penalty=np.zeros(3),
+        first_penalty=np.zeros(3),
         first_feed=np.searchsorted(feeds.feeder[tried], np.arange(n_nodes + 1)),
         feeder=feeds.feeder[tried],
         fed=feeds.node[tried],
@@ -128,10 +135,10 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         chance=chance[tried],
         steps=steps,
         resistance=resistance,
+        outlay=outlay * np.repeat(~links.bypass, steps.counts),
         simultaneity=network.limits.simultaneity(np.arange(len(amount) + 1.0)),
         unit_cost=links.unit_cost,
         fixed_drop=links.fixed_drop,
-        in_budget=~links.bypass,
         length=problem.typical_price,
         opposite=_opposite_links(problem, tried),
         usage=usage / typical_usage,
@@ -155,6 +162,8 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         drop_limit=network.drop_limit,
         drop=np.zeros_like(problem.amounts),
         step=np.zeros(n_nodes, dtype=np.int64),
+        record_link=start.link.copy(),
+        record_step=np.zeros(n_nodes, dtype=np.int64),
         visited=np.zeros(n_nodes, dtype=np.int64),
         near=np.empty(n_nodes, dtype=np.int64),
         far=np.empty(n_nodes, dtype=np.int64),
@@ -173,17 +182,15 @@ def place(layout: Layout, tree: Tree) -> None:
     newly_in_use = np.repeat(1.0 * in_use - layout.in_use, np.diff(layout.first_set))
     layout.room[:] -= np.bincount(layout.sets, newly_in_use, len(layout.room))
     layout.in_use[:] = in_use
-    layout.now.conflicts = -layout.room[layout.room < 0].sum()
+    layout.breach[CONFLICTS] = -layout.room[layout.room < 0].sum()
 
 
-def _sizes_as_steps(problem: Rooted) -> tuple[Steps, Floats]:
-    """With their resistances. Unlike other steps, a larger one may cost less."""
+def _sizes_as_steps(problem: Rooted) -> Steps:
+    """Unlike other steps, a larger one may cost less."""
     network, sizes = problem.network, problem.sizes
     holds = sizes.capacity + 0.5 * tolerated_overload(network, sizes.capacity)
     no_slope = np.zeros(len(network.links))
-    return Steps(
-        sizes.start, sizes.capacity, holds, sizes.cost, network.prices.load_cost, no_slope, no_slope
-    ), sizes.resistance
+    return Steps(sizes.start, sizes.capacity, holds, sizes.cost, network.prices.load_cost, no_slope, no_slope)
 
 
 def _summable_flow(problem: Rooted) -> Floats:
@@ -195,10 +202,7 @@ def _summable_flow(problem: Rooted) -> Floats:
 def _chances(start: Tree) -> Floats:
     """For each feed, of being tried in a sweep. In a dense network most are too dear to be worth it often."""
     problem, feeds = start.problem, start.problem.feeds
-    order = np.lexsort((problem.typical_price[feeds.link], feeds.node))
-    rank = np.empty(len(order))
-    rank[order] = np.arange(1, len(order) + 1) - feeds.start[feeds.node]
-    rank[trunk_of(problem)[feeds.feeder]] = 1
+    rank = np.where(trunk_of(problem)[feeds.feeder], 1, problem.feed_rank)
     reached = start.link != NO_LINK
     possible = reached[feeds.node] & (reached[feeds.feeder] | (feeds.feeder == problem.root))
     if problem.network.limits.no_crossings:

@@ -13,9 +13,11 @@ from gdsearch.network.formulations.purchases import BUDGET_UNITS
 from gdsearch.network.problem.design import cheapest_equipment
 from gdsearch.network.radial.chains import Runs, count_below, previous_in_group, running
 from gdsearch.network.radial.cuts import unfed_sets
+from gdsearch.network.radial.drop_price import priced_links, priced_rises, worth_of_limits
+from gdsearch.network.radial.rises import COST, SPENDING, cost_and_spending, rises_of
 from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.radial.tree import NO_LINK, Tree, distances, least_constant_cost, tree_along
-from gdsearch.network.radial.uses import COST, SPENDING, Uses, uses_of
+from gdsearch.network.radial.uses import Uses, uses_of
 from gdsearch.solvers.model import LinearModel
 
 MAX_DEGREE = 8  # The rows that nest the loads at a junction grow with the square of its degree.
@@ -29,25 +31,26 @@ class TreeModel:
     It lies beneath the truth for scenarios, diversity, drops and conflicts, and where `Rises` do.
     """
 
-    def __init__(self, problem: Rooted, runs: Runs) -> None:
-        """There must be some runs."""
+    def __init__(self, problem: Rooted, runs: Runs, drop_price: float = 0.0) -> None:
+        """There must be some runs. Any price on the drop gives a bound, and with none its limits are ignored."""
         self._problem, self._runs = problem, runs
-        self._uses = uses = uses_of(problem, self._runs)
+        rises = priced_rises(problem, drop_price) if drop_price else rises_of(problem)
+        self._uses = uses = uses_of(problem, runs, rises)
         self._choices = choices = _Choices(uses, np.searchsorted(uses.chain, np.arange(len(self._runs) // 2 + 1)))
         self._unit = float(problem.demand[problem.terminals].mean())  # Of flow.
         self._junctions = np.setdiff1d(self._runs.junction, problem.root)
         self._assembly = Assembly()
         choices.add_to(self._assembly)
         more, first_use = self._conserve_flow()
-        spurs_cost, spurs_spending = price_of_spurs(runs)
+        constant, spent = settled_cost(runs, drop_price)
         if problem.network.budget < np.inf:
-            self._keep_to_budget(more, first_use, spurs_spending)
+            self._keep_to_budget(more, first_use, spent)
         self._feed_once()
         self._nest_loads()
         self._limit_links_at_junctions()
         for kind in range(problem.route_usage.shape[1]):
             self._limit_routes(kind)
-        self.model: LinearModel = self._assembly.model(least_constant_cost(problem) + spurs_cost, problem.network.name)
+        self.model: LinearModel = self._assembly.model(constant, problem.network.name)
 
     def tree(self, values: Floats) -> Tree:
         chosen = self._choices.each @ values[: self._choices.n_columns] > 0.5
@@ -198,18 +201,19 @@ class TreeModel:
         assembly.add_rows([(used, at_node), (0, -arriving)], lower=0.0)
 
 
-def price_of_spurs(runs: Runs) -> tuple[float, float]:
-    """What they cost at least, and how much of that counts against the budget."""
+def settled_cost(runs: Runs, drop_price: float = 0.0) -> tuple[float, float]:
+    """What every tree costs at least besides its chains, and how much of that counts against the budget."""
     tree, problem = runs.spanning, runs.spanning.problem
     network, prices = problem.network, problem.network.prices
     load = tree.load * runs.spurs
-    exact = prices.finds_cheapest(load - network.links.existing_capacity)
-    building = (prices.cost(cheapest_equipment(network, load * exact)) - prices.setup_cost * prices.required)[
-        runs.spurs
-    ]
+    equipment = cheapest_equipment(network, load * prices.finds_cheapest(load - network.links.existing_capacity))
+    optional_part = cost_and_spending(network, equipment) - (prices.setup_cost * prices.required)[:, None]
+    building, spending = optional_part[runs.spurs].sum(axis=0)
+    if drop_price:
+        building = priced_links(tree, drop_price)[runs.spurs].sum() - worth_of_limits(problem, drop_price)
     demand = tree.on_links(tree.sums_below(problem.demand)) * runs.spurs
     running_cost = prices.load_cost @ load + problem.flow_share * (network.links.unit_cost @ demand)
-    return float(building.sum() + running_cost), float(building @ ~network.links.bypass[runs.spurs])
+    return float(least_constant_cost(problem) + building + running_cost), float(spending)
 
 
 def _without_noise(matrix: sparse.csr_array) -> sparse.csr_array:

@@ -1,7 +1,9 @@
 """What a link costs the search, compiled: its price, the markup, the penalty for overload, and its drop's worth."""
 
+import math
+
 from gdsearch.compiler import inner
-from gdsearch.network.radial.layout import AMOUNT, COUNT, MULTIPLIER, Layout
+from gdsearch.network.radial.layout import AMOUNT, COUNT, MULTIPLIER, OVERLOAD, Layout
 
 
 @inner
@@ -86,29 +88,24 @@ def best_step(tree: Layout, link: int, load: float, strain: float) -> int:
     """Under a limit on the drop, a larger step than the load needs may save more than it costs."""
     best = fitting_step(tree, link, load)
     if tree.now.limits_drop:
-        weight = 1.0 + tree.now.markup
-        least = weight * tree.steps.cost[best] + tree.resistance[best] * strain
-        for step in range(best + 1, tree.steps.start[link + 1]):
-            cost = weight * tree.steps.cost[step] + tree.resistance[step] * strain
+        least = math.inf
+        for step in range(best, tree.steps.start[link + 1]):
+            cost = tree.steps.cost[step] + tree.now.markup * tree.outlay[step] + tree.resistance[step] * strain
             if cost < least:
                 best, least = step, cost
     return best
 
 
 @inner
-def building_cost(tree: Layout, link: int, step: int, load: float) -> float:
-    return float(tree.steps.cost[step] + tree.steps.slope[link] * max(load - tree.steps.knee[link], 0.0))
-
-
-@inner
-def running_cost(tree: Layout, link: int, flow: float, load: float) -> float:
-    return float(tree.unit_cost[link] * flow + tree.steps.load_cost[link] * load)
+def cost_and_outlay(tree: Layout, link: int, step: int, flow: float, load: float) -> tuple[float, float]:
+    steps = tree.steps
+    beyond_steps = steps.slope[link] * max(load - steps.knee[link], 0.0)
+    running = tree.unit_cost[link] * flow + steps.load_cost[link] * load
+    return steps.cost[step] + beyond_steps + running, tree.outlay[step] + beyond_steps
 
 
 @inner
 def _price(tree: Layout, link: int, step: int, flow: float, load: float) -> float:
-    building = building_cost(tree, link, step, load)
-    if tree.in_budget[link]:
-        building += tree.now.markup * building
-    overload: float = max(load - tree.steps.holds[step], 0.0)
-    return building + running_cost(tree, link, flow, load) + tree.now.overload_penalty * overload
+    cost, outlay = cost_and_outlay(tree, link, step, flow, load)
+    overload = max(load - tree.steps.holds[step], 0.0)
+    return float(cost + tree.now.markup * outlay + tree.penalty[OVERLOAD] * overload)

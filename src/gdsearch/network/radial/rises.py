@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Floats, Ints
+from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.prices import Equipment
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
 
+COST, SPENDING = 0, 1  # All that is paid, and the part of it that counts against the budget.
 MAX_STEPS = 40  # Of a link's staircase. A straight line beneath them stands for any more.
 
 
@@ -22,9 +25,9 @@ class Rises(NamedTuple):
 
     link: Ints
     load: Floats
+    # Each of these has two columns, COST and SPENDING.
     jump: Floats
     rate: Floats
-    in_budget: Bools  # Whether it is paid for building.
 
 
 def rises_of(problem: Rooted) -> Rises:
@@ -33,14 +36,14 @@ def rises_of(problem: Rooted) -> Rises:
     most = np.zeros(n_links)
     np.maximum.at(most, problem.feeds.link, problem.most_load)
     most = np.minimum(most, network.greatest_capacity)
-    nothing = np.zeros(n_links)
-    at_once = problem.least_simultaneity
-    running = network.links.unit_cost * problem.flow_share + prices.load_cost * at_once
-    parts = [(np.arange(n_links), nothing, nothing, running, nothing > 0)]
+    nothing, at_once = np.zeros((n_links, 2)), problem.least_simultaneity
+    parts = [
+        (np.arange(n_links), np.zeros(n_links), nothing, np.column_stack([running_rate(problem), np.zeros(n_links)]))
+    ]
 
     # Each step is the cheapest equipment that holds more than the last.
-    equipment = prices.cheapest(nothing)
-    held, paid = network.capacity(equipment), prices.cost(equipment)
+    equipment = prices.cheapest(np.zeros(n_links))
+    held, paid = network.capacity(equipment), cost_and_spending(network, equipment)
     for _ in range(1 if prices.fractional else MAX_STEPS):
         full = held * (1 + ROUNDING)
         if not len(links := np.flatnonzero(full < most)):
@@ -49,17 +52,28 @@ def rises_of(problem: Rooted) -> Rises:
         if not prices.finds_cheapest(need).all():
             break
         equipment = prices.cheapest(need)
-        cost = prices.cost(equipment)
-        parts.append(
-            (links, problem.held_by(full[links]), (cost - paid)[links], nothing[links], ~network.links.bypass[links])
-        )
-        held[links], paid[links] = network.capacity(equipment)[links], cost[links]
+        price = cost_and_spending(network, equipment)
+        parts.append((links, problem.held_by(full[links]), (price - paid)[links], nothing[links]))
+        held[links], paid[links] = network.capacity(equipment)[links], price[links]
 
     # No mix of modules costs less than their best rate. That line takes over where it reaches the last step.
     links = np.flatnonzero((held < most) & prices.has_modules & (problem.module_rate > 0))
     rate = problem.module_rate[links]
-    knee = (existing + prices.setup_capacity)[links] + (paid - prices.setup_cost)[links] / rate
-    parts.append((links, knee / at_once, nothing[links], rate * at_once, ~network.links.bypass[links]))
+    knee = (existing + prices.setup_capacity)[links] + (paid[:, COST] - prices.setup_cost)[links] / rate
+    all_is_spent = not prices.modules.loss_cost.any()
+    parts.append((links, knee / at_once, nothing[links], np.outer(rate * at_once, [1.0, all_is_spent])))
     rises = Rises._make(np.concatenate(column) for column in zip(*parts, strict=True))
     order = np.argsort(rises.link, kind="stable")
     return Rises._make(column[order] for column in rises)
+
+
+def running_rate(problem: Rooted) -> Floats:
+    """For each link, the least that its costs per unit come to for each unit of demand."""
+    network = problem.network
+    return network.links.unit_cost * problem.flow_share + network.prices.load_cost * problem.least_simultaneity
+
+
+def cost_and_spending(network: Network, equipment: Equipment) -> Floats:
+    """Links by COST and SPENDING."""
+    prices = network.prices
+    return np.column_stack([prices.cost(equipment), prices.outlay(equipment) * ~network.links.bypass])

@@ -39,11 +39,10 @@ class Rooted:
     def n_nodes(self) -> int:
         return len(self.network.nodes)
 
-    @cached_property
+    @property
     def far_end(self) -> Ints:
         """For each demand, the end that is not the root."""
-        demands = self.network.demands
-        return np.where(demands.source == self.root, demands.target, demands.source)
+        return self.network.far_end
 
     @property
     def is_plain(self) -> bool:
@@ -67,10 +66,16 @@ class Rooted:
         return self.amounts @ self.network.scenarios.weight
 
     @cached_property
+    def scenario_mix(self) -> Floats:
+        """The share of each scenario in `demand`. The heaviest has nearly all."""
+        totals = self.amounts.sum(axis=0)
+        is_heaviest = np.arange(len(totals)) == totals.argmax()
+        return is_heaviest + OTHER_SCENARIOS * (1 / len(totals) - is_heaviest)
+
+    @cached_property
     def demand(self) -> Floats:
         """One amount for each node, which the bounds go by. No sum of them exceeds that of the busiest scenario."""
-        heaviest = self.amounts[:, self.amounts.sum(axis=0).argmax()]
-        return np.asarray(heaviest + OTHER_SCENARIOS * (self.amounts.mean(axis=1) - heaviest))
+        return self.amounts @ self.scenario_mix
 
     @cached_property
     def flow_share(self) -> float:
@@ -111,6 +116,12 @@ class Rooted:
         for column, (_, _, limit) in enumerate(route_limits(self.network)):
             np.minimum.at(table[:, column], self.far_end[wanted], limit[wanted])
         return table
+
+    @cached_property
+    def typical_drop(self) -> float:
+        """The mean of the limits on it."""
+        limits = np.abs(self.network.drop_limit[np.isfinite(self.network.drop_limit)])
+        return float(limits.mean()) if limits.any() else 1.0
 
     @cached_property
     def sizes(self) -> Sizes:
@@ -195,6 +206,13 @@ class Rooted:
     def typical_price(self) -> Floats:
         """For each link, the least that it costs to carry one terminal's demand, on average."""
         return self.entry_cost + self.rate * float(self.demand[self.terminals].mean())
+
+    @cached_property
+    def feed_rank(self) -> Ints:
+        """For each feed: 1 if it is its node's cheapest, 2 if it is the next, and so on."""
+        feeds = self.feeds
+        order = np.lexsort((self.typical_price[feeds.link], feeds.node))
+        return np.asarray(np.argsort(order) + 1 - feeds.start[feeds.node])
 
     @cached_property
     def free_links(self) -> Bools:

@@ -4,7 +4,6 @@ Each branch has a front: for each drop that may come before it, the least that t
 thinned, so the sizes keep every limit but may cost a little more than the best. Each link has its busiest load.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +43,7 @@ def sized(tree: Tree, effort: int) -> Tree:
     size, owner = ranges(sizes.start[link], n_sizes), np.repeat(np.arange(len(node)), n_sizes)
     size, owner = size[tree.holding[size]], owner[tree.holding[size]]
     first_offer = np.searchsorted(owner, np.arange(len(node) + 1))
-    unsized = replace(tree, chosen_sizes=None)
+    unsized = tree.with_sizes(None)
     if not np.diff(first_offer).all():
         return unsized
     drop = sizes.resistance[size] * tree.load[link[owner]] ** network.limits.drop_exponent
@@ -78,7 +77,7 @@ def sized(tree: Tree, effort: int) -> Tree:
         return unsized
     of_link = np.full(len(network.links), NO_LINK)
     of_link[link] = size[chosen]
-    return replace(tree, chosen_sizes=of_link)
+    return tree.with_sizes(of_link)
 
 
 @compiled

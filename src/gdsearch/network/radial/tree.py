@@ -15,6 +15,7 @@ from gdsearch.network.problem.tree_paths import Branches, TreePaths
 from gdsearch.network.radial.rooted import Rooted
 
 NO_LINK = -1
+OF_ANY_SIZES = ("parent", "depth", "levels", "node_loads", "load", "holding")
 DROP_ROUNDING = 1e-9  # A drop may exceed its limit by this share, by the order of its sum.
 
 
@@ -25,6 +26,12 @@ class Tree:
     problem: Rooted
     link: Ints  # For each node, the link that feeds it. NO_LINK for the root, and for a node that is not reached.
     chosen_sizes: Ints | None = None  # For each link, under a limit on the drop: one of the problem's sizes.
+
+    def with_sizes(self, sizes: Ints | None) -> "Tree":
+        tree = Tree(self.problem, self.link, sizes)
+        # What does not depend on the sizes is worked out only once.
+        vars(tree).update({name: value for name, value in vars(self).items() if name in OF_ANY_SIZES})
+        return tree
 
     @cached_property
     def parent(self) -> Ints:
@@ -92,7 +99,7 @@ class Tree:
         network = self.problem.network
         if network.budget == np.inf:
             return True
-        return bool(network.prices.cost(self.equipment) @ ~network.links.bypass <= network.budget_left)
+        return bool(network.prices.outlay(self.equipment) @ ~network.links.bypass <= network.budget_left)
 
     @property
     def beyond_reach(self) -> Bools:

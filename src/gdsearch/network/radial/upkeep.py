@@ -1,21 +1,20 @@
-"""Keeps a layout's sums, routes and sets true to its tree, and adapts the multipliers of the drop limits. Compiled."""
+"""Keeps a layout's sums, routes and sets true to its tree. Compiled."""
+
+import math
 
 from gdsearch.compiler import inner
-from gdsearch.network.radial.layout import MULTIPLIER, Layout
+from gdsearch.network.radial.layout import CONFLICTS, OVERLOAD, ROUTES, Layout
 from gdsearch.network.radial.pricing import (
     best_step,
-    building_cost,
     consider_only,
+    cost_and_outlay,
     fitting_step,
     load_in,
     loading,
     paid_for,
-    running_cost,
     to_drop_power,
 )
 from gdsearch.network.radial.tree import NO_LINK
-
-MOST_MULTIPLIER = 1e9  # Times the base. A limit that no tree can keep would raise its multiplier for ever.
 
 
 @inner
@@ -67,7 +66,7 @@ def follow_routes(tree: Layout, top: int) -> None:
         for limit in range(tree.usage.shape[1]):
             tree.used[node, limit] = tree.used[parent, limit] + tree.usage[link, limit]
             excess += max(tree.used[node, limit] - tree.limit[node, limit], 0.0)
-        tree.now.route_excess += excess - tree.excess[node]
+        tree.breach[ROUTES] += excess - tree.excess[node]
         tree.excess[node] = excess
 
 
@@ -82,13 +81,13 @@ def set_in_use(tree: Layout, link: int, in_use: bool) -> None:
         room = tree.room[own]
         conflicts += min(room, 0.0) - min(room + change, 0.0)
         tree.room[own] = room + change
-    tree.now.conflicts += conflicts
+    tree.breach[CONFLICTS] += conflicts
 
 
 @inner
 def penalties(tree: Layout) -> float:
     """Those that are no part of any link's price."""
-    return tree.now.route_penalty * tree.now.route_excess + tree.now.conflict_penalty * tree.now.conflicts
+    return float(tree.penalty[ROUTES] * tree.breach[ROUTES] + tree.penalty[CONFLICTS] * tree.breach[CONFLICTS])
 
 
 @inner
@@ -99,12 +98,12 @@ def prepare(tree: Layout) -> None:
     if tree.now.has_sums or tree.now.has_penalties:
         n_nodes = list_branch(tree, tree.now.root)
         for node in tree.queue[:n_nodes]:
-            tree.relief[node] = tree.now.route_penalty * tree.excess[node]
+            tree.relief[node] = tree.penalty[ROUTES] * tree.excess[node]
         for position in range(n_nodes - 1, 0, -1):
             node = tree.queue[position]
             tree.relief[tree.parent[node]] += tree.relief[node]
-            if tree.now.conflicts > 0 and tree.flow[node] > 0:
-                tree.relief[node] += tree.now.conflict_penalty * _overfull_sets(tree, tree.link[node])
+            if tree.breach[CONFLICTS] > 0 and tree.flow[node] > 0:
+                tree.relief[node] += tree.penalty[CONFLICTS] * _overfull_sets(tree, tree.link[node])
             if tree.now.has_sums:
                 sum_behind(tree, node)
     for node in range(len(tree.link)):
@@ -122,7 +121,7 @@ def _overfull_sets(tree: Layout, link: int) -> int:
 @inner
 def appraise(tree: Layout) -> tuple[float, float]:
     """The tree's true cost and its spending. Notes each link's step, and by how much the rules are broken."""
-    cost = spending = tree.now.overload = tree.now.route_excess = 0.0
+    cost = spending = tree.breach[OVERLOAD] = tree.breach[ROUTES] = 0.0
     for node in range(len(tree.link)):
         link, flow = tree.link[node], tree.flow[node]
         if link == NO_LINK or flow == 0:
@@ -133,38 +132,29 @@ def appraise(tree: Layout) -> tuple[float, float]:
             step = best_step(tree, link, load, strain)
         else:
             load, step = flow, fitting_step(tree, link, flow)
-        building = building_cost(tree, link, step, load)
+        own_cost, outlay = cost_and_outlay(tree, link, step, flow, load)
         overload = max(load - tree.steps.holds[step], 0.0)
-        cost += building + running_cost(tree, link, flow, load)
-        spending += building if tree.in_budget[link] else 0.0
-        tree.now.overload += overload
-        tree.now.route_excess += tree.excess[node]
+        cost += own_cost
+        spending += outlay
+        tree.breach[OVERLOAD] += overload
+        tree.breach[ROUTES] += tree.excess[node]
         tree.step[node] = step
         tree.is_sound[node] = overload == 0 and tree.excess[node] == 0
     if tree.now.limits_drop:
-        _adapt_multipliers(tree)
+        _add_up_drops(tree)
     return cost, spending
 
 
 @inner
-def _adapt_multipliers(tree: Layout) -> None:
-    """A subgradient step on each limit, at the sizes that the multipliers have chosen. Large ones move faster."""
-    now = tree.now
-    now.drop_excess = 0.0
-    for node in tree.queue[1 : list_branch(tree, now.root)]:
-        in_use = tree.flow[node] > 0
+def _add_up_drops(tree: Layout) -> None:
+    tree.now.drop_excess = 0.0
+    for node in tree.queue[1 : list_branch(tree, tree.now.root)]:
         consider_only(tree, node)
+        resistance = tree.resistance[tree.step[node]]
         for scenario in range(len(tree.trial_largest)):
-            excess = -now.drop_scale
-            if in_use:
-                own = tree.resistance[tree.step[node]] * to_drop_power(
-                    tree, load_in(tree, scenario, node, 1.0, node, 0.0)
-                )
+            drop = -math.inf  # An idle node breaks no limit.
+            if tree.flow[node] > 0:
+                own = resistance * to_drop_power(tree, load_in(tree, scenario, node, 1.0, node, 0.0))
                 drop = tree.drop[tree.parent[node], scenario] + own + tree.fixed_drop[tree.link[node]]
-                tree.drop[node, scenario] = drop
-                excess = drop - tree.drop_limit[node]
-                now.drop_excess += max(excess, 0.0)
-            multiplier = tree.own[node, scenario, MULTIPLIER]
-            gradient = min(max(excess / now.drop_scale, -1.0), 1.0)
-            multiplier += now.multiplier_step * gradient * (multiplier + now.multiplier_base)
-            tree.own[node, scenario, MULTIPLIER] = min(max(multiplier, 0.0), MOST_MULTIPLIER * now.multiplier_base)
+            tree.drop[node, scenario] = drop
+            tree.now.drop_excess += max(drop - tree.drop_limit[node], 0.0)

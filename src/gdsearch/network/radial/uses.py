@@ -10,11 +10,9 @@ import numpy as np
 
 from gdsearch.arrays import Floats, Ints, ranges
 from gdsearch.network.radial.chains import Runs, count_below, previous_in_group, running
-from gdsearch.network.radial.rises import rises_of
+from gdsearch.network.radial.rises import Rises
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
 from gdsearch.network.radial.tree import NO_LINK
-
-COST, SPENDING = 0, 1  # All that is paid, and the part of it that counts against the budget.
 
 
 class Uses(NamedTuple):
@@ -35,7 +33,7 @@ class Uses(NamedTuple):
 class _RunPrices:
     """What each run's links cost together, as a function of the load that enters it."""
 
-    def __init__(self, problem: Rooted, runs: Runs) -> None:
+    def __init__(self, problem: Rooted, runs: Runs, rises: Rises) -> None:
         network, feeds = problem.network, problem.feeds
         dropped = runs.demand[runs.tail]
         dropped[runs.start[:-1]] = 0.0
@@ -46,16 +44,14 @@ class _RunPrices:
         allowed = np.isin(runs.link * problem.n_nodes + runs.tail, feeds.link * problem.n_nodes + feeds.feeder)
         self.most = np.minimum.reduceat(self.before + capacity[runs.link] * allowed, runs.start[:-1])
 
-        rises = rises_of(problem)
         first = np.searchsorted(rises.link, np.arange(len(network.links) + 1))
         counts = np.diff(first)[runs.link]
         rise, entry = ranges(first[runs.link], counts), np.repeat(np.arange(len(counts)), counts)
         load = rises.load[rise] + self.before[entry]
         order = np.lexsort((load, runs.run[entry]))
         self.run, self.load, rise = runs.run[entry][order], load[order], rise[order]
-        counted = np.column_stack([np.ones(len(rise)), rises.in_budget[rise]])
-        self._rate = running(np.add, counted * rises.rate[rise, None], self.run)
-        self._base = running(np.add, counted * (rises.jump[rise] - rises.rate[rise] * self.load)[:, None], self.run)
+        self._rate = running(np.add, rises.rate[rise], self.run)
+        self._base = running(np.add, rises.jump[rise] - rises.rate[rise] * self.load[:, None], self.run)
 
     def at(self, run: Ints, load: Floats) -> tuple[Floats, Floats]:
         """The price, and its slope just below that load."""
@@ -65,8 +61,8 @@ class _RunPrices:
         return base + rate * load[:, None], rate
 
 
-def uses_of(problem: Rooted, runs: Runs) -> Uses:
-    prices = _RunPrices(problem, runs)
+def uses_of(problem: Rooted, runs: Runs, rises: Rises) -> Uses:
+    prices = _RunPrices(problem, runs, rises)
     breaks, (passages, run) = _breaks(runs, prices), _passages(problem, runs, prices)
     uses = Uses._make(np.concatenate(column) for column in zip(breaks, passages, strict=True))
     direction = np.append(np.zeros(len(breaks.chain)), np.where(run % 2 == 0, 1, -1))

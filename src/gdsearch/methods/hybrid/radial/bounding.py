@@ -9,15 +9,16 @@ from gdsearch.arrays import Bools, Floats
 from gdsearch.binary.conditioning import solve_conditioned
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.errors import GdsearchError
-from gdsearch.methods.hybrid.radial.searching import anneal, links_in_use, offer, open_problem
+from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem
 from gdsearch.methods.hybrid.state import State
 from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.radial.annealing import WARM, first_temperature
 from gdsearch.network.radial.ascent import ascend
 from gdsearch.network.radial.chains import Runs, runs_of
-from gdsearch.network.radial.mip import TreeModel, price_of_spurs
+from gdsearch.network.radial.drop_price import price_for_bound
+from gdsearch.network.radial.mip import TreeModel, settled_cost
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import least_constant_cost, tree_along
+from gdsearch.network.radial.tree import tree_along
 
 ASCENT_S_PER_FEED = 1e-5  # About what a turn of dual ascent takes.
 GUIDED_SWEEPS = 300  # Of the annealing that follows it on a Steiner tree.
@@ -94,12 +95,15 @@ class TreeProving:
         return seconds
 
     def step(self, state: State, effort: float) -> float:
-        if not self._proof and not len(runs := runs_of(problem := open_problem(state))):  # There is only one tree.
-            state.raise_bound(min(least_constant_cost(problem) + price_of_spurs(runs)[0], state.cost))
-            self._ended = True
-            return 0.0
         try:
-            self._proof = self._proof or _Proof(state, runs)
+            if not self._proof:
+                runs = runs_of(open_problem(state))
+                drop_price = price_for_bound(best_tree(state)) if state.network.limits_drop else 0.0
+                if not len(runs):  # There is only one tree.
+                    state.raise_bound(min(settled_cost(runs, drop_price)[0], state.cost))
+                    self._ended = True
+                    return 0.0
+                self._proof = _Proof(state, runs, drop_price)
             self._proof.work(state, effort)
         except GdsearchError:  # Too large for the solver's licence, or too hard on its arithmetic.
             self._ended = True
@@ -112,11 +116,11 @@ class TreeProving:
 class _Proof:
     """One model, for the links that were left when it was made, and how far its solution has come."""
 
-    def __init__(self, state: State, runs: Runs) -> None:
+    def __init__(self, state: State, runs: Runs, drop_price: float) -> None:
         self._problem = runs.spanning.problem
         self._grid = CostGrid.of(state.network)
         self.n_feeds = len(self._problem.feeds.link)
-        self._formulation = TreeModel(self._problem, runs)
+        self._formulation = TreeModel(self._problem, runs, drop_price)
         self._model = self._formulation.model
         state.settings.solver.require_size(self._model.n_columns, self._model.n_rows)
         self._lp = state.settings.solver.lp(self._model)

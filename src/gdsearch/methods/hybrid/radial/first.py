@@ -20,7 +20,9 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.radial.annealing import HOT, WARM, Annealing, sweep_seconds
 from gdsearch.network.radial.chains import runs_of
+from gdsearch.network.radial.drop_price import roughly_sized
 from gdsearch.network.radial.mip import TreeModel
+from gdsearch.network.radial.obstacles import broken_limit
 from gdsearch.network.radial.rooted import Rooted, rooted
 from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree, within_reach
 from gdsearch.runtime.channel import Channel
@@ -42,6 +44,7 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
         return None
     lengths = [*problem.route_usage.T, *([np.nan_to_num(network.links.length)] if network.limits_drop else [])]
     for tree in itertools.chain([start], (shortest_path_tree(problem, length) for length in lengths)):
+        tree = roughly_sized(tree) if network.limits_drop else tree
         if tree.fits:
             return tree.design()
     rng = np.random.default_rng([settings.seed, channel.worker, 1])
@@ -55,16 +58,23 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
             if record := annealing.record():
                 return record.design()
             if channel.remaining() <= 0:
+                _say_what_is_broken(annealing, channel)
                 return None
         options = clock_for(settings, channel).limited(MipOptions(), 1.0 + sweeps * sweep_seconds(problem))
         found: list[Design] = []
         with suppress(InputError):  # The model is too large for the solver's licence.
             if not _may_have_a_tree(problem, settings.solver, options, found.append):
                 channel.infeasible()
+                _say_what_is_broken(annealing, channel)
                 return None
         if found:
             return found[0]
     return None
+
+
+def _say_what_is_broken(annealing: Annealing, channel: Channel) -> None:
+    if limit := broken_limit(annealing.tree()):
+        channel.note(f"No tree was found that keeps every limit. In the last that was tried, {limit}.")
 
 
 def _may_have_a_tree(problem: Rooted, solver: Solver, options: MipOptions, take: Callable[[Design], None]) -> bool:

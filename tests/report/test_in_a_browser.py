@@ -151,7 +151,7 @@ def test_routes_are_those_of_the_failure_that_is_shown(opened, monkeypatch):
     page.click(page.on_node(1))
     assert page.links("traced") == [1, 4]
     page.all("#card button.link")[0].click()
-    assert page.text("#card").endswith("Route 2 links, in this failure") and page.links("traced") == [1, 4]
+    assert page.text("#card").endswith("Route 2 links, 4,224 km, in this failure") and page.links("traced") == [1, 4]
     page.choose("the loss of risk duct")
     assert page.links("traced") == [1, 2, 3]
     page.choose("the loss of link BC")

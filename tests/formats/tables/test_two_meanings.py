@@ -42,6 +42,7 @@ def renamed(first, second):
         ({"links": beside(ROUTES, "length,cost_per_length", "1200,1|,1"), "nodes": PLACES}, "in another unit"),
         ({"demands": "from,to,amount (kW)\n,,MW\nA,C,6"}, "in 'MW' here, but in 'kW' by its heading"),
         ({"sites": "node,group\nA,heat\nB,heat.", "demands": "from,to,qty\nheat,C,6"}, "the group 'heat.'"),
+        ({"links": ROUTES, "modules": MODULES + "\n10G,10,9"}, "line 3: the module '10G' has another price in line 2"),
         ({"links": ROUTES, "modules": "capacity\n10"}, "no module has a cost"),
         ({"links": beside(LINKS, "length,unit cost (EUR/km)", "1,1|2,1|3,1")}, "price of building, or"),
         ({"links": beside(LINKS, "length,unit_cost,unit_cost_per_length", "2,2,1|3,3,1|4,9,1")}, "line 4: .*length"),

@@ -68,6 +68,8 @@ def test_units_that_cannot_be_converted_are_refused(headings, tmp_path):
     [
         {"capacity": "capacity (Gbps)"},
         {"capacity": "capacity (Gbps)", "amount": "amount (Gbit/s)", "unit": "unit_cost ($ per Gbps)"},
+        {"capacity": "capacity (kWth)", "amount": "amount (kW thermal, winter)"},
+        {"fixed": "fixed_cost (EUR excl. VAT)", "unit": "unit_cost (net)"},
         {"capacity": "capacity (max)", "amount": "amount (2027 forecast)"},
         {"amount": "amount (t/year)", "fixed": "fixed_cost (EUR/year)", "unit": "unit_cost (€/t)"},
     ],

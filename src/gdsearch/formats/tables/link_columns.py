@@ -123,7 +123,7 @@ def _refuse_answers(table: Table) -> None:
     for role, word in QUESTIONS.items():
         heading = table.columns.get(role)
         answers = set(_words(table, role)) - {*UNSAID, *NOTHING} if heading and heading.word == word else set()
-        if heading is None or not answers or not answers <= {*YES, *NO}:
+        if heading is None or answers.isdisjoint(YES) or not answers <= {*YES, *NO}:
             continue
         if role == "fixed_cost" or not all(answer[0].isdigit() for answer in answers):
             raise table.place.error(

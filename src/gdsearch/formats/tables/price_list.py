@@ -39,6 +39,7 @@ def offers_of(modules: Rows, names: LinkNames, n_links: int) -> Offers:
     modules.require_amounts("cost", "cost_per_length", "loss_per_length")
     for_all = _for_all(modules, names)
     _require_link_in_each_row(modules, for_all)
+    _require_one_price(modules.take(is_on_sale))
     count, every, offered = 0, np.arange(n_links), []
     for row, is_for_all in enumerate(for_all.tolist()):
         offered.append(every if is_for_all else np.array(names.named_in(modules, row), dtype=np.int64))
@@ -92,6 +93,20 @@ def _require_link_in_each_row(modules: Rows, for_all: Bools) -> None:
             raise modules.place(row).error(
                 f"the module names no link, so it could be for all, or only for {shown(links[row - 1])} above it",
                 "Write the link in each of its rows, or * for every link",
+            )
+
+
+def _require_one_price(modules: Rows) -> None:
+    """Of a module that is listed twice for the same links, the cheaper row would always win."""
+    first: dict[tuple[object, ...], tuple[int, dict[str, float]]] = {}
+    names = (modules.names(role) for role in ("name", "link", *ENDS))
+    keys = zip(*names, modules.numbers("capacity").tolist(), strict=True)
+    for row, (key, price) in enumerate(zip(keys, modules.records(cost=0.0, cost_per_length=0.0), strict=True)):
+        earlier, its_price = first.setdefault(key, (row, price))
+        if key[0] and its_price != price:
+            raise modules.place(row).error(
+                f"the module {shown(key[0])} has another price in line {modules.lines[earlier]}",
+                "Remove the row that does not hold, or give the two different names",
             )
 
 

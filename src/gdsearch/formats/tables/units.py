@@ -56,6 +56,7 @@ CARRIED = FAMILIES - {"money", "length", "pressure"}  # What a link can carry.
 # What people put in brackets besides units.
 REMARK = re.compile(
     r"\b(max(imum)?|min(imum)|peak|total|new|forecast|planned|est(imated?)?|approx|optional|units?|each|one|both|ways?"
+    r"|(in|ex)cl\w*\.? (vat|tax)|net|gross|rated|nominal|installed|average|winter|summer|th(ermal)?|el(ectric(al)?)?"
     r"|duplex|length|distance|per (direction|link|module)|(19|20)\d\d)\b\.?",
     re.IGNORECASE,
 )
@@ -109,7 +110,7 @@ def parse_unit(text: str) -> Unit | None:
     multiple, _, rest = measure.partition(" ")
     times = _multiple(multiple) if rest else None
     measure = rest if times else measure
-    word = "megatonne" if measure == "Mt" else _singular(measure)
+    word = "megatonne" if measure == "Mt" else re.sub(r"(?<=^[kmg]w)(th|el?|p)$", "", _singular(measure))  # As in kWth.
     # A capital G or M on its own is giga or mega of something unsaid.
     family, scale = MEASURES.get(word, (repr(word), 1.0)) if measure not in ("G", "M") else (measure, 1.0)
     return Unit(text, family, scale * (times or 1.0), period)

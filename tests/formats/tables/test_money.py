@@ -145,6 +145,7 @@ def test_a_budget_chooses_the_way_that_loses_more(topology, budget, metres, tren
     assert optimum_of(network) == pytest.approx(trench + metres * (10 + WORTH * 5 * 0.876))
 
 
-def test_years_and_interest_may_be_lists_in_a_study(tmp_path):
+def test_years_and_interest_may_be_lists_in_a_study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     study = planned(f"networks:\n  - path: {saved(tmp_path, **TOWN)}\n    years: [10, 20]\n    interest: [0, 4.5]\n")
     assert len(set(study.solves)) == 4

@@ -67,7 +67,9 @@ def network_from_tables(
     variant = options.variant(Variant(sharing))
     rows = _with_one_name_a_node(tables.rows, where)
     nodes = _listed_once(rows.get("nodes", NO_ROWS))
-    places = Places(nodes.take(nodes.given("x") & nodes.given("y")), tables.degrees, tables.distance_scale)
+    places = Places(
+        nodes.take(nodes.given("x") & nodes.given("y")), tables.degrees, tables.distance_scale, bool(options.candidates)
+    )
     builder = NetworkBuilder(name, variant)
     _add_nodes(builder, nodes, rows["links"], places.geographic)
     limited = stated_limits(rows, variant) | ({"max_drop"} if tables.medium else set())

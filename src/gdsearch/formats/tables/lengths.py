@@ -27,6 +27,7 @@ class Places:
     nodes: Rows  # Those that have a position.
     degrees: bool
     scale: float  # Lengths to a km, or to a unit of x and y.
+    has_candidates: bool  # Whose links are straight as a matter of course.
 
     @property
     def points(self) -> Floats:
@@ -51,6 +52,7 @@ class Places:
         ends = np.array([position.get(name, -1) for name in names.ravel()]).reshape(-1, 2)
         if lacking.any():
             self._require_places(links.take(lacking), names[lacking], ends[lacking])
+        if lacking.any() and not self.has_candidates:
             how = "the great-circle distance in km" if self.degrees else "the straight distance in units of x and y"
             notify(f"{links.where}: {lacking.sum()} of {needed.sum()} links have no length, so it is {how}.")
         source, target = np.vstack([self.points, [np.nan, np.nan]])[ends.T]

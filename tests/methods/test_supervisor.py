@@ -1,3 +1,4 @@
+import threading
 import time
 from functools import partial
 
@@ -69,6 +70,17 @@ def test_a_fault_in_the_search_is_noted_without_its_traceback():
     assert "FileNotFoundError in searches.py, line" in note and "/" not in note and "Traceback" not in note
     with pytest.raises(RuntimeError, match="Traceback"):
         run([], "raise")
+
+
+def test_a_search_is_pickled_before_its_caller_can_change_what_it_holds():
+    threads = []
+
+    class Designs:
+        def __reduce__(self):
+            threads.append(threading.current_thread())
+            return list, ([GOOD],)
+
+    assert run(Designs()).objective == 7 and threads == [threading.current_thread()]
 
 
 def test_the_search_ends_early_by_the_time_that_its_caller_needs():

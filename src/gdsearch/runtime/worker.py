@@ -32,8 +32,8 @@ class Worker:
         self, index: int, search: Search, deadline: float, start: object, inbox: "queue.Queue[Message]"
     ) -> None:
         self.index = index
-        self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-        self._outbox.put((index, search, deadline, start))
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._send((index, search, deadline, start))
         self._process = start_piped(serve)
         self._writer = PipeThread(target=self._write, args=(self._process.stdin,), daemon=True)
         self._reader = PipeThread(target=self._read, args=(self._process.stdout, inbox), daemon=True)
@@ -41,10 +41,10 @@ class Worker:
         self._reader.start()
 
     def share(self, solution: object) -> None:
-        self._outbox.put(("best", solution))
+        self._send(("best", solution))
 
     def move_deadline(self, deadline: float) -> None:
-        self._outbox.put(("deadline", deadline))
+        self._send(("deadline", deadline))
 
     def stop(self) -> None:
         self._process.kill()
@@ -53,10 +53,14 @@ class Worker:
         self._writer.join(timeout=1.0)
         self._reader.join(timeout=1.0)
 
+    def _send(self, order: object) -> None:
+        """It is pickled at once, since the caller may go on to fill the cached properties of what it holds."""
+        self._outbox.put(pickle.dumps(order, PROTOCOL))
+
     def _write(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(OSError), pipe:
             while (item := self._outbox.get()) is not None:
-                pickle.dump(item, pipe, PROTOCOL)
+                pipe.write(item)
                 pipe.flush()
 
     def _read(self, pipe: IO[bytes], inbox: "queue.Queue[Message]") -> None:

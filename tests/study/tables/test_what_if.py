@@ -49,6 +49,7 @@ def test_budgets_with_profit_who_is_served_and_the_one_that_is_too_small():
         ["250", "optimal", "50", "250", "2", "3", "2"],
         ["no limit", "optimal", "100", "350", "3", "7", "3"],
     ]
+    assert [float(case["profit_bound"]) for case in cases[1:]] == pytest.approx([-150, 50, 100], abs=1e-3)
     assert json.loads(Path(cases[2]["solution"]).read_text())["unserved"] == ["C"]
     assert shares("link") == pytest.approx({"PA": 1, "AB": 2 / 3, "BC": 1 / 3, "PC": 0})
     assert shares("site") == {"plant": 1, "spare": 0}

@@ -132,6 +132,8 @@ def _figures(result: Result, network: Network, design: Design) -> dict[str, Any]
     return figures | {
         "revenue": network.revenue(served),
         "profit": network.revenue(network.optional) - result.incumbents[-1].value,
+        "profit_bound": result.profit_bound,
+        "profit_gap": result.profit_gap,
         "demands_served": len(set(network.demands.ids)) - len(result.unserved),
         "demands_unserved": len(result.unserved),
         "amount_served": float(network.weight @ (network.demands.amount * served)),

@@ -24,7 +24,15 @@ from gdsearch.study.tables.what_if.share_map import share_map
 from gdsearch.study.tables.what_if.shares import Shares, Tally
 
 FIGURES = ("objective", "lower_bound", "gap", "fixed_cost", "routing_cost", "links_built", "sites_open")
-WITH_REVENUES = ("revenue", "profit", "demands_served", "demands_unserved", "amount_served")
+WITH_REVENUES = (
+    "revenue",
+    "profit",
+    "profit_bound",
+    "profit_gap",
+    "demands_served",
+    "demands_unserved",
+    "amount_served",
+)
 STATUS_WORDS = {"no_solution": "no design found", "missing": "not solved"}
 MOST_NAMED = 8
 VERBS = {"link": "built", "site": "open", "demand": "served"}
@@ -97,7 +105,7 @@ def _write_cases(path: Path, outcomes: Sequence[Outcome], shares: Shares) -> Non
 
 def _overview(outcomes: Sequence[Outcome], shares: Shares, units: Units) -> Table:
     if shares.has_revenues:
-        columns = {"profit": "Profit", "revenue": "Revenue", "fixed_cost": "Cost to build"}
+        columns = {"profit": "Profit", "profit_bound": "At most", "revenue": "Revenue", "fixed_cost": "Cost to build"}
         columns |= {"routing_cost": "Cost to route", "demands_served": "Served", "demands_unserved": "Left out"}
     else:
         columns = {"objective": "Total cost", "fixed_cost": "Cost to build", "routing_cost": "Cost to route"}
@@ -106,19 +114,19 @@ def _overview(outcomes: Sequence[Outcome], shares: Shares, units: Units) -> Tabl
         columns["sites_open"] = "Sites"
     rows = []
     for outcome in outcomes:
-        figures, gap = outcome.figures, outcome.figures.get("gap")
+        figures, gap = outcome.figures, outcome.figures.get("profit_gap" if shares.has_revenues else "gap")
         rows.append(
             [
                 *outcome.case.values.values(),
                 STATUS_WORDS.get(outcome.status, outcome.status),
-                *(number(figures[heading]) if heading in figures else "" for heading in columns),
+                *("" if figures.get(heading) is None else number(figures[heading]) for heading in columns),
                 "" if gap is None else f"{gap:.2%}",
             ]
         )
     frame = pd.DataFrame(rows, columns=[*outcomes[0].case.values, "Status", *columns.values(), "Gap"])
-    objective = "cost plus lost revenue" if shares.has_revenues else "total cost"
+    gain = "raise the profit, where there is one" if shares.has_revenues else "lower the total cost"
     note = f"Money is in {markdown_text(units.money)}. " if units.money else ""
-    return Table("cases", "", frame, f"{note}The gap is the most by which another design could lower the {objective}.")
+    return Table("cases", "", frame, f"{note}The gap is the most by which another design could {gain}.")
 
 
 def _notes(outcomes: Sequence[Outcome]) -> list[str]:

@@ -28,6 +28,7 @@ from gdsearch.formats.tables.columns import COLUMNS, is_numeric, unit_in
 from gdsearch.formats.tables.grid import Grid
 from gdsearch.formats.tables.parsing import parse_tables
 from gdsearch.formats.tables.rows import Rows, Tables
+from gdsearch.formats.tables.tidying import said_of
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.shapes import Gap, Shapes
@@ -107,9 +108,7 @@ def _snap(given: Any) -> float:
 
 
 def _said(role: str, options: ReadOptions) -> Said:
-    """A layer goes by its own name and by that of the table which it becomes."""
-    general, own = map(options.instructions.about, (KINDS[role], role))
-    return Said({**general.headings, **own.headings}, {**general.values, **own.values}, general.ignored + own.ignored)
+    return said_of(KINDS[role], Grid("", [], layer=role), options)
 
 
 def _tables(
@@ -186,7 +185,7 @@ def _straight(town: Town, how: str, directed: bool) -> Layout:
     for rows, own in town.layers:
         doubts.require_near(rows, town.terminals[own], cluster, reach, "other places", town.plane)
     first, node = first_at_each_place(town.terminals)
-    pairs = candidate_pairs(how, town.terminals[first], False, np.zeros(len(first), dtype=bool))
+    pairs = candidate_pairs(how, town.terminals[first], False, np.zeros(len(first), dtype=bool), node[town.is_source])
     if not len(pairs):
         raise bad_input(town.buildings.where, "all buildings and sources are at one place", "Check their coordinates")
     if directed:

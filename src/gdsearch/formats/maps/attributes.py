@@ -92,7 +92,7 @@ def elevated(layer: Layer, said: Said) -> tuple[Bools, list[ReadAs]]:
         values = layer.tag(key)
         own = says_something(values)
         for at in () if is_from_openstreetmap(layer) else np.flatnonzero(own).tolist():
-            if _word(values[at]) not in (*YES, *OFF_THE_GROUND):
+            if _word(values[at]) not in (*YES, "-1", *OFF_THE_GROUND):
                 raise layer.first(np.arange(len(own)) == at).error(
                     f"{key} is {shown(as_text(_cell(values[at])))}, which may or may not mark a {level}",
                     f"Write yes or no; if it does not say where streets join, add --ignore streets.{key}",

@@ -42,12 +42,8 @@ def reach_of(streets: Floats) -> float:
 
 def main_cluster(places: Floats, plane: Plane) -> tuple[Floats, float]:
     """For a map without streets: the places that are surely where they belong, and how far from them another may be."""
-    # A geocoder that fails gives 0, 0.
-    if (
-        plane.geographic
-        and (is_placed := (np.abs(plane.unproject(places)) > 1e-6).any(axis=1)).any()
-        and not is_placed.all()
-    ):
+    is_placed = (np.abs(plane.unproject(places)) > 1e-6).any(axis=1)  # A geocoder that fails gives 0, 0.
+    if plane.geographic and is_placed.any() and not is_placed.all():
         return places[is_placed], reach_of(places[is_placed])
     middle = places[np.hypot(*(places - np.median(places, axis=0)).T).argmin()]
     usual = float(np.quantile(np.hypot(*(np.unique(places, axis=0) - middle).T), 0.5, method="higher"))
@@ -71,9 +67,8 @@ def settle_overlaps(graph: Graph, length: Floats, streets: Rows, terms: Sequence
     # Two ways round a block may be equally long, but they do not have the same middle.
     middle = np.add.reduceat(graph.points, graph.start[:-1]) / np.diff(graph.start)[:, None]
     overlapping = np.flatnonzero(are_parallel & (np.hypot(*np.diff(middle[order], axis=0).T) <= TOUCH))
-    has_limit = (
-        streets.given("max_modules") | np.isfinite(streets.numbers("capacity")) | streets.answers("required", False)
-    )
+    has_limit = np.isfinite(streets.numbers("capacity")) | streets.given("max_modules")
+    has_limit |= streets.answers("required", False)
     ids = streets.ids if len(overlapping) else []
     for one, other in graph.street[order[overlapping[:, None] + (0, 1)]].tolist():
         if protects or (has_limit[one] and terms[one] == terms[other]):

@@ -63,8 +63,9 @@ def _bare(feature: dict[str, Any]) -> dict[str, Any]:
     # GDAL would turn a list into JSON's text where another feature has a single value.
     properties = (feature.get("properties") or {}).items()
     flat = {key: ";".join(map(str, value)) if type(value) is list else value for key, value in properties}
-    own = {"id": feature["id"]} if "id" in feature else {}
-    return {"type": "Feature", **own, "geometry": feature.get("geometry"), "properties": flat}
+    if "id" in feature and "id" not in map(str.casefold, flat):
+        flat["id"] = feature["id"]
+    return {"type": "Feature", "geometry": feature.get("geometry"), "properties": flat}
 
 
 def _n_parts(geometry: Any) -> int:

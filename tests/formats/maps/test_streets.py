@@ -288,8 +288,9 @@ def test_candidates_join_places_that_have_no_streets():
     network, _ = read(places, candidates="delaunay", set={"links.cost_per_length": 2})
     assert len(network.links) == 5 and distances(network, network.prices.setup_cost)[:2] == near([600, 800])
     assert len(read(places, candidates="all", set=A_METRE, directed=True)[0].links) == 12
-    row = {"buildings": layer([(100, 0), (200, 0), (300, 0)], amount=[1, 1, 1]), "sources": layer([(0, 0)])}
-    assert sorted(read(row, candidates="radial", set=A_METRE)[0].shapes.length) == near([100, 100, 100, 200, 300])
+    places["buildings"] = layer([(100 * x, 100 * y) for x in (1, 2, 3, 4) for y in (1, 2, 3)], amount=[1] * 12)
+    network, _ = read(places, candidates="radial", set=A_METRE)
+    assert np.count_nonzero(network.links.target == network.sites.node[0]) == 12
 
 
 def test_a_building_has_a_feature_for_each_scenario_and_may_be_left_out(tmp_path):

@@ -73,6 +73,7 @@ def test_the_graph_can_be_converted_edited_and_solved_again(solved, tmp_path):
     links = pd.read_csv(tables / "links.csv", dtype=str).set_index("id")
     links.loc["short cut", ["source", "target", "capacity"]] = ["building a", "building b", "unlimited"]
     links.loc["short cut", [heading for heading in links if heading.startswith("fixed_cost")]] = "1"
+    links.loc["short cut", [heading for heading in links if heading.startswith("unit_cost")]] = "0"
     links.loc["High St#1", "geometry"] = "LINESTRING (0 0, 0.001 0)"
     links.to_csv(tables / "links.csv")
     edited, notes = read(tables)

@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+DATA ?= .
+STUDIES := trial-canad trial-paper problem20 cplex full control
 
 .PHONY: study example test quick setup simulators reference reference-tables
 
@@ -40,9 +42,8 @@ simulators: .simulators/.ready
 
 # Runs the published study again. Solves that are in results/cache already are kept.
 reference: $(READY)
-	$(BIN)/gdsearch study --configfile config/full.yaml
-	$(BIN)/gdsearch study --configfile config/control.yaml
-	$(BIN)/python benchmarks/publish.py results/full results/control
+	for name in $(STUDIES); do $(BIN)/gdsearch study --configfile config/$$name.yaml --config data="$(DATA)" || exit; done
+	$(BIN)/python benchmarks/publish.py $(addprefix results/,$(STUDIES))
 
 reference-tables: $(READY)
 	$(BIN)/python benchmarks/publish.py

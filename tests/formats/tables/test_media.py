@@ -67,6 +67,13 @@ def test_heads_and_elevations_become_limits_on_the_drop(tmp_path):
     assert network.limits.max_drop.tolist() == [2, math.inf, 20]
 
 
+def test_level_ground_needs_no_nodes_and_a_named_source_is_its_site(tmp_path):
+    tables = {"nodes": None, "sites": "node,head\nA,30", "demands": "source,target,amount,min_pressure\nA,C,10,7"}
+    network = read(tmp_path, "water", {"set": "nodes.elevation=2"}, **tables)
+    assert (network.limits.max_drop.tolist(), network.demands.max_drop.tolist()) == ([28] * 3, [21])
+    assert network.tables["demands"].source.tolist() == [""]
+
+
 def test_a_cable_is_rated_at_the_lowest_voltage_allowed(tmp_path):
     modules = read(tmp_path, "power").prices.modules
     assert (modules.capacity[0], modules.drop_per_length[0]) == pytest.approx((88.788, 0.039095), rel=1e-4)
@@ -81,6 +88,7 @@ def test_a_cable_is_rated_at_the_lowest_voltage_allowed(tmp_path):
         ("heat", {"links": "source,target,LENGTH (M)\nA,B,100\nB,C,200"}),
         ("water", {"modules": "name,diameter,roughness (C),cost_per_length\nPE,4 in,130,40"}),
         ("water", {"modules": "name,diameter_mm,roughness,cost (EUR/km)\nPE,101.6,130,40000"}),
+        ("water", {"demands": "target,amount (LPS),min_pressure (mWC)\nC,10,7"}),
         ("power", {"modules": "name,max_i_ka,r_ohm_per_km,x_ohm_per_km,cost_per_length\nAl,0.142,0.642,0.083,28"}),
         (
             "power",

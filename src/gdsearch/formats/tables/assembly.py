@@ -82,7 +82,7 @@ def network_from_tables(
     network = replace(network, limits=Limits(max_links_of(nodes, len(network.nodes), options, variant)))
     network = replace(network, horizon=horizon_of(network, tables.yearly, links, offers))
     if tables.medium:
-        network = with_medium(network, tables.medium, rows, where)
+        network = with_medium(network, tables.medium, rows, where, options)
     if links.has("geometry"):
         network = replace(network, shapes=shapes_from(network, _stated_shapes(links)))
     if not tables.from_map:

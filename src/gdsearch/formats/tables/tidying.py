@@ -19,7 +19,7 @@ from gdsearch.network.problem.account import ReadAs
 
 MOST_LINES_NAMED = 5
 NO_TOTALS = {"modules": ("all",), "scenarios": ("all", "average", "mean", "overall")}
-SITE_TERMS = ("group", "capacity", "fixed_cost", "unit_cost")
+SITE_TERMS = ("group", "capacity", "fixed_cost", "unit_cost", "head")
 
 Found = tuple[Table, list[int]]  # With the lines of its totals, which are left out.
 
@@ -107,7 +107,7 @@ def _lists_nodes(grids: Mapping[str, Grid], nodes: Set[str], options: ReadOption
     sites, instructions = grids["sites"], options.instructions
     if sites.layer or "sites" in instructions.files or instructions.about("sites") or not fits(sites, "nodes"):
         return False
-    if not demand_keys(grids) or "nodes" in instructions.columns:
+    if not demand_keys(grids) or _needs_nodes_table(options):
         return True
     as_sites = columns_of(sites, "sites")
     has_terms = not as_sites.isdisjoint(SITE_TERMS)
@@ -218,9 +218,16 @@ def _require_rows(table: Table, what: str) -> None:
         )
 
 
+def _needs_nodes_table(options: ReadOptions) -> bool:
+    """For what the flags say of its columns. Some values that are set hold for nodes without a row too."""
+    said = options.instructions.about("nodes")
+    for_all = {"max_links", "elevation"} if options.medium == "water" else {"max_links"}
+    return bool(said.headings or said.ignored or said.values.keys() - for_all)
+
+
 def _require_tables_for_flags(tables: Mapping[str, Table], where: object, options: ReadOptions) -> None:
     names = {*tables, *(table.name for table in tables.values())}
-    if options.instructions.about("nodes").values.keys() == {"max_links"}:  # It holds for nodes without a row too.
+    if not _needs_nodes_table(options):
         names.add("nodes")
     for name in options.instructions.columns.keys() - names:
         raise bad_input(

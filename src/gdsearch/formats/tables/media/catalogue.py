@@ -11,7 +11,7 @@ from gdsearch.formats.tables.columns import demand_keys
 from gdsearch.formats.tables.media import formulas
 from gdsearch.formats.tables.media.columns import AMOUNT_UNITS, DEFAULT_SIZES, QUANTITIES
 from gdsearch.formats.tables.rows import Rows, Tables, rounded
-from gdsearch.formats.tables.units import METRE, parse_unit
+from gdsearch.formats.tables.units import parse_unit
 from gdsearch.network.problem.medium import SIZE_COLUMNS, Medium
 
 WORKED_OUT = ("capacity", "existing_capacity", "drop_per_length")
@@ -25,7 +25,8 @@ def with_capacities_of_sizes(tables: Tables, kind: str, settings: Mapping[str, f
         raise bad_input(where, f"--medium {kind} needs a catalogue of sizes", remedy)
     for table in rows.values():
         _require_plausible(table.take(table.active), kind)
-    medium = Medium(kind, settings, {}, *_scales(tables, kind, where))
+    amount_scale = _scale("amounts", tables.units.amount, AMOUNT_UNITS[kind], where)
+    medium = Medium(kind, settings, {}, amount_scale, _scale("lengths", tables.units.length, "m", where))
     max_drop = _largest_drop(rows, where) if kind == "power" else 0.0
     links, modules = rows["links"], rows["modules"]
     exists = links.active & links.given(SIZE_COLUMNS[kind][0])
@@ -64,22 +65,17 @@ def _sizes(table: Rows, sized: Bools, medium: Medium, max_drop: float) -> dict[s
     return columns if rating.velocity is None else {**columns, "velocity": rating.velocity}
 
 
-def _scales(tables: Tables, kind: str, where: object) -> tuple[float, float]:
-    """The kW or l/s in a unit of the amounts, and the metres in one of the lengths."""
-    scales = []
-    for what, text, wanted in (
-        ("amounts", tables.units.amount, AMOUNT_UNITS[kind]),
-        ("lengths", tables.units.length, "m"),
-    ):
-        unit, common = parse_unit(text or wanted), parse_unit(wanted) or METRE
-        if (scale := unit and unit.factor(common)) is None:
-            raise bad_input(
-                where,
-                f"the {what} are in {shown(text)}, which --medium {kind} cannot convert to {wanted}",
-                f"Give {'the peak loads' if what == 'amounts' else 'them'} in {wanted}, and say so in the heading",
-            )
-        scales.append(scale)
-    return scales[0], scales[1]
+def _scale(what: str, stated: str, wanted: str, where: object) -> float:
+    """How many of the wanted unit make one of the stated."""
+    unit, common = parse_unit(stated or wanted), parse_unit(wanted)
+    scale = unit.factor(common) if unit and common else None
+    if scale is None:
+        raise bad_input(
+            where,
+            f"the {what} are in {shown(stated)}, which --medium cannot convert to {wanted}",
+            f"Give {'the peak loads' if what == 'amounts' else 'them'} in {wanted}, and say so in the heading",
+        )
+    return scale
 
 
 def _largest_drop(rows: Mapping[str, Rows], where: object) -> float:

@@ -61,6 +61,7 @@ QUANTITIES = {
     },
 }
 AMOUNT_UNITS = {"heat": "kW", "water": "l/s", "power": "kW"}
+SPELLINGS = {"m": ("M",), "l/s": ("lps", "LPS", "Lps")}  # Outside a medium, these could mean something else.
 DEFAULT_SIZES = {"heat": {"roughness": 0.05}}  # Of new steel.
 
 
@@ -119,7 +120,7 @@ def in_own_units(table: Table, medium: str | None) -> Table:
 
 
 def with_usual_units(tables: Mapping[str, Table], medium: str | None) -> dict[str, Table]:
-    """Amounts that state no unit are in kW or l/s, and lengths in metres. In a heading of capitals, so is M."""
+    """Amounts that state no unit are in kW or l/s, and lengths in metres."""
     tables = dict(tables)
     if medium is None:
         return tables
@@ -130,7 +131,11 @@ def with_usual_units(tables: Mapping[str, Table], medium: str | None) -> dict[st
     usual = dict.fromkeys(("amount", "supply", "demand"), AMOUNT_UNITS[medium]) | {"length": "m"}
     usual |= {} if in_degrees(nodes) else {"x": "m"}
     for key, table in tables.items():
-        for role in [role for role in usual if role in table and table.columns[role].unit in ("", usual[role].upper())]:
+        for role in [
+            role
+            for role in usual
+            if role in table and table.columns[role].unit in ("", *SPELLINGS.get(usual[role], ()))
+        ]:
             tables[key] = tables[key].with_role(role, replace(table.columns[role], unit=usual[role]))
     return tables
 

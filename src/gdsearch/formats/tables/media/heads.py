@@ -7,28 +7,34 @@ import numpy as np
 
 from gdsearch.arrays import Floats
 from gdsearch.errors import bad_input, shown
+from gdsearch.formats.fields import Place
+from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import demand_keys
 from gdsearch.formats.tables.media.formulas import DROP_EXPONENTS
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.network.problem.medium import Medium
 from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.sites import ANY_SITE
 
 
-def with_medium(network: Network, medium: Medium, rows: Mapping[str, Rows], where: object) -> Network:
+def with_medium(
+    network: Network, medium: Medium, rows: Mapping[str, Rows], where: object, options: ReadOptions
+) -> Network:
     """Until here, a demand of water has its min_pressure in the place of max_drop."""
     limits = replace(network.limits, drop_exponent=DROP_EXPONENTS[medium.kind])
     network = replace(network, medium=medium, limits=limits)
     if medium.kind != "water" or (network.common_end is None and network.demands.amount.any()):
         return network
-    elevation, head = (
-        _by_id(rows, "nodes", "elevation", network.nodes),
-        _by_id(rows, "sites", "head", network.sites.ids),
-    )
+    head = _by_id(rows, "sites", "head", network.sites.ids)
+    elevation = _by_id(rows, "nodes", "elevation", network.nodes)
+    if level := options.instructions.about("nodes").values.get("elevation"):  # Also for nodes without a row.
+        elevation[np.isnan(elevation)] = Place("--set nodes.elevation").number(level, "elevation")
     needs_pressure = np.isfinite(network.demands.max_drop)
     if np.isnan(elevation).all() and np.isnan(head).all() and not needs_pressure.any():
         return network  # It is sized by its velocities alone.
     _require_heads(network, head, rows, where)
-    _require_linked(network, elevation, rows)
+    _require_linked(network, rows)
+    network = _served_by_sites(network)
     top = float(head.max())
     at_rest = np.nan_to_num(top - elevation, nan=np.inf, posinf=np.inf)
     if (is_unknown := needs_pressure & np.isnan(elevation[network.far_end])).any():
@@ -51,6 +57,13 @@ def with_medium(network: Network, medium: Medium, rows: Mapping[str, Rows], wher
     )
 
 
+def _served_by_sites(network: Network) -> Network:
+    """Demands may name the node of the only site as their source. Its capacity and its costs then count too."""
+    if network.common_end in (None, ANY_SITE):
+        return network
+    return replace(network, demands=replace(network.demands, source=np.full(len(network.demands), ANY_SITE)))
+
+
 def _by_id(rows: Mapping[str, Rows], kind: str, role: str, ids: tuple[str, ...]) -> Floats:
     if kind not in rows:
         return np.full(len(ids), np.nan)
@@ -59,11 +72,12 @@ def _by_id(rows: Mapping[str, Rows], kind: str, role: str, ids: tuple[str, ...])
     return np.array([known.get(name, np.nan) for name in ids])
 
 
-def _require_linked(network: Network, elevation: Floats, rows: Mapping[str, Rows]) -> None:
+def _require_linked(network: Network, rows: Mapping[str, Rows]) -> None:
     """A slip in the name of a crest would take its elevation away, and with it the limit."""
     n_listed, names = len(set(rows["nodes"].ids)) if "nodes" in rows else 0, network.nodes
     is_linked = np.isin(names, rows["links"].names("source") + rows["links"].names("target"))
-    if n_listed < len(names) and (is_stray := ~is_linked & ~np.isnan(elevation)).any():
+    is_stray = ~is_linked & ~np.isnan(_by_id(rows, "nodes", "elevation", names))
+    if n_listed < len(names) and is_stray.any():
         stray = names[is_stray.argmax()]
         raise (
             rows["nodes"]
@@ -85,9 +99,10 @@ def _require_heads(network: Network, head: Floats, rows: Mapping[str, Rows], whe
             f"pressures depend on the head of each source, but {which}",
             f"Give each tank's or pump's water level in m, in a column head of the {table}",
         )
-    if root is not None and root >= 0 and sites.node.tolist() != [root]:
+    demands = network.demands
+    if root is not None and root >= 0 and (sites.node.tolist() != [root] or (demands.source != root).any()):
         raise bad_input(
             where,
-            f"the demands come from the node {shown(network.nodes[root])}, and not from the sites that have the heads",
-            "Leave their source empty, or list just one site, at that node",
+            f"the demands share the node {shown(network.nodes[root])}, and do not come from the sites with the heads",
+            "Leave their source empty, and name each consumer's node as the target",
         )

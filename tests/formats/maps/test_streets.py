@@ -65,6 +65,12 @@ def test_random_streets_are_cut_where_geos_cuts_them(seed):
         assert network.shapes.course(link)[[0, -1]].tolist() == network.coordinates[list(ends)].tolist()
 
 
+def test_a_slight_overshoot_does_not_move_its_junction():
+    network, _ = read(town([MAIN, [(40, 80), (100.009, -0.009)]], [(40, 80)]), set=A_METRE)
+    assert (network.links.source != network.links.target).all()
+    assert network.shapes.length[0] == pytest.approx(100.009 - 60.009 * 0.009 / 80.009, abs=1e-4)
+
+
 def test_two_buildings_share_a_foot_and_a_junction_with_loose_ends_gets_no_loop():
     arms = [[(0, 0), (99.9, 0)], [(100.1, 0.05), (200, 0)], [(100, 0.15), (100, 90)], [(100.05, -0.1), (100, -90)]]
     network, _ = read(town(arms, [(150, 10), (150, -20), (110, 50), (110, -50)]), set=A_METRE)

@@ -18,6 +18,7 @@ from gdsearch.network.graphs.forest import components
 
 TOUCH = 0.01  # Points this near, in metres, are one. Reprojection and rounding move them by about as much.
 SPACING = 1.0  # On the tape, between two lines.
+OVERSHOOT = SPACING / 2  # An end this near to a junction of its line was drawn past it, and is no second junction.
 MOST_MEETINGS = 600_000  # Pairs of segments that touch. Three times the nodes that a network may have.
 MOST_NEAR = 100  # Segments within reach of a point, on average.
 PAIRS_AT_ONCE = 5_000_000
@@ -138,9 +139,10 @@ class Lines:
         one, other = self._pairs(shapely.bounds(segments), TOUCH, may_meet, MOST_MEETINGS)
         points = shapely.get_coordinates(shapely.shortest_line(segments[one], segments[other]))
         pairs = np.column_stack([self.foot(points[::2], one), self.foot(points[1::2], other)])
-        pairs = pairs[np.hypot(*(points[::2] - points[1::2]).T) <= TOUCH]
+        pairs = pairs[(np.hypot(*(points[::2] - points[1::2]).T) <= TOUCH) & _on_one_level(self, pairs)]
         # Segments that run along each other have one pair so far, but a line may end anywhere on that stretch.
-        pairs = np.concatenate([pairs[_on_one_level(self, pairs)], overlaps(self, self.ends)])
+        before, after = np.searchsorted(np.sort(pairs, axis=None), [self.ends - OVERSHOOT, self.ends + OVERSHOOT])
+        pairs = np.concatenate([pairs, overlaps(self, self.ends[before == after])])
         return np.asarray(pairs[np.abs(pairs[:, 1] - pairs[:, 0]) > 2 * TOUCH])
 
     def _is_to_one_side(self, segment: Ints, other: Ints) -> Bools:

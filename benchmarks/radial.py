@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from measuring import in_fresh_processes, parser, peak_megabytes, report
 from radial_networks import Given, diversity, drop, hops, piped, piped_streets, power, reach, revenues, scenarios, sites
@@ -67,7 +68,17 @@ def cases(data: Path) -> dict[str, Case]:
         every |= {f"{name}, {rule}": on_streets(name, *own, reference=known.get(rule)) for rule, own in rules.items()}
     farms = {"topology": "radial", "no_crossings": True, "candidates": "all", "set": {"links.max_modules": 1}}
     every |= public(data, "cables", 60, **farms) | public(data, "trees", 20, topology="radial")
+    every["fixed tree of 100 pipes"] = Case(lambda _: drop(fixed_tree(100), 1.5))
     return every | {"town, drop, diversity": Case(lambda _: large_town(), seconds=60)}
+
+
+def fixed_tree(n_pipes: int) -> Given:
+    """Each node hangs from one of the five before it."""
+    rng, node = np.random.default_rng(0), np.arange(1, n_pipes + 1)
+    feeder = np.maximum(node - rng.integers(1, 6, n_pipes), 0)
+    links = pd.DataFrame({"source": feeder, "target": node, "length": rng.uniform(20, 120, n_pipes), "max_modules": 1})
+    demands = pd.DataFrame({"source": 0, "target": node, "amount": rng.uniform(10, 80, n_pipes)})
+    return {"source": links, "demands": demands, "topology": "radial"}
 
 
 def large_town() -> Given:

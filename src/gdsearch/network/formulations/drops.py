@@ -57,7 +57,7 @@ class DropRows:
         true_drop = np.bincount(self._slot, self._resistance * entry_load**self._network.limits.drop_exponent)
         slot = np.flatnonzero(true_drop > values[self._drop : self._drop + self._n_slots] + UNDERRATED)
         rows = sparse.csr_array((len(slot), len(values)))
-        for first, matrix in self._tangents(slot, np.bincount(self._slot, entry_load)[slot]):
+        for first, matrix in self._tangents(slot, (indicator(self._slot, self._n_slots) @ entry_load)[slot]):
             rows += matrix @ sparse.eye_array(matrix.shape[1], len(values), k=first)
         return rows[np.flatnonzero(rows @ values < -UNDERRATED)]
 

@@ -39,7 +39,7 @@ class Purchases:
     @property
     def outlay(self) -> Floats:
         """Each column's cost without the losses."""
-        return self.cost - np.append(self.network.prices.modules.loss_cost, 0.0)[self.module] * self.count
+        return np.asarray(self.cost - np.append(self.network.prices.modules.loss_cost, 0.0)[self.module] * self.count)
 
     def by_link(self, values: Floats) -> sparse.csr_array:
         """Links by columns, with each column's value in its link's row."""

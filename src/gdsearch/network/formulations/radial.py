@@ -22,8 +22,8 @@ def add_tree_rows(assembly: Assembly, network: Network, flows: StateFlows) -> in
     node[hubs] = min(hubs, default=0)
     parent, child = (node[end] for end in feed_ends(network))
     # A tree may hang from any of its nodes, so one root can be chosen beforehand.
-    root = network.common_end
-    root = np.bincount(node[network.demands.source], minlength=n_nodes).argmax() if root is None else node[root]
+    end = network.common_end
+    root = np.bincount(node[network.demands.source], minlength=n_nodes).argmax() if end is None else node[end]
     feeds = assembly.add_columns(np.zeros(2 * n_links), ((child != root) & (child != parent)).astype(np.float64), True)
     depth = assembly.add_columns(np.zeros(n_nodes), n_nodes - 1.0)
     assembly.add_rows([(feeds, indicator(child, n_nodes))], upper=1.0)
@@ -68,7 +68,7 @@ def add_diversity_rows(assembly: Assembly, network: Network, flows: StateFlows, 
     demand, channel = np.divmod(pairs, n_channels)
     amount = flows.amount[demand] / unit
     n_possible = np.bincount(channel, minlength=n_channels)
-    count = 1.0 + ranges(np.zeros_like(n_possible), n_possible)
+    count = 1 + ranges(np.zeros_like(n_possible), n_possible)
     of_channel = indicator(np.repeat(np.arange(n_channels), n_possible), n_channels)
     chosen = assembly.add_columns(np.zeros(len(count)), 1.0, integer=True)
     total = assembly.add_columns(np.zeros(len(count)), np.inf)

@@ -24,7 +24,7 @@ class Sizes(NamedTuple):
 
     def outlay(self, network: Network) -> Floats:
         """Each size's cost without the losses."""
-        return self.cost - np.append(network.prices.modules.loss_cost, 0.0)[self.module]
+        return np.asarray(self.cost - np.append(network.prices.modules.loss_cost, 0.0)[self.module])
 
     def equipment(self, network: Network, chosen: Ints) -> Equipment:
         """With this size on each link."""
@@ -52,4 +52,4 @@ def sizes_of(network: Network) -> Sizes:
     resistance = at_capacity * np.where(capacity > 0, capacity, np.inf) ** -network.limits.drop_exponent
     order = np.lexsort((cost, capacity, link))
     start = np.searchsorted(link[order], np.arange(len(links) + 1))
-    return Sizes(start, *(column[order] for column in (link, module, built, capacity, cost, resistance)))
+    return Sizes._make([start, *(column[order] for column in (link, module, built, capacity, cost, resistance))])

@@ -49,7 +49,7 @@ class RevenueAsBypasses:
         self._connection_cost = demands.unit_cost / (1 + (demands.protected & given.variant.has_backups))
         # A demand whose limit on the drop is negative, as above a reservoir, can only be left out.
         servable = demands.max_drop[first] >= 0
-        terms = (UNLIMITED * servable, free, self._connection_cost[first], one_way)
+        terms = (np.where(servable, UNLIMITED, 0.0), free, self._connection_cost[first], one_way)
         network = with_extra_links(network, [f"serve {name}" for name in names], connections[first], *terms)
         terms = (free + UNLIMITED, demands.revenue[first], free, one_way)
         bypasses = np.column_stack([source, target])[first]

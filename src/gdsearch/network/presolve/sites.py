@@ -94,8 +94,9 @@ class SitesAsLinks:
         ids = [f"site {name}" if name in taken else name for name in (sites.ids[at] for at in used)]
         terms = (sites.capacity[used], sites.fixed_cost[used], sites.unit_cost[used])
         group = np.array([(*sites.groups, "").index(sites.group[at]) for at in used], dtype=np.int64)
-        columns = {"fixed_drop": sites.drop[used], "group": group}
-        self.network = with_extra_links(self.network, ids, ends, *terms, one_way, **columns)
+        self.network = with_extra_links(
+            self.network, ids, ends, *terms, one_way, fixed_drop=sites.drop[used], group=group
+        )
         return len(self._stated.links) + np.arange(len(used))
 
     def _add_free_links(self, ends: Ints, one_way: bool = True) -> Ints:

@@ -128,8 +128,9 @@ def _node_drops(routes: Routes, link_drop: Floats, at_site: Floats) -> Floats:
     at_node = np.full(len(network.nodes), -np.inf)
     while len(node):
         np.maximum.at(at_node, node, drop)
-        node, position, stride, left, drop = (column[left > 0] for column in (node, position, stride, left, drop))
+        going_on = left > 0
+        node, position, stride, left = (column[going_on] for column in (node, position, stride, left))
         link = routes.links[position]
         node = np.where(links.source[link] == node, links.target[link], links.source[link])
-        position, left, drop = position + stride, left - 1, drop + link_drop[link]
+        position, left, drop = position + stride, left - 1, drop[going_on] + link_drop[link]
     return at_node

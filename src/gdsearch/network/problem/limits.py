@@ -31,7 +31,7 @@ class Limits:
             if (getattr(self, name) == no_limit).all():
                 object.__setattr__(self, name, getattr(self, name)[:0])
 
-    def simultaneity(self, count: Floats) -> Floats:
+    def simultaneity(self, count: Floats | Ints) -> Floats:
         """The share of their sum that so many demands draw at once."""
         return np.asarray(self.diversity + (1 - self.diversity) / np.maximum(count, 1.0) ** self.diversity_exponent)
 

@@ -77,8 +77,8 @@ def runs_of(problem: Rooted) -> Runs:
             lengths += [len(chain)] * 2
             entry_link += chain + chain[::-1]
             entry_tail += nodes[:-1] + nodes[:0:-1]
-    entries = (np.array(column, dtype=np.int64) for column in (entry_link, entry_tail))
-    return Runs(starts_of(np.array(lengths, dtype=np.int64)), *entries, spurs, spanning, *_with_spurs(spanning, spurs))
+    n_entries, crossed, tail = (np.array(column, dtype=np.int64) for column in (lengths, entry_link, entry_tail))
+    return Runs(starts_of(n_entries), crossed, tail, spurs, spanning, *_with_spurs(spanning, spurs))
 
 
 def _spurs(problem: Rooted, usable: Bools) -> Bools:
@@ -114,7 +114,7 @@ def running(combine: np.ufunc, values: Floats, group: Ints) -> Floats:
     return result
 
 
-def previous_in_group(values: Floats, group: Ints, first: Floats) -> Floats:
+def previous_in_group(values: Floats | Ints, group: Ints, first: Floats | Ints) -> Floats:
     """For each value the one before it, or `first` where its group begins."""
     return np.where(np.diff(group, prepend=-1) == 0, np.roll(values, 1), first)
 

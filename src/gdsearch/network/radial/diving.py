@@ -42,7 +42,7 @@ class Diving:
             else:
                 self.restart()
             return None
-        share = np.bincount(self._feed, outcome.values)
+        share = np.bincount(self._feed, outcome.values).astype(np.float64)
         undecided = (share > WHOLE) & ((share < 1 - WHOLE) | self._crosses_another(share))
         if not undecided.any():
             self.restart()

@@ -99,7 +99,7 @@ def _sized_at(tree: Tree, price: float) -> Tree:
 def _least_price(tree: Tree, is_enough: Callable[[Tree], bool]) -> float:
     """About the least at which the sizes are enough; infinite if there is none."""
     problem = tree.problem
-    typical = (tree.cost() or 1.0) / problem.demand.sum() / problem.typical_drop
+    typical = (tree.cost() or 1.0) / float(problem.demand.sum()) / problem.typical_drop
     low, high = typical / PRICE_RANGE, typical * PRICE_RANGE
     if not is_enough(_sized_at(tree, high)):
         return math.inf

@@ -116,7 +116,7 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         limits_drop=network.limits_drop,
         has_penalties=bool(usage.size or len(room)),
         drop_exponent=network.limits.drop_exponent,
-        budget=network.budget_left - network.prices.setup_cost @ network.prices.required,
+        budget=network.budget_left - float(network.prices.setup_cost @ network.prices.required),
         record_cost=math.inf,
     )
     if network.limits_drop:

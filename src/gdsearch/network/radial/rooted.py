@@ -70,7 +70,7 @@ class Rooted:
         """The share of each scenario in `demand`. The heaviest has nearly all."""
         totals = self.amounts.sum(axis=0)
         is_heaviest = np.arange(len(totals)) == totals.argmax()
-        return is_heaviest + OTHER_SCENARIOS * (1 / len(totals) - is_heaviest)
+        return np.asarray(is_heaviest + OTHER_SCENARIOS * (1 / len(totals) - is_heaviest))
 
     @cached_property
     def demand(self) -> Floats:
@@ -95,7 +95,7 @@ class Rooted:
         demands, most = self.network.demands, np.zeros(len(capacity))
         for scenario in range(len(self.network.scenarios)):
             smallest_sums = np.cumsum(np.sort(demands.amount[(demands.scenario == scenario) & (demands.amount > 0)]))
-            share = self.network.limits.simultaneity(1.0 + np.arange(len(smallest_sums)))
+            share = self.network.limits.simultaneity(np.arange(1, len(smallest_sums) + 1))
             # Loads need not grow with the count, so this is the least for so many demands or more.
             least_load = np.minimum.accumulate((share * smallest_sums)[::-1])[::-1]
             count = np.searchsorted(least_load, capacity * (1 + ROUNDING), side="right")

@@ -64,7 +64,7 @@ class Tree:
             sums, ancestor = sums + sums[ancestor], ancestor[ancestor]
         return sums
 
-    def on_links(self, values: Floats) -> Floats:
+    def on_links(self, values: Floats | Ints) -> Floats:
         """For each link, the value of the node that it feeds, or zero."""
         fed = self.link != NO_LINK
         return np.bincount(self.link[fed], values[fed], len(self.problem.network.links)).astype(np.float64)

@@ -77,7 +77,9 @@ class LoadProving:
         if state.finished or too_many or self._turns_since_mip * TURN_S < self._mip_s:
             return
         columns, seconds = np.union1d(useful, known), max(MIP_GROWTH * self._mip_s, TURN_S)
-        options = replace(state.mip_options(seconds), start=1.0 * np.isin(columns, known), start_is_complete=True)
+        options = replace(
+            state.mip_options(seconds), start=np.isin(columns, known).astype(np.float64), start_is_complete=True
+        )
         outcome = state.settings.solver.solve_mip(lp.restricted_to(columns), options)
         state.raise_bound(min(grid.lift(outcome.bound), state.cost))
         if outcome.values is not None:

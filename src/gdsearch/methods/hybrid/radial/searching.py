@@ -140,7 +140,7 @@ def _in_cycles(state: State, annealing: Annealing, effort: float) -> None:
 
 def _n_loops(problem: Rooted) -> int:
     link = np.unique(problem.feeds.link)
-    return max(np.count_nonzero(~problem.network.links.bypass[link]) - len(np.unique(problem.feeds.node)), 1)
+    return max(int(np.sum(~problem.network.links.bypass[link])) - len(np.unique(problem.feeds.node)), 1)
 
 
 def _cycle_sweeps(problem: Rooted) -> int:

@@ -22,6 +22,8 @@ COLD = 0.0007
 SWEEPS_FROM_HOT = 10_000  # With fewer, a tree that has melted does not recover, so the start is cooler.
 MULTIPLIER_BASE = 0.1  # In mean prices of a link, for a drop as large as the limit.
 SWEEPS_PER_SELECTION = 20
+OF_AVERAGE = (0.2, 1.0)
+SELECTING_SHARE = 0.5  # Of the restarts. The others keep closer to the record's choice of demands.
 FULL = 0.95  # Of a link's greatest capacity.
 SELECTING_ABOVE = 0.008  # When it is colder, single demands fill what is left of the budget and the capacities.
 # A sweep takes about so long, and so much longer for each feed.
@@ -45,7 +47,7 @@ class Annealing:
         self._sized: Tree | None = None  # The best that has kept the rules with sizes of its own.
         self._sized_cost = math.inf
         self._sweeps = 0
-        self._has_optional = bool(network.links.bypass.any())
+        self._selecting = self._has_optional = bool(network.links.bypass.any())
         self._anchors = draw_anchors(start, rng)
         self.layout = layout = layout_for(start, steps)
         place(layout, start)
@@ -63,7 +65,7 @@ class Annealing:
     def sweep(self, temperature: float, count: int = 1) -> None:
         sweep(self.layout, count, temperature * self._scale, min(temperature / WARM, 1.0), self._random)
         self._sweeps += count
-        if self._sweeps >= SWEEPS_PER_SELECTION and temperature > SELECTING_ABOVE and self._has_optional:
+        if self._sweeps >= SWEEPS_PER_SELECTION and temperature > SELECTING_ABOVE and self._selecting:
             self._sweeps = 0
             self._reselect()
 
@@ -75,6 +77,8 @@ class Annealing:
         """From the record, if there is one."""
         if tree := self.record():
             place(self.layout, tree)
+            self._anchors = draw_anchors(tree, self._rng)
+            self._selecting = self._has_optional and self._rng.random() < SELECTING_SHARE
 
     def size(self) -> None:
         """The multipliers seldom choose sizes that just keep the limits on the drop, so a cold tree gets its own."""
@@ -103,7 +107,7 @@ class Annealing:
             self._sized, self._sized_cost = tree, cost
 
     def _reselect(self) -> None:
-        """A link in use is taken to cost, for each unit, what it now does on average beyond its entry cost.
+        """On a link in use, a unit is taken to cost between its rate and what the link's sizes now do on average.
 
         On one that is about full, a unit also crowds out another. The penalty is an upper estimate of what that costs.
         """
@@ -115,7 +119,8 @@ class Annealing:
         entry = problem.entry_cost[link] * (1 + now.markup * ~problem.network.links.bypass[link])
         full = tree.load[link] > FULL * problem.network.greatest_capacity[link]
         demand = tree.sums_below(problem.demand)[node]
-        rate[link] = (layout.paid[node] - entry) / demand + full * layout.penalty[OVERLOAD] * self._rng.random()
+        rate[link] += ((layout.paid[node] - entry) / demand - rate[link]) * self._rng.uniform(*OF_AVERAGE)
+        rate[link] += full * layout.penalty[OVERLOAD] * self._rng.random()
         place(layout, reselected(tree, rate, now.markup, self._anchors))
 
 

@@ -137,9 +137,11 @@ def test_bad_files(check, solution, message):
         check(solution)
 
 
-def test_only_an_sndlib_solution_is_cleared_away(read, tmp_path):
-    infeasible = solve_here(read(TRIANGLE.replace("2 4", "2 40"), "U-U-E-N-C-A-N-N"))
-    for text, stays in ((SOLUTION, False), ("my notes", True)):
-        (tmp_path / "solution.txt").write_text(text)
-        gdsearch.write(infeasible, tmp_path)
-        assert (tmp_path / "solution.txt").exists() == stays
+def test_only_an_sndlib_solution_of_ours_is_replaced(read, tmp_path):
+    result = solve_here(read(TRIANGLE, "U-U-E-N-C-A-N-N"))
+    for _ in range(2):
+        gdsearch.write(result, tmp_path)
+    (tmp_path / "solution.txt").write_text(SOLUTION)
+    with pytest.raises(gdsearch.InputError, match=r"solution\.txt: gdsearch did not write"):
+        gdsearch.write(result, tmp_path)
+    assert (tmp_path / "solution.txt").read_text() == SOLUTION

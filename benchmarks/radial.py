@@ -1,8 +1,10 @@
 """Radial designs under each rule: on real streets, on wind farms, and on capacitated spanning trees."""
 
+import math
 import sys
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,8 +16,12 @@ from radial_networks import Given, diversity, drop, hops, piped, piped_streets, 
 from supply_networks import town
 
 import gdsearch
+from gdsearch.network.problem.limits import Limits
+from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.sizing import FINE_SIZING, sized
+from gdsearch.network.radial.tree import tree_along
 
-HEADER = ("Network", "Seconds", "Cost", "Gap %", "% above the reference", "GB")
+HEADER = ("Network", "Seconds", "Cost", "Gap %", "% above the reference", "Sized afterwards, % above", "GB")
 LONGER = 3  # Where no better reference is known, it is a search so many times as long, with another seed.
 
 
@@ -98,6 +104,18 @@ def solve(data: Path, name: str, seconds: float, seed: int) -> tuple[float, floa
     return result.objective, 100 * (1 if result.gap is None else result.gap), peak_megabytes() / 1024
 
 
+def sized_afterwards(data: Path, name: str, seconds: float) -> float | None:
+    """The cost of the cheapest tree without diversity or a limit on the drop, when it is then sized to keep them."""
+    network = network_of(data, name)
+    if not network.limits_drop and not network.has_diversity:
+        return None
+    demands = replace(network.demands, max_drop=np.full(len(network.demands), np.inf))
+    plain = gdsearch.solve(replace(network, demands=demands, limits=Limits()), solver="highs", time_limit=seconds)
+    tree = tree_along(rooted(network), plain.solution.built)
+    tree = sized(tree, FINE_SIZING) if network.limits_drop else tree
+    return tree.cost() if tree.fits else math.inf
+
+
 def row(data: Path, name: str, longer: bool) -> tuple[object, ...]:
     _, reference, seconds = cases(data)[name]
     [(cost, gap, gigabytes)] = in_fresh_processes(solve, [(data, name, seconds, 0)])
@@ -105,7 +123,9 @@ def row(data: Path, name: str, longer: bool) -> tuple[object, ...]:
         reference = cost
     elif reference is None and longer:
         [(reference, _, _)] = in_fresh_processes(solve, [(data, name, LONGER * seconds, 1)])
-    figures = name, seconds, round(cost), gap, reference and 100 * (cost / reference - 1), gigabytes
+    [afterwards] = in_fresh_processes(sized_afterwards, [(data, name, seconds / 4)])
+    above = [reference and 100 * (cost / reference - 1), afterwards and 100 * (afterwards / cost - 1)]
+    figures = name, seconds, round(cost), gap, *above, gigabytes
     print(*figures, sep="\t", file=sys.stderr)
     return figures
 

@@ -30,6 +30,7 @@ class Numbers:
     has_diversity: bool
     limits_drop: bool
     has_penalties: bool  # Whether routes are limited, or links conflict.
+    is_newly_placed: bool
     drop_exponent: float
     markup: float  # The share that is added to all spending, to keep it within the budget.
     budget: float
@@ -182,6 +183,7 @@ def place(layout: Layout, tree: Tree) -> None:
     newly_in_use = np.repeat(1.0 * in_use - layout.in_use, np.diff(layout.first_set))
     layout.room[:] -= np.bincount(layout.sets, newly_in_use, len(layout.room))
     layout.in_use[:] = in_use
+    layout.now.is_newly_placed = True
     layout.breach[CONFLICTS] = -layout.room[layout.room < 0].sum()
 
 

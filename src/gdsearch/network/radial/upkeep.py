@@ -93,21 +93,28 @@ def penalties(tree: Layout) -> float:
 @inner
 def prepare(tree: Layout) -> None:
     """Before a sweep, when the tree, the penalties, the markup and the multipliers may all be new."""
-    if tree.now.has_penalties:
+    if tree.now.is_newly_placed:
         follow_routes(tree, tree.now.root)
-    if tree.now.has_sums or tree.now.has_penalties:
-        n_nodes = list_branch(tree, tree.now.root)
-        for node in tree.queue[:n_nodes]:
-            tree.relief[node] = tree.penalty[ROUTES] * tree.excess[node]
-        for position in range(n_nodes - 1, 0, -1):
+    if tree.now.has_sums and (tree.now.is_newly_placed or tree.now.limits_drop):
+        for position in range(list_branch(tree, tree.now.root) - 1, 0, -1):
+            sum_behind(tree, tree.queue[position])
+    tree.now.is_newly_placed = False
+    if tree.now.has_penalties:
+        _note_relief(tree)
+    for node in range(len(tree.link)):
+        tree.paid[node] = 0.0 if tree.link[node] == NO_LINK else paid_for(tree, node)
+
+
+@inner
+def _note_relief(tree: Layout) -> None:
+    for node in range(len(tree.link)):
+        tree.relief[node] = tree.penalty[ROUTES] * tree.excess[node]
+    if penalties(tree) > 0:
+        for position in range(list_branch(tree, tree.now.root) - 1, 0, -1):
             node = tree.queue[position]
             tree.relief[tree.parent[node]] += tree.relief[node]
             if tree.breach[CONFLICTS] > 0 and tree.flow[node] > 0:
                 tree.relief[node] += tree.penalty[CONFLICTS] * _overfull_sets(tree, tree.link[node])
-            if tree.now.has_sums:
-                sum_behind(tree, node)
-    for node in range(len(tree.link)):
-        tree.paid[node] = 0.0 if tree.link[node] == NO_LINK else paid_for(tree, node)
 
 
 @inner

@@ -63,6 +63,16 @@ def test_the_picture_and_the_scale_bar_follow_the_wheel_and_a_drag(opened):
     assert after > 1.2 * before and agree()[1] == pytest.approx([cross[0] + 90, cross[1] + 40], abs=2)
 
 
+@pytest.mark.parametrize(("stated", "shown", "factor"), [("m", "km", 1000), ("ft", "ft", 1), ("", "units", 1)])
+def test_the_scale_bar_of_a_plan_has_the_unit_of_its_coordinates(opened, stated, shown, factor):
+    network, places = hamlet(), 1000.0 * np.array(list(PLACES.values()))
+    units = replace(network.units, coordinates=stated)
+    page = opened(hamlet_result(replace(network, geographic=False, shapes=None, coordinates=places, units=units)))
+    length, unit = page.text(".scale-bar").replace(",", "").split()
+    bars = math.dist(page.on_node(0), page.on_node(1)) / page.all(".scale-bar")[0].size["width"]
+    assert (bars * float(length) * factor, unit) == (pytest.approx(math.dist(*places[:2]), rel=0.02), shown)
+
+
 def test_the_wheel_and_a_finger_scroll_the_page_over_the_map(opened):
     page = opened(hamlet_result(hamlet()), size=(800, 600))
     where = "return [map.getZoom(), map.getCenter().lat, map.getCenter().lng]"

@@ -58,7 +58,7 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
         # The script works out their values, which change with the failure that is shown.
         "colourings": [_colouring(colouring._replace(values=np.empty(0))) for colouring in drawing.colourings],
         "widthBy": "capacity" if drawing.by_capacity else "load",
-        # Streets and buildings, whose junctions say nothing, and whose x and y are metres.
+        # Streets and buildings, whose junctions say nothing, and whose x and y are metres unless they have a unit.
         "isTown": network.shapes is not None and len(sites) > 0,
         "nodes": {
             "number": drawing.nodes.tolist() if network.variant.failures == "nodes" else [],

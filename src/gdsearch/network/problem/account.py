@@ -20,3 +20,4 @@ class Units:
     money: str = ""
     amount: str = ""
     length: str = ""
+    coordinates: str = ""  # Of x and y on a plane.

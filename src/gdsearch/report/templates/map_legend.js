@@ -56,7 +56,7 @@ function fitScaleBar(bar, view) {
   const most = Math.min(200, view.width / 3) * perPixel;
   const power = 10 ** Math.floor(Math.log10(most));
   const length = [5, 2, 1].map((factor) => factor * power).find((length) => length <= most);
-  const inMetres = onEarth || mapData.isTown;
-  bar.textContent = !inMetres ? `${number(length)} units` : length >= 1000 ? `${number(length / 1000)} km` : `${number(length)} m`;
+  const unit = onEarth ? "m" : units.coordinates || (mapData.isTown ? "m" : "units");
+  bar.textContent = unit === "m" && length >= 1000 ? quantity(length / 1000, "km") : quantity(length, unit);
   return length / perPixel;
 }

@@ -22,7 +22,7 @@ from gdsearch.network.radial.sizing import FINE_SIZING, sized
 from gdsearch.network.radial.tree import tree_along
 
 HEADER = ("Network", "Seconds", "Cost", "Gap %", "% above the reference", "Sized afterwards, % above", "GB")
-LONGER = 3  # Where no better reference is known, it is a search so many times as long, with another seed.
+LONGER = 2  # Where no better reference is known, it is a search so many times as long, with another seed.
 
 
 class Case(NamedTuple):

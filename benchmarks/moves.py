@@ -12,7 +12,7 @@ import gdsearch
 from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.radial.annealing import WARM, Annealing
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import shortest_path_tree
+from gdsearch.network.radial.ways import shortest_path_tree
 
 SWEEPS = 2000
 RULES = {

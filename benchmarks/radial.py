@@ -19,7 +19,7 @@ import gdsearch
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.sizing import FINE_SIZING, sized
-from gdsearch.network.radial.tree import tree_along
+from gdsearch.network.radial.ways import tree_along
 
 HEADER = ("Network", "Seconds", "Cost", "Gap %", "% above the reference", "Sized afterwards, % above", "GB")
 LONGER = 2  # Where no better reference is known, it is a search so many times as long, with another seed.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from measuring import in_fresh_processes, parser, peak_megabytes, report
 from supply_baseline import plain_exchange
-from supply_networks import Tables, hypercube, town, wind_farm, with_pipe_sizes, with_revenues
+from supply_networks import Tables, hypercube, town, with_pipe_sizes, with_revenues
 
 import gdsearch
 from gdsearch.network.formulations.arc_flows import TooLargeError
@@ -50,8 +50,6 @@ CASES = {
     "big, revenues, budget": Case(lambda data: with_revenues(streets(data, "big"), 2000), {"budget": 9e6}),
     "town, 4,000 houses": Case(lambda _: town(30), {}, 60, by_baseline),
     "town, 24,000 houses": Case(lambda _: town(70), {}, 60, by_baseline, with_mip=False),
-    "wind, 40 by 5": Case(lambda _: wind_farm(40, 5), RADIAL, 20, by_longer_search),
-    "wind, 60 by 7": Case(lambda _: wind_farm(60, 7), RADIAL, 20, by_longer_search),
     "hypercube, 1024 nodes": Case(lambda _: hypercube(10), {}, 20, by_longer_search),
 }
 
@@ -86,7 +84,7 @@ def row(data: Path, name: str) -> tuple[object, ...]:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("data", type=Path, help="the folder of the public files")
-    options.add_argument("--only", default="*", help="a pattern for the names of the networks, such as 'wind*'")
+    options.add_argument("--only", default="*", help="a pattern for the names of the networks, such as 'town*'")
     arguments = options.parse_args()
     report(arguments, (HEADER, [row(arguments.data, name) for name in CASES if fnmatchcase(name, arguments.only)]))
 

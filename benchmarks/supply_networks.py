@@ -67,19 +67,6 @@ def with_pipe_sizes(tables: Tables) -> Tables:
     return {"links": links, "demands": tables["demands"], "modules": pd.concat(modules, ignore_index=True)}
 
 
-def wind_farm(n_turbines: int, per_cable: int, seed: int = 0) -> Tables:
-    """Turbines in uneven rows a kilometre apart, a substation among them, and a cable between any two at its length."""
-    rng = np.random.default_rng([seed, n_turbines, per_cable])
-    side = int(np.ceil(np.sqrt(1.2 * n_turbines)))
-    spots = np.column_stack(np.divmod(rng.choice(side * side, n_turbines, replace=False), side))
-    place = 1000 * np.vstack([rng.uniform(0, side - 1, 2), spots + rng.uniform(-0.25, 0.25, spots.shape)])
-    names = np.array(["substation", *(f"t{turbine}" for turbine in range(n_turbines))])
-    first, second = np.triu_indices(len(names), 1)
-    metres = np.round(np.linalg.norm(place[first] - place[second], axis=1))
-    links = pd.DataFrame({"source": names[first], "target": names[second], "capacity": per_cable, "fixed_cost": metres})
-    return {"links": links, "demands": pd.DataFrame({"source": names[1:], "target": names[0], "amount": 1})}
-
-
 def hypercube(dimension: int) -> Tables:
     """A Steiner tree problem made to be hard: links of equal cost, and every second corner a terminal."""
     corners = range(2**dimension)

@@ -22,7 +22,7 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.sizing import FINE_SIZING, sized
-from gdsearch.network.radial.tree import tree_along
+from gdsearch.network.radial.ways import tree_along
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import MipOptions

@@ -50,7 +50,7 @@ from gdsearch.methods.settings import Settings
 from gdsearch.network.presolve.core import presolve
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import shortest_path_tree
+from gdsearch.network.radial.ways import shortest_path_tree
 from gdsearch.runtime.channel import Channel
 on_compiling(lambda: sys.exit("The compiler was called."))
 warnings.simplefilter("ignore", gdsearch.Notice)

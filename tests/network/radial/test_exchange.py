@@ -18,7 +18,8 @@ from gdsearch.network.radial.annealing import COLD, HOT, Annealing
 from gdsearch.network.radial.branches import BranchPool, has_many_branches
 from gdsearch.network.radial.layout import MULTIPLIER, OVERLOAD
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree, shortest_path_tree, tree_along
+from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.ways import shortest_path_tree, tree_along
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 

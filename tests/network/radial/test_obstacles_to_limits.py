@@ -10,7 +10,7 @@ import gdsearch
 from gdsearch.network.obstacles import find_obstacles
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import tree_along
+from gdsearch.network.radial.ways import tree_along
 
 # A square of 1,000 m with both diagonals. The plant is at P.
 NODES = [{"id": name, "x": x, "y": y} for name, x, y in zip("PABC", (0, 1e3, 1e3, 0), (0, 0, 1e3, 1e3), strict=True)]

@@ -12,8 +12,9 @@ from gdsearch.network.radial.ascent import ascend
 from gdsearch.network.radial.chains import runs_of
 from gdsearch.network.radial.rises import rises_of
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree
+from gdsearch.network.radial.tree import NO_LINK
 from gdsearch.network.radial.uses import uses_of
+from gdsearch.network.radial.ways import shortest_path_tree
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 

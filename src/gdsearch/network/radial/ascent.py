@@ -12,7 +12,7 @@ import numpy as np
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.compiler import compiled, inner
 from gdsearch.network.radial.rooted import Feeds, Rooted
-from gdsearch.network.radial.tree import distances, least_constant_cost
+from gdsearch.network.radial.ways import distances, least_constant_cost
 
 # Cuts with few feeds use up the least cost for what they add, so each round allows only so many times more.
 GROWTH = 1.1

@@ -14,7 +14,8 @@ from gdsearch.arrays import Bools, Floats, Ints, indicator
 from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes
 from gdsearch.network.radial.layout import Layout
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import Tree, tree_along, trunk_of
+from gdsearch.network.radial.tree import Tree
+from gdsearch.network.radial.ways import tree_along, trunk_of
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import MipOptions, Solver
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import Tree, shortest_path_tree
+from gdsearch.network.radial.tree import Tree
+from gdsearch.network.radial.ways import shortest_path_tree
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,8 @@ from gdsearch.network.formulations.steps import Steps, outlay_of
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import tolerated_overload
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree, trunk_of
+from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.ways import trunk_of
 
 AMOUNT, COUNT, MULTIPLIER = range(3)  # What is summed behind each link, for each scenario.
 OVERLOAD, ROUTES, CONFLICTS = range(3)  # The kinds of rule that may be broken at a penalty.

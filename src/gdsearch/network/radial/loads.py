@@ -16,11 +16,13 @@ from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes
 from gdsearch.network.radial.branches import has_many_branches
 from gdsearch.network.radial.rises import COST, rises_of
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
-from gdsearch.network.radial.tree import Tree, least_constant_cost, tree_along, trunk_of
+from gdsearch.network.radial.tree import Tree
+from gdsearch.network.radial.ways import least_constant_cost, tree_along, trunk_of
 from gdsearch.solvers.model import LinearModel
 
 MAX_LOAD = 60  # In units of demand.
 MAX_NODES = 400
+MAX_FEEDS = 60_000
 LEAST_DEGREE = 5  # On average. With fewer feeds a node there are chains.
 FIRST_FEEDS = 3
 MAX_RATIOS = 130  # For rounding a cut.
@@ -45,7 +47,7 @@ class SetRows(NamedTuple):
 
 
 def suits_load_model(problem: Rooted) -> bool:
-    is_dense = problem.n_nodes <= MAX_NODES and len(problem.feeds.link) >= LEAST_DEGREE * problem.n_nodes
+    is_dense = problem.n_nodes <= MAX_NODES and LEAST_DEGREE * problem.n_nodes <= len(problem.feeds.link) <= MAX_FEEDS
     if not is_dense or problem.network.budget < np.inf or not has_many_branches(problem):
         return False
     unit, most = _unit_and_most_loads(problem.with_feeds(~trunk_of(problem)[problem.feeds.node]))

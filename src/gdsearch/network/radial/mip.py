@@ -1,8 +1,4 @@
-"""The MIP of the cheapest tree: one use for each chain, one feed for each junction, and one commodity.
-
-A chain's uses are in the order of the load that enters it, and a use's binary says "this one or a later one". So any
-range of loads is the difference of two columns, and branching halves the range.
-"""
+"""The MIP of the cheapest tree: one use for each chain, one feed for each junction, and one commodity."""
 
 import numpy as np
 from scipy import sparse
@@ -11,13 +7,15 @@ from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.purchases import BUDGET_UNITS
 from gdsearch.network.problem.design import cheapest_equipment
-from gdsearch.network.radial.chains import Runs, count_below, previous_in_group, running
+from gdsearch.network.radial.chains import Runs, previous_in_group, running
+from gdsearch.network.radial.choices import Choices
 from gdsearch.network.radial.cuts import unfed_sets
 from gdsearch.network.radial.drop_price import priced_links, priced_rises, worth_of_limits
 from gdsearch.network.radial.rises import COST, SPENDING, cost_and_spending, rises_of
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree, distances, least_constant_cost, tree_along
-from gdsearch.network.radial.uses import Uses, uses_of
+from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.uses import uses_of
+from gdsearch.network.radial.ways import distances, least_constant_cost, tree_along
 from gdsearch.solvers.model import LinearModel
 
 MAX_DEGREE = 8  # The rows that nest the loads at a junction grow with the square of its degree.
@@ -36,7 +34,7 @@ class TreeModel:
         self._problem, self._runs = problem, runs
         rises = priced_rises(problem, drop_price) if drop_price else rises_of(problem)
         self._uses = uses = uses_of(problem, runs, rises)
-        self._choices = choices = _Choices(uses, np.searchsorted(uses.chain, np.arange(len(self._runs) // 2 + 1)))
+        self._choices = choices = Choices(uses, np.searchsorted(uses.chain, np.arange(len(self._runs) // 2 + 1)))
         self._unit = float(problem.demand[problem.terminals].mean())  # Of flow.
         self._junctions = np.setdiff1d(self._runs.junction, problem.root)
         self._assembly = Assembly()
@@ -219,53 +217,3 @@ def settled_cost(runs: Runs, drop_price: float = 0.0) -> tuple[float, float]:
 def _without_noise(matrix: sparse.csr_array) -> sparse.csr_array:
     """Differences of loads that are meant to be equal become zero. Left in, they have made HiGHS miss the optimum."""
     return sparse.csr_array(matrix.multiply(abs(matrix) > NOISE))
-
-
-class _Choices:
-    """The binaries, and sums of them. Each chain has one for each use, and a last one that is 0."""
-
-    def __init__(self, uses: Uses, first_use: Ints) -> None:
-        self._uses, self._first = uses, first_use
-        self.n_columns = len(uses.chain) + len(first_use) - 1
-        use = np.arange(len(uses.chain))
-        self.each = self._between(uses.chain, use, use + 1)  # Uses by columns: whether the use is chosen.
-        # Each use as each of its chain's two runs sees it, sorted by run and load:
-        # the least that it draws from the run's junction, or the negative of the most that it delivers there.
-        load = np.where(uses.taken < 0, uses.taken - uses.room[:, None], uses.taken).ravel()
-        run = (2 * uses.chain[:, None] + np.arange(2)).ravel()
-        order = np.lexsort((load, run))
-        self.run, self.load = run[order], load[order]
-
-    def add_to(self, assembly: Assembly) -> None:
-        """The columns, which must be the first; and the rows that choose one use for each chain."""
-        chains = np.arange(len(self._first) - 1)
-        upper = np.ones(self.n_columns)
-        upper[self._first[1:] + chains] = 0.0
-        assembly.add_columns(self._uses.price[:, COST] @ self.each, upper, integer=True)
-        assembly.add_rows([(0, self._between(chains, self._first[:-1], self._first[1:]))], 1.0, 1.0)
-        assembly.add_rows([(0, self.each)], lower=0.0)
-
-    def n_feeding(self, run: Ints, load: Floats) -> Ints:
-        """How many uses can deliver more than this load to the run's junction."""
-        return count_below(self.run, self.load, run, -load)
-
-    def feeding(self, run: Ints, load: Floats) -> sparse.csr_array:
-        """Whether one of them is chosen."""
-        return self._seen_from(run, np.zeros(len(run), dtype=np.int64), self.n_feeding(run, load))
-
-    def drawing(self, run: Ints, load: Floats) -> sparse.csr_array:
-        """Whether the chosen use draws at least this load from the run's junction."""
-        return self._seen_from(run, count_below(self.run, self.load, run, load), np.diff(self._first)[run // 2])
-
-    def _seen_from(self, run: Ints, begin: Ints, end: Ints) -> sparse.csr_array:
-        """A chain's second run has its uses in the opposite order."""
-        chain, forward = run // 2, run % 2 == 0
-        first, last = self._first[chain], self._first[chain + 1]
-        return self._between(
-            chain, np.where(forward, first + begin, last - end), np.where(forward, first + end, last - begin)
-        )
-
-    def _between(self, chain: Ints, begin: Ints, end: Ints) -> sparse.csr_array:
-        """Whether the chain's chosen use is one of those from `begin` up to `end`."""
-        plus, minus = (indicator(use + chain, self.n_columns).T for use in (begin, end))
-        return sparse.csr_array(plus - minus)

@@ -13,7 +13,8 @@ from gdsearch.network.graphs.route_limits import route_limits
 from gdsearch.network.problem.medium import told_apart
 from gdsearch.network.problem.network import NO_GROUP, Network
 from gdsearch.network.radial.rooted import Rooted, rooted
-from gdsearch.network.radial.tree import Tree, distances, shortest_path_tree
+from gdsearch.network.radial.tree import Tree
+from gdsearch.network.radial.ways import distances, shortest_path_tree
 from gdsearch.verdict import TOLERANCE
 
 LARGEST = {"heat": "pipes", "water": "pipes", "power": "cables"}

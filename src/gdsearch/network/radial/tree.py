@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.graphs.conflicts import conflicts_among
@@ -161,81 +159,3 @@ class Tree:
         outward = network.demands.source[demand] == problem.root
         routes = network.priced(TreePaths(Branches(self.link, self.parent), demand, problem.far_end[demand], outward))
         return Design(self.equipment, routes, network.demands.amount[demand])
-
-
-def shortest_path_tree(problem: Rooted, link_length: Floats | None = None) -> Tree:
-    """By these lengths, or else by the links' prices."""
-    price = problem.typical_price if link_length is None else link_length
-    return _tree_by(problem, price + 1e-9 * (price.mean() or 1.0))
-
-
-def tree_along(problem: Rooted, preferred: Bools) -> Tree:
-    """It keeps to these links wherever they reach, and joins every other node to them by its shortest path."""
-    price = problem.typical_price
-    # A free link must not take the place of a preferred one.
-    return _tree_by(problem, np.where(preferred, 0.0, price + 1e-9 * (price.mean() or 1.0)))
-
-
-def _tree_by(problem: Rooted, link_length: Floats) -> Tree:
-    feeds = problem.feeds
-    length = link_length[feeds.link]
-    shortest = _shortest_feeds(problem, length)
-    graph = _graph(problem.n_nodes, feeds.feeder[shortest], feeds.node[shortest], length[shortest])
-    parent = csgraph.dijkstra(graph, indices=problem.root, return_predecessors=True)[1]
-    chosen = shortest[parent[feeds.node[shortest]] == feeds.feeder[shortest]]
-    link = np.full(problem.n_nodes, NO_LINK)
-    link[feeds.node[chosen]] = feeds.link[chosen]
-    return Tree(problem, link)
-
-
-def distances(
-    problem: Rooted, feed_length: Floats, origins: Ints, backwards: bool = False, at_origin: Floats | float = 0.0
-) -> Floats:
-    """For each node, the shortest way from any of the origins; or backwards, to any of them."""
-    feeds, shortest = problem.feeds, _shortest_feeds(problem, feed_length)
-    ends = (feeds.node, feeds.feeder) if backwards else (feeds.feeder, feeds.node)
-    outside = problem.n_nodes  # One more node, which leads to all origins.
-    tail, head = np.append(ends[0][shortest], np.full(len(origins), outside)), np.append(ends[1][shortest], origins)
-    graph = _graph(outside + 1, tail, head, np.append(feed_length[shortest], np.zeros(len(origins)) + at_origin))
-    return np.asarray(csgraph.dijkstra(graph, indices=outside)[:outside], dtype=np.float64)
-
-
-def least_constant_cost(problem: Rooted) -> float:
-    """What every tree pays besides its links' prices for `demand`. Any further flow takes its cheapest path."""
-    left_out = np.maximum(problem.flow - problem.flow_share * problem.demand, 0.0)[problem.terminals]
-    if not left_out.any():
-        return problem.constant_cost
-    way = distances(problem, problem.network.links.unit_cost[problem.feeds.link], np.array([problem.root]))
-    return problem.constant_cost + float(way[problem.terminals] @ left_out)
-
-
-def within_reach(problem: Rooted) -> Rooted:
-    """Without the feeds that no route can take and still keep its limits."""
-    for usage, limit in zip(problem.route_usage.T, problem.route_limit.T, strict=True):
-        feeds, terminals = problem.feeds, problem.terminals
-        before = distances(problem, usage[feeds.link], np.array([problem.root]))
-        # A route may have used so much at a node, and still reach some terminal within that one's limit.
-        generous = np.minimum(limit[terminals], usage.sum())
-        head_start = generous.max() - generous
-        allowed = generous.max() - distances(problem, usage[feeds.link], terminals, True, head_start)
-        problem = problem.with_feeds(
-            before[feeds.feeder] + usage[feeds.link] <= allowed[feeds.node] + 1e-12 * usage.sum()
-        )
-    return problem
-
-
-def trunk_of(problem: Rooted) -> Bools:
-    """The root, and the nodes that free links join to it. Branches begin there."""
-    paid = np.where(problem.free_links[problem.feeds.link], 0.0, 1.0)
-    return np.asarray(distances(problem, paid, np.array([problem.root])) == 0)
-
-
-def _shortest_feeds(problem: Rooted, feed_length: Floats) -> Ints:
-    """One for each pair of nodes, since a sparse matrix would add up parallel ones."""
-    order = np.argsort(feed_length, kind="stable")
-    pair = problem.feeds.node * problem.n_nodes + problem.feeds.feeder
-    return order[np.unique(pair[order], return_index=True)[1]]
-
-
-def _graph(n_nodes: int, tail: Ints, head: Ints, length: Floats) -> sparse.csr_array:
-    return sparse.csr_array((length, (tail.astype(np.int32), head.astype(np.int32))), shape=(n_nodes, n_nodes))

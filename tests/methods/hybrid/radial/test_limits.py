@@ -25,7 +25,7 @@ from gdsearch.network.radial.loads import LoadModel, suits_load_model
 from gdsearch.network.radial.mip import TreeModel, settled_cost
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.sizing import FINE_SIZING, sized
-from gdsearch.network.radial.tree import shortest_path_tree, tree_along, within_reach
+from gdsearch.network.radial.ways import shortest_path_tree, tree_along, within_reach
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions
 

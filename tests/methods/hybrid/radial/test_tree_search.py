@@ -14,7 +14,7 @@ from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.sites import ANY_SITE
 from gdsearch.network.radial.rooted import rooted
 from gdsearch.network.radial.selection import markup_for_budget, reselected
-from gdsearch.network.radial.tree import shortest_path_tree
+from gdsearch.network.radial.ways import shortest_path_tree
 
 NO_ANCHOR = np.empty(0, dtype=np.int64)
 

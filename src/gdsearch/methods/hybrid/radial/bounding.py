@@ -18,7 +18,7 @@ from gdsearch.network.radial.chains import Runs, runs_of
 from gdsearch.network.radial.drop_price import price_for_bound
 from gdsearch.network.radial.mip import TreeModel, settled_cost
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import tree_along
+from gdsearch.network.radial.ways import tree_along
 
 ASCENT_S_PER_FEED = 1e-5  # About what a turn of dual ascent takes.
 GUIDED_SWEEPS = 300  # Of the annealing that follows it on a Steiner tree.

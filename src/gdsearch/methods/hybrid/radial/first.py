@@ -24,7 +24,8 @@ from gdsearch.network.radial.drop_price import roughly_sized
 from gdsearch.network.radial.mip import TreeModel
 from gdsearch.network.radial.obstacles import broken_limit
 from gdsearch.network.radial.rooted import Rooted, rooted
-from gdsearch.network.radial.tree import NO_LINK, shortest_path_tree, within_reach
+from gdsearch.network.radial.tree import NO_LINK
+from gdsearch.network.radial.ways import shortest_path_tree, within_reach
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.backend import without_objective
 from gdsearch.solvers.protocol import MipOptions, Solver
@@ -48,10 +49,11 @@ def first_tree(network: Network, settings: Settings, channel: Channel) -> Design
         if tree.fits:
             return tree.design()
     rng = np.random.default_rng([settings.seed, channel.worker, 1])
-    annealing = Annealing(start, make_steps(network), rng)
+    steps = make_steps(network)
     interpreted_sweeps = sweeps_to_interpret(problem, settings)
     for turn in range(settings.iterations) if settings.iterations else itertools.count():
         sweeps = FIRST_SWEEPS * GROWTH**turn
+        annealing = Annealing(start, steps, rng)  # Afresh, since penalties that have run away freeze a tree.
         for done in range(sweeps):
             with interpreting(turn == 0 and done < interpreted_sweeps):
                 annealing.sweep(HOT * (WARM / HOT) ** (done / sweeps))

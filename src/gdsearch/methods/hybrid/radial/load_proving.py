@@ -12,7 +12,8 @@ from gdsearch.network.radial.annealing import WARM
 from gdsearch.network.radial.diving import Diving
 from gdsearch.network.radial.load_lp import LoadLp
 from gdsearch.network.radial.loads import LoadModel
-from gdsearch.network.radial.tree import NO_LINK, tree_along
+from gdsearch.network.radial.tree import NO_LINK
+from gdsearch.network.radial.ways import tree_along
 
 AFTER_TURNS = 4  # Of the whole search, so that a fair design is known.
 TURN_S = 2.0
@@ -67,6 +68,7 @@ class LoadProving:
             if not self._cutting:
                 break
         self._cutting &= state.cost - lp.bound < (1 - STALLED) * gap
+        self._ended = not np.isfinite(lp.bound)
 
     def _branch(self, state: State, lp: LoadLp) -> None:
         """From the best tree, on all columns that can pay. Each try is longer, and waits for the other work."""

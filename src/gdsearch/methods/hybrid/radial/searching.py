@@ -18,7 +18,8 @@ from gdsearch.network.radial.annealing import (
 )
 from gdsearch.network.radial.branches import BranchPool, has_many_branches
 from gdsearch.network.radial.rooted import Rooted, rooted
-from gdsearch.network.radial.tree import Tree, tree_along, within_reach
+from gdsearch.network.radial.tree import Tree
+from gdsearch.network.radial.ways import tree_along, within_reach
 
 FIRST_SWEEPS = 50  # Of the first annealing.
 LEAST_S = 0.05  # It takes at least so long.

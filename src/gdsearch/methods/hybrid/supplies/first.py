@@ -15,7 +15,7 @@ from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import Design, tolerated_overload
 from gdsearch.network.problem.network import Network
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import shortest_path_tree
+from gdsearch.network.radial.ways import shortest_path_tree
 from gdsearch.network.supplies.routes import design_of
 
 PENALTY = 1e3  # An overload by the smallest demand costs so many times the price of all links.

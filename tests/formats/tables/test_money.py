@@ -7,6 +7,7 @@ from helpers import contents
 from studies import planned
 from tables import noted, optimum_of, saved
 from towns import hamlet
+from towns import saved as saved_layers
 
 import gdsearch
 from gdsearch.formats.options import options_of
@@ -98,6 +99,27 @@ def test_layers_have_limits_and_yearly_money():
     assert network.demands.max_length.tolist() == [2000, 2000] and (network.limits.max_links == 1).sum() == 2
     money = solved(network)[1]
     assert (money.investment, money.losses, money.sales) == pytest.approx((2 * 760, 760 * 0.876, 1000), rel=1e-5)
+
+
+def test_thousands_outlast_convert_where_only_the_modules_have_prices(tmp_path):
+    tables = {"links": "from,to,length (km)\nA,C,1", "modules": "capacity,cost (kEUR),loss_per_length\n9,5,10 W/m"}
+    flags = {"years": 10, "interest": 0, "loss_price": 0.1}
+    write_tables(noted(saved(tmp_path, **tables), **flags)[0], tmp_path / "again", verify=True)
+    assert optimum_of(noted(tmp_path / "again", **flags)[0]) == pytest.approx(5 + 87.6)
+
+
+@pytest.mark.parametrize("heading", ["sales_pa", "sales_eur_yr", "sales (EUR pa)"])
+def test_a_heading_that_is_named_keeps_its_year(heading, tmp_path):
+    saved(tmp_path, demands=f"from,to,amount,{heading}\nA,C,6,5")
+    network, _ = noted(tmp_path, column=f"demands.revenue={heading}", years=10, interest=0)
+    assert network.demands.revenue.tolist() == [50]
+
+
+def test_a_revenue_whose_period_a_shapefile_cut_off_is_refused_under_years(tmp_path):
+    layers = hamlet()
+    layers["buildings"]["revenue (EUR/year)"] = 100
+    with pytest.raises(gdsearch.InputError, match="is cut short"):
+        noted(saved_layers(layers, tmp_path, "shp"), **YEARS)
 
 
 def test_tables_whose_money_is_all_yearly_read_back(tmp_path):

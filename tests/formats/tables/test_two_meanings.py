@@ -50,6 +50,13 @@ def renamed(first, second):
         (prices("1.200", "12.500"), "'1.200' could be"),
         (prices('"1,125"', "2"), "'1,125' could be"),
         ({"links": beside(prices("1.200", "950")["links"], "unit_cost", "0.5|1")}, "'1.200' could be"),
+        ({"links": f"{HEADER}\nA,C,2000,5", "demands": "from,to,amount\nA,C,1.200"}, "'1.200' could be"),
+        ({"demands": f"{SEASONS}\nA,C,6,wet\nA,B,1,\nA,C,2,dry\nA,B,1,"}, "line 3: .* only in 'wet' above"),
+        ({"demands new": "from,to,amount\nA,B,9"}, "may be more of the demands"),
+        (
+            {"links": beside(ROUTES, "cost_per_length", "1|1"), "nodes": "id,lon,lat\nA,9.1,50\nB,9.2,50\nC,0,0"},
+            "line 4: 'C' lies at longitude and latitude 0",
+        ),
         ({"demands": "from,to,amount\nA,C,1.500\nA,B,800"}, "'1.500' could be"),
         ({"links": LINKS.replace("cost", "cost (k€)").replace(",4", ",4 €")}, "written in '€'"),
         (
@@ -80,6 +87,12 @@ def test_two_meanings_are_refused(tables, message, tmp_path):
         noted(saved(tmp_path, **tables), protection="shared")
 
 
+def test_a_heading_that_is_named_keeps_its_amperes(tmp_path):
+    saved(tmp_path, links=ROUTES, modules="rating_A,cost\n142,1", demands="from,to,amount_kw\nA,C,120")
+    with pytest.raises(gdsearch.InputError, match="from 'A' to 'kw'"):
+        noted(tmp_path, column="modules.capacity=rating_A")
+
+
 def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
     (saved(tmp_path) / "modules.xlsx").touch()
     with pytest.raises(gdsearch.InputError, match=r"--table modules=modules\.xlsx"):
@@ -92,6 +105,9 @@ def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
         (prices("1.125", "2"), 1.125),
         (prices("1.125", "2.375"), 1.125),
         (prices("1.2", "950"), 1.2),
+        ({"links": f"{HEADER}\nA,C,10.000,3.500"}, 3.5),
+        ({"links": beside(LINKS, "length", "1.200|950|800")}, 7),
+        ({"demands 2030": "from,to,amount\nC,A,9\nA,B,1"}, 7),
         (prices('"1,200"', "950"), 950),
         ({"links": beside(LINKS, "unit_cost", "0||0")}, 7),
         ({"links": beside(LINKS, "unit_cost", "||")}, 7),

@@ -50,6 +50,15 @@ SEASONS = "source,target,amount,scenario\nA,C,6,a\nA,C,2,b"
         ({"sites": "node,Baukosten\nA,5", **TO_C}, "sites.fixed_cost=Baukosten"),
         ({"sites": "node,capex,opex per MWh\nA,5,2", **TO_C}, "sites.unit_cost=opex per MWh"),
         ({"sites": "node,Pel\nA,5", **TO_C}, "sites.capacity=Pel"),
+        ({"sites": "node,fixed_cost,running cost (EUR/year)\nA,5,2000", **TO_C}, "a price"),
+        ({"sites": "node,capacity,min_output\nA,9,8", **TO_C}, "a minimum"),
+        ({"links": beside(LINKS, "zone cost", "1|2|3")}, "a price"),
+        ({"links": beside(LINKS, "status", "existing|new|new")}, "existing_capacity"),
+        ({"demands": "from,to,demand,2030\nA,C,2,40"}, "demands.amount=2030"),
+        ({"demands": beside(DEMANDS, "reach_km", "2")}, "demands.max_length=reach_km"),
+        ({"demands": beside(DEMANDS, "max pressure drop (Pa)", "2")}, "demands.max_drop="),
+        ({"demands": beside(DEMANDS, "max latency", "2")}, "Only a route's hops"),
+        ({"nodes": "id,max_connections\nB,1"}, "nodes.max_links=max_connections"),
         ({"modules": "capacity,cost,laying cost per m\n10,2,5"}, "modules.cost_per_length="),
     ],
 )
@@ -65,6 +74,9 @@ def test_a_column_that_could_change_the_answer_is_refused_until_it_is_ignored(ta
     [
         (LINKS, "installation year", "2027|2028|2029"),
         (LINKS, "cost centre", "4711|4712|4711"),
+        (LINKS, "price year", "2024|2024|2025"),
+        (LINKS, "status", "planned|new|new"),
+        (UNLIMITED, "MAX_GRADE", "5|8|5"),
         (LINKS, "surveyed", "yes|no|yes"),
         (LINKS, "direction", "N|S|E"),
         (LINKS, "corridor", "a|a|b"),
@@ -96,6 +108,9 @@ def test_a_data_frame_passes_the_same_guard():
         ("sources", "capex", 100, "sources.fixed_cost=capex"),
         ("sources", "max_kw", 10, "sources.capacity=max_kw"),
         ("streets", "Tiefbau (EUR/m)", 300, "Merge it into 'cost_per_length'"),
+        ("sources", "p_nom", 10, "sources.capacity=p_nom"),
+        ("streets", "is_bridge", [True, False], "streets.bridge=is_bridge"),
+        ("buildings", "hop_limit", 2, "buildings.max_hops=hop_limit"),
         ("streets", "trench", "t1", "streets.risks=trench"),
         ("buildings", "connection_cost", 900, "a price"),
         ("buildings", "Einheit", ["kW", "MW"], "buildings.unit=Einheit"),
@@ -112,6 +127,7 @@ def test_the_tags_of_openstreetmap_are_harmless():
     layers = hamlet()
     expected = contents(noted(**layers, protection="shared")[0])
     tags = {"maxspeed": 50, "maxweight": 7.5, "lanes": 2, "toll": "yes", "charge": "2 EUR", "u": 17, "osmid": 4}
+    tags |= {"parking:both:capacity": 12}
     layers["streets"] = layers["streets"].assign(**tags, oneway=["yes", "no"], reversed=[True, False], crossing="zebra")
     layers["buildings"] = layers["buildings"].assign(capacity=120, fee=3, **{"addr:unit": ["A", "B"], "sales (EUR)": 9})
     assert contents(noted(**layers, protection="shared")[0]) == expected

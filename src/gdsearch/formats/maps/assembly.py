@@ -120,10 +120,12 @@ def _tables(
     is_elevated, account = elevated(layers["streets"], _said("streets", options))
     amount = _said("buildings", options).headings.get("amount", "amount").casefold()
     has_unit = any(h.casefold().startswith(amount) and (unit_in(h) or "(" in h) for h in layers["buildings"].columns)
+    matters = {"capacity": has_unit, "revenue": has_unit or options.years, "max_drop": not options.medium}
+    need_units = {column for column, does in matters.items() if does}
     grids = dict(side)
     for role, layer in layers.items():
         levels = [entry.heading for entry in account if role == "streets"]
-        grids[KINDS[role]] = layer_grid(layer, role, KINDS[role], _said(role, options), levels, has_unit)
+        grids[KINDS[role]] = layer_grid(layer, role, KINDS[role], _said(role, options), levels, need_units)
     # What has become a shape or a level is no column any more.
     ours = [f"streets.{level}" for level in LEVELS]
     ours += [f"{role}.{axis}" for role, layer in layers.items() if layer.delimiter for axis in AXES]

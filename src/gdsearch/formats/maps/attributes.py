@@ -1,7 +1,7 @@
 """The attributes of layers as grids, for the reader of tables."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Sequence, Set
 from dataclasses import replace
 from pathlib import PurePath
 from shlex import quote
@@ -51,11 +51,11 @@ def plain_grid(layer: Layer) -> Grid:
     return make_grid(layer.where, _rows(layer, {heading: heading for heading in layer.columns}))
 
 
-def layer_grid(layer: Layer, role: str, kind: str, said: Said, without: Collection[str], states_units: bool) -> Grid:
-    """As the table of this kind. `states_units` is whether the map's amounts have a unit."""
+def layer_grid(layer: Layer, role: str, kind: str, said: Said, without: Collection[str], need_units: Set[str]) -> Grid:
+    """As the table of this kind. `need_units` are the columns whose unit matters, since others state one."""
     named = {heading.casefold() for heading in (*said.headings.values(), *said.ignored)}
     headings = {
-        heading: heading if heading.casefold() in named else _uncut(heading, layer, role, kind, states_units)
+        heading: heading if heading.casefold() in named else _uncut(heading, layer, role, kind, need_units)
         for heading in layer.columns
         # Overpass Turbo writes a feature's id twice, as id and as @id.
         if heading not in without and not (heading == "@id" and "id" in layer.columns and heading not in named)
@@ -104,7 +104,7 @@ def elevated(layer: Layer, said: Said) -> tuple[Bools, list[ReadAs]]:
     return marked, account
 
 
-def _uncut(heading: str, layer: Layer, role: str, kind: str, states_units: bool) -> str:
+def _uncut(heading: str, layer: Layer, role: str, kind: str, need_units: Set[str]) -> str:
     """The heading as it was before a shapefile cut it, as far as that can be told."""
     if len(heading) != SHAPEFILE_HEADING or heading.casefold() in (columns := roles_of(kind, True)):
         return heading
@@ -115,7 +115,7 @@ def _uncut(heading: str, layer: Layer, role: str, kind: str, states_units: bool)
     flag = f"--column {quote(f'{role}.{name}={heading}')}"
     if longer:
         cause, other = f"may be {name} or {longer[0]}", f"add --column {role}.{longer[0]}={heading}"
-    elif plain(name) in ("capacity", "revenue") and states_units:
+    elif plain(name) in map(plain, need_units):
         cause, other = "its unit may be that of the other columns or not", "save the layer as a GeoPackage"
     else:
         return f"{name} ({unit})" if len(unit) > 1 and is_unit(unit) else name

@@ -17,6 +17,7 @@ from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.units import (
     CARRIED,
     Unit,
+    is_unit,
     parse_price,
     parse_unit,
     price_factor,
@@ -93,6 +94,8 @@ def split_quantity(cell: Cell) -> tuple[str, str] | None:
 
 
 def _family(role: str) -> str:
+    if role in ("max_drop", "drop_per_length", "loss_per_length"):
+        return "loss"
     is_length = role in ("length", "max_length", "x", "y")
     return "flow" if role in FLOWS else "money" if role in PRICES else "length" if is_length else ""
 
@@ -102,6 +105,8 @@ def is_unit_of(family: str, text: str) -> bool:
     if family == "money":
         money, per = parse_price(text)
         return money.family == "money" if money else per is not None
+    if family == "loss":
+        return text.startswith("%") or is_unit(split_rate(text)[0])
     unit = parse_unit(text)
     if family == "flow":
         return text in ("k", "K") or bool(LINE_RATE.fullmatch(text)) or (unit is not None and unit.family in CARRIED)

@@ -42,6 +42,7 @@ PRICE_OF_BUILDING = re.compile(
     re.IGNORECASE,
 )
 TRADE_UNIT = re.compile(r"[mc]m|in(ch(es)?)?|a|m?(ohms?|ω)(/|[\s_]per[\s_])k?m|%|percent|pct", re.IGNORECASE)
+AMPERES = re.compile(r"^ampacity$|(rating|current|i_?max)[\s_]a$", re.IGNORECASE)  # A lone A may be anything.
 LONGEST_HEADING = 200
 MOST_COLUMNS = 1000
 
@@ -281,7 +282,7 @@ def unit_in(text: str) -> str:
             return f"{inside} {ending}".strip()
         if not inside and len(ending) > 1 and is_unit(ending):
             return ending
-    return inside
+    return inside or "A" * bool(AMPERES.search(outside))
 
 
 @lru_cache(maxsize=4096)

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.errors import notify
+from gdsearch.errors import notify, shown
 from gdsearch.formats.tables.grid import MOST_NAMED, listed
 from gdsearch.formats.tables.rows import Rows
 
 EARTH_RADIUS_KM = 6371.0088  # The mean.
+OPEN_SEA_KM = 300
 MOST_DETOUR = 3  # Feet are 3.28 times as many as metres.
 
 
@@ -78,4 +79,17 @@ class Places:
             raise self.nodes.place(ends[~self.on_earth[ends]][0]).error(
                 "this longitude and latitude are no place on Earth",
                 "Give them in degrees, and check that they are not swapped; call other coordinates x and y",
+            )
+        if self.geographic:
+            self._refuse_null_island(np.unique(ends))
+
+    def _refuse_null_island(self, used: Ints) -> None:
+        """A geocoder that fails gives 0, 0. Whole degrees are made up, and may lie anywhere."""
+        is_zero = ~self.points[used].any(axis=1)
+        others = self.points[used[~is_zero]]
+        if is_zero.any() and (others % 1).any() and great_circle_km(others, np.zeros((1, 2))).min() > OPEN_SEA_KM:
+            node = used[is_zero][0]
+            raise self.nodes.place(node).error(
+                f"{shown(self.nodes.ids[node])} lies at longitude and latitude 0, at sea and far from all others",
+                "Correct its place, or give its links a length",
             )

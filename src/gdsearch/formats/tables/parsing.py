@@ -48,7 +48,8 @@ def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions)
         _refuse_hidden_rows(table)
     bare = without_cell_units({key: in_own_units(table, medium) for key, table in tables.items()})
     bare = replace(bare, tables=with_usual_units(bare.tables, medium))
-    tables = without_idle_lengths({kind: with_rates_in_place(table) for kind, table in bare.tables.items()})
+    tables = {kind: with_rates_in_place(table) for kind, table in bare.tables.items()}
+    tables = without_idle_lengths(tables, options.decimal)
     checked_links(tables["links"], has_price_list="modules" in tables)
 
     conversion = convert_units(tables, where, bare.currency, Horizon(options.years, options.percent))

@@ -10,9 +10,11 @@ from gdsearch.arrays import Bools
 from gdsearch.errors import shown
 from gdsearch.formats.tables.columns import PRICES, plain
 from gdsearch.formats.tables.grid import as_text
+from gdsearch.formats.tables.numbers import evident_mark
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.units import split_rate
+from gdsearch.formats.tables.values import unclear_number
 
 RATES = {"fixed_cost": "cost_per_length", "cost": "cost_per_length", "unit_cost": "unit_cost_per_length"}
 LENGTH = re.compile(r"(\d+([.,]\d+)?(e[+-]?\d+)?)?", re.IGNORECASE)
@@ -38,12 +40,16 @@ def with_rates_in_place(table: Table) -> Table:
     return table
 
 
-def without_idle_lengths(tables: Mapping[str, Table]) -> dict[str, Table]:
-    """Lengths that nothing depends on are kept for the bill, unless some are no plain numbers."""
+def without_idle_lengths(tables: Mapping[str, Table], decimal: str | None) -> dict[str, Table]:
+    """Lengths that nothing depends on are kept for the bill, unless some are no plain numbers, or are unclear."""
     links = tables["links"]
     users = (*RATES.values(), "max_length", "max_drop", "loss_per_length")
     is_used = "geometry" in links or any(role in table for table in tables.values() for role in users)
-    if "length" in links and not is_used and not all(map(LENGTH.fullmatch, set(links.texts("length")))):
+    if "length" not in links or is_used:
+        return dict(tables)
+    cells = set(links.texts("length"))
+    is_unclear = not (decimal or evident_mark(cells)) and unclear_number(tables, "links", "length", is_evident=False)
+    if is_unclear or not all(map(LENGTH.fullmatch, cells)):
         links = links.without_role("length", "nothing depends on it", quietly=True)
     return {**tables, "links": links}
 

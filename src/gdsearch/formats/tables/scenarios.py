@@ -110,10 +110,23 @@ def _first_rows(demands: Rows) -> dict[str, int]:
     return first
 
 
+def _refuse_names_written_once(demands: Rows) -> None:
+    """At the head of their rows. Then each scenario is in one row, and an empty cell follows it."""
+    names = demands.names("scenario")
+    heads = [row for row, name in enumerate(names) if name]
+    are_distinct = len({names[row] for row in heads}) == len(heads) > 1
+    if are_distinct and names[0] and all(names[row + 1 : row + 2] == [""] for row in heads):
+        raise demands.place(1).error(
+            f"the row names no scenario, so it could be in all, or only in {shown(names[0])} above it",
+            "Write the scenario in each of its rows, or * for all",
+        )
+
+
 def _one_a_row(demands: Rows, listed: set[str]) -> Rows:
     """A cell may name several scenarios, with a ; between them."""
     if not demands.has("scenario"):
         return demands
+    _refuse_names_written_once(demands)
     entries = [
         (row, "" if name.casefold() in EVERY_SCENARIO and name not in listed else name)
         for row, text in enumerate(demands.names("scenario"))

@@ -123,7 +123,8 @@ def parse_length(text: str) -> Unit | None:
 
 def parse_price(text: str) -> tuple[Unit | None, Unit | None]:
     """The money of a cost, and what it is paid for: k€ and km of 'k€/km'."""
-    above, *below = (part.strip() for part in PER.split(_without_remarks(text)))
+    text = re.sub(r"\bpa$", "/year", _without_remarks(text))  # Per annum, and here no pascal.
+    above, *below = (part.strip() for part in PER.split(text))
     money, below = _money(above), [part for part in below if part]
     per = parse_unit("/".join(below))
     if below and _singular(below[-1]) in PERIODS and not (per and per.family == "bit rate"):
@@ -141,7 +142,8 @@ def period_in(heading: str) -> float | None:
     """In seconds, of a heading such as annual_revenue or cost per month."""
     words = heading.replace("_", " ")
     periods = (period for period, own in RECURRING.items() if own.search(words) or f"per {period}" in words.casefold())
-    return PERIODS.get(next(periods, ""))
+    is_abbreviated = re.search(r"[\s/](yr|year)$", words, re.IGNORECASE)  # As in sales_eur_yr.
+    return YEAR if is_abbreviated else PERIODS.get(next(periods, ""))
 
 
 def without_multiple(text: str) -> str:

@@ -16,7 +16,7 @@ import numpy as np
 
 from gdsearch.errors import notify, shown
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.cell_units import is_unit_of, split_quantity
+from gdsearch.formats.tables.cell_units import has_quantities, is_unit_of, split_quantity
 from gdsearch.formats.tables.columns import (
     COLUMNS,
     MEDIA_COLUMNS,
@@ -42,8 +42,19 @@ FEE = r"tariff|charge|\b(fees?|rent(al)?|lease|tolls?)\b"  # On a map, these are
 WORKS = r"\bdig|excavat|civil|install|construct|trenching|tiefbau|^rate$|\bper (km|m|mile|metre|meter)$"
 REVENUE = r"revenue|profit|penalty|prize|erl[oö]s|umsatz"
 CAPACITY = r"[ck]apa[csz]|\bcap\b|bandw|bandbr|throughput|bitrate"
-LIMIT = r"\brat(ing|ed)|limit|max|upper|ampac|output|power|leistung"
+LIMIT = r"\brat(ing|ed)|limit|max|upper|ampac|output|power|leistung|\b(size|nom(inal)?)\b"
+AT_MOST = r"\b(max|limit|allow|permi)"
+# What a demand or a node may be limited in, by the column that would say so.
+LIMITED = {
+    "max_length": r"length|dist|reach|radius",
+    "max_drop": r"drop|(pressure|head) ?loss|\bdp\b",
+    "max_hops": r"\bhops?\b",
+    "max_links": r"links|connections|feeders|branches|ports|degree",
+    "": r"delay|laten",
+}
+MINIMUM = r"\bmin(imum)? ?(output|load|supply|production|flow|use|utili)"
 AMOUNT = r"demand|amount|load|peak|consum|traffic|volume|quantit|bedarf|menge"
+AMOUNTS = rf"{AMOUNT}|{CAPACITY}|^20\d\d$"  # A year heads a forecast.
 BALANCE = r"supply|balance|production|generation"
 LENGTH = r"(?<!wave)length|l(ä|ae)nge|longueur|\b(len|dist(ance)?|km|met(re|er)s|miles)\b"
 RISK = r"risk|srlg|\b(sub)?ducts?\b|conduit|trench"
@@ -58,9 +69,11 @@ PERIOD = r"^(year|period|season|month|hour|case)$"
 # Numbers under these headings are neither prices nor capacities.
 OTHER_NUMBERS = (
     r"year|date|time|days|weeks|months|depth|width|height|weight|length|dist|speed|axle|stay|loss|atten|delay|laten"
+    r"|spd|grade|slope|incline"
     r"|fail|cuts|popul|elevat|prior|phase|volt|temp|phone|osm|\b(\w?id|no|nr|number|index|key|code|zip|[xyz]|lat|lon)\b"
 )
-LABEL = r"\b(cent(re|er)|code|id|class|category|zone|year|date)\b"  # As in cost centre.
+LABEL = r"\b(cent(re|er)|ctr|code|id|class|category|zone|date)\W*$"  # As in cost centre, but not in zone cost.
+PROPERTY = r"\b(house|land|property|sale|purchase) price"
 NOT_A_GROUP = r"type|kind|class|level|score|rating|owner|length|depth|width|size|status|count|prob|material"
 MISSPELT_FROM = 0.8  # The share of letters in common. Less would take more unrelated headings for slips.
 SAME_WITHIN = 0.005  # A total may have been rounded.
@@ -71,6 +84,11 @@ class Suspicion(NamedTuple):
     what: str  # As in 'It looks like a price'.
     role: str  # The column that it may be.
     remedy: str = ""  # Where the table can have no such column.
+
+
+EXISTS = Suspicion(
+    "a mark for what exists", "", "Give what exists as the links' existing_capacity, or with a fixed_cost of 0"
+)
 
 
 @dataclass(frozen=True)
@@ -114,6 +132,11 @@ class _Unread:
     def is_attribute(self) -> bool:
         """Layers and graphs carry much that is meant for something else, so only plain signs count there."""
         return self.table.grid.has_attributes
+
+    @property
+    def is_label(self) -> bool:
+        is_year = self.is_called(r"year") and all(re.fullmatch(r"(19|20)\d\d", text) for text in self.texts)
+        return self.is_called(LABEL) or (is_year and not self.is_called(r"(/|\bper) ?year|yearly"))
 
     def is_called(self, pattern: str) -> bool:
         words = re.sub(r"(?<=[a-z])(?=[A-Z])|[_.:-]", " ", self.heading.text[:200]).casefold()
@@ -159,13 +182,13 @@ def is_misspelt(heading: Heading, role: str) -> bool:
 
 
 def _suspicion(column: _Unread, rows: Rows) -> Suspicion | None:
-    tests = (
-        (_as_revenue, _as_price, _as_slip, _as_rival, _as_length, _as_capacity, _as_weight)
-        if column.has_numbers
-        else ()
-    )
-    suspicions = (test(column) for test in (*tests, _as_risk, _as_unit, _as_direction, _as_switch, _as_scenario))
-    suspicion = next(filter(None, suspicions), None) if column.texts else None
+    is_tag = column.table.grid.layer == "streets" and ":" in column.heading.text  # As in parking:capacity.
+    if is_tag or not column.texts:
+        return None
+    of_numbers = (_as_revenue, _as_price, _as_slip, _as_limit, _as_rival, _as_length, _as_capacity, _as_weight)
+    of_any = (_as_risk, _as_unit, _as_direction, _as_level, _as_existing, _as_switch, _as_scenario)
+    tests = (*of_numbers, *of_any) if column.has_numbers else of_any
+    suspicion = next(filter(None, (test(column) for test in tests)), None)
     return None if suspicion and column.has_numbers and _repeats_what_is_read(column, rows) else suspicion
 
 
@@ -197,7 +220,7 @@ def _as_revenue(column: _Unread) -> Suspicion | None:
 
 def _as_price(column: _Unread) -> Suspicion | None:
     table = column.table
-    if table.kind in ("risks", "scenarios") or column.is_called(LABEL):
+    if table.kind in ("risks", "scenarios") or column.is_label or (table.grid.layer and column.is_called(PROPERTY)):
         return None
     is_price = column.is_called(PRICE) or (column.is_called(FEE) and not column.is_attribute)
     # A demand's money is mostly what it pays, and counts only once the user makes it the revenue.
@@ -241,13 +264,25 @@ def _as_slip(column: _Unread) -> Suspicion | None:
     return None
 
 
+def _as_limit(column: _Unread) -> Suspicion | None:
+    kind = column.table.kind
+    if kind == "sites" and column.is_called(MINIMUM):
+        return Suspicion("a minimum", "", "A site can have no minimum")
+    if kind not in ("demands", "nodes", "sites") or not column.is_called(f"{AT_MOST}|\\breach\\b"):
+        return None
+    role = next((role for role, words in LIMITED.items() if column.is_called(words)), None)
+    owner = "nodes" if role == "max_links" else "demands"
+    remedy = f"Give it as the {role} of the {owner}" if role else "Only a route's hops, length and drop can be limited"
+    return None if role is None else Suspicion("a limit", role, remedy)
+
+
 def _as_rival(column: _Unread) -> Suspicion | None:
     """A column under its own name has no rival, but one under a synonym may."""
     table, schema = column.table, COLUMNS[column.table.kind]
     if table.kind == "nodes" and not demand_keys(column.tables) and column.is_called(f"{BALANCE}|{AMOUNT}"):
         return Suspicion("a supply or demand", "supply" if column.is_called(BALANCE) else "demand")
     role = schema.ranks.get(column.heading.word, ("",))[0]
-    if table.kind == "demands" and not role and (column.is_called(f"{AMOUNT}|{CAPACITY}") or column.is_in("flow")):
+    if table.kind == "demands" and not role and (column.is_called(AMOUNTS) or column.is_in("flow")):
         role = "amount"
     read = table.columns.get(role)
     is_rival = read is not None and is_numeric(table.kind, role) and read.word != plain(role)
@@ -268,7 +303,7 @@ def _as_capacity(column: _Unread) -> Suspicion | None:
     table = column.table
     if table.kind not in ("links", "sites", "nodes", "modules"):
         return None
-    if column.is_called(CAPACITY) and not column.is_called(LABEL):
+    if column.is_called(CAPACITY) and not column.is_label:
         role = "existing_capacity" if column.is_called("exist|install|current|spare") else "capacity"
         return Suspicion("a capacity", role, "Only links, modules and sites have a capacity")
     can_be_built = "modules" not in column.tables and not table.columns.keys().isdisjoint(
@@ -284,7 +319,7 @@ def _as_capacity(column: _Unread) -> Suspicion | None:
 def _as_weight(column: _Unread) -> Suspicion | None:
     table = column.table
     is_probability = table.kind == "demands" and "scenario" in table and column.is_called("weight|probab|likel")
-    is_only_number = table.kind == "scenarios" and "weight" not in table and not column.is_called(LABEL)
+    is_only_number = table.kind == "scenarios" and "weight" not in table and not column.is_label
     if is_only_number or (is_probability and "scenarios" not in column.tables):
         return Suspicion("the scenarios' weight", "weight", "Give the weights in a table called scenarios")
     return None
@@ -326,6 +361,23 @@ def _as_direction(column: _Unread) -> Suspicion | None:
     return Suspicion("a direction", "directed") if has_own_way and kind == "links" else None
 
 
+def _as_level(column: _Unread) -> Suspicion | None:
+    level = next(filter(column.is_called, ("bridge", "tunnel")), None)
+    is_marked = column.has_answers and not column.entries.isdisjoint(YES)
+    if level and is_marked and column.table.grid.layer == "streets":
+        return Suspicion(f"a mark for a {level}", "", f"If so, add {column.table.flag(level, column.heading)}")
+    return None
+
+
+def _as_existing(column: _Unread) -> Suspicion | None:
+    """A link that is called existing, and has a price. On a map, it is the street that exists."""
+    table = column.table
+    if table.kind != "links" or column.is_attribute or "existing_capacity" in table or len(column.entries) < 2:
+        return None
+    prices = [price for cell, price in zip(column.cells, table["fixed_cost"], strict=True) if plain(cell) == "existing"]
+    return EXISTS if has_quantities(prices) else None
+
+
 def _as_switch(column: _Unread) -> Suspicion | None:
     roles = [role for role in SWITCHES if role in roles_of(column.table.kind, bool(column.table.grid.layer))]
     misspelt = next((role for role in roles if is_misspelt(column.heading, role)), "")
@@ -335,8 +387,7 @@ def _as_switch(column: _Unread) -> Suspicion | None:
     if not roles or not ((is_named and divides) or (is_off and (is_named or not column.is_attribute))):
         return None
     if column.is_called("exist|built"):
-        remedy = "Give what exists as the links' existing_capacity, or with a fixed_cost of 0"
-        return Suspicion("a mark for what exists", "", remedy) if column.table.kind != "demands" else None
+        return EXISTS if column.table.kind != "demands" else None
     role = "required" if column.is_called("mandatory|must|required") else "protected" * column.is_called("protect")
     if role == "protected" and not column.protects:
         return None

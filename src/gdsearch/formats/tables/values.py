@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gdsearch.arrays import Floats
 from gdsearch.errors import notify, shown
 from gdsearch.formats.fields import clean_name
-from gdsearch.formats.tables.columns import PRICES, SWITCHES, Heading, is_numeric
+from gdsearch.formats.tables.columns import FLOWS, PRICES, SWITCHES, Heading, is_numeric
 from gdsearch.formats.tables.grid import Cell, Faulty, as_text
 from gdsearch.formats.tables.numbers import (
     ambiguity,
@@ -68,7 +68,7 @@ def decimal_marks(tables: Mapping[str, Table], decimal: str | None) -> dict[str,
         mark = evident[kind] or (alike.pop() if len(alike) == 1 else None)
         marks[kind] = mark or "."
         for role in _numeric_headings(table) if mark != "," else ():
-            if cell := _unclear_number(table, role, is_evident=mark is not None):
+            if cell := unclear_number(tables, kind, role, is_evident=mark is not None):
                 raise ambiguity(table.place_of(table[role].index(cell)), cell)
     return marks
 
@@ -137,8 +137,9 @@ def _written_numbers(table: Table) -> Iterator[Cell]:
     return (cell for row in zip(*columns, strict=True) for cell in row)
 
 
-def _unclear_number(table: Table, role: str, is_evident: bool) -> str | None:
+def unclear_number(tables: Mapping[str, Table], key: str, role: str, is_evident: bool) -> str | None:
     """A cell such as 1.200, if the decimal point is only a guess, or if the cell's neighbours speak against it."""
+    table = tables[key]
     written = [cell for cell in dict.fromkeys(table[role]) if isinstance(cell, str) and cell[-1:].isdigit()]
     marked = [cell for cell in written if not cell.isdigit()]
     unclear = list(filter(is_ambiguous, marked))
@@ -156,6 +157,29 @@ def _unclear_number(table: Table, role: str, is_evident: bool) -> str | None:
         is_odd = not is_evident and not is_padded and times_smaller < 1 / FAR_APART
     elif whole:
         is_odd = (all if is_evident else any)((is_padded, times_smaller > FAR_APART))
+    elif is_evident or not all(cell.endswith("0") for cell in unclear):
+        is_odd = False
+    elif role in FLOWS:
+        largest = max(parse(cell, ".") or 0.0 for cell in unclear)
+        is_odd = _usual_flow(tables, table.columns[role].unit) > FAR_APART * largest
     else:
-        is_odd = not is_evident and role in PRICES and all(cell.endswith("0") for cell in unclear)
+        is_odd = role in PRICES and not _has_three_decimals_throughout(table)
     return unclear[0] if is_odd else None
+
+
+def _usual_flow(tables: Mapping[str, Table], unit: str) -> float:
+    """Of the amounts and capacities in this unit that are written as whole numbers."""
+    columns = (
+        table.texts(role)
+        for table in tables.values()
+        for role, heading in _numeric_headings(table).items()
+        if role in FLOWS and heading.unit == unit
+    )
+    whole = [number for texts in columns for text in texts if text.isdigit() and (number := parse(text, "."))]
+    return median(whole) if whole else 0.0
+
+
+def _has_three_decimals_throughout(table: Table) -> bool:
+    """As a program writes them. A person's capacities and prices are hardly all in the thousands."""
+    has_flows = any(role in table for role in FLOWS)
+    return has_flows and all(is_ambiguous(cell) for cell in _written_numbers(table) if cell != "")

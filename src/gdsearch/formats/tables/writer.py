@@ -15,11 +15,13 @@ from gdsearch.formats.options import options_of
 from gdsearch.formats.spreadsheet import csv_text
 from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.formats.tables.cell_units import is_unit_of
+from gdsearch.formats.tables.columns import PRICES
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
 from gdsearch.formats.tables.media.writing import in_trade_columns
 from gdsearch.formats.tables.numbers import is_ambiguous
 from gdsearch.formats.tables.rows import rounded
 from gdsearch.formats.tables.sheets import NAMES
+from gdsearch.formats.tables.units import parse_price
 from gdsearch.formats.wkt import shape_columns
 from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.network import Network
@@ -75,8 +77,10 @@ def write_tables(network: Network, folder: Path, verify: bool = False) -> list[P
 
 def _with_units(columns: Columns, units: Units) -> Columns:
     """In columns of their own, so that the headings stay plain. Such a column can hold only a unit that we know."""
-    # Money for each year must say so in every table. Other money may leave that to the links.
-    has_prices = "fixed_cost" in columns or ("/" in units.money and not columns.keys().isdisjoint(("name", "amount")))
+    # Money in thousands, or for each year, must say so wherever it stands. Other money may leave that to the links.
+    money = parse_price(units.money)[0]
+    is_plain = not money or (money.scale == 1 and not money.period)
+    has_prices = "fixed_cost" in columns or not (is_plain or columns.keys().isdisjoint(PRICES))
     stated = {
         "unit": units.amount if "amount" in columns and is_unit_of("flow", units.amount) else "",
         "currency": units.money if has_prices and is_unit_of("money", units.money) else "",

@@ -57,3 +57,11 @@ def test_sales_below_the_interest_never_pay_back(tmp_path):
     gdsearch.write(result := heat_main(2500), tmp_path)
     assert dict(summary(result))["Pays back"] == "never" and "is never paid back" in text_of(tmp_path)
     assert rows(tmp_path / "design_money.csv", "item", "years")[-1] == ("never pays back", "")
+
+
+def test_a_design_that_serves_nobody_has_no_profit_and_no_payback(tmp_path):
+    result = gdsearch.solve(heat_main(1234.567).problem, method="mip")
+    gdsearch.write(result, tmp_path)
+    assert (result.unserved, result.profit, result.profit_bound, result.profit_gap) == (["house"], 0, 0, None)
+    assert rows(tmp_path / "design_money.csv", "item", "present_value")[-1] == ("net present value", "0")
+    assert "net present value 0" in text_of(tmp_path) and "paid back" not in text_of(tmp_path)

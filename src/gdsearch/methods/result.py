@@ -18,6 +18,7 @@ from gdsearch.network.problem.sites import NO_SITE
 
 OPTIMALITY_GAP = 1e-6
 BOUND_OVERSHOOT = 1e-5
+ROUNDING = 1e-11  # An objective is kept to 12 digits.
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
 
@@ -144,16 +145,18 @@ class Result:
     @property
     def profit(self) -> float | None:
         """The revenue of the demands that are served, less all costs; None if no demand has a revenue."""
-        if not isinstance(self.problem, Network) or self.objective is None or not self.problem.optional.any():
-            return None
-        return self.problem.revenue(self.problem.optional) - self.objective
+        return self._all_revenue_less(self.objective)
 
     @property
     def profit_bound(self) -> float | None:
         """No design makes more profit than this; None if no demand has a revenue, or there is no bound."""
-        if not isinstance(self.problem, Network) or self.bound is None or not self.problem.optional.any():
+        return self._all_revenue_less(self.bound)
+
+    def _all_revenue_less(self, cost: float | None) -> float | None:
+        if not isinstance(self.problem, Network) or cost is None or not self.problem.optional.any():
             return None
-        return self.problem.revenue(self.problem.optional) - self.bound
+        left = self.problem.revenue(self.problem.optional) - cost
+        return left if abs(left) > ROUNDING * abs(cost) else 0.0
 
     @property
     def profit_gap(self) -> float | None:

@@ -71,11 +71,11 @@ def money_table(flow: CashFlow, years: float) -> Columns:
         "sales": flow.present["sales"],
         "net present value": flow.net_present_value,
     }
-    values = np.array([*present.values(), math.nan])
-    pays_back = math.isfinite(flow.payback_years)
-    return {
-        "item": [*present, "years to pay back" if pays_back else "never pays back"],
-        "a_year": values / flow.factor,
-        "present_value": values,
-        "years": np.array([*[years] * len(present), flow.payback_years if pays_back else math.nan]),
-    }
+    lines = [(item, value, years) for item, value in present.items()]
+    if present["sales"] and math.isfinite(flow.payback_years):
+        lines.append(("years to pay back", math.nan, flow.payback_years))
+    elif present["sales"]:
+        lines.append(("never pays back", math.nan, math.nan))
+    items, values, spans = zip(*lines, strict=True)
+    a_year = np.array(values) / flow.factor
+    return {"item": list(items), "a_year": a_year, "present_value": np.array(values), "years": np.array(spans)}

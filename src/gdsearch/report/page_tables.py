@@ -103,7 +103,8 @@ def bill(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
 
 def money_over_time(network: Network, money: Even, table: Columns) -> Table:
     rows, horizon = Rows(network, money, "money", table), network.horizon
-    rows.chosen = rows.chosen[:-1]  # The last row has the years to pay back.
+    has_payback = np.isnan(table["present_value"][-1])  # Where something is sold, it is the last row.
+    rows.chosen = rows.chosen[:-1] if has_payback else rows.chosen
     columns = [
         Column("Item", rows["item"]),
         rows.money("A year", "a_year"),
@@ -113,11 +114,10 @@ def money_over_time(network: Network, money: Even, table: Columns) -> Table:
         f"Over {number(horizon.years)} years at {number(horizon.interest)}% interest, 1 paid each year is worth "
         f"{horizon.factor:.2f} today. What is paid once is spread over the years in the same way."
     ]
-    payback = float(table["years"][-1])
-    if payback >= 0:
-        hints.append(f"With that interest, the investment is paid back after {payback:.1f} years.")
-    elif network.optional.any():
-        hints.append("With that interest, the investment is never paid back.")
+    if has_payback:
+        years = float(table["years"][-1])
+        outcome = f"paid back after {years:.1f} years" if years >= 0 else "never paid back"
+        hints.append(f"With that interest, the investment is {outcome}.")
     return Table("money", "Money over time", hints, columns)
 
 

@@ -57,7 +57,7 @@ def _costs(result: Result, network: Network, design: Design, trade: Trade, money
     lost = design.lost_revenue(network)
     parts = {purpose: value for purpose, value in (spent | {"of revenue lost": lost}).items() if value}
     terms = " + ".join(f"{money.number(value)} {purpose}" for purpose, value in parts.items())
-    split = f" = {terms}" if len(parts) > 1 else "".join(f", all {purpose}" for purpose in parts)
+    split = f" = {terms}" if len(parts) > 1 else "".join(f", all {part.removeprefix('of ')}" for part in parts)
     yield "Cost", money(result.objective) + split
     if network.existing_cost and result.objective is not None:
         total, existing = money(result.objective + network.existing_cost), money.number(network.existing_cost)

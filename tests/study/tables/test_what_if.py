@@ -39,6 +39,16 @@ def shares(kind):
     return {row["id"]: float(row["share"]) for row in table_rows(FOLDER / f"{kind}_shares.csv")}
 
 
+def test_losses_are_no_part_of_the_cost_to_build():
+    Path("hamlet/links.csv").write_text("id,source,target,length\nPA,P,A,1\nAB,A,B,1\nBC,B,C,1\n")
+    Path("hamlet/modules.csv").write_text("capacity,cost,loss_per_length\n9,1,1\n")
+    finish(study_of("years: [1, 2], interest: 0, loss_price: 1"))
+    cases = table_rows(FOLDER / "cases.csv")
+    assert [float(case["fixed_cost"]) for case in cases] == pytest.approx([50 + 3 * 101] * 2)
+    assert [float(case["cost_of_losses"]) for case in cases] == pytest.approx([3 * 8.76, 6 * 8.76])
+    assert float(cases[0]["profit"]) == pytest.approx(450 - 353 - 3 * 8.76)
+
+
 def test_budgets_with_profit_who_is_served_and_the_one_that_is_too_small():
     finish(study_of("budget: [100, 150, 250, unlimited]"))
     cases = table_rows(FOLDER / "cases.csv")

@@ -15,6 +15,7 @@ from gdsearch.methods.result import Point, Result
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.report.infeasibility import reasons_within
+from gdsearch.report.money import cost_of_losses
 
 EXPLAINING_S = 5.0  # For each infeasible case.
 
@@ -121,19 +122,24 @@ def _figures(result: Result, network: Network, design: Design) -> dict[str, Any]
         "objective": result.objective,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
-        "fixed_cost": design.fixed_cost(network),
+        "fixed_cost": design.spending(network),
         "routing_cost": design.routing_cost(network),
         "links_built": int(design.built.sum()),
     }
+    if network.horizon.years is not None:
+        figures["cost_of_losses"] = cost_of_losses(network, design)
     if len(network.sites):
         figures["sites_open"] = len(result.open_sites)
     served = np.ones(len(network.demands), dtype=bool)
     served[design.unserved] = False
+    # From its parts, since the objective is rounded and holds all the revenue that is lost.
+    profit = network.revenue(served) - design.fixed_cost(network) - design.routing_cost(network)
+    room = None if result.lower_bound is None else result.incumbents[-1].value - result.lower_bound
     return figures | {
         "revenue": network.revenue(served),
-        "profit": network.revenue(network.optional) - result.incumbents[-1].value,
-        "profit_bound": result.profit_bound,
-        "profit_gap": result.profit_gap,
+        "profit": profit,
+        "profit_bound": None if room is None else profit + room,
+        "profit_gap": None if room is None or profit <= 0 else room / profit,
         "demands_served": len(set(network.demands.ids)) - len(result.unserved),
         "demands_unserved": len(result.unserved),
         "amount_served": float(network.weight @ (network.demands.amount * served)),

@@ -16,7 +16,7 @@ from gdsearch.formats.stored.artifacts import write_json
 from gdsearch.network.problem.account import Units
 from gdsearch.report.geojson import Features, feature_collection
 from gdsearch.report.plots import rendered
-from gdsearch.report.words import number
+from gdsearch.report.words import Even, number
 from gdsearch.study.tables.typeset import Table, markdown_text
 from gdsearch.study.tables.what_if.curves import Measure, curves
 from gdsearch.study.tables.what_if.outcomes import Case, Outcome, as_number, outcomes_of
@@ -90,6 +90,7 @@ def _gathered(cases: Sequence[Case]) -> tuple[list[Outcome], Shares, Units]:
 
 def _write_cases(path: Path, outcomes: Sequence[Outcome], shares: Shares) -> None:
     headings = [heading for heading in FIGURES if heading != "sites_open" or len(shares.sites)]
+    headings += ["cost_of_losses"] * _over_years(outcomes)
     headings += [*(WITH_REVENUES if shares.has_revenues else ()), "method", "solution"]
     rows = [
         [
@@ -103,29 +104,38 @@ def _write_cases(path: Path, outcomes: Sequence[Outcome], shares: Shares) -> Non
     write_csv(path, [[*outcomes[0].case.values, "status", *headings, "notes"], *rows])
 
 
+def _over_years(outcomes: Sequence[Outcome]) -> bool:
+    return any("cost_of_losses" in outcome.figures for outcome in outcomes)
+
+
 def _overview(outcomes: Sequence[Outcome], shares: Shares, units: Units) -> Table:
+    money, columns = {"objective": "Total cost"}, {"links_built": "Links"}
     if shares.has_revenues:
-        columns = {"profit": "Profit", "profit_bound": "At most", "revenue": "Revenue", "fixed_cost": "Cost to build"}
-        columns |= {"routing_cost": "Cost to route", "demands_served": "Served", "demands_unserved": "Left out"}
-    else:
-        columns = {"objective": "Total cost", "fixed_cost": "Cost to build", "routing_cost": "Cost to route"}
-    columns["links_built"] = "Links"
+        money = {"profit": "Profit", "profit_bound": "At most", "revenue": "Revenue"}
+        columns = {"demands_served": "Served", "demands_unserved": "Left out"} | columns
+    money |= {"fixed_cost": "Cost to build", "routing_cost": "Running cost"}
+    if _over_years(outcomes):
+        money["cost_of_losses"] = "Losses"
+    amounts = np.array([[outcome.figures.get(heading) for heading in money] for outcome in outcomes], dtype=float)
+    even = Even.of(amounts)
     if len(shares.sites):
         columns["sites_open"] = "Sites"
     rows = []
-    for outcome in outcomes:
+    for outcome, own in zip(outcomes, amounts, strict=True):
         figures, gap = outcome.figures, outcome.figures.get("profit_gap" if shares.has_revenues else "gap")
         rows.append(
             [
                 *outcome.case.values.values(),
                 STATUS_WORDS.get(outcome.status, outcome.status),
+                *("" if np.isnan(amount) else even.number(amount) for amount in own),
                 *("" if figures.get(heading) is None else number(figures[heading]) for heading in columns),
                 "" if gap is None else f"{gap:.2%}",
             ]
         )
-    frame = pd.DataFrame(rows, columns=[*outcomes[0].case.values, "Status", *columns.values(), "Gap"])
+    frame = pd.DataFrame(rows, columns=[*outcomes[0].case.values, "Status", *money.values(), *columns.values(), "Gap"])
     gain = "raise the profit, where there is one" if shares.has_revenues else "lower the total cost"
     note = f"Money is in {markdown_text(units.money)}. " if units.money else ""
+    note += "Money is at present value, so a profit is a net present value. " * _over_years(outcomes)
     return Table("cases", "", frame, f"{note}The gap is the most by which another design could {gain}.")
 
 

@@ -19,7 +19,6 @@ from gdsearch.methods.hybrid.local_search.annealing import (
     unfinished,
 )
 from gdsearch.methods.hybrid.local_search.pieces import place_pieces, read_pieces, unrouted
-from gdsearch.network.bounds.master import steady_amounts
 from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.graphs.enumeration import enumerate_paths
 from gdsearch.network.problem.check import check_design
@@ -81,7 +80,7 @@ def rebuilt(network, flows):
 
 def cost_of_every_design(network):
     prices = network.prices
-    return prices.setup_cost @ prices.required + (network.weight * network.demands.unit_cost) @ steady_amounts(network)
+    return prices.setup_cost @ prices.required + network.cost_of_demands
 
 
 @protections

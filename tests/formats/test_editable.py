@@ -8,13 +8,14 @@ import networkx as nx
 import pandas as pd
 import pytest
 import typer
-from helpers import IRELAND, VALLEY, contents
+from helpers import IRELAND, ROOT, VALLEY, contents
 from samples import DOW, NATIVE
 from tables import LINKS, noted, optimum_of, saved
 from typer.testing import CliRunner
 
 import gdsearch
 from gdsearch.cli.converting import convert
+from gdsearch.formats.tables.writer import write_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::gdsearch.Notice")
 RICH = {
@@ -168,3 +169,12 @@ def test_convert_mixes_its_tables_with_no_others(tmp_path):
     with pytest.raises(gdsearch.InputError, match=r"modules\.csv: it exists already"):
         converted(VALLEY, tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["modules.csv"]
+
+
+def test_a_plan_keeps_the_unit_of_its_coordinates(tmp_path):
+    plan = gdsearch.read(ROOT / "tests/data/map-cases/plan-in-feet")
+    write_tables(plan, tmp_path, verify=True)
+    assert plan.units.coordinates == "ft" and gdsearch.read(tmp_path).units == plan.units
+    nodes = [{"id": "A", "x (m)": 0, "y (m)": 0}, {"id": "B", "x (m)": 3, "y (m)": 4}]
+    tables = gdsearch.read([{"from": "A", "to": "B", "fixed_cost": 1}], {("A", "B"): 1}, nodes=nodes)
+    assert tables.units.coordinates == "m"

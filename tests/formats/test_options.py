@@ -73,10 +73,10 @@ def test_check_follows_its_own_flags_and_says_if_solve_had_others(tmp_path):
     assert "made with --bidirected" in command("check", tmp_path, solution, code=1)
 
 
-def test_an_unknown_element_of_sndlib_xml_gets_a_note(tmp_path):
-    text = XML.replace("routingCost", "routingcost").replace(
-        "<networkStructure>", "<meta><a/></meta><networkStructure>"
-    )
-    (tmp_path / "network").write_text(text)
+def test_an_unknown_element_of_sndlib_xml_gets_a_note_unless_it_is_a_slip(tmp_path):
+    (tmp_path / "network").write_text(XML.replace("<networkStructure>", "<meta><a/></meta><owner/><networkStructure>"))
     _, (note,) = noted(tmp_path / "network", model="U-U-M-N-C-A-N-N")
-    assert "line 4: the element <routingcost>" in note and "Did you mean 'routingCost'" in note
+    assert "ignoring the unknown element <owner>" in note
+    (tmp_path / "network").write_text(XML.replace("routingCost", "routingcost"))
+    with pytest.raises(gdsearch.InputError, match=r"line 4: the element <routingcost>.*Did you mean 'routingCost'"):
+        noted(tmp_path / "network")

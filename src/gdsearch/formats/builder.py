@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
 from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.sites import ANY_SITE, Sites, group_end
 from gdsearch.network.problem.variant import Variant
+
+ARRAY_TYPES = {int: np.int64, bool: np.bool_}
 
 
 class _Link(NamedTuple):
@@ -272,28 +274,12 @@ class NetworkBuilder:
             tuple(self._positions["node"]),
             Links(
                 tuple(self._positions["link"]),
-                _column(links, "source", np.int64),
-                _column(links, "target", np.int64),
-                _column(links, "unit_cost"),
-                _column(links, "existing_capacity"),
-                _column(links, "one_way", np.bool_),
-                length=_column(links, "length"),
-                drop_per_length=_column(links, "drop_per_length"),
+                **_columns(links, _Link, "source target unit_cost existing_capacity one_way length drop_per_length"),
             ),
             PriceList(
-                _column(links, "setup_cost"),
-                _column(links, "setup_capacity"),
-                _column(links, "required", np.bool_),
-                _column(links, "max_modules", np.int64),
-                _column(links, "load_cost"),
-                Modules(
-                    _column(modules, "link", np.int64),
-                    _column(modules, "capacity"),
-                    _column(modules, "cost"),
-                    tuple(module.name for module in modules),
-                    _column(modules, "drop_per_length"),
-                ),
-                self._fractional,
+                **_columns(links, _Link, "setup_cost setup_capacity required max_modules load_cost"),
+                modules=Modules(**_columns(modules, _Module)),
+                fractional=self._fractional,
             ),
             demand_rows,
             self._variant,
@@ -302,14 +288,7 @@ class NetworkBuilder:
             self._name,
             tuple(Risk(name, tuple(members)) for name, members in self._risks.items()),
             scenarios=self._scenarios(),
-            sites=Sites(
-                tuple(self._positions["site"]),
-                _column(self._sites, "node", np.int64),
-                tuple(site.group for site in self._sites),
-                _column(self._sites, "capacity"),
-                _column(self._sites, "fixed_cost"),
-                _column(self._sites, "unit_cost"),
-            ),
+            sites=Sites(tuple(self._positions["site"]), **_columns(self._sites, _Site)),
         )
 
     def _require_revenue(self, place: Place, revenue: float) -> None:
@@ -334,19 +313,7 @@ class NetworkBuilder:
         """A demand has a row in each of its scenarios, and each row has all of its listed paths."""
         stated, ids = self._demands, list(self._positions["demand"])
         demand, scenario = np.array(list(self._amounts), dtype=np.int64).T
-        once = Demands(
-            tuple(ids),
-            _column(stated, "source", np.int64),
-            _column(stated, "target", np.int64),
-            np.zeros(len(stated)),
-            _column(stated, "max_hops", np.int64),
-            _column(stated, "unit_cost"),
-            _column(stated, "routing_unit"),
-            _column(stated, "protected", np.bool_),
-            np.array([row.revenue for row in stated], dtype=np.float64),
-            max_length=_column(stated, "max_length"),
-            max_drop=_column(stated, "max_drop"),
-        )
+        once = Demands(tuple(ids), amount=np.zeros(len(stated)), **_columns(stated, _Demand))
         rows_of: dict[int, list[int]] = defaultdict(list)
         for row, own in enumerate(demand.tolist() if self._paths else ()):
             rows_of[own].append(row)
@@ -405,5 +372,10 @@ class NetworkBuilder:
         return positions[name]
 
 
-def _column(rows: Sequence[object], field: str, kind: type = np.float64) -> np.ndarray:
-    return np.fromiter(map(attrgetter(field), rows), kind, len(rows))
+def _columns(rows: Sequence[object], row_type: type, fields: str = "") -> dict[str, Any]:
+    """These fields, or all: names as tuples, and numbers as arrays in which None is NaN."""
+    columns: dict[str, Any] = {}
+    for field in fields.split() or row_type.__annotations__:
+        cells, kind = list(map(attrgetter(field), rows)), row_type.__annotations__[field]
+        columns[field] = tuple(cells) if kind is str else np.array(cells, ARRAY_TYPES.get(kind, np.float64))
+    return columns

@@ -13,6 +13,7 @@ from gdsearch.errors import InputError, bad_input, notify
 
 MAX_BYTES = 256 * 2**20
 UTF_16 = ["utf_16", "utf_16_le", "utf_16_be"]
+STRAY_ZEROS = 3
 
 
 def read_bytes(path: Path) -> bytes:
@@ -48,8 +49,8 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
         code_page = codecs.lookup(encoding or "cp1252").name
     except LookupError:
         raise bad_input(path, f"there is no encoding '{encoding}'", "Give one such as cp1250 or latin-1") from None
-    # Any bytes pass for UTF-16, but of these only it has zeros. Names are no prose, so their oddness must not count.
-    allowed = UTF_16 if b"\0" in content[:1000] else ["utf_8", code_page]
+    # Any bytes pass for UTF-16, but of these only it has many zeros. Names are no prose, so oddness must not count.
+    allowed = UTF_16 if content[:1000].count(0) > STRAY_ZEROS else ["utf_8", code_page]
     readings = from_bytes(content, cp_isolation=allowed, threshold=math.inf, preemptive_behaviour=False)
     reading = next((own for own in readings if own.bom or own.encoding == "utf_8"), readings.best())
     remedy = "Name its encoding, such as --encoding cp1250 or cp932, or save it as UTF-8"

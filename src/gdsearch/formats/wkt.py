@@ -28,9 +28,7 @@ def shape_columns(network: Network) -> dict[str, list[object]]:
         return {}
     points = [f"{x:.12g} {y:.12g}" for x, y in shapes.points.tolist()]
     courses = [", ".join(points[first:last]) for first, last in zip(shapes.start[:-1], shapes.start[1:], strict=True)]
-    unit = network.units.length
     return {
-        f"length ({unit})" if unit else "length": ["" if math.isnan(x) else x for x in shapes.length.tolist()],
         "feature": list(shapes.feature),
         "service_line": ["yes" if is_service else "no" for is_service in shapes.is_service.tolist()],
         "geometry": [f"LINESTRING ({course})" if course else "" for course in courses],

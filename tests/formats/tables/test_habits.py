@@ -208,7 +208,7 @@ def test_the_example_and_arcs_that_are_called_so_get_no_note(tmp_path):
         ({"links": LINKS.replace("capacity", "Kapazität")}, "'Kapazität' would be left out"),
         ({"links": LINKS.replace("fixed_cost", "cost per km")}, "line 2: the link has no length"),
         ({"links": LINKS.replace("fixed_cost", "Baukosten")}, "fixed_cost is missing.*--column links.fixed_cost="),
-        ({"links": LINKS.replace("10,4", "-,4")}, "line 3: capacity is '-'"),
+        ({"links": LINKS.replace("10,4", "-,4")}, "line 3: capacity is empty or a dash"),
         ({"links": LINKS.replace("10,4", "10,")}, "line 3: fixed_cost is empty. Write 0"),
         ({"links": LINKS + ",,30,17"}, "line 5: source is empty"),
         ({"links": f"{HEADER},existing\nA,C,10,3,yes"}, "line 1: the column 'existing' holds yes or no"),

@@ -1,6 +1,8 @@
 """Tables that could mean two networks are refused. Those that are like them, but have one meaning, are read."""
 
+import openpyxl
 import pytest
+import towns
 from helpers import contents
 from tables import DEMANDS, LINKS, beside, noted, optimum_of, saved
 
@@ -52,6 +54,9 @@ def renamed(first, second):
         ({"links": beside(prices("1.200", "950")["links"], "unit_cost", "0.5|1")}, "'1.200' could be"),
         ({"links": f"{HEADER}\nA,C,2000,5", "demands": "from,to,amount\nA,C,1.200"}, "'1.200' could be"),
         ({"demands": f"{SEASONS}\nA,C,6,wet\nA,B,1,\nA,C,2,dry\nA,B,1,"}, "line 3: .* only in 'wet' above"),
+        ({"demands": "from,to,amount\nA,C\0,6\n\n"}, "it is not text"),
+        ({"junctions": "id,max_links\nB,1"}, "'junctions.csv' would be left out"),
+        ({"demands": f"{SEASONS}\nA,C,6,a\nA,C,2,b", "odds": "scenario,weight\na,9\nb,1"}, "'odds.csv' would be left"),
         ({"demands new": "from,to,amount\nA,B,9"}, "may be more of the demands"),
         (
             {"links": beside(ROUTES, "cost_per_length", "1|1"), "nodes": "id,lon,lat\nA,9.1,50\nB,9.2,50\nC,0,0"},
@@ -93,6 +98,39 @@ def test_a_heading_that_is_named_keeps_its_amperes(tmp_path):
         noted(tmp_path, column="modules.capacity=rating_A")
 
 
+def test_a_workbook_is_read_as_it_is_shown(tmp_path):
+    book = openpyxl.Workbook()
+    for name, rows in {
+        "links": [["from", "to", "length (km)"], ["A", "C", 1], ["A", "C", 2]],
+        "modules": [["capacity", "cost", "drop_per_length (%/km)"], [6, 1, 4], [12, 5, 4]],
+        "demands": [["from", "to", "amount", "max_drop"], ["A", "C", 6, 0.02]],
+    }.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book["demands"]["D2"].number_format = "0%"
+    book.save(tmp_path / "plan.xlsx")
+    assert optimum_of(noted(tmp_path / "plan.xlsx", topology="radial")[0]) == 5
+    book["links"]["A2"].font = openpyxl.styles.Font(strike=True)
+    book.save(tmp_path / "plan.xlsx")
+    with pytest.raises(gdsearch.InputError, match=r"line 2 .* struck through"):
+        noted(tmp_path / "plan.xlsx", topology="radial")
+
+
+@pytest.mark.parametrize(
+    ("shape", "terms", "role"),
+    [
+        ((9, 9), {"amount_kw": [5]}, "buildings"),
+        ((9, 9), {"unit_cost": [5]}, "sources"),
+        ([(0, 0), (9, 9)], {"existing_capacity": [5]}, "streets"),
+    ],
+)
+def test_a_layer_with_a_demand_or_a_price_is_not_left_out(shape, terms, role, tmp_path):
+    towns.saved(towns.hamlet() | {"more": towns.layer([shape], **terms)}, tmp_path, "geojson")
+    with pytest.raises(gdsearch.InputError, match=f"'more.geojson' could be the {role}"):
+        noted(tmp_path)
+
+
 def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
     (saved(tmp_path) / "modules.xlsx").touch()
     with pytest.raises(gdsearch.InputError, match=r"--table modules=modules\.xlsx"):
@@ -105,6 +143,10 @@ def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
         (prices("1.125", "2"), 1.125),
         (prices("1.125", "2.375"), 1.125),
         (prices("1.2", "950"), 1.2),
+        ({"links": f"All costs in kEUR\n{LINKS}", "demands": beside(DEMANDS, "unit_cost (EUR)", "1")}, 7006),
+        ({"links": f"Links (2030)\nFor a plant of 5 MW\n{LINKS}", "demands": "from,to,amount (kW)\nA,C,6"}, 7),
+        (prices("\uff11\uff0e\uff15", "950"), 1.5),
+        ({"links": "from,to,length (m),cost (EUR/km)\n,,m,€\nA,C,500,4"}, 2),
         ({"links": f"{HEADER}\nA,C,10.000,3.500"}, 3.5),
         ({"links": beside(LINKS, "length", "1.200|950|800")}, 7),
         ({"demands 2030": "from,to,amount\nC,A,9\nA,B,1"}, 7),

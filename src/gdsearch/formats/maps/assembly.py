@@ -14,7 +14,7 @@ from gdsearch.formats.fields import Place, require_count
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.maps import doubts
 from gdsearch.formats.maps.attributes import LEVELS, elevated, is_from_openstreetmap, label_of, layer_grid
-from gdsearch.formats.maps.features import features_named, for_role, line_parts, require_shapes
+from gdsearch.formats.maps.features import for_role, line_parts, require_shapes
 from gdsearch.formats.maps.graph import Graph, first_at_each_place, straight_graph, street_graph
 from gdsearch.formats.maps.layer import Layer
 from gdsearch.formats.maps.lines import CrowdedError, Lines
@@ -25,7 +25,7 @@ from gdsearch.formats.maps.town import Town, town_of, with_ids
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.assembly import network_from_tables
 from gdsearch.formats.tables.columns import COLUMNS, is_numeric, unit_in
-from gdsearch.formats.tables.grid import Grid
+from gdsearch.formats.tables.grid import Grid, numbered
 from gdsearch.formats.tables.parsing import parse_tables
 from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.formats.tables.tidying import said_of
@@ -88,7 +88,7 @@ def network_from_layers(
         tables,
         rows={**tables.rows, **built},
         read_as=_by_table([*tables.read_as, *account]),
-        units=replace(tables.units, length="m"),
+        units=replace(tables.units, length="m", coordinates=plane.unit),
         degrees=plane.geographic,
     )
     return replace(network_from_tables(tables, name, where, options), shapes=_shapes(town, layout))
@@ -145,7 +145,7 @@ def _without_repeats(lines: Lines, streets: Rows, all_directed: bool) -> Lines:
             "Remove it, and if it is a second line, add its existing_capacity to the first",
         )
     if again.any():
-        named = features_named(streets.lines[again].tolist())
+        named = numbered("feature", streets.lines[again].tolist())
         notify(f"{streets.where}: leaving out what repeats an earlier street, on the same terms: {named}.")
     return lines.where(~is_repeat)
 

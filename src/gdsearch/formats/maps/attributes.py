@@ -17,7 +17,7 @@ from gdsearch.formats.instructions import Said
 from gdsearch.formats.maps.layer import Layer
 from gdsearch.formats.tables.columns import plain, roles_of
 from gdsearch.formats.tables.grid import Cell, Grid, as_text, make_grid
-from gdsearch.formats.tables.objects import cell_of
+from gdsearch.formats.tables.objects import cell_of, word_of
 from gdsearch.formats.tables.units import is_unit
 from gdsearch.formats.tables.words import NO, NOT_GIVEN, YES
 from gdsearch.network.problem.account import ReadAs
@@ -71,7 +71,7 @@ def label_of(layer: Layer) -> str:
 
 def says_something(values: Sequence[Any]) -> Bools:
     """Neither empty, nor no, nor 0."""
-    return np.array([value is not None and _word(value) not in SAYS_NOTHING for value in values], dtype=bool)
+    return np.array([value is not None and word_of(value) not in SAYS_NOTHING for value in values], dtype=bool)
 
 
 def is_from_openstreetmap(layer: Layer) -> bool:
@@ -92,9 +92,9 @@ def elevated(layer: Layer, said: Said) -> tuple[Bools, list[ReadAs]]:
         values = layer.tag(key)
         own = says_something(values)
         for at in () if is_from_openstreetmap(layer) else np.flatnonzero(own).tolist():
-            if _word(values[at]) not in (*YES, "-1", *OFF_THE_GROUND):
+            if word_of(values[at]) not in (*YES, "-1", *OFF_THE_GROUND):
                 raise layer.first(np.arange(len(own)) == at).error(
-                    f"{key} is {shown(as_text(_cell(values[at])))}, which may or may not mark a {level}",
+                    f"{key} is {shown(as_text(cell_of(values[at])))}, which may or may not mark a {level}",
                     f"Write yes or no; if it does not say where streets join, add --ignore streets.{key}",
                 )
         marked |= own
@@ -123,19 +123,8 @@ def _uncut(heading: str, layer: Layer, role: str, kind: str, need_units: Set[str
     raise bad_input(layer.where, f"the heading {shown(heading)} is cut short, and {cause}", remedy)
 
 
-def _word(value: object) -> str:
-    return as_text(_cell(value)).casefold()
-
-
 def _rows(layer: Layer, headings: dict[str, str]) -> list[tuple[int, list[Cell]]]:
     """The header and a row for each feature. `headings` gives the name for each attribute that is wanted."""
-    columns = [map(_cell, layer.columns[heading]) for heading in headings]
+    columns = [map(cell_of, layer.columns[heading]) for heading in headings]
     rows = [(number, cells) for number, *cells in zip(layer.numbers, *columns, strict=True)]
     return [(0, list(headings.values())), *rows]
-
-
-def _cell(value: object) -> Cell:
-    """The same as cell_of, but quick for what nearly all attributes are."""
-    if value is None:
-        return ""
-    return value.strip() if type(value) is str else cell_of(value)

@@ -1,7 +1,7 @@
 """What each role needs of a layer's shapes: lines of the streets, and one point of each building or source."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +14,8 @@ from gdsearch.errors import bad_input, notify
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.maps.attributes import is_from_openstreetmap, says_something
 from gdsearch.formats.maps.layer import Layer
+from gdsearch.formats.tables.grid import numbered
 
-MOST_NAMED = 5
 TERMS = re.compile("cost|price|existing|required|amount|revenue", re.IGNORECASE)
 # Besides highway and building, the keys by which OpenStreetMap says what a thing is. Its exports mix them.
 OTHER_KEYS = ("waterway", "railway", "aerialway", "barrier", "power", "boundary", "landuse", "natural", "leisure")
@@ -58,7 +58,7 @@ def for_role(role: str, layers: Mapping[str, Layer], said: Said) -> Layer:
         remedy = "Give the streets' centre lines" if role == "streets" else "Give them as points or polygons"
         raise bad_input(layer.where, f"the layer is taken as the {role}, but no feature has the shape of one", remedy)
     if is_idle.any():
-        idle = features_named([layer.numbers[at] for at in np.flatnonzero(is_idle).tolist()])
+        idle = numbered("feature", [layer.numbers[at] for at in np.flatnonzero(is_idle).tolist()])
         notify(f"{layer.where}: leaving out what is none of the {role}, by its shape or its tags: {idle}.")
     return layer.take(~is_idle)
 
@@ -106,11 +106,6 @@ def line_parts(geometry: Any) -> tuple[Any, Ints]:
         owner = owner[inner]
     is_line = shapely.length(parts) > 0
     return parts[is_line], owner[is_line]
-
-
-def features_named(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - MOST_NAMED:,} more" if len(numbers) > MOST_NAMED else ""
-    return f"feature{'s' if numbers[1:] else ''} {', '.join(map(str, numbers[:MOST_NAMED]))}{more}"
 
 
 def _holds_terms(layer: Layer, said: Said) -> Bools:

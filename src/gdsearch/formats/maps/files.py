@@ -11,12 +11,12 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from gdsearch.errors import bad_input
-from gdsearch.formats.maps.xml_tree import parse_xml
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.csv_files import SUFFIXES, parse_csv
 from gdsearch.formats.tables.grid import Grid
 from gdsearch.formats.tables.sheets import OWN_OUTPUT
 from gdsearch.formats.text import MAX_BYTES, decode, read_bytes, too_large
+from gdsearch.formats.xml_tree import parse_xml
 
 if TYPE_CHECKING:
     from gdsearch.formats.maps.layer import Layer

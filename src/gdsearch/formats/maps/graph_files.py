@@ -14,13 +14,13 @@ from xml.etree.ElementTree import Element
 
 from gdsearch.errors import bad_input, notify, shown
 from gdsearch.formats.instructions import PLAIN_NUMBER, Instructions
-from gdsearch.formats.maps.xml_tree import DEEPEST, parse_xml, too_deep
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, kind_of, plain
 from gdsearch.formats.tables.graphs import Edge, Graph, Node
 from gdsearch.formats.tables.grid import Grid, as_text, header_of
 from gdsearch.formats.tables.objects import cell_of
 from gdsearch.formats.text import decode
+from gdsearch.formats.xml_tree import DEEPEST, parse_xml, too_deep
 
 GML_TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]\n"]|[^\s\[\]"]+')
 EXPORT_AGAIN = "Check that the file is whole, or export it again"
@@ -170,7 +170,7 @@ def _mentioned(tables: Mapping[str, Grid], said: Instructions) -> set[str]:
     names = set()
     for key, grid in tables.items():
         kind = kind_of(key)
-        at, found = header_of(grid, kind, said.about(kind)) if grid.rows else (0, {})
+        at, found = header_of(grid, kind, said.about(kind))
         roles = ("id",) if kind == "nodes" else (*ENDS, "node")
         columns = [found[role][0].at for role in roles if role in found] or [0] * (kind in ("demands", "sites"))
         names |= {as_text(row[own]) for _, row in grid.rows[at + 1 :] for own in columns if own < len(row)}

@@ -17,6 +17,7 @@ from gdsearch.formats.maps.layer import Layer
 from gdsearch.formats.projection import LON_LAT, parsed_crs, reprojected
 
 PLANS = {"metres": 1.0, "meters": 1.0, "feet": 0.3048}  # The values of --crs for a plan, with the metres to a unit.
+UNIT_NAMES = {1.0: "m", 0.3048: "ft", 1000.0: "km"}
 # Numbers that fit degrees may be a small plan too. They are taken for degrees if they spread less than this.
 WIDEST_TOWN = 1.0
 WIDEST_ROUND_GEOJSON = 10.0  # Whole numbers, in a format that prescribes degrees.
@@ -69,6 +70,11 @@ class Plane:
     def own(self) -> CRS:
         """The system of the first layer, in which places are named and the design is written."""
         return next(iter(self.systems.values()))
+
+    @property
+    def unit(self) -> str:
+        """Of a plan's coordinates; empty if it has no usual name."""
+        return UNIT_NAMES.get(round(next(iter(self.metres_a_unit.values()), 0), 4), "")
 
     def system_name(self, role: str) -> str:
         if self.geographic:

@@ -51,7 +51,7 @@ def read_points(grid: Grid, role: str, options: ReadOptions) -> Layer:
 
 def _with_units_in_header(grid: Grid, said: Said) -> Grid:
     """From a row of their own, under it."""
-    at = header_of(grid, "nodes", said)[0] if grid.rows else 0
+    at = header_of(grid, "nodes", said)[0]
     units = [as_text(cell).strip("()[]-") for _, cells in grid.rows[at + 1 : at + 2] for cell in cells]
     if has_number(units) or not any(is_unit(unit) for unit in units if unit):
         return grid

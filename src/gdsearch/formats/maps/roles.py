@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from shlex import quote
 
@@ -11,14 +12,18 @@ from gdsearch.formats.maps.features import is_of_lines
 from gdsearch.formats.maps.files import NAMES, Entry, file_entries, is_csv, map_files, map_format, shown_files
 from gdsearch.formats.maps.layer import Layer
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.columns import plain
+from gdsearch.formats.tables.columns import matches
 from gdsearch.formats.tables.grid import Grid, columns_of, listed
 from gdsearch.network.problem.account import ReadAs
 
 OTHER_MAP_SUFFIXES = (".vrt", ".fgb", ".gdb", ".tab", ".mif", ".dxf", ".dwg", ".osm", ".pbf", ".gpx", ".parquet")
 OF_TABLES = ("demands", "sites", "nodes", "paths")  # A map takes these from its layers.
-# The attributes that show a layer to be meant for a role, whatever its name.
-MARKS = {"streets": ("cost_per_length", "cost_per_l"), "buildings": ("amount",), "sources": ("fixed_cost",)}
+# The attributes that show a layer to be meant for a role, whatever its name, as columns of its table.
+MARKS = {
+    "streets": ("links", {"cost_per_length", "fixed_cost", "existing_capacity"}),
+    "buildings": ("demands", {"amount"}),
+    "sources": ("sites", {"fixed_cost", "unit_cost"}),
+}
 
 
 def find_layers(source: Path, options: ReadOptions) -> tuple[dict[str, Entry], list[ReadAs]]:
@@ -146,22 +151,27 @@ def _peek(entry: Entry) -> Layer | None:
 
 def _refuse_rivals(role: str, chosen: Entry, left: Sequence[Entry], source: Path, options: ReadOptions) -> None:
     """A second layer of buildings, say, may be an old copy, or the other half of the town."""
-    said = options.instructions.about(role).headings
-    marks = {plain(said.get(heading, heading)) for heading in MARKS[role]}
+    (kind, marks), said = MARKS[role], options.instructions.about(role)
     for entry in left:
         if entry.is_csv:
-            is_rival = role != "streets" and _hints_at(role, entry) and _has_places(entry)
+            grid = _with_places(entry) if role != "streets" else None
+            is_rival = grid is not None and (_hints_at(role, entry) or bool(columns_of(grid, kind) & marks))
         elif (layer := _peek(entry)) is None:
             is_rival = _hints_at(role, entry)
         else:
-            is_meant = _hints_at(role, entry) or not marks.isdisjoint(map(plain, layer.columns))
-            is_rival = is_meant and is_of_lines(layer) == (role == "streets")
+            has = {*matches(list(layer.columns), kind, said, is_layer=True)}
+            is_meant = _hints_at(role, entry) or has & marks or (role == "streets" and "cost_per_l" in layer.columns)
+            is_rival = bool(is_meant) and is_of_lines(layer) == (role == "streets")
         if is_rival:
             raise _two_layers(role, chosen, entry, source)
 
 
-def _has_places(table: Entry) -> bool:
-    return isinstance(grid := table.load(), Grid) and "x" in columns_of(grid, "nodes")
+def _with_places(table: Entry) -> Grid | None:
+    """A file that has no role may well be one that cannot be read."""
+    with suppress(InputError):
+        if isinstance(grid := table.load(), Grid) and "x" in columns_of(grid, "nodes"):
+            return grid
+    return None
 
 
 def _two_layers(role: str, one: Entry, other: Entry, source: Path) -> InputError:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from gdsearch.errors import shown, suggestion
 from gdsearch.formats.fields import Place
-from gdsearch.formats.sndlib.elements import parse_xml
+from gdsearch.formats.sndlib.elements import Element
 from gdsearch.formats.text import decode, read_bytes
+from gdsearch.formats.xml_tree import parse_xml
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Network
 from gdsearch.network.problem.variant import Variant
 
@@ -143,7 +144,7 @@ def _settings(path: Path) -> list[tuple[Place, str, str]]:
     content = read_bytes(path)
     text = decode(content, path, "latin-1")
     if text.lstrip().startswith("<"):
-        elements = parse_xml(content, path).children
+        elements = Element(parse_xml(content, path), path).children
         return [
             (e.place, re.sub("(?<=.)([A-Z])", r"_\1", e.tag).upper(), e.text.upper())
             for e in elements

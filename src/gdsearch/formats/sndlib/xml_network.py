@@ -4,8 +4,9 @@ from pathlib import Path
 
 from gdsearch.errors import notify, suggestion
 from gdsearch.formats.sndlib.assembly import Assembly
-from gdsearch.formats.sndlib.elements import Element, parse_xml
+from gdsearch.formats.sndlib.elements import Element
 from gdsearch.formats.sndlib.model import Model
+from gdsearch.formats.xml_tree import parse_xml
 from gdsearch.network.problem.network import NO_HOP_LIMIT, Network
 
 TAGS = (
@@ -17,7 +18,7 @@ MOST_NOTES = 10
 
 
 def parse_network_xml(content: bytes, path: Path, model: Model) -> Network:
-    root, assembly = parse_xml(content, path), Assembly(path, model)
+    root, assembly = Element(parse_xml(content, path), path), Assembly(path, model)
     if root.tag != "network":
         raise root.place.error(
             f"the XML holds a <{root.tag}>, not an SNDlib <network>", "Give a network file; a model goes with --model"
@@ -38,21 +39,22 @@ def parse_network_xml(content: bytes, path: Path, model: Model) -> Network:
         for listed in demand.all("admissiblePaths", "admissiblePath"):
             assembly.add_path(listed.place, demand.id, [link.text for link in listed.all("linkId")])
     kinds = [nodes.attributes.get("coordinatesType") for nodes in root.all("networkStructure", "nodes")]
-    _note_unread(root)
+    _settle_unread(root)
     return assembly.build(pixels="pixel" in kinds, degrees="geographical" in kinds)
 
 
-def _note_unread(root: Element) -> None:
+def _settle_unread(root: Element) -> None:
     """A misspelt <routingCost> would otherwise be a cost of 0."""
     first: dict[str, Element] = {}
     for element in root.unread():
         if element.tag != "meta":
             first.setdefault(element.tag, element)
+    for tag, element in first.items():
+        if hint := suggestion(tag[:60], TAGS.split()):
+            cause = f"the element <{tag[:60]}> is not known here, and would be left out"
+            raise element.place.error(cause, f"{hint * (tag not in TAGS.split())}Correct, move or remove it")
     for tag, element in list(first.items())[:MOST_NOTES]:
-        notify(
-            f"{element.place}: the element <{tag[:60]}> is not known here, and is ignored wherever it stands so. "
-            f"{suggestion(tag[:60], set(TAGS.split()) - {tag})}Correct, move or remove it."
-        )
+        notify(f"{element.place}: ignoring the unknown element <{tag[:60]}>.")
 
 
 def _ends(element: Element) -> tuple[str, str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -31,6 +32,7 @@ QUANTITY = re.compile(
     r"(?P<number>[+-]?[.,]?\d(?:[\d.,\s'\u2019]*\d)?(?:[eE][+-]?\d+)?)(?:[.,]-+)?(?P<after>.*)"
 )
 LINE_RATE = re.compile(r"([MGT])(?:b?E|igE?)?")  # As in 10G and 100GbE.
+TITLE_UNIT = re.compile(r"(\bin |[(\[](in )?)(?P<unit>[^\s()\[\]]+?)[)\].]*$")
 UNIT_COLUMNS = ("unit", "currency", "length_unit")
 NO_QUANTITY = ("", *NOT_GIVEN, *NOTHING, *UNLIMITED)
 
@@ -63,7 +65,7 @@ def without_cell_units(tables: Mapping[str, Table]) -> CellUnits:
     bare: dict[str, Table] = {}
     columns: list[_Column] = []
     for kind, table in tables.items():
-        table, stated = _unit_columns(table)
+        table, stated = _unit_columns(_with_units_of_title(_with_percentages(table)))
         for role in [role for role in table.columns if is_numeric(table.kind, role)]:
             table, column = _split_column(table, role, stated.get(_family(role), ()))
             columns.append(replace(column, kind=kind))
@@ -113,10 +115,32 @@ def is_unit_of(family: str, text: str) -> bool:
     return family == "length" and unit is not None and unit.family == "length"
 
 
+def _with_percentages(table: Table) -> Table:
+    """A drop that a workbook shows as 2% is held as 0.02. A medium has seen to its own columns."""
+    for role in {"max_drop", "drop_per_length"} & table.columns.keys() - table.scales.keys():
+        is_percent = [table.grid.shown_units.get((line, table.columns[role].at)) == "fraction" for line in table.lines]
+        cells = zip(table[role], is_percent, strict=True)
+        table = table.with_cells(role, [100 * float(cell) if shown and cell else cell for cell, shown in cells])
+    return table
+
+
+def _with_units_of_title(table: Table) -> Table:
+    """One such as 'All costs in kEUR' holds for the columns that state none."""
+    above = takewhile(lambda row: row[0] < table.line, () if table.is_matrix else table.grid.rows)
+    endings = (TITLE_UNIT.search(as_text(cell)[-100:]) for _, cells in above for cell in cells)
+    for unit in [found["unit"] for found in endings if found and is_unit(found["unit"])]:
+        for role, heading in table.columns.items():
+            is_bare = is_numeric(table.kind, role) and heading.text and not heading.unit
+            if is_bare and _family(role) in ("flow", "money") and is_unit_of(_family(role), unit):
+                table = table.with_role(role, replace(heading, unit=unit))
+    return table
+
+
 def _unit_columns(table: Table) -> tuple[Table, dict[str, Sequence[str]]]:
     """For each family of columns, the unit that each row states. A column of other words is left unused."""
     stated: dict[str, Sequence[str]] = {}
-    families = {_family(role) for role in table.columns if is_numeric(table.kind, role) and role not in ("x", "y")}
+    without_unit = () if "length_unit" in table else ("x", "y")
+    families = {_family(role) for role in table.columns if is_numeric(table.kind, role) and role not in without_unit}
     for role in [role for role in UNIT_COLUMNS if role in table]:
         texts = ["" if text.casefold() in NO_QUANTITY else text for text in table.texts(role)]
         words = set(texts) - {""}

@@ -125,6 +125,7 @@ COLUMNS = {
             "max_links": "maximumlinks maxdegree",
             "elevation": "elev altitude groundlevel",
             "unit": UNIT["unit"],
+            "length_unit": "",
         },
     ),
     "sites": Schema(

@@ -101,7 +101,8 @@ def convert_units(tables: Mapping[str, Table], where: object, currency: str, hor
         for column, price in paid.items():
             conversion.multiply(column, times_a_year(price) * horizon.factor if price.period else 1.0)
     in_money = (money or currency.partition("/")[0] or "money" * bool(period)) + period
-    conversion.units = Units(in_money, flow.text if flow else "", length.text if length else "")
+    plane = None if in_degrees(tables.get("nodes")) else _distance_unit(tables.get("nodes"))
+    conversion.units = Units(in_money, *(unit.text if unit else "" for unit in (flow, length, plane)))
     return conversion
 
 

@@ -14,7 +14,7 @@ from gdsearch.formats.instructions import PLAIN_NUMBER, Instructions, Said
 from gdsearch.formats.tables.columns import COLUMNS, NUMERIC, matches, plain
 from gdsearch.formats.tables.conversion import in_degrees
 from gdsearch.formats.tables.grid import Cell, Grid, as_text
-from gdsearch.formats.tables.objects import cell_of, several
+from gdsearch.formats.tables.objects import cell_of, several, word_of
 from gdsearch.formats.tables.table import find_table
 from gdsearch.formats.tables.words import NO
 
@@ -68,14 +68,14 @@ def with_two_way_edges(graph: Graph, said: Said) -> Graph:
     """Where edges of a directed graph are said not to be directed, two opposite ones on the same terms are one link."""
     heading, usual = said.headings.get("directed", "directed"), said.values.get("directed", "").casefold()
     read = [key for key in (heading, "oneway") if key not in said.ignored]
-    is_stated = heading in read and any(_word(edge.data.get(heading)) in NO for edge in graph.edges)
+    is_stated = heading in read and any(word_of(edge.data.get(heading)) in NO for edge in graph.edges)
     if not graph.directed or not (is_stated or usual in NO):
         return graph
     keys = {key for edge in graph.edges for key in edge.data}
     terms = [key for key in keys if key in (*LISTS, *said.headings.values()) or _role(key) in NUMERIC]
     edges, unpaired = [], Counter[object]()
     for edge in graph.edges:
-        answer = next((_word(edge.data.get(key)) for key in read if key in keys), "") or usual
+        answer = next((word_of(edge.data.get(key)) for key in read if key in keys), "") or usual
         own = tuple(_rounded(edge.data.get(key)) for key in terms)
         if answer in NO and unpaired[edge.target, edge.source, own]:
             unpaired[edge.target, edge.source, own] -= 1
@@ -126,10 +126,6 @@ def _role(key: object) -> str:
     """The column of the links that an attribute is, perhaps with a unit."""
     found = matches([str(key)], "links", Said())
     return next(iter(found), "")
-
-
-def _word(value: object) -> str:
-    return as_text(cell_of(value)).casefold()
 
 
 def _number(value: object) -> Cell:

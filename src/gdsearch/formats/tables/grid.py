@@ -47,7 +47,7 @@ class Grid:
     label: str = ""  # The file, sheet or layer, as the user calls it.
     layer: str = ""  # Which map layer it is. The first row is then the header, and the others are features.
     shown_units: Mapping[Position, str] = field(default_factory=dict)  # Those that a cell's number format adds.
-    hidden_lines: frozenset[int] = frozenset()
+    hidden_lines: frozenset[int] = frozenset()  # Also those that are struck through.
     of_graph: bool = False  # Whether the columns are the attributes of a graph's edges or nodes.
 
     @property
@@ -76,9 +76,22 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(map(shown, names[:MOST_NAMED])) + (" and more" if len(names) > MOST_NAMED else "")
 
 
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """As in 'lines 2, 5'."""
+    more = f" and {len(numbers) - MOST_NAMED:,} more" * (len(numbers) > MOST_NAMED)
+    return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:MOST_NAMED]))}{more}"
+
+
+def names_under(grid: Grid, kind: str, roles: Sequence[str], said: Said) -> list[list[str]]:
+    """For each row below the header, its cells in those of these columns that the grid has."""
+    at, found = header_of(grid, kind, said)
+    columns = [found[role][0].at for role in roles if role in found]
+    return [[as_text(cells[own]) for own in columns if own < len(cells)] for _, cells in grid.rows[at + 1 :]]
+
+
 def columns_of(grid: Grid, kind: str, said: Said = NOTHING_SAID) -> set[str]:
     """The columns that the grid has, if it is read as this kind of table."""
-    return {*header_of(grid, kind, said)[1], *said.values} if grid.rows else set()
+    return {*header_of(grid, kind, said)[1], *said.values}
 
 
 def fits(grid: Grid, kind: str, said: Said = NOTHING_SAID) -> bool:
@@ -92,7 +105,7 @@ def header_of(grid: Grid, kind: str, said: Said = NOTHING_SAID) -> tuple[int, di
     rows = [[as_text(cell) for cell in cells[:MOST_COLUMNS]] for _, cells in grid.rows[:within]]
     candidates = [matches(cells, kind, said, bool(grid.layer)) for cells in rows]
     scores = [_score(kind, found, cells) for found, cells in zip(candidates, rows, strict=True)]
-    if max(scores) == (0, 0):
+    if max(scores, default=(0, 0)) == (0, 0):
         return next((at for at, cells in enumerate(rows) if sum(map(bool, cells)) > 1), 0), {}
     at = scores.index(max(scores))
     return at, candidates[at]

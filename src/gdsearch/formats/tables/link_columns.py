@@ -16,7 +16,7 @@ from gdsearch.formats.tables.grid import Cell, listed
 from gdsearch.formats.tables.numbers import parse
 from gdsearch.formats.tables.table import Table, with_values
 from gdsearch.formats.tables.values import decimal_marks, numbers_of
-from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, UNLIMITED, UNSAID, YES
+from gdsearch.formats.tables.words import NO, NOTHING, UNLIMITED, UNSAID, YES
 
 EXISTING = (
     "For a link that exists, give its whole capacity as existing_capacity, and leave capacity and fixed_cost empty"
@@ -30,8 +30,6 @@ def checked_links(table: Table, has_price_list: bool) -> None:
     if heading and heading.word in ("cost", "price"):
         notify(f"{table.grid.where}: the column {heading.word} is taken as fixed_cost, the cost of building the link.")
     _refuse_answers(table)
-    if not has_price_list:
-        _refuse_dashes(table)
 
 
 def without_idle_shapes(table: Table) -> Table:
@@ -101,29 +99,14 @@ def _require_columns(table: Table, has_price_list: bool) -> None:
         )
 
 
-def _words(table: Table, role: str) -> list[str]:
-    return [text.casefold() for text in table.texts(role)]
-
-
-def _refuse_dashes(table: Table) -> None:
-    """A dash could mean no capacity as well as no limit, so it is taken for neither where a link has a price."""
-    if set(table["capacity"]).isdisjoint((*NOTHING, "None", "NONE")):
-        return
-    columns = (_words(table, role) for role in ("capacity", "existing_capacity", "fixed_cost", "cost_per_length"))
-    for row, (capacity, existing, *prices) in enumerate(zip(*columns, strict=True)):
-        only_exists = existing not in ("", *NOTHING, *NOT_GIVEN) and not any(parse(price, ".") for price in prices)
-        if capacity in NOTHING and not only_exists:
-            raise table.place_of(row).error(
-                f"capacity is {shown(capacity)}, which could be none or no limit", "Write a number, or unlimited"
-            )
-
-
 def _refuse_answers(table: Table) -> None:
     """A column of yes and no that would be read as a number."""
     for role, word in QUESTIONS.items():
         heading = table.columns.get(role)
-        answers = set(_words(table, role)) - {*UNSAID, *NOTHING} if heading and heading.word == word else set()
-        if heading is None or answers.isdisjoint(YES) or not answers <= {*YES, *NO}:
+        if heading is None or heading.word != word:
+            continue
+        answers = {text.casefold() for text in table.texts(role)} - {*UNSAID, *NOTHING}
+        if answers.isdisjoint(YES) or not answers <= {*YES, *NO}:
             continue
         if role == "fixed_cost" or not all(answer[0].isdigit() for answer in answers):
             raise table.place.error(

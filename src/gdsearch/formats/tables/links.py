@@ -65,9 +65,10 @@ def with_capacities(links: Rows, from_map: bool) -> Rows:
             "check too that the file is not cut short",
         )
     unsaid = is_offered & ~links.given("capacity")
-    if unsaid.any() and np.isfinite(links.numbers("capacity")[is_offered]).any():
+    is_stated = np.isfinite(links.numbers("capacity")) if from_map else links.given("capacity")
+    if unsaid.any() and is_stated[is_offered].any():
         raise links.first(unsaid).error(
-            "capacity is empty, which beside the others could be no limit or an unknown one",
+            "capacity is empty or a dash, which beside the others could be none, no limit or an unknown one",
             f"Give a number or unlimited, or add --set {links.name}.capacity=unlimited for all such rows",
         )
     if unsaid.any() and not from_map:

@@ -23,6 +23,7 @@ PATTERNS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+IN_ASCII = {0x2212: "-", 0xFF0E: "."} | {0xFF10 + digit: str(digit) for digit in range(10)}  # Minus, and full width.
 LONGEST_NUMBER = 100
 THREE_DIGITS = re.compile(r"[.,]\d{3}(?!\d)")
 PLAIN_DIGITS = re.compile("[0-9.]*")
@@ -33,7 +34,7 @@ def parse(text: str, mark: str) -> float | None:
         return None
     if text.isascii() and text.replace(mark, "", 1).isdigit():  # By far the most common, and quicker so.
         return float(text.replace(mark, "."))
-    text = text.strip(CURRENCY).replace("\u2212", "-")
+    text = text.strip(CURRENCY).translate(IN_ASCII)
     match = PATTERNS[mark].fullmatch(text)
     if not match or not (match[1] or match[2]):
         return None

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gdsearch.formats.tables.grid import Cell, Grid
+from gdsearch.formats.tables.grid import Cell, Grid, as_text
 
 
 def frame_grid(table: pd.DataFrame, kind: str) -> Grid:
@@ -23,13 +23,19 @@ def _cells(column: "pd.Series[Any]") -> list[Cell]:
 
 
 def cell_of(value: object) -> Cell:
+    if value is None:
+        return ""
     if isinstance(value, str | int):
         return str(value).strip()
     if isinstance(value, list | set | frozenset) or (isinstance(value, np.ndarray) and value.ndim):
         return ";".join(map(str, several(value)))
-    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, numbers.Real) and value != value):
+    if value is pd.NA or value is pd.NaT or (isinstance(value, numbers.Real) and value != value):
         return ""
     return float(value) if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral) else str(value)
+
+
+def word_of(value: object) -> str:
+    return as_text(cell_of(value)).casefold()
 
 
 def several(value: Any) -> list[Any]:

@@ -9,7 +9,7 @@ from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.cell_units import UNIT_COLUMNS, without_cell_units
 from gdsearch.formats.tables.columns import ENDS, Heading
 from gdsearch.formats.tables.conversion import Conversion, convert_units, in_degrees
-from gdsearch.formats.tables.grid import Grid
+from gdsearch.formats.tables.grid import Grid, numbered
 from gdsearch.formats.tables.identities import FRAME_INDEX, with_ids
 from gdsearch.formats.tables.link_columns import checked_links, with_candidates, without_idle_shapes
 from gdsearch.formats.tables.media.catalogue import with_capacities_of_sizes
@@ -19,7 +19,7 @@ from gdsearch.formats.tables.risk_columns import with_risks_of_links, with_whole
 from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.formats.tables.switches import answers_of, with_switches
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.tidying import find_tables, in_use, lines_in_words
+from gdsearch.formats.tables.tidying import find_tables, in_use
 from gdsearch.formats.tables.unused import with_unused_settled
 from gdsearch.formats.tables.values import decimal_marks, require_sound_cells, rows_of
 from gdsearch.network.problem.account import ReadAs
@@ -102,8 +102,8 @@ def _refuse_hidden_rows(table: Table) -> None:
     in_use = compress(table.lines, answers_of(table, "active") != 0) if "active" in table else table.lines
     if hidden := sorted(table.grid.hidden_lines.intersection(in_use)):
         raise Place(table.grid.where).error(
-            f"the rows in {lines_in_words(hidden)} are hidden or filtered out, so they could be meant or not",
-            "To use them, show them; to leave them out, delete them, or write no in a column called active",
+            f"the rows in {numbered('line', hidden)} are hidden, filtered out or struck through, and may not be meant",
+            "To use them, show them plainly; to leave them out, delete them, or write no in a column called active",
         )
 
 

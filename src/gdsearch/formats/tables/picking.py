@@ -9,7 +9,7 @@ from gdsearch.errors import bad_input, notify, shown, suggestion
 from gdsearch.formats.fields import LIMITS
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of
-from gdsearch.formats.tables.grid import Grid, as_text, columns_of, fits, header_of, listed, squeezed
+from gdsearch.formats.tables.grid import Grid, columns_of, fits, header_of, listed, names_under, squeezed
 from gdsearch.formats.tables.sheets import NAMES, OWN_OUTPUT, STALE, Sheet, load_grid
 from gdsearch.formats.tables.table import find_table
 from gdsearch.network.problem.account import ReadAs
@@ -294,13 +294,14 @@ def _why_unread(roles: _Roles, sheet: Sheet) -> str:
     name = "the hidden sheet " * sheet.hidden + shown(sheet.label)
     # A table that is there under its name beats any other, unless the user sees only the other.
     is_rival = rival is not None and rival.hidden and sheet.is_current
-    if rival and not is_rival and sheet.is_current and kind in named and _has_other_rows(roles, sheet, rival, kind):
+    is_alike = kind in named or kind == "demands"
+    if rival and not is_rival and sheet.is_current and is_alike and _has_other_rows(roles, sheet, rival, kind):
         raise bad_input(
             roles.where,
             f"{name} would be left out, but may be more of the {kind}: it names other places than {shown(rival.label)}",
             f"If so, put their rows in one table; if not, add --ignore {quote(sheet.label)}",
         )
-    is_missed = rival is None and kind in fitting and not STALE.search(sheet.words) and _would_count(roles, kind)
+    is_missed = rival is None and kind in fitting and not STALE.search(sheet.words) and _would_count(roles, sheet, kind)
     if is_rival or (is_missed and sheet.head.rows[1:]):
         raise bad_input(
             roles.where,
@@ -315,17 +316,22 @@ def _has_other_rows(roles: _Roles, sheet: Sheet, rival: Sheet, kind: str) -> boo
     """Another version of a table begins with some of the same places, and another part of it does not."""
     if kind not in ("links", "demands", "sites"):
         return False
-    places = []
-    for grid in (sheet.head, rival.head):
-        at, found = header_of(grid, kind, roles.options.instructions.about(kind)) if grid.rows else (0, {})
-        columns = [found[role][0].at for role in (*ENDS, "node") if role in found]
-        rows = ({as_text(cells[own]) for own in columns if own < len(cells)} for _, cells in grid.rows[at + 1 :])
-        places.append({frozenset(row) for row in rows if any(row)})
-    return all(places) and places[0].isdisjoint(places[1])
+    said = roles.options.instructions.about(kind)
+    own, others = (
+        {frozenset(row) for row in names_under(one.head, kind, (*ENDS, "node"), said) if any(row)}
+        for one in (sheet, rival)
+    )
+    return bool(own and others) and own.isdisjoint(others)
 
 
-def _would_count(roles: _Roles, kind: str) -> bool:
+def _would_count(roles: _Roles, sheet: Sheet, kind: str) -> bool:
     """Whether a table of this kind could change the answer."""
     if kind == "risks":
         return roles.options.variant(Variant()).protects
+    if kind == "nodes":
+        return "max_links" in roles.columns(sheet, kind)
+    if kind == "scenarios":
+        demands = [roles.chosen[key] for key in demand_keys(roles.chosen)]
+        has_scenarios = len(demands) > 1 or any("scenario" in roles.columns(own, "demands") for own in demands)
+        return has_scenarios and "weight" in roles.columns(sheet, kind)
     return kind in ("modules", "paths", "demands") or (kind == "sites" and _lacks_sites(roles))

@@ -115,7 +115,7 @@ def _refuse_names_written_once(demands: Rows) -> None:
     names = demands.names("scenario")
     heads = [row for row, name in enumerate(names) if name]
     are_distinct = len({names[row] for row in heads}) == len(heads) > 1
-    if are_distinct and names[0] and all(names[row + 1 : row + 2] == [""] for row in heads):
+    if demands.noun == "line" and are_distinct and names[0] and all(names[row + 1 : row + 2] == [""] for row in heads):
         raise demands.place(1).error(
             f"the row names no scenario, so it could be in all, or only in {shown(names[0])} above it",
             "Write the scenario in each of its rows, or * for all",

@@ -34,7 +34,7 @@ from gdsearch.formats.tables.grid import (
     header_of,
     listed,
 )
-from gdsearch.formats.tables.units import is_unit
+from gdsearch.formats.tables.units import is_unit, repeats_unit
 from gdsearch.formats.tables.words import UNSAID
 
 
@@ -287,9 +287,10 @@ def _with_row_of_units(table: Table) -> Table:
     lacks_names = (bool(units) or "-" in cells.values()) and bool(table.columns.keys() & {*ENDS, "id", "node"})
     if not only_words or not (lacks_names or any(map(is_unit, units.values()))):
         return table
-    for role, unit in units.items():
-        if (stated := table.columns[role].unit) and is_unit(stated) and unit.casefold() != stated.casefold():
-            cause = f"{role} is in {shown(unit)} here, but in {shown(stated)} by its heading"
+    for role, stated in [(role, own) for role in units if is_unit(own := table.columns[role].unit)]:
+        if not repeats_unit(units[role], stated):
+            cause = f"{role} is in {shown(units[role])} here, but in {shown(stated)} by its heading"
             raise table.place_of(0).error(cause, "Remove one of the two")
+        units[role] = stated
     columns = {role: replace(column, unit=units.get(role, column.unit)) for role, column in table.columns.items()}
     return replace(table.without_rows({0}), columns=columns)

@@ -8,7 +8,17 @@ from gdsearch.formats.fields import Place, require_count
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of, roles_of
-from gdsearch.formats.tables.grid import HEADER_WITHIN, Grid, columns_of, fits, has_number, header_of, squeezed
+from gdsearch.formats.tables.grid import (
+    HEADER_WITHIN,
+    Grid,
+    columns_of,
+    fits,
+    has_number,
+    header_of,
+    names_under,
+    numbered,
+    squeezed,
+)
 from gdsearch.formats.tables.matrix import matrix_table
 from gdsearch.formats.tables.media.columns import require_sizes
 from gdsearch.formats.tables.table import Table, as_texts, find_table, require_roles, with_values
@@ -17,7 +27,6 @@ from gdsearch.formats.tables.unused import is_misspelt
 from gdsearch.formats.tables.words import ANY_SITE
 from gdsearch.network.problem.account import ReadAs
 
-MOST_LINES_NAMED = 5
 NO_TOTALS = {"modules": ("all",), "scenarios": ("all", "average", "mean", "overall")}
 SITE_TERMS = ("group", "capacity", "fixed_cost", "unit_cost", "head")
 
@@ -58,7 +67,7 @@ def find_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) 
     found |= {kind: (find_table(grids[kind], kind, said[kind]), []) for kind in ("risks", "paths") if kind in grids}
     if "scenarios" in grids:
         found["scenarios"] = _without_labelled_totals(find_table(grids["scenarios"], "scenarios", said["scenarios"]))
-    if totals := [f"the {kind} ({lines_in_words(lines)})" for kind, (_, lines) in found.items() if lines]:
+    if totals := [f"the {kind} ({numbered('line', lines)})" for kind, (_, lines) in found.items() if lines]:
         notify(f"{where}: ignoring the totals in {' and '.join(totals)}.")
     tables = {key: _with_remark_on_totals(*found[key]) for kind in COLUMNS for key in found if kind_of(key) == kind}
     _require_tables_for_flags(tables, where, options)
@@ -93,13 +102,8 @@ def _names_scenarios(demands: Grid, said: Said) -> bool:
     return "scenario" in columns_of(demands, "demands", said) or any(in_a_corner)
 
 
-def lines_in_words(lines: Sequence[int]) -> str:
-    more = " and more" * (len(lines) > MOST_LINES_NAMED)
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:MOST_LINES_NAMED]))}{more}"
-
-
 def _with_remark_on_totals(table: Table, lines: Sequence[int]) -> Table:
-    return replace(table, remarks=(*table.remarks, f"totals left out in {lines_in_words(lines)}")) if lines else table
+    return replace(table, remarks=(*table.remarks, f"totals left out in {numbered('line', lines)}")) if lines else table
 
 
 def _lists_nodes(grids: Mapping[str, Grid], nodes: Set[str], options: ReadOptions) -> bool:
@@ -124,9 +128,7 @@ def _has_open_end(demands: Grid, said: Said, nodes: Set[str], groups: Set[str]) 
         return matrix_table(demands, nodes) is None
     if not said.values.keys().isdisjoint(ENDS):
         return False
-    found = header_of(demands, "demands", said)[1]
-    source, target = (found[end][0].at for end in ENDS)
-    ends = (as_texts([cells[source], cells[target]]) for _, cells in demands.rows if len(cells) > max(source, target))
+    ends = (pair for pair in names_under(demands, "demands", ENDS, said) if len(pair) == len(ENDS))
     return any(
         other in nodes and own not in nodes and (own in groups or own.casefold() in ANY_SITE)
         for pair in ends
@@ -135,7 +137,7 @@ def _has_open_end(demands: Grid, said: Said, nodes: Set[str], groups: Set[str]) 
 
 
 def _demands(grid: Grid, said: Said, nodes: Set[str], has_sites: bool) -> Found:
-    found = header_of(grid, "demands", said)[1] if grid.rows else {}
+    found = header_of(grid, "demands", said)[1]
     # A matrix whose corner says Traffic may have nodes that are called A and B.
     is_list = fits(grid, "demands", said) and not all(found[end][0].text in nodes for end in ENDS if end in found)
     if not is_list and not grid.layer and not said.headings and (matrix := matrix_table(grid, nodes)):
@@ -169,7 +171,7 @@ def _refuse_unknown_end(table: Table, nodes: Set[str]) -> None:
 
 def _refuse_balances(grid: Grid, said: Said) -> None:
     """For demands that each have one node, where no site could be their other end."""
-    as_nodes = header_of(grid, "nodes")[1] if grid.rows else {}
+    as_nodes = header_of(grid, "nodes")[1]
     for role in ("supply", "demand"):
         if "id" in as_nodes and role in as_nodes and not columns_of(grid, "demands", said) >= set(ENDS):
             raise Place(grid.where).error(

@@ -96,6 +96,13 @@ def is_unit(text: str, family: str | None = None) -> bool:
     return family is None and unit is not None and unit.family in FAMILIES
 
 
+def repeats_unit(text: str, stated: str) -> bool:
+    """Whether it says nothing new, as € does under EUR or EUR/m."""
+    own, other = parse_price(text)[0], parse_price(split_rate(stated)[0])[0]
+    is_same_money = own and other and own.currency & other.currency and own.scale == other.scale
+    return text.casefold() == stated.casefold() or bool(is_same_money and not PER.search(_without_remarks(text)))
+
+
 def parse_unit(text: str) -> Unit | None:
     """The unit of a quantity; None if the text names none."""
     text = _without_remarks(text)

@@ -61,26 +61,26 @@ class Worksheet(Sheet):
         sheet.reset_dimensions()  # Some programs store a wrong size.
 
     def load(self, most_rows: int | None = None) -> Grid:
-        hidden: frozenset[int] = frozenset()
         with _readable(self._book.path):
-            rows, shown_units, empty_texts = self._cells(most_rows)
+            rows, shown_units, empty_texts, hidden = self._cells(most_rows)
             if most_rows is None and self._book.whole:
                 whole = self._book.whole[self.stem]
                 _mark_unworked(rows, whole, empty_texts, self._book.recalculates)
                 _spread_merged(rows, [cells.bounds for cells in whole.merged_cells.ranges])
-                hidden = frozenset(line for line, row in whole.row_dimensions.items() if row.hidden)
+                hidden.update(line for line, row in whole.row_dimensions.items() if row.hidden)
         filled = [(line, cells) for line, cells in enumerate(rows, 1) if cells.count("") < len(cells)]
-        return Grid(self._where, filled, shown_units=shown_units, hidden_lines=hidden)
+        return Grid(self._where, filled, shown_units=shown_units, hidden_lines=frozenset(hidden))
 
     def count_numbers(self, most: int) -> int:
         with _readable(self._book.path):
             numbers = (value for row in self._sheet.values for value in row if value and not isinstance(value, str))
             return sum(1 for _ in islice(numbers, most + 1))
 
-    def _cells(self, most_rows: int | None) -> tuple[list[list[Cell]], dict[Position, str], set[Position]]:
+    def _cells(self, most_rows: int | None) -> tuple[list[list[Cell]], dict[Position, str], set[Position], set[int]]:
         rows: list[list[Cell]] = []
         shown_units: dict[Position, str] = {}
         empty_texts: set[Position] = set()  # Which a formula may give as its result.
+        struck: set[int] = set()
         count = n_filled = 0
         for line, cells in enumerate(self._sheet.iter_rows(), 1):
             if (count := count + len(cells)) > MAX_CELLS or line > MAX_ROWS:
@@ -92,10 +92,13 @@ class Worksheet(Sheet):
                     shown_units[line, at] = unit
                 elif cell.value is None and cell.data_type != "n":
                     empty_texts.add((line, at))
-            n_filled += rows[-1].count("") < len(cells)
+            if rows[-1].count("") < len(cells):
+                n_filled += 1
+                if next(cell for cell in cells if cell.value is not None).font.strike:
+                    struck.add(line)
             if n_filled == most_rows:
                 break
-        return rows, shown_units, empty_texts
+        return rows, shown_units, empty_texts, struck
 
 
 def worksheets(content: bytes, path: Path) -> list[Worksheet]:

@@ -81,10 +81,11 @@ def _with_units(columns: Columns, units: Units) -> Columns:
     money = parse_price(units.money)[0]
     is_plain = not money or (money.scale == 1 and not money.period)
     has_prices = "fixed_cost" in columns or not (is_plain or columns.keys().isdisjoint(PRICES))
+    length = units.length if "length" in columns else units.coordinates if "x" in columns else ""
     stated = {
         "unit": units.amount if "amount" in columns and is_unit_of("flow", units.amount) else "",
         "currency": units.money if has_prices and is_unit_of("money", units.money) else "",
-        "length_unit": units.length if "length" in columns and is_unit_of("length", units.length) else "",
+        "length_unit": length if is_unit_of("length", length) else "",
     }
     n_rows = len(next(iter(columns.values())))
     return {**columns, **{heading: [unit] * n_rows for heading, unit in stated.items() if unit}}
@@ -132,7 +133,6 @@ def _written(heading: str, cell: object) -> object:
 
 def _links(network: Network) -> Columns:
     links, prices = network.links, network.prices
-    shapes = {heading.partition(" ")[0]: cells for heading, cells in shape_columns(network).items()}
     # Beside places, a column that is empty says that the lengths are not those of straight lines.
     has_lengths = network.coordinates is not None or np.isfinite(links.length).any()
     return {
@@ -148,7 +148,7 @@ def _links(network: Network) -> Columns:
         **({"directed": links.one_way.tolist()} if links.one_way.any() else {}),
         **({"length": links.length.tolist()} if has_lengths else {}),
         **_drops(network, links.drop_per_length),
-        **shapes,
+        **shape_columns(network),
     }
 
 

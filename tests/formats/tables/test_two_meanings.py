@@ -143,6 +143,7 @@ def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
         (prices("1.125", "2"), 1.125),
         (prices("1.125", "2.375"), 1.125),
         (prices("1.2", "950"), 1.2),
+        ({"links": "Lengths in m\nfrom,to,length,fixed_cost,cost (EUR/km)\nA,C,500,1,4"}, 3),
         ({"links": f"All costs in kEUR\n{LINKS}", "demands": beside(DEMANDS, "unit_cost (EUR)", "1")}, 7006),
         ({"links": f"Links (2030)\nFor a plant of 5 MW\n{LINKS}", "demands": "from,to,amount (kW)\nA,C,6"}, 7),
         (prices("\uff11\uff0e\uff15", "950"), 1.5),

@@ -129,9 +129,10 @@ def _with_units_of_title(table: Table) -> Table:
     above = takewhile(lambda row: row[0] < table.line, () if table.is_matrix else table.grid.rows)
     endings = (TITLE_UNIT.search(as_text(cell)[-100:]) for _, cells in above for cell in cells)
     for unit in [found["unit"] for found in endings if found and is_unit(found["unit"])]:
+        # Only a currency makes money here, so that m is metres and no million.
+        families = ["money"] if is_unit(unit, "money") else [own for own in ("flow", "length") if is_unit_of(own, unit)]
         for role, heading in table.columns.items():
-            is_bare = is_numeric(table.kind, role) and heading.text and not heading.unit
-            if is_bare and _family(role) in ("flow", "money") and is_unit_of(_family(role), unit):
+            if is_numeric(table.kind, role) and heading.text and not heading.unit and _family(role) in families:
                 table = table.with_role(role, replace(heading, unit=unit))
     return table
 

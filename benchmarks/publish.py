@@ -35,16 +35,16 @@ def results_of(study: str) -> Results | None:
     runs = [read_versioned(file) for file in files if file.exists()]
     if study == "trial":
         runs = [own.assign(solver="") for own in runs]
-    return Results(pd.concat(runs, ignore_index=True)) if runs else None
+    return Results(pd.concat(runs, ignore_index=True)) if len(runs) == len(files) else None
 
 
 def figures(name: str, *parts: str) -> str:
     if name == "findings":
-        return findings({study: found for study in ("full", "rules", "trial", *TRIAL) if (found := results_of(study))})
+        return findings({study: found for study in ("full", "rules", "trial") if (found := results_of(study))})
     if not parts:
         printed = PUBLISHED / f"{name}.md"
         return printed.read_text() if printed.exists() else NOT_MEASURED
-    if (results := results_of(name)) is None or (name == "trial" and not all(map(results_of, TRIAL))):
+    if (results := results_of(name)) is None:
         return NOT_MEASURED
     tables = {table.name: table for table in tables_of(results)}
     texts = [TEXTS[part](results) if part in TEXTS else tables[part].markdown_body() for part in parts]

@@ -15,12 +15,9 @@ SIGNIFICANCE = 0.05
 
 
 def findings(studies: Mapping[str, Results]) -> str:
-    """The first lines of the page. `trial` has the halves of the trial that are published."""
+    """The first lines of the page."""
     speed = speed_table(studies["trial"]).frame.set_index("Method")
     count = len(studies["trial"].sizes)
-    scope = f"On the trial's {count} problems"
-    if "trial-paper" not in studies:
-        scope = f"Half of the trial has not been run, so it has no verdict yet. On its {count} problems of Canad R"
 
     def ratio(label: str, measure: str = "Time to the target") -> str:
         return f"{speed[measure][label]:.2f}"
@@ -34,14 +31,15 @@ def findings(studies: Mapping[str, Results]) -> str:
         return f"{speed['Solves'][label] - speed['At the target'][label]}"
 
     top, oracle = "gds (top n=paper)", "gds (oracle n=paper)"
-    faster = [
-        speed["Time to the target"][own] < 1 and float(speed["Holm p"][own] or 1) < SIGNIFICANCE for own in ("gds", top)
+    shown = [
+        speed["Time to the target"][own] for own in ("gds", top) if float(speed["Holm p"][own] or 1) < SIGNIFICANCE
     ]
+    verdict = "not shown to be faster" if not shown else "faster" if min(shown) < 1 else "slower"
     full = paired_table(studies["full"]).frame.set_index(["Method", "Against"]).to_dict("index")
     gds, hybrid = full["gds", "mip"], full["hybrid", "mip"]
     canad = 100 * (ratios_to_best(studies["rules"]).mean() - 1)
     lines = [
-        f"**The paper's fixing is {'' if any(faster) else 'not shown to be '}faster than no fixing.** {scope}, "
+        f"**The paper's fixing is {verdict} than no fixing.** On the trial's {count} problems, "
         f"its rule takes {to_target('gds')} to the best known design. Fixing as many links as the paper did takes "
         f"{to_target(top)}. That misses the design in {missed(top)} of {speed['Solves'][top]} solves, "
         f"each counted with the time limit; the plain solver misses it in {missed('mip')}.",

@@ -96,6 +96,17 @@ def test_each_exchange_is_priced_exactly_and_judged_as_the_check_judges_it(seed)
     assert n_moves > 5
 
 
+@pytest.mark.parametrize("swaps", [False, True])
+def test_two_full_branches_swap_their_ends_only_in_one_move(swaps):
+    crosswise, straight = [(1, 4, 2, 9, 0), (2, 3, 2, 9, 0)], [(1, 3, 2, 5, 0), (2, 4, 2, 5, 0)]
+    links = [(0, 1, 2, 1, 0), (0, 2, 2, 1, 0), *crosswise, *straight]
+    problem = rooted(make_network(links, [(0, turbine, 1) for turbine in range(1, 5)], **RADIAL))
+    annealing = annealing_of(tree_along(problem, np.arange(6) < 4))
+    annealing.layout.now.swaps, annealing.layout.penalty[OVERLOAD] = swaps, 1e6
+    annealing.sweep(0.0, 20)
+    assert cost_of(annealing.record()) == (12 if swaps else 20)
+
+
 def test_an_idle_node_takes_a_shorter_path_but_not_one_through_itself():
     links = [(0, 1, 9, 1, 0), (0, 2, 9, 5, 0), (1, 2, 9, 3, 0), (2, 3, 9, 1, 0), (3, 4, 9, 1, 0), (4, 2, 9, 0, 0)]
     problem = rooted(make_network(links, [(0, 1, 1)]))

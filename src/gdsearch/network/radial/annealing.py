@@ -8,6 +8,7 @@ from gdsearch.arrays import Floats
 from gdsearch.compiler import random_state
 from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.problem.design import cheapest_equipment
+from gdsearch.network.radial.branches import has_many_branches
 from gdsearch.network.radial.exchange import sweep
 from gdsearch.network.radial.layout import MULTIPLIER, OVERLOAD, layout_for, place
 from gdsearch.network.radial.rooted import Rooted
@@ -55,6 +56,7 @@ class Annealing:
         layout.first_penalty[:] = self._scale
         layout.first_penalty[OVERLOAD] /= problem.demand[problem.terminals].mean()
         layout.penalty[:] = layout.first_penalty
+        layout.now.swaps = has_many_branches(problem)
         layout.now.markup = markup_for_budget(start, self._anchors)
         layout.now.drop_scale = problem.typical_drop
         layout.now.multiplier_base = MULTIPLIER_BASE * self._scale / layout.now.drop_scale

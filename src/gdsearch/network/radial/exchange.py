@@ -8,7 +8,7 @@ leaves hope.
 import math
 
 from gdsearch.arrays import Ints
-from gdsearch.compiler import RandomState, by_reference, compiled, inner, uniform
+from gdsearch.compiler import RandomState, by_reference, compiled, inner, uniform, whole
 from gdsearch.network.radial.adapting import adapt_markup, adapt_multipliers, adapt_penalties
 from gdsearch.network.radial.layout import CONFLICTS, OVERLOAD, ROUTES, Layout
 from gdsearch.network.radial.pricing import consider_only, paid_for, price_with
@@ -60,9 +60,45 @@ def _try_feeds(tree: Layout, temperature: float, random: RandomState) -> None:
         n_near, n_far = find_loop(tree, node, feeder)
         opening = _draw_opening(tree, n_near, random)
         if opening >= 0:
-            allowance -= cost_change(tree, link, opening, n_near, n_far)
-            if allowance + _most_relief(tree, opening, n_near) >= 0:
-                _exchange_within(tree, allowance, feeder, link, opening, n_near, n_far)
+            left = allowance - cost_change(tree, link, opening, n_near, n_far)
+            if left + _most_relief(tree, opening, n_near) >= 0:
+                _exchange_within(tree, left, feeder, link, opening, n_near, n_far)
+            elif tree.now.swaps:
+                top = tree.near[opening]
+                back = _feed_back(tree, feeder, top, allowance + tree.length[tree.link[top]] - tree.length[link])
+                if back >= 0:
+                    swap_within(tree, left, feed, back, opening, n_near, n_far)
+
+
+@inner
+def _feed_back(tree: Layout, feeder: int, top: int, allowance: float) -> int:
+    """A feed by which the top's parent could take over a child of the feeder, and that is short enough; or -1."""
+    parent = tree.parent[top]
+    for feed in range(tree.first_feed[parent], tree.first_feed[parent + 1]):
+        child = tree.fed[feed]
+        is_served_by_feeder = tree.parent[child] == feeder != parent and child != feeder and tree.flow[child] > 0
+        if is_served_by_feeder and tree.length[tree.feed_link[feed]] - tree.length[tree.link[child]] <= allowance:
+            return feed
+    return -1
+
+
+@inner
+def swap_within(tree: Layout, allowance: float, feed: int, back: int, opening: int, n_near: int, n_far: int) -> None:
+    """Two full branches swap their ends, where either exchange alone would overload one. The first is paid for."""
+    top = tree.near[opening]
+    old_feeder, old_link, before = tree.parent[top], tree.link[top], penalties(tree)
+    child, feeder = tree.fed[back], tree.feeder[feed]
+    exchange_branch(tree, feeder, tree.feed_link[feed], opening, n_near, n_far)
+    n_near, n_far = find_loop(tree, child, old_feeder)
+    if n_near and tree.parent[child] == feeder:
+        allowance -= cost_change(tree, tree.feed_link[back], whole(0), n_near, n_far)
+        if allowance + before >= 0:
+            allowance -= penalties(tree) - before
+            _exchange_within(tree, allowance, old_feeder, tree.feed_link[back], whole(0), n_near, n_far)
+            if tree.parent[child] != feeder:
+                return
+    n_near, n_far = find_loop(tree, top, old_feeder)
+    exchange_branch(tree, old_feeder, old_link, opening, n_near, n_far)
 
 
 @inner
@@ -84,7 +120,7 @@ def _exchange_within(
     top = tree.near[opening]
     old_feeder, old_link, before = tree.parent[top], tree.link[top], penalties(tree)
     exchange_branch(tree, feeder, link, opening, n_near, n_far)
-    if tree.now.has_penalties and penalties(tree) - before > allowance:
+    if penalties(tree) - before > allowance:
         n_near, n_far = find_loop(tree, top, old_feeder)
         exchange_branch(tree, old_feeder, old_link, opening, n_near, n_far)
 

@@ -32,6 +32,7 @@ class Numbers:
     limits_drop: bool
     has_penalties: bool  # Whether routes are limited, or links conflict.
     is_newly_placed: bool
+    swaps: bool  # Whether branches are so full that moves must come in pairs.
     drop_exponent: float
     markup: float  # The share that is added to all spending, to keep it within the budget.
     budget: float

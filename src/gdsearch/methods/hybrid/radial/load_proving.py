@@ -18,7 +18,7 @@ from gdsearch.network.radial.ways import tree_along
 AFTER_TURNS = 4  # Of the whole search, so that a fair design is known.
 TURN_S = 2.0
 STALLED = 0.01  # Cutting ends when a turn takes less than this share off the gap.
-PAYOFF = 3.0
+PAYOFF = 6.0
 # Of the annealings on the links that the LP uses:
 SWEEPS = 3000
 FIRST_TEMPERATURE = 0.3

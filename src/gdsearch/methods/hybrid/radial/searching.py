@@ -60,7 +60,9 @@ class BranchExchange:
 
     def step(self, state: State, effort: float) -> float | None:
         problem, cost_before = open_problem(state), state.cost
-        if self._pool is None and has_many_branches(problem):
+        # Load proving does more with the time that the pool would take, but only the first worker runs it.
+        has_better_use = state.traits.small_loads and state.channel.worker == 0
+        if self._pool is None and not has_better_use and has_many_branches(problem):
             self._pool = BranchPool(problem)
         annealing = Annealing(best_tree(state), state.steps, state.rng, state.multipliers)
         sweeps = effort / sweep_seconds(problem)

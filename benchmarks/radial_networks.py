@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
-from supply_networks import PIPE_PER_METRE
+from supply_networks import PIPE_PER_METRE, streets
 
 Given = dict[str, Any]  # Tables and keywords.
 
@@ -27,10 +27,7 @@ SITE_COST = 0.05  # Of the price of the streets with the smallest pipe, if there
 
 
 def piped_streets(data: Path, name: str) -> Given:
-    ends = {"source": str, "target": str}
-    return piped(
-        {table: pd.read_csv(data / "streets" / name / f"{table}.csv", dtype=ends) for table in ("links", "demands")}
-    )
+    return piped(streets(data, name))
 
 
 def piped(tables: Given) -> Given:

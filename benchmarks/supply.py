@@ -8,10 +8,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pandas as pd
 from measuring import in_fresh_processes, parser, peak_megabytes, report
 from supply_baseline import plain_exchange
-from supply_networks import Tables, hypercube, town, with_pipe_sizes, with_revenues
+from supply_networks import Tables, hypercube, streets, town, with_pipe_sizes, with_revenues
 
 import gdsearch
 from gdsearch.network.formulations.arc_flows import TooLargeError
@@ -26,11 +25,6 @@ class Case(NamedTuple):
     seconds: float = 20
     reference: Callable[[Any, float], float] | None = None  # From the network and the seconds.
     with_mip: bool = True
-
-
-def streets(data: Path, name: str) -> Tables:
-    ends = {"source": str, "target": str}
-    return {table: pd.read_csv(data / "streets" / name / f"{table}.csv", dtype=ends) for table in ("links", "demands")}
 
 
 def by_baseline(network: Any, seconds: float) -> float:

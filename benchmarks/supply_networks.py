@@ -1,6 +1,7 @@
-"""Generated networks with one source, as the tables that `gdsearch.read` takes."""
+"""Real and generated networks with one source, as the tables that `gdsearch.read` takes."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,11 @@ PIPE_PER_METRE, PIPE_PER_METRE_AND_KW = 567.335, 0.018377
 # Our own list of sizes: kW, and the price of a metre.
 PIPE_SIZES = ((60, 420), (200, 500), (600, 610), (2000, 790), (8000, 1100), (60_000, 1600))
 BLOCK_METRES, STREETS_KEPT, HOUSES_PER_STREET = 90.0, 0.75, 3.35
+
+
+def streets(data: Path, name: str) -> Tables:
+    ends = {"source": str, "target": str}
+    return {table: pd.read_csv(data / "streets" / name / f"{table}.csv", dtype=ends) for table in ("links", "demands")}
 
 
 def town(side: int, seed: int = 0) -> Tables:

@@ -14,9 +14,13 @@ BATCH = 500  # Links whose crossings are looked for together.
 def conflicts_among(network: Network, chosen: Bools) -> tuple[sparse.csr_array, Floats]:
     """Sets by links, and how many of each set may be in use. Only sets that these links can overfill are listed."""
     at_nodes, most = links_at_nodes(network, chosen)
-    one, other = crossing_pairs(network, chosen)
-    pairs = (indicator(one, len(chosen)) + indicator(other, len(chosen))).T
-    return sparse.csr_array(sparse.vstack([at_nodes, pairs])), np.append(most, np.ones(len(one)))
+    pairs = pairs_as_sets(crossing_pairs(network, chosen), len(chosen))
+    return sparse.csr_array(sparse.vstack([at_nodes, pairs])), np.append(most, np.ones(pairs.shape[0]))
+
+
+def pairs_as_sets(pairs: Ints, n_links: int) -> sparse.csr_array:
+    """Pairs by links, from the two rows that `crossing_pairs` gives."""
+    return sparse.csr_array((indicator(pairs[0], n_links) + indicator(pairs[1], n_links)).T)
 
 
 def links_at_nodes(network: Network, chosen: Bools) -> tuple[sparse.csr_array, Floats]:

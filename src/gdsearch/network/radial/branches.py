@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints, indicator
-from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes
+from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes, pairs_as_sets
 from gdsearch.network.radial.layout import Layout
 from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.radial.tree import Tree
-from gdsearch.network.radial.ways import tree_along, trunk_of
+from gdsearch.network.radial.ways import tree_of_branches, trunk_of
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import MipOptions, Solver
 
@@ -73,10 +73,7 @@ class BranchPool:
             values = solver.solve_mip(self._partitioning(count), own).values
             if values is None:
                 break
-            links = self._problem.network.links
-            in_use = self._problem.free_links & self._trunk[links.source] & self._trunk[links.target]
-            in_use[self._links[:, np.flatnonzero(values > 0.5)].data - 1] = True
-            tree = tree_along(self._problem, in_use)
+            tree = tree_of_branches(self._problem, self._trunk, self._links[:, np.flatnonzero(values > 0.5)].data - 1)
             if not self._learn_conflicts(tree.load > 0):
                 return tree
         return None
@@ -100,7 +97,7 @@ class BranchPool:
             cost, members, wanted, np.ones(len(wanted)), zeros, zeros + np.inf, every, problem.constant_cost
         )
         at_nodes, most = links_at_nodes(problem.network, np.ones(n_links, dtype=bool))
-        pairs = (indicator(self._crossings[0], n_links) + indicator(self._crossings[1], n_links)).T
+        pairs = pairs_as_sets(self._crossings, n_links)
         uses = sparse.csc_array((np.ones(links.nnz), links.data - 1, links.indptr), shape=(n_links, len(cost)))
         most = np.append(most, np.ones(pairs.shape[0]))
         return model.with_rows(sparse.vstack([at_nodes, pairs]) @ uses, np.zeros(len(most)), most)

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints, indicator
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.bounds.grid import common_divisor
-from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes
+from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes, pairs_as_sets
 from gdsearch.network.radial.branches import has_many_branches
 from gdsearch.network.radial.rises import COST, rises_of
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
 from gdsearch.network.radial.tree import Tree
-from gdsearch.network.radial.ways import least_constant_cost, tree_along, trunk_of
+from gdsearch.network.radial.ways import least_constant_cost, tree_of_branches, trunk_of
 from gdsearch.solvers.model import LinearModel
 
 MAX_LOAD = 60  # In units of demand.
@@ -103,9 +103,8 @@ class LoadModel:
         """The pairs of links that cross, and that these values of the columns use more than once together."""
         n_links = len(self.problem.network.links)
         share = np.bincount(self.link_of(columns), values, n_links)
-        one, other = crossing_pairs(self.problem.network, share > 0)
-        broken = share[one] + share[other] > 1 + LEAST_VIOLATION
-        return sparse.csr_array((indicator(one[broken], n_links) + indicator(other[broken], n_links)).T)
+        pairs = crossing_pairs(self.problem.network, share > 0)
+        return pairs_as_sets(pairs[:, share[pairs].sum(axis=0) > 1 + LEAST_VIOLATION], n_links)
 
     def violated_cuts(self, columns: Ints, values: Floats, count: int) -> SetRows:
         """The flow into a set, less that out of it, is its demand. Times any ratio, that may be rounded up."""
@@ -179,7 +178,4 @@ class LoadModel:
         return feed * self.width + load[feeds.node[feed]]
 
     def tree(self, columns: Ints) -> Tree:
-        links = self.problem.network.links
-        in_use = self._whole.free_links & self._trunk[links.source] & self._trunk[links.target]
-        in_use[self.link_of(columns)] = True
-        return tree_along(self._whole, in_use)
+        return tree_of_branches(self._whole, self._trunk, self.link_of(columns))

@@ -22,6 +22,14 @@ def tree_along(problem: Rooted, preferred: Bools) -> Tree:
     return _tree_by(problem, np.where(preferred, 0.0, price + 1e-9 * (price.mean() or 1.0)))
 
 
+def tree_of_branches(problem: Rooted, trunk: Bools, branch_links: Ints) -> Tree:
+    """Along these links, and the free ones that join the trunk."""
+    links = problem.network.links
+    in_use = problem.free_links & trunk[links.source] & trunk[links.target]
+    in_use[branch_links] = True
+    return tree_along(problem, in_use)
+
+
 def _tree_by(problem: Rooted, link_length: Floats) -> Tree:
     feeds = problem.feeds
     length = link_length[feeds.link]

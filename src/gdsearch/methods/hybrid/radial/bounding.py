@@ -9,7 +9,7 @@ from gdsearch.arrays import Bools, Floats
 from gdsearch.binary.conditioning import solve_conditioned
 from gdsearch.binary.exact import ExactSearch
 from gdsearch.errors import GdsearchError
-from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem
+from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem, raise_bound
 from gdsearch.methods.hybrid.state import State
 from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.radial.annealing import WARM, first_temperature
@@ -56,7 +56,7 @@ class DualAscent:
         gap = state.gap
         n_open = np.count_nonzero(~state.ruled_out)
         ascent = ascend(open_problem(state), state.rng)
-        _raise_bound(state, CostGrid.of(state.network), ascent.bound)
+        raise_bound(state, CostGrid.of(state.network), ascent.bound)
         if state.traits.tree:
             surcharge = ascent.link_surcharges()
             is_steiner = ascent.problem.has_linear_prices and not ascent.problem.rate.any()
@@ -156,7 +156,7 @@ class _Proof:
                 self._cutting = False
                 return
             self.has_lp_bound = True
-            _raise_bound(state, self._grid, outcome.objective)
+            raise_bound(state, self._grid, outcome.objective)
             cuts = self._formulation.violated_cuts(outcome.values)
             if not cuts.shape[0] or outcome.objective < self._lp_bound + CUTTING_STALLS * state.cost:
                 self._cutting = False
@@ -183,7 +183,7 @@ class _Proof:
             return tree.cost() if tree.fits else math.inf
 
         def report(bound: float) -> None:
-            _raise_bound(state, self._grid, bound)
+            raise_bound(state, self._grid, bound)
 
         if self._solved:
             report(ExactSearch(self._model, solver, options, judge, state.cost).run())
@@ -199,8 +199,3 @@ class _Proof:
         self._last_s = effort
         self._last_gap = state.gap
         self.mip_turns += 1
-
-
-def _raise_bound(state: State, grid: CostGrid, bound: float) -> None:
-    """The bound is for the links that are not ruled out. Any other design costs more than the best."""
-    state.raise_bound(min(grid.lift(bound), state.cost))

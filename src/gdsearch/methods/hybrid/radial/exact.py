@@ -12,7 +12,6 @@ from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
-from gdsearch.network.radial.rooted import Rooted, rooted
 from gdsearch.solvers.protocol import MipOptions, Solver
 
 MAX_CHOICES = 1500  # Demands times loops. With more the solver seldom ends in time.
@@ -29,15 +28,15 @@ def is_small(network: Network) -> bool:
 
 
 def search_exactly(
-    problem: Rooted, solver: Solver, options: MipOptions, take: Callable[[Design], None], known_cost: float = math.inf
+    network: Network, solver: Solver, options: MipOptions, take: Callable[[Design], None], known_cost: float = math.inf
 ) -> float:
     """Returns the bound, which is infinite if there is no design. Each design that it finds has passed the check."""
-    formulation = formulate(problem.network, "strong")
+    formulation = formulate(network, "strong")
     solver.require_size(formulation.model.n_columns, formulation.model.n_rows)
 
     def judge(values: Floats) -> float:
         design = formulation.design(values)
-        verdict = check_design(problem.network, design)
+        verdict = check_design(network, design)
         if not verdict.passed:
             return math.inf
         take(design)
@@ -58,12 +57,10 @@ class ExactProving:
         def report(bound: float) -> None:
             state.raise_bound(min(bound, state.cost))
 
-        problem = rooted(state.network)
-        assert problem is not None
         options = replace(state.mip_options(effort), on_bound=report, good_start=False)
         self._last_s = effort
         try:
-            report(search_exactly(problem, state.settings.solver, options, state.offer, state.cost))
+            report(search_exactly(state.network, state.settings.solver, options, state.offer, state.cost))
         except GdsearchError:  # Too large for the solver's licence, or too hard on its arithmetic.
             self._last_s = math.inf
         return PAYOFF

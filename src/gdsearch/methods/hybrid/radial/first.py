@@ -82,7 +82,7 @@ def _say_what_is_broken(annealing: Annealing, channel: Channel) -> None:
 def _may_have_a_tree(problem: Rooted, solver: Solver, options: MipOptions, take: Callable[[Design], None]) -> bool:
     """A MIP looks for any tree that keeps the rules."""
     if not problem.is_plain and is_small(problem.network):
-        return search_exactly(problem, solver, options, take) < math.inf
+        return search_exactly(problem.network, solver, options, take) < math.inf
     runs = runs_of(problem)
     if not len(runs):  # The only tree has been tried, with the sizes that lose least. Others may keep a budget.
         return problem.network.limits_drop and problem.network.budget < math.inf

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gdsearch.errors import GdsearchError
-from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem
+from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem, raise_bound
 from gdsearch.methods.hybrid.state import State
 from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.radial.annealing import WARM
@@ -61,10 +61,10 @@ class LoadProving:
         return PAYOFF
 
     def _cut(self, state: State, lp: LoadLp, effort: float) -> None:
-        gap = state.cost - lp.bound
+        grid, gap = CostGrid.of(state.network), state.cost - lp.bound
         for spent in state.pace(effort, chunk_seconds=effort / 20):
             self._cutting = lp.round(state.clock.lp_time_limit((2 - spent) * effort))
-            state.raise_bound(min(CostGrid.of(state.network).lift(lp.bound), state.cost))
+            raise_bound(state, grid, lp.bound)
             if not self._cutting:
                 break
         self._cutting &= state.cost - lp.bound < (1 - STALLED) * gap
@@ -83,7 +83,7 @@ class LoadProving:
             state.mip_options(seconds), start=np.isin(columns, known).astype(np.float64), start_is_complete=True
         )
         outcome = state.settings.solver.solve_mip(lp.restricted_to(columns), options)
-        state.raise_bound(min(grid.lift(outcome.bound), state.cost))
+        raise_bound(state, grid, outcome.bound)
         if outcome.values is not None:
             offer(state, lp.model.tree(columns[outcome.values > 0.5]))
             if lp.learn_crossings(columns, outcome.values):
@@ -112,5 +112,6 @@ def _anneal_on_support(state: State, lp: LoadLp, effort: float) -> None:
 def _dive(state: State, lp: LoadLp, effort: float) -> None:
     columns = np.argsort(lp.surcharge, kind="stable")[: DIVING_COLUMNS * len(state.network.nodes)]
     diving = Diving(lp, columns[np.isfinite(lp.surcharge[columns])], state.settings.solver, state.rng)
+    grid = CostGrid.of(state.network)
     for _ in state.pace(effort):
-        offer(state, diving.step(CostGrid.of(state.network).cutoff(state.cost), state.clock.lp_time_limit(effort)))
+        offer(state, diving.step(grid.cutoff(state.cost), state.clock.lp_time_limit(effort)))

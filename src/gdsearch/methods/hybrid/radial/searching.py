@@ -7,6 +7,7 @@ import numpy as np
 
 from gdsearch.arrays import Bools
 from gdsearch.methods.hybrid.state import State
+from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.radial.annealing import (
     COLD,
     HOT,
@@ -59,12 +60,13 @@ class BranchExchange:
         return seconds
 
     def step(self, state: State, effort: float) -> float | None:
-        problem, cost_before = open_problem(state), state.cost
+        start, cost_before = best_tree(state), state.cost
+        problem = start.problem
         # Load proving does more with the time that the pool would take, but only the first worker runs it.
         has_better_use = state.traits.small_loads and state.channel.worker == 0
         if self._pool is None and not has_better_use and has_many_branches(problem):
             self._pool = BranchPool(problem)
-        annealing = Annealing(best_tree(state), state.steps, state.rng, state.multipliers)
+        annealing = Annealing(start, state.steps, state.rng, state.multipliers)
         sweeps = effort / sweep_seconds(problem)
         in_cycles = not self._pool and sweeps > 2 * _cycle_sweeps(problem)
         if self._pool:
@@ -157,3 +159,8 @@ def offer(state: State, tree: Tree | None) -> None:
         state.turn_cost = min(state.turn_cost, cost)
         if cost < state.cost * (1 - 1e-9):
             state.offer(tree.design(), checked=True)
+
+
+def raise_bound(state: State, grid: CostGrid, bound: float) -> None:
+    """The bound is for the links that are not ruled out. Any other design costs more than the best."""
+    state.raise_bound(min(grid.lift(bound), state.cost))

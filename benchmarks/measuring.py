@@ -53,7 +53,7 @@ def parser(description: str | None, instances: Sequence[str] = ()) -> argparse.A
             "instances",
             nargs="*",
             default=instances,
-            help="FILE, FILE:MODEL or 'FILE within BUDGET' in it, a problem's number, or 'N nodes'",
+            help="FILE, FILE:MODEL, 'FILE radial' or 'FILE within BUDGET' in it, a problem's number, or 'N nodes'",
         )
     result.add_argument("--publish", action="store_true", help=f"also write the tables to {PUBLISHED}")
     return result
@@ -73,15 +73,19 @@ def large_network(n_nodes: int) -> Network:
     return gdsearch.read(links, demands)
 
 
-def load(data: Path, instance: str) -> Network:
+def load(data: Path, instance: str, seed: int = 0) -> Network:
     if instance.isdigit():
         return study_network(int(instance))
+    if instance.endswith(" anew"):  # Seed 0 draws the study's own networks, on which the search was developed.
+        return study_network(int(instance.split()[0]), seed + 1)
     if instance.endswith(" nodes"):
         return large_network(int(instance.split()[0]))
     instance, _, budget = instance.partition(" within ")
+    instance, _, topology = instance.partition(" ")
     file, _, model = instance.partition(":")
+    rules = {"model": model or None, "budget": float(budget) if budget else None, "topology": topology or None}
     with warnings.catch_warnings(action="ignore", category=gdsearch.Notice):
-        return gdsearch.read(data / file, model=model or None, budget=float(budget) if budget else None)
+        return gdsearch.read(data / file, **rules)
 
 
 def name_of(instance: str) -> str:
@@ -112,13 +116,12 @@ def peak_megabytes() -> float:
     return sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) / 1024
 
 
-def report(
-    arguments: argparse.Namespace, *tables: tuple[Sequence[str], Iterable[Sequence[object]]], suffix: str = ""
-) -> None:
-    """Each table is a header and rows. They are published under the script's name with the suffix."""
+def report(arguments: argparse.Namespace, *tables: tuple[Sequence[str], Iterable[Sequence[object]]]) -> None:
+    """Each table is a header and rows. They are published under the script's name."""
     script = Path(sys.argv[0])
-    data = str(getattr(arguments, "data", None))
-    given = ["DATA" if str(Path(word)) == data else word for word in sys.argv[1:] if word != "--publish"]
+    # A path is published as its argument's name, since it means nothing on another machine.
+    paths = {str(value): name.upper() for name, value in vars(arguments).items() if isinstance(value, Path)}
+    given = [paths.get(str(Path(word)), word) for word in sys.argv[1:] if word != "--publish"]
     conditions = (
         f"gdsearch {version('guided-design-search')} on highs {version('highspy')}, {cpu_name()}: "
         f"`{shlex.join([script.name, *given])}`\n"
@@ -127,4 +130,4 @@ def report(
     text = "\n".join([conditions, *bodies])
     print(text)
     if arguments.publish:
-        write_text(PUBLISHED / f"{script.stem}{suffix}.md", text)
+        write_text(PUBLISHED / f"{script.stem}.md", text)

@@ -31,6 +31,7 @@ GRAPHML = """<?xml version="1.0" encoding="utf-8"?><graphml xmlns="http://graphm
         for n, (t, x, y) in enumerate(TOWNS)
     )
 )
+SECOND_KEY = '<key attr.name="LinkSpeedRaw" attr.type="int" for="edge" id="whole">'
 FLAGS = {"table": "demands=traffic.csv", "column": "links.capacity=LinkSpeedRaw", "set": "links.cost_per_length=2"}
 
 
@@ -63,6 +64,10 @@ def test_a_graph_file_with_demands_and_a_price_is_a_network(tmp_path, text):
         (GRAPHML.replace("6.96", "east"), "line 7: x is 'east'"),
         (GRAPHML.replace("?>", '?><!DOCTYPE graphml [<!ENTITY a "b">]>'), "it declares XML entities"),
         (GRAPHML.replace("</graph>", "<hyperedge/></graph>"), "a hyperedge is no link"),
+        (GRAPHML.replace('id="k"', 'id="s"').replace('key="k"', 'key="s"'), "'s' stands for both 'key' and 'LinkSp"),
+        (GRAPHML.replace(">11<", '>11</data><data key="s">7<'), "line 9: 'LinkSpeedRaw' is given twice"),
+        (GRAPHML.replace("<graph ", f"{SECOND_KEY}<default>7</default></key><graph "), "as '10.0' and as '7'"),
+        (GML.replace("LinkSpeedRaw 12.0", "LinkSpeedRaw 12 LinkSpeedRaw 7"), "line 10: "),
         (GRAPHML.replace("Köln", "1").replace("Bonn", "0"), "--column nodes.id=label"),
     ],
     ids=lambda text: "file" if "graph" in text[:99] and len(text) > 99 else text,
@@ -70,6 +75,12 @@ def test_a_graph_file_with_demands_and_a_price_is_a_network(tmp_path, text):
 def test_a_damaged_or_unclear_file_is_refused(tmp_path, text, words):
     with pytest.raises(gdsearch.InputError, match=f"rhine.*{re.escape(words)}"):
         read_graph(tmp_path, text, "0,1,3")
+
+
+def test_keys_may_share_a_name_or_an_id_where_no_value_is_lost(tmp_path):
+    text = GRAPHML.replace("<graph ", f"{SECOND_KEY}</key><graph ").replace('"s">12', '"whole">12')
+    network, _ = read_graph(tmp_path, text.replace('"t"', '"s"'), "Köln,Bonn,3")
+    assert network.prices.setup_capacity.tolist() == [10, 10, 11, 12] and network.nodes[0] == "Köln"
 
 
 def test_flags_choose_between_ids_and_labels(tmp_path):

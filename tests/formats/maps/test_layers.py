@@ -71,6 +71,16 @@ def test_each_format_gives_the_same_network(tmp_path, suffix, zipped):
     assert is_hamlet(network) and "Åsgatan" in network.shapes.feature and network.sites.ids == ("plant",)
 
 
+def test_an_attribute_with_two_values_is_refused(tmp_path):
+    once = '<Data name="amount"><value>3</value></Data>'
+    (tmp_path / "plan.kml").write_text(kml_of(hamlet()).replace(once, once + once.replace("3", "9")), encoding="utf-8")
+    file = saved(hamlet(), tmp_path / "town", "geojson") / "buildings.geojson"
+    file.write_text(re.sub('"amount": ?3', '"amount": 3, "amount": 9', file.read_text()))
+    for source in (tmp_path / "plan.kml", file.parent):
+        with pytest.raises(gdsearch.InputError, match="'amount' is given twice, as '3' and as '9'"):
+            read(source)
+
+
 def test_one_file_may_hold_all_layers_and_the_price_list(tmp_path):
     for name, frame in zip(("Roads", "consumers", "source"), hamlet().values(), strict=True):
         frame.to_file(tmp_path / "town.gpkg", layer=name)

@@ -116,6 +116,33 @@ def test_all_that_stands_at_one_place_shares_a_node_and_a_service_line():
     assert len(read(layers, set=A_METRE, candidates="all")[0].links) == 1
 
 
+HOUSE = shapely.box(40, 10, 60, 30)
+
+
+@pytest.mark.parametrize("outline", [HOUSE, list(HOUSE.exterior.coords)], ids=["polygon", "closed line"])
+@pytest.mark.parametrize("points", [[(45, 12)], [(50, 10)], [(45, 12), (55, 28)]], ids=["inside", "door", "flats"])
+@pytest.mark.parametrize("role", ["buildings", "sources"])
+def test_a_point_in_an_outline_is_not_counted_beside_it(outline, points, role):
+    both = layer([outline, *points]).assign(**{"amount" if role == "buildings" else "capacity": 5})
+    with pytest.raises(gdsearch.InputError, match=r"feature 1: .* in the outline of number 0.*If one.*if both"):
+        read(town([MAIN], [(150, 10)]) | {role: both}, set=A_METRE)
+
+
+@pytest.mark.parametrize(
+    ("shapes", "columns", "total"),
+    [
+        ([HOUSE, (45, 12), (55, 28)], {"amount": [0, 2, 3]}, 5),
+        ([HOUSE, (45, 12), (55, 28)], {"amount": [5, 2, 3], "active": ["no", "yes", "yes"]}, 5),
+        ([HOUSE, (45, 12)], {"amount": [5, 2], "scenario": ["day", "night"]}, 7),
+        ([HOUSE.difference(shapely.box(44, 14, 56, 26)), (46, 16)], {"amount": [5, 2]}, 7),
+    ],
+    ids=["flats", "not active", "scenarios", "courtyard"],
+)
+def test_points_count_where_the_outline_round_them_does_not(shapes, columns, total):
+    network, _ = read(town([MAIN], [(9, 9)]) | {"buildings": layer(shapes, **columns)}, set=A_METRE)
+    assert network.demands.amount.sum() == total
+
+
 def test_columns_of_nodes_and_demands_pass_from_the_layers():
     layers = town([MAIN], [(50, 10), (50, 10), (90, 10)])
     layers["buildings"] = layers["buildings"].assign(max_links=[3, 2, None], max_length=[500, None, 400])

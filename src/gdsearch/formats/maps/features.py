@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import GeometryType
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Ints
 from gdsearch.errors import bad_input, notify
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.maps.attributes import is_from_openstreetmap, says_something
@@ -66,7 +66,7 @@ def for_role(role: str, layers: Mapping[str, Layer], said: Said) -> Layer:
 def require_shapes(layer: Layer, role: str) -> None:
     noun, shapeless = role.removesuffix("s"), ~_has_shape(layer.geometry)
     if shapeless.any():
-        others = f", nor have {shapeless.sum() - 1:,} more" * bool(shapeless.sum() > 1)
+        others = f", nor have {shapeless.sum() - 1:,} more" if shapeless.sum() > 1 else ""
         raise layer.first(shapeless).error(f"the {noun} has no shape or place{others}", f"Give it one, {LEAVE_OUT}")
     if role == "streets" and (is_area := shapely.get_dimensions(layer.geometry) == 2).any():
         raise layer.first(is_area).error(
@@ -75,8 +75,8 @@ def require_shapes(layer: Layer, role: str) -> None:
         )
 
 
-def places_of(layer: Layer, geometry: Any) -> Floats:
-    """Where each building or source is joined, given its shape in metres."""
+def footprints(layer: Layer, geometry: Any) -> Any:
+    """Each building or source as a point or a valid area, given its shape in metres."""
     geometry, length = geometry.copy(), shapely.length(geometry)
     is_line = (shapely.get_dimensions(geometry) == 1) & (length > 0)
     geometry[is_line] = shapely.build_area(geometry[is_line])  # An outline may be drawn as a closed line.
@@ -95,7 +95,7 @@ def places_of(layer: Layer, geometry: Any) -> Floats:
             f"its parts lie more than {PARTS_APART:g} m apart, and each may need a line of its own",
             "If so, make each part a feature, with its share; if one line serves all, give a point where that ends",
         )
-    return np.asarray(shapely.get_coordinates(shapely.centroid(geometry)))
+    return geometry
 
 
 def line_parts(geometry: Any) -> tuple[Any, Ints]:

@@ -8,28 +8,30 @@ from typing import Any
 import shapely
 
 from gdsearch.errors import bad_input
+from gdsearch.formats.fields import Place
 from gdsearch.formats.maps.gdal import read_layer
 from gdsearch.formats.maps.layer import Layer
+from gdsearch.formats.maps.records import record_of
 
 BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")  # A file may have a feature on each line (RFC 8142).
-QUOTED_COORDINATES = re.compile(r'(?<="coordinates":)\s*\[[\s\[]*"[^{}:]*\]')
+QUOTED_COORDINATES = re.compile(r'(?<="coordinates":)\s*\[[\s\[]*"[^{}:]*\]')  # As scripts copy them from a CSV file.
 EXPORT_AGAIN = "Export the layer again as GeoJSON or as a GeoPackage"
 
 
 def read_geojson(text: str, where: str) -> Layer:
     systems: set[str] = set()
 
-    def without_crs(member: dict[str, Any]) -> dict[str, Any]:
+    def without_crs(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         """The member crs is from before RFC 7946. GDAL still writes it, and PostGIS does so in each geometry."""
+        member = record_of(pairs, Place(where))
         for key in [key for key in member if key.lower().partition("\0")[0] == "crs"]:
             if isinstance(member[key], dict) or member.get("type") == "FeatureCollection":
                 systems.add(_name(member.pop(key)))
         return member
 
-    text = QUOTED_COORDINATES.sub(
-        lambda found: found[0].replace('"', ""), text
-    )  # As scripts write them from a CSV file.
-    decoder, features, at = json.JSONDecoder(object_hook=without_crs), [], 0
+    text = QUOTED_COORDINATES.sub(lambda found: found[0].replace('"', ""), text)
+    decoder = json.JSONDecoder(object_pairs_hook=without_crs)
+    features, at = [], 0
     try:
         while (at := BETWEEN_DOCUMENTS.match(text, at).end()) < len(text):  # type: ignore[union-attr]
             document, at = decoder.raw_decode(text, at)

@@ -5,7 +5,7 @@ NetworkX is not asked to. It turns undirected edges round, merges edges that sha
 
 import html
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from gdsearch.errors import bad_input, notify, shown
+from gdsearch.formats.fields import Place
 from gdsearch.formats.instructions import PLAIN_NUMBER, Instructions
+from gdsearch.formats.maps.records import record_of
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import COLUMNS, ENDS, kind_of, plain
 from gdsearch.formats.tables.graphs import Edge, Graph, Node
@@ -55,45 +57,76 @@ def _require_one(lines: Sequence[int], path: Path) -> None:
 
 
 def _graphml(root: Element, path: Path) -> Graph:
-    _require_one([int(graph.attrib["line"]) for graph in root.findall("graph")], path)
-    graph, keys = root.findall("graph")[0], {key.get("id"): key for key in root.findall("key")}
+    graphs = root.findall("graph")
+    _require_one([_line(graph) for graph in graphs], path)
+    graph = graphs[0]
     for hyperedge in graph.iter("hyperedge"):
-        raise bad_input(path, "a hyperedge is no link", "Replace it by edges", int(hyperedge.attrib["line"]))
-
-    def stated(key: Element, value: Element) -> tuple[str, str | float]:
-        text = (value.text or "").strip()
-        is_number = key.get("attr.type") in ("double", "float") and PLAIN_NUMBER.fullmatch(text)
-        return key.get("attr.name") or key.get("id", ""), float(text) if is_number else text
-
-    defaults: dict[str, dict[str, Any]] = {}
-    for key in keys.values():
-        for name, default in (stated(key, value) for value in key.findall("default")):
-            owner = key.get("for", "all")
-            if owner == "all":  # It is meant for those that can have such a term.
-                owner = "node" if plain(name) in COLUMNS["nodes"].ranks else "edge"
-            defaults.setdefault(owner, {})[name] = default
-
-    def data_of(element: Element) -> dict[str, Any]:
-        data = dict(defaults.get(element.tag, {}))
-        for value in element.findall("data"):
-            if not len(value):
-                data.update([stated(keys.get(value.get("key"), Element("key", id=value.get("key", ""))), value)])
-        # What yEd draws.
-        drawn = {axis: box.get(axis) for box in element.findall("data//Geometry")[:1] for axis in "xy"}
-        label = element.findtext("data//NodeLabel")
-        return drawn | ({"label": label} if label else {}) | data
-
-    nodes = [Node(node.get("id", ""), data_of(node), int(node.attrib["line"])) for node in graph.iter("node")]
+        raise bad_input(path, "a hyperedge is no link", "Replace it by edges", _line(hyperedge))
+    keys = _Keys(root, path)
+    nodes = [Node(node.get("id", ""), keys.data_of(node), _line(node)) for node in graph.iter("node")]
     edges = []
     for edge in graph.iter("edge"):
         own = {name: edge.attrib[name] for name in ("id", "directed") if name in edge.attrib}
-        edges.append(
-            Edge(edge.get("source", ""), edge.get("target", ""), own | data_of(edge), int(edge.attrib["line"]))
-        )
+        edges.append(Edge(edge.get("source", ""), edge.get("target", ""), own | keys.data_of(edge), _line(edge)))
     if not nodes:  # Some programs list only the edges.
-        ends = {end: edge.line for edge in edges for end in edge[:2]}
+        ends = {end: edge.line for edge in edges for end in (edge.source, edge.target)}
         nodes = [Node(name, {}, line) for name, line in ends.items()]
-    return Graph(nodes, edges, graph.get("edgedefault") == "directed", data_of(graph), path)
+    return Graph(nodes, edges, graph.get("edgedefault") == "directed", keys.data_of(graph), path)
+
+
+class _Keys:
+    """GraphML declares each attribute in a <key>, to whose id the <data> of nodes and edges refer."""
+
+    def __init__(self, root: Element, path: Path) -> None:
+        self._path = path
+        self._by_id: dict[str, list[Element]] = defaultdict(list)
+        self._defaults: dict[str, dict[str, Any]] = defaultdict(dict)  # For nodes, for edges and for the graph.
+        for key in root.findall("key"):
+            self._by_id[key.get("id", "")].append(key)
+            owner = key.get("for", "all")
+            if owner == "all":  # Its default is meant for those that can have such a term.
+                owner = "node" if plain(_name_of(key)) in COLUMNS["nodes"].ranks else "edge"
+            stated = [_stated(key, default) for default in key.findall("default")]
+            self._defaults[owner] = record_of([*self._defaults[owner].items(), *stated], Place(path, _line(key)))
+
+    def data_of(self, element: Element) -> dict[str, Any]:
+        values = [value for value in element.findall("data") if not len(value)]
+        stated = [_stated(self._key_of(value, element.tag), value) for value in values]
+        own = record_of(stated, Place(self._path, _line(element)))
+        return _drawn_by_yed(element) | self._defaults[element.tag] | own
+
+    def _key_of(self, value: Element, owner: str) -> Element:
+        """Nodes and edges may each have a key of the same id."""
+        key_id = value.get("key", "")
+        declared = self._by_id.get(key_id) or [Element("key", id=key_id)]
+        first, *others = [key for key in declared if key.get("for", "all") in (owner, "all")] or declared
+        for other in others:
+            if _name_of(other) != _name_of(first):
+                cause = f"the key {shown(key_id)} stands for both {shown(_name_of(first))} and {shown(_name_of(other))}"
+                raise bad_input(self._path, cause, "Give each key an id of its own, also in its <data>", _line(other))
+        return first
+
+
+def _line(element: Element) -> int:
+    return int(element.attrib["line"])
+
+
+def _name_of(key: Element) -> str:
+    return key.get("attr.name") or key.get("id", "")
+
+
+def _stated(key: Element, value: Element) -> tuple[str, str | float]:
+    text = (value.text or "").strip()
+    is_number = key.get("attr.type") in ("double", "float") and PLAIN_NUMBER.fullmatch(text)
+    return _name_of(key), float(text) if is_number else text
+
+
+def _drawn_by_yed(element: Element) -> dict[str, Any]:
+    box = element.find("data//Geometry")
+    drawn = {} if box is None else {"x": box.get("x"), "y": box.get("y")}
+    if label := element.findtext("data//NodeLabel"):
+        drawn["label"] = label
+    return drawn
 
 
 def _gml(text: str, path: Path) -> Graph:
@@ -135,7 +168,8 @@ def _gml_pairs(text: str, path: Path) -> list[tuple[str, Any, int]]:
             is_real = PLAIN_NUMBER.fullmatch(token) and not token.lstrip("-").isdigit()
             value: Any = [] if token == "[" else float(token) if is_real else html.unescape(token.strip('"'))
             stack[-1].append((key, value, line))
-            stack += [value] * (token == "[")
+            if token == "[":
+                stack.append(value)
             key = ""
         if len(stack) > DEEPEST:
             raise too_deep(path, line)
@@ -172,7 +206,9 @@ def _mentioned(tables: Mapping[str, Grid], said: Instructions) -> set[str]:
         kind = kind_of(key)
         at, found = header_of(grid, kind, said.about(kind))
         roles = ("id",) if kind == "nodes" else (*ENDS, "node")
-        columns = [found[role][0].at for role in roles if role in found] or [0] * (kind in ("demands", "sites"))
+        columns = [found[role][0].at for role in roles if role in found]
+        if not columns and kind in ("demands", "sites"):
+            columns = [0]
         names |= {as_text(row[own]) for _, row in grid.rows[at + 1 :] for own in columns if own < len(row)}
     return names
 

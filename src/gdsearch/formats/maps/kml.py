@@ -13,6 +13,7 @@ from gdsearch.formats.fields import Place
 from gdsearch.formats.instructions import PLAIN_NUMBER
 from gdsearch.formats.maps.gdal import read_layer
 from gdsearch.formats.maps.layer import Layer
+from gdsearch.formats.maps.records import record_of
 
 SHAPE_TAGS = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry", "outerBoundaryIs", "innerBoundaryIs")
 POINT = re.compile(rf"{PLAIN_NUMBER.pattern}(,{PLAIN_NUMBER.pattern}){{1,2}},?")
@@ -38,7 +39,7 @@ def read_kml(members: Sequence[Element], where: str) -> Layer:
             raise _place(member, where).error("network links are not followed", "Save what it shows into the file")
         _copy_shapes(member, SubElement(document, "Placemark"), where)
     content = b'<kml xmlns="http://www.opengis.net/kml/2.2">%s</kml>' % tostring(document)
-    rows = [_attributes(member) for member in members]
+    rows = [_attributes(member, where) for member in members]
     headings = dict.fromkeys(heading for row in rows for heading in row)
     columns = {heading: [row.get(heading) for row in rows] for heading in headings}
     return replace(read_layer({".kml": content}, where, len(members)), columns=columns)
@@ -61,9 +62,10 @@ def _place(element: Element, where: str) -> Place:
     return Place(where, int(element.attrib["line"]))
 
 
-def _attributes(placemark: Element) -> dict[str, str]:
-    attributes = {data.get("name", ""): data.findtext("value") or "" for data in placemark.iter("Data")}
-    attributes |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
+def _attributes(placemark: Element, where: str) -> dict[str, str]:
+    stated = [(data.get("name", ""), data.findtext("value") or "") for data in placemark.iter("Data")]
+    stated += [(data.get("name", ""), data.text or "") for data in placemark.iter("SimpleData")]
+    attributes = record_of(stated, _place(placemark, where))
     if "id" not in map(str.casefold, attributes):
         attributes["id"] = placemark.findtext("name") or placemark.get("id", "")
     elif name := placemark.findtext("name"):

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import shapely
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.errors import notify, shown
 from gdsearch.formats.fields import checked_name
-from gdsearch.formats.maps.features import places_of
+from gdsearch.formats.maps.features import footprints
 from gdsearch.formats.maps.graph import first_at_each_place
 from gdsearch.formats.maps.layer import Layer
+from gdsearch.formats.maps.lines import TOUCH
 from gdsearch.formats.maps.links import terms_of
 from gdsearch.formats.maps.plane import Plane
 from gdsearch.formats.tables.rows import Rows
@@ -67,7 +70,9 @@ def town_of(layers: Mapping[str, Layer], rows: Mapping[str, Rows], plane: Plane,
     amounts_matter = has_modules or any(own.has(role) for own in rows.values() for role in BY_AMOUNT)
     places = {}
     for role in ("buildings", "sources"):
-        places[role] = places_of(layers[role], plane.project(role, layers[role].geometry))
+        shapes = footprints(layers[role], plane.project(role, layers[role].geometry))
+        places[role] = shapely.get_coordinates(shapely.centroid(shapes))
+        _refuse_points_in_outlines(rows[role], shapes, role, amounts_matter)
         _refuse_copies(layers[role], rows[role], places[role], role, amounts_matter)
     streets, demands, sources = (with_ids(rows[role], role) for role in ("streets", "buildings", "sources"))
     first = _first_of_each(demands, places["buildings"])
@@ -87,6 +92,29 @@ def with_ids(rows: Rows, role: str) -> Rows:
         notify(f"{rows.where}: the ids repeat, so each of the {role} goes by the number of its feature.")
         ids = numbered
     return rows.with_columns(id=ids)
+
+
+def _refuse_points_in_outlines(rows: Rows, shapes: Any, role: str, amounts_matter: bool) -> None:
+    """A point on an outline or inside it may be the same building again, or a flat or shop with a demand of its own."""
+    counts = rows.numbers("amount", 0.0) > 0 if role == "buildings" else np.ones(len(rows), dtype=bool)
+    points = np.flatnonzero(counts & (shapely.get_dimensions(shapes) == 0))
+    outlines = np.flatnonzero(counts & (shapely.get_dimensions(shapes) == 2))
+    pairs = shapely.STRtree(shapes[outlines]).query(shapes[points], predicate="dwithin", distance=TOUCH)
+    point, outline = points[pairs[0]], outlines[pairs[1]]
+
+    scenario = np.array(rows.names("scenario"))
+    is_twice = (scenario[point] == scenario[outline]) | (scenario[point] == "") | (scenario[outline] == "")
+    if not amounts_matter and role == "buildings":  # Then only a second service line would change the answer.
+        is_twice &= shapely.distance(shapes[point], shapely.centroid(shapes[outline])) > TOUCH
+    if is_twice.any():
+        first, n_points = int(is_twice.argmax()), len(np.unique(point[is_twice]))
+        others = f" ({n_points:,} points lie in outlines)" if n_points > 1 else ""
+        raise rows.place(int(point[first])).error(
+            f"the point lies in the outline of number {rows.lines[outline[first]]}{others}, "
+            f"so the two may be one {role.removesuffix('s')} or two",
+            "If one, remove the point or the outline, or give it the attribute active = no; "
+            "if both count, replace the outline by a point",
+        )
 
 
 def _refuse_copies(layer: Layer, rows: Rows, places: Floats, role: str, amounts_matter: bool) -> None:

@@ -12,6 +12,7 @@ from gdsearch.errors import InputError, shown, unknown_name
 TABLES = ("links", "demands", "nodes", "sites", "modules", "risks", "paths", "scenarios")
 LAYERS = ("streets", "buildings", "sources")
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)  # As programs write one.
+FILE_ENDINGS = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "parquet")  # These are no headings.
 FORMS = {
     "table": "ROLE=FILE[:SHEET], as in --table risks=ducts.csv",
     "column": "TABLE.ROLE=HEADING, as in --column demands.amount=peak",
@@ -54,7 +55,7 @@ class Instructions:
         ignored: dict[str, list[str]] = {}
         for statement in ignore:
             name, _, heading = statement.partition(".")
-            is_file = heading.casefold() in ("csv", "tsv", "txt")
+            is_file = heading.casefold().removesuffix(".gz") in FILE_ENDINGS
             if heading and not is_file and name.casefold() in TABLES + LAYERS:
                 ignored.setdefault(name.casefold(), []).append(heading.strip())
             else:

@@ -97,7 +97,7 @@ class ReadOptions:
             raise InputError("--medium designs trees. Leave out --topology any.")
         if self.medium and self.drop_exponent is not None:
             raise InputError(f"--medium {self.medium} has its own law for the drop. Leave out --drop-exponent.")
-        if self.medium and self.protection not in (None, "none"):
+        if self.medium and self.protects:
             raise InputError("--medium designs trees, in which nothing can be protected. Leave out --protection.")
         if self.directed and self.bidirected:
             raise InputError("Links are either --directed or --bidirected. Leave out one of the two.")
@@ -114,6 +114,10 @@ class ReadOptions:
     def percent(self) -> float:
         """The interest as a number."""
         return 0.0 if self.interest is None else _percent(self.interest)
+
+    @property
+    def protects(self) -> bool:
+        return self.protection not in (None, "none")
 
     @cached_property
     def medium_settings(self) -> dict[str, float]:

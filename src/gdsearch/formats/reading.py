@@ -20,7 +20,14 @@ from gdsearch.formats.sndlib.xml_network import parse_network_xml
 from gdsearch.formats.stp import is_stp, parse_stp
 from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.formats.tables.csv_files import CsvFile, parse_csv
-from gdsearch.formats.tables.files import BESIDE_MAPS, ZIP, named_grids, read_folder, read_workbook
+from gdsearch.formats.tables.files import (
+    BESIDE_MAPS,
+    ZIP,
+    named_grids,
+    read_folder,
+    read_workbook,
+    refuse_tables_beside,
+)
 from gdsearch.formats.tables.grid import Grid, fits
 from gdsearch.formats.tables.sheets import load_grid
 from gdsearch.formats.text import decode, read_bytes
@@ -125,6 +132,7 @@ def _read_graph_file(content: bytes, is_xml: bool, path: Path, options: ReadOpti
 
     options.refuse_model(path)
     named = named_grids(options, path)
+    refuse_tables_beside(path, options)
     graph = read_graph(content, is_xml, path, named, options)
     return _accounted(_from_objects(graph, {}, named, path.stem, path, options), path, "a graph")
 
@@ -132,14 +140,12 @@ def _read_graph_file(content: bytes, is_xml: bool, path: Path, options: ReadOpti
 def _read_one_table(text: str, path: Path, options: ReadOptions) -> Network:
     """A CSV file of links is a network, if --table names the rest."""
     head = parse_csv(text[:20_000].rsplit("\n", 1)[0].replace('"', ""), path)
-    if (
-        options.table
-        and "links" not in options.instructions.files
-        and fits(head, "links", options.instructions.about("links"))
-    ):
-        grids = {"links": load_grid(CsvFile(path, options.encoding), "links", options), **named_grids(options, path)}
-        return network_from_grids(grids, path.stem, path, options)
-    raise _unrecognised(text, head, path)
+    names_the_rest = options.table and "links" not in options.instructions.files
+    if not names_the_rest or not fits(head, "links", options.instructions.about("links")):
+        raise _unrecognised(text, head, path)
+    grids = {"links": load_grid(CsvFile(path, options.encoding), "links", options), **named_grids(options, path)}
+    refuse_tables_beside(path, options)
+    return network_from_grids(grids, path.stem, path, options)
 
 
 def _accounted(network: Network, path: Path, what: str) -> Network:

@@ -150,7 +150,6 @@ def test_a_table_in_a_form_that_a_folder_does_not_read_is_refused(tmp_path):
         ({"links": "from,to,length (m),cost (EUR/km)\n,,m,€\nA,C,500,4"}, 2),
         ({"links": f"{HEADER}\nA,C,10.000,3.500"}, 3.5),
         ({"links": beside(LINKS, "length", "1.200|950|800")}, 7),
-        ({"demands 2030": "from,to,amount\nC,A,9\nA,B,1"}, 7),
         (prices('"1,200"', "950"), 950),
         ({"links": beside(LINKS, "unit_cost", "0||0")}, 7),
         ({"links": beside(LINKS, "unit_cost", "||")}, 7),

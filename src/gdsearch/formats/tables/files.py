@@ -12,7 +12,7 @@ from gdsearch.formats.tables.columns import kind_of
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile
 from gdsearch.formats.tables.grid import Grid, listed
 from gdsearch.formats.tables.picking import pick_grids
-from gdsearch.formats.tables.sheets import NAMES, Sheet, load_grid
+from gdsearch.formats.tables.sheets import Sheet, kind_called, load_grid
 from gdsearch.formats.text import read_bytes
 from gdsearch.network.problem.account import ReadAs
 
@@ -29,7 +29,7 @@ def read_folder(folder: Path, options: ReadOptions) -> Picked:
     unread = [path for path in files if path.suffix.lower() not in SUFFIXES]
     given = _given(options, folder, sheets)
     grids, passed_over = pick_grids(folder, sheets, options, given, [path.name for path in unread])
-    named = {found[0].resolve() for text in options.instructions.files.values() if (found := locate(text, folder))}
+    named = _named_files(options, folder)
     return grids, passed_over + [_other_file(path, options, grids) for path in unread if path.resolve() not in named]
 
 
@@ -52,6 +52,28 @@ def named_grids(options: ReadOptions, source: Path | None) -> dict[str, Grid]:
     return {key: load_grid(sheet, kind_of(key), options) for key, sheet in _given(options, source, []).items()}
 
 
+def refuse_tables_beside(path: Path, options: ReadOptions) -> None:
+    """For a graph file or a lone table of links. What lies beside a file may be another network's."""
+    instructions = options.instructions
+    settled = {*map(kind_of, instructions.files), *instructions.ignored}
+    kinds = {"demands", "modules", "paths", "scenarios"} | ({"risks"} if options.protects else set())
+    named = {path.resolve(), *_named_files(options, path)}
+    for file in _files_in(path.parent):
+        kind = _kind_by_name(file)
+        is_table = Path(file.name.removesuffix(".gz")).suffix.lower() in (*SUFFIXES, *OTHER_TABLES)
+        if is_table and kind in kinds - settled and file.resolve() not in named:
+            remedy = f"If it does, add --table {quote(f'{kind}={file.name}')}; if not, add --ignore {kind}"
+            raise bad_input(file, f"it may hold the {kind} of {path.name}", remedy)
+
+
+def _named_files(options: ReadOptions, source: Path) -> set[Path]:
+    return {found[0].resolve() for text in options.instructions.files.values() if (found := locate(text, source))}
+
+
+def _kind_by_name(file: Path) -> str:
+    return kind_called(file.name.partition(".")[0])
+
+
 def _files_in(folder: Path) -> list[Path]:
     try:
         return [path for path in sorted(folder.iterdir()) if path.name[0] not in ".~" and not path.is_dir()]
@@ -72,7 +94,7 @@ def _worksheets(content: bytes, path: Path) -> Sequence[Sheet]:
 def _other_file(path: Path, options: ReadOptions, found: Collection[str]) -> ReadAs:
     if path.name.casefold() in map(str.casefold, options.instructions.ignored):
         return ReadAs(path.name, "", "", "left out by --ignore")
-    kind = next(filter(CsvFile(path.with_name(path.name.partition(".")[0]), None).is_called, NAMES), None)
+    kind = _kind_by_name(path)
     could_be_table = path.suffix.lower() in OTHER_TABLES or (kind and path.suffix.lower() == ".gz")
     if could_be_table and path.stem != "design":
         flag = quote(f"{kind or 'ROLE'}={path.name}{':SHEET' * (not kind)}")

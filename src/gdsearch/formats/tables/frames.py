@@ -49,7 +49,7 @@ def grids_of(
             "or give the nodes a supply."
         )
     for name in options.instructions.ignored:
-        if name not in grids or name == "links":
+        if name not in COLUMNS or name == "links":
             raise InputError(f"ignore names {name!r}, but that is no table that can be left out. Correct it.")
     return {kind: grid for kind, grid in grids.items() if kind not in options.instructions.ignored}
 

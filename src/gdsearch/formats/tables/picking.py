@@ -8,13 +8,14 @@ from shlex import quote
 from gdsearch.errors import bad_input, notify, shown, suggestion
 from gdsearch.formats.fields import LIMITS
 from gdsearch.formats.options import ReadOptions
-from gdsearch.formats.tables.columns import COLUMNS, ENDS, demand_keys, kind_of
+from gdsearch.formats.tables.columns import COLUMNS, ENDS, PRICES, demand_keys, kind_of
 from gdsearch.formats.tables.grid import Grid, columns_of, fits, header_of, listed, names_under, squeezed
-from gdsearch.formats.tables.sheets import NAMES, OWN_OUTPUT, STALE, Sheet, load_grid
-from gdsearch.formats.tables.table import find_table
+from gdsearch.formats.tables.matrix import matrix_table
+from gdsearch.formats.tables.sheets import NAMES, OWN_OUTPUT, STALE, Sheet, kind_called, load_grid
+from gdsearch.formats.tables.table import as_texts, find_table
 from gdsearch.network.problem.account import ReadAs
-from gdsearch.network.problem.variant import Variant
 
+MOST_TELLING_FIRST = ("risks", "paths", "demands", "modules", "links", "sites", "nodes", "scenarios")
 USUAL_COLUMNS = {"links": "source, target, capacity, fixed_cost", "demands": "source, target, amount"}
 DEMANDS_IN_A_NAME = re.compile(r"(?<![a-z])(?:demands?|commodities|od[ _-]?matrix|matrix|od(?![a-z]))", re.IGNORECASE)
 LIKE_A_SCENARIO = re.compile(
@@ -103,7 +104,7 @@ def pick_grids(
         _require_tables(roles, unread)
     grids = {key: load_grid(sheet, kind_of(key), options) for key, sheet in roles.chosen.items()}
     for sheet in roles.others:
-        roles.reasons[sheet.label] = _why_unread(roles, sheet)
+        roles.reasons[sheet.label] = _why_unread(roles, sheet, grids)
     return grids, [ReadAs(label, "", "", why) for label, why in roles.reasons.items()]
 
 
@@ -125,7 +126,7 @@ def _set_aside(roles: _Roles, sheets: Sequence[Sheet], unread: Sequence[str]) ->
             )
     ignored = {name.casefold() for name in instructions.ignored}
     for sheet in list(roles.others):
-        kind = next(filter(sheet.is_called, NAMES), "")
+        kind = kind_called(sheet.stem)
         if not ignored.isdisjoint((sheet.label.casefold(), sheet.stem.casefold(), kind)):
             roles.reasons[sheet.label] = "left out by --ignore"
         elif kind in roles.chosen:
@@ -150,17 +151,11 @@ def _find_by_header(roles: _Roles) -> None:
         with_both = [sheet for sheet in with_an_end if {*ENDS} <= roles.columns(sheet, "demands")]
         by_name = [sheet for sheet in roles.others if sheet.hints_at("demands") and sheet.is_current]
         roles.choose("demands", with_both or with_an_end or ([] if _has_supplies(roles) else by_name))
-    protects = roles.options.variant(Variant()).protects
     for kind in filter(roles.is_open, ("risks", "paths", "nodes", "sites", "modules")):
-        is_needed = {"risks": protects, "modules": True, "sites": _lacks_sites(roles), "nodes": _lacks_nodes(roles)}
-        candidates = [
-            sheet
-            for sheet in roles.fitting(kind)
-            if sheet.is_current
-            and len(sheet.head.rows) > 1
-            and (_bears_name(sheet, kind) or (is_needed.get(kind) and _is_plainly(roles, sheet, kind)))
-        ]
-        roles.choose(kind, candidates)
+        is_needed = _lacks_nodes(roles) if kind == "nodes" else kind != "paths" and _is_needed(roles, kind)
+        current = [sheet for sheet in roles.fitting(kind) if sheet.is_current and sheet.has_rows]
+        plain = [sheet for sheet in current if is_needed and _is_plainly(roles, sheet, kind)]
+        roles.choose(kind, [sheet for sheet in current if sheet in plain or _bears_name(sheet, kind)])
         if sheet := roles.chosen.get(kind):
             notify(f"{roles.where}: {shown(sheet.label)} is read as the {kind} table, because of its header.")
 
@@ -271,67 +266,80 @@ def _require_tables(roles: _Roles, unread: Sequence[str]) -> None:
         raise bad_input(roles.where, cause, remedy)
 
 
-def _why_unread(roles: _Roles, sheet: Sheet) -> str:
-    """A sheet that could be one of the tables gets a note, or is refused if it may be the one that is meant."""
+def _why_unread(roles: _Roles, sheet: Sheet, grids: Mapping[str, Grid]) -> str:
+    """A sheet that could be one of the tables gets a note, or is refused if it could change the answer."""
     instructions = roles.options.instructions
-    fitting = [
-        kind
-        for kind in ("risks", "paths", "demands", "modules", "links", "sites", "nodes", "scenarios")
-        if roles.fits(sheet, kind)
-    ]
-    named = [kind for kind in COLUMNS if sheet.hints_at(kind) and sheet.head.rows[1:]]
-    kind = next(iter([kind for kind in fitting if kind in named] or fitting or named), None)
-    if kind is None:
+    fitting = [kind for kind in MOST_TELLING_FIRST if roles.fits(sheet, kind)]
+    named = [kind for kind in COLUMNS if sheet.hints_at(kind) and sheet.has_rows]
+    kinds = [kind for kind in fitting if kind in named] + fitting + named
+    if not kinds:
         return "neither its name nor its header is that of a table"
+    kind = kinds[0]
     if kind in instructions.ignored:
         return "left out by --ignore"
     why = f"its {'header' if fitting else 'name'} is like that of the {kind} table"
-    rival = roles.chosen.get(kind)
-    if rival:
-        why += f", but that is {'the hidden sheet ' * rival.hidden}{shown(rival.label)}"
+    if rival := roles.chosen.get(kind):
+        why += f", but that is {rival.title}"
     if kind not in roles.kinds or kind in instructions.files:
         return why
-    name = "the hidden sheet " * sheet.hidden + shown(sheet.label)
-    # A table that is there under its name beats any other, unless the user sees only the other.
-    is_rival = rival is not None and rival.hidden and sheet.is_current
-    is_alike = kind in named or kind == "demands"
-    if rival and not is_rival and sheet.is_current and is_alike and _has_other_rows(roles, sheet, rival, kind):
-        raise bad_input(
-            roles.where,
-            f"{name} would be left out, but may be more of the {kind}: it names other places than {shown(rival.label)}",
-            f"If so, put their rows in one table; if not, add --ignore {quote(sheet.label)}",
-        )
-    is_missed = rival is None and kind in fitting and not STALE.search(sheet.words) and _would_count(roles, sheet, kind)
-    if is_rival or (is_missed and sheet.head.rows[1:]):
-        raise bad_input(
-            roles.where,
-            f"{name} would be left out; {why}",
-            f"To read it, add {_flag(kind, sheet)}; to leave it out, add --ignore {quote(sheet.label)}",
-        )
-    notify(f"{roles.where}: {name} is not read; {why}. {_flag(kind, sheet)} reads it.")
+    if rival:
+        may_be_meant = rival.hidden and sheet.is_current  # The user sees only this one.
+    else:
+        is_stale = STALE.search(sheet.words)
+        may_be_meant = kind in fitting and sheet.has_rows and not is_stale and _would_count(roles, sheet, kind)
+    if may_be_meant:
+        remedy = f"To read it, add {_flag(kind, sheet)}; to leave it out, add --ignore {quote(sheet.label)}"
+        raise bad_input(roles.where, f"{sheet.title} would be left out; {why}", remedy)
+    if sheet.is_current and sheet.has_rows:
+        _refuse_second_table(roles, sheet, kinds, grids)
+    notify(f"{roles.where}: {sheet.title} is not read; {why}. {_flag(kind, sheet)} reads it.")
     return why
 
 
-def _has_other_rows(roles: _Roles, sheet: Sheet, rival: Sheet, kind: str) -> bool:
-    """Another version of a table begins with some of the same places, and another part of it does not."""
-    if kind not in ("links", "demands", "sites"):
+def _refuse_second_table(roles: _Roles, sheet: Sheet, kinds: Sequence[str], grids: Mapping[str, Grid]) -> None:
+    """Only a copy of a table that is read is sure to add nothing."""
+    rivals = {kind_of(key): rival for key, rival in roles.chosen.items() if key not in roles.options.instructions.files}
+    kind = next((kind for kind in kinds if kind in rivals and _could_add_to(roles, sheet, kind, grids)), None)
+    if kind and _texts(sheet.load()) not in map(_texts, grids.values()):
+        raise bad_input(
+            roles.where,
+            f"{sheet.title} may be more of the {kind}, or another version of {rivals[kind].title}",
+            f"For both, put their rows in one table; for this one alone, add {_flag(kind, sheet)}; "
+            f"to leave it out, add --ignore {quote(sheet.label)}",
+        )
+
+
+def _could_add_to(roles: _Roles, sheet: Sheet, kind: str, grids: Mapping[str, Grid]) -> bool:
+    """Whether the sheet holds demand, prices or rules, or is called like a table of places and names some."""
+    about = roles.options.instructions.about
+    has_terms = not roles.columns(sheet, kind).isdisjoint((*PRICES, "supply", "demand"))
+    if roles.fits(sheet, kind) and (has_terms or _would_count(roles, sheet, kind)):
+        return True
+    if kind not in ("links", "demands", "sites") or not sheet.hints_at(kind):
         return False
-    said = roles.options.instructions.about(kind)
-    own, others = (
-        {frozenset(row) for row in names_under(one.head, kind, (*ENDS, "node"), said) if any(row)}
-        for one in (sheet, rival)
-    )
-    return bool(own and others) and own.isdisjoint(others)
+    if any(map(any, names_under(sheet.head, kind, (*ENDS, "node"), about(kind)))):
+        return True
+    links = names_under(grids["links"], "links", ENDS, about("links")) if "links" in grids else []
+    return kind == "demands" and matrix_table(sheet.head, set().union(*links)) is not None
+
+
+def _texts(grid: Grid) -> list[Sequence[str]]:
+    return [as_texts(cells) for _, cells in grid.rows]
+
+
+def _is_needed(roles: _Roles, kind: str) -> bool:
+    """Whether any table of this kind would change the answer."""
+    if kind == "risks":
+        return roles.options.protects
+    return _lacks_sites(roles) if kind == "sites" else kind in ("modules", "paths", "demands")
 
 
 def _would_count(roles: _Roles, sheet: Sheet, kind: str) -> bool:
-    """Whether a table of this kind could change the answer."""
-    if kind == "risks":
-        return roles.options.variant(Variant()).protects
+    """Whether the sheet, as a table of this kind, could change the answer."""
     if kind == "nodes":
         return "max_links" in roles.columns(sheet, kind)
     if kind == "scenarios":
         demands = [roles.chosen[key] for key in demand_keys(roles.chosen)]
         has_scenarios = len(demands) > 1 or any("scenario" in roles.columns(own, "demands") for own in demands)
         return has_scenarios and "weight" in roles.columns(sheet, kind)
-    return kind in ("modules", "paths", "demands") or (kind == "sites" and _lacks_sites(roles))
+    return _is_needed(roles, kind)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
-from gdsearch.errors import InputError
+from gdsearch.errors import InputError, shown
 from gdsearch.formats.fields import LIMITS, Place, require_count
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.grid import WIDEST_LIST, Grid, fits, squeezed
@@ -32,6 +32,11 @@ STALE = re.compile(r"\b(old|backup|bak|copy|draft|previous|archived?|obsolete|un
 OWN_OUTPUT = "design_"
 # The labels, the margins and the diagonal of a matrix hold numbers too, but hardly so many.
 MOST_NUMBERS_IN_A_MATRIX = LIMITS["demand"] * 11 // 10
+
+
+def kind_called(stem: str) -> str:
+    """The table that a file or a sheet of this name is; empty if it is none."""
+    return next((kind for kind, names in NAMES.items() if squeezed(stem) in names.split()), "")
 
 
 class Sheet(ABC):
@@ -60,11 +65,21 @@ class Sheet(ABC):
         return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.stem))).casefold()
 
     @property
+    def title(self) -> str:
+        """For a message."""
+        return f"the hidden sheet {shown(self.label)}" if self.hidden else shown(self.label)
+
+    @property
+    def has_rows(self) -> bool:
+        """Besides a header."""
+        return len(self.head.rows) > 1
+
+    @property
     def is_current(self) -> bool:
         return not self.hidden and not STALE.search(self.words)
 
     def is_called(self, kind: str) -> bool:
-        return squeezed(self.stem) in NAMES[kind].split()
+        return kind_called(self.stem) == kind
 
     def hints_at(self, kind: str) -> bool:
         words = self.words.split()

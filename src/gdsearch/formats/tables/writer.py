@@ -16,11 +16,11 @@ from gdsearch.formats.spreadsheet import csv_text
 from gdsearch.formats.tables.assembly import network_from_grids
 from gdsearch.formats.tables.cell_units import is_unit_of
 from gdsearch.formats.tables.columns import PRICES
-from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile, parse_csv
+from gdsearch.formats.tables.csv_files import SUFFIXES, parse_csv
 from gdsearch.formats.tables.media.writing import in_trade_columns
 from gdsearch.formats.tables.numbers import is_ambiguous
 from gdsearch.formats.tables.rows import rounded
-from gdsearch.formats.tables.sheets import NAMES
+from gdsearch.formats.tables.sheets import kind_called
 from gdsearch.formats.tables.units import parse_price
 from gdsearch.formats.wkt import shape_columns
 from gdsearch.network.problem.account import Units
@@ -107,7 +107,7 @@ def _require_same(network: Network, tables: Mapping[str, Columns], texts: Mappin
 
 def _require_no_other(folder: Path, texts: Mapping[Path, str]) -> None:
     for path in sorted(folder.iterdir()) if folder.is_dir() else ():
-        is_table = path.suffix.lower() in SUFFIXES and any(map(CsvFile(path, None).is_called, NAMES))
+        is_table = path.suffix.lower() in SUFFIXES and kind_called(path.stem)
         if is_table and path.is_file() and path.read_bytes() != texts.get(path, "").encode():
             raise bad_input(path, "it exists already, with other content", "Choose another folder, or delete the file")
 

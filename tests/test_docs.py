@@ -2,33 +2,32 @@
 
 import re
 import runpy
-import shlex
 
 import pytest
 import yaml
-from helpers import ROOT, command
+from helpers import ROOT
+from manual import follow, with_examples
 
 import gdsearch
 from gdsearch.study.plan.config import Config
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_EXAMPLES = [page for page in PAGES if re.search("```(sh|python|yaml)", page.read_text())]
+FOLLOWED_ELSEWHERE = ("guide.md", "wind.md")  # test_guides.py runs all their commands.
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if re.search("```(sh|python|yaml)", page.read_text())], ids=lambda page: page.name
+    "page", [page for page in WITH_EXAMPLES if page.name not in FOLLOWED_ELSEWHERE], ids=lambda page: page.name
 )
 def test_examples(page, tmp_path, monkeypatch):
-    (tmp_path / "instances").mkdir()
-    (tmp_path / "instances/examples").symlink_to(ROOT / "instances/examples")
-    monkeypatch.chdir(tmp_path)
+    monkeypatch.chdir(with_examples(tmp_path))
     for language, text in re.findall(r"```(sh|python|yaml)\n(.*?)```", page.read_text(), re.DOTALL):
         if language == "python":
             exec(text, {})
         elif language == "yaml":
             assert Config.model_validate(yaml.safe_load(text)) != Config()
         for line in text.splitlines() if language == "sh" else ():
-            program, *arguments = shlex.split(line, comments=True)
-            assert program.endswith("gdsearch") and command(*arguments)
+            follow(line, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -4,27 +4,32 @@ import json
 import math
 import os
 import re
-import shlex
 import subprocess
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import ROOT, command
+from helpers import ROOT
+from manual import follow, number, page, table_under, with_examples
 
 import gdsearch
 
 PYTHON = Path(os.environ.get("GDSEARCH_SIMULATORS", ROOT / ".simulators")) / "bin" / "python"
-MANUAL = (ROOT / "docs" / "media.md").read_text()
+MANUAL = page("media.md")
 pytestmark = pytest.mark.skipif(not PYTHON.exists(), reason="the simulators are not installed: run make simulators")
 
 
 def designed(medium, folder):
     """By the manual's command. Gives the demands, the critical one first, and the links."""
-    (folder / "instances").symlink_to(ROOT / "instances")
-    line = re.search(rf"^gdsearch (solve .* --medium {medium} .*) --time-limit", MANUAL, re.MULTILINE)[1]
-    command(*shlex.split(line), "--iterations", 1, cwd=folder)  # The same design, however slow the machine is.
+    follow(re.search(rf"^gdsearch solve .* --medium {medium} .*", MANUAL, re.MULTILINE)[0], with_examples(folder))
     return [pd.read_csv(folder / medium / f"design_{name}.csv") for name in ("demands", "links")]
+
+
+def shown(example):
+    """Our figure for the critical building, and the simulator's, as the manual has them."""
+    return next(
+        [number(ours), number(theirs)] for name, _, ours, theirs in table_under("Example", MANUAL) if name == example
+    )
 
 
 def simulated(library, folder, **wanted):
@@ -50,6 +55,7 @@ def test_heat(tmp_path):
     assert len(demands) == 280 and drop.max() <= 3 and theirs["gradient"] <= 250 * 1.01
     assert demands["drop"][0] > 2.5, "the limit should matter"
     assert 0.99 <= demands["drop"][0] / drop[0] <= 1.1
+    assert shown("village") == pytest.approx([demands["drop"][0], drop[0]], abs=0.1)  # Its design is not proven.
     total = gdsearch.read(ROOT / "instances/examples/village", ignore="buildings.sales").demands.amount.sum()
     assert theirs["kg_a_second"] * 4.19 * 30 == pytest.approx(0.62 * total, rel=0.01)
 
@@ -72,6 +78,7 @@ def test_water(tmp_path):
     assert ids.map(theirs["head"]).values == pytest.approx(demands["head"].values, abs=0.02)
     assert links.id.astype(str).map(theirs["velocity"]).values == pytest.approx(links.velocity.values, rel=1e-4)
     assert 0.99 <= (152 - demands["head"][0]) / (152 - theirs["head"][ids[0]]) <= 1.1
+    assert shown("hillside") == pytest.approx([demands["pressure"][0], theirs["pressure"][ids[0]]], abs=0.005)
 
 
 def test_epanet_takes_any_names_and_lengths(tmp_path):
@@ -104,4 +111,5 @@ def test_power(tmp_path):
     assert math.isclose(1000 * theirs["mw"], total) and drop.max() <= 5 and theirs["loading"] <= 100
     assert demands["drop"][0] > 4, "the limit should matter"
     assert 0.99 <= demands["drop"][0] / drop[0] <= 1.1
+    assert shown("estate") == pytest.approx([demands["drop"][0], drop[0]], abs=0.005)
     assert (links.current / links.id.astype(str).map(theirs["current"])).between(1, 1.06).all()

@@ -28,7 +28,8 @@ def check_values(model: LinearModel, values: Floats) -> Verdict:
         return Verdict(np.nan, tuple(f"{column(j)} has no finite value" for j in np.flatnonzero(~np.isfinite(values))))
     faults = []
     fractional = model.integer & (np.abs(values - np.round(values)) > INTEGRALITY_TOLERANCE)
-    given, values = values, np.where(model.integer & ~fractional, np.round(values), values)
+    given = values
+    values = np.where(model.integer & ~fractional, np.round(given), given)
     continuous = np.where(model.integer, 0.0, np.abs(values))
     row_floor, column_floor = _least_slack(model)
     slack = np.maximum(TOLERANCE * continuous, column_floor)
@@ -36,10 +37,12 @@ def check_values(model: LinearModel, values: Floats) -> Verdict:
         faults.append(f"{column(j)} is {values[j]:.10g}, outside [{model.lower[j]:.10g}, {model.upper[j]:.10g}]")
     for j in np.flatnonzero(fractional):
         faults.append(f"{column(j)} is {values[j]:.10g}, not a whole number")
-    whole, sizes = np.where(model.integer, values, 0.0), abs(model.matrix)
+    whole = np.where(model.integer, values, 0.0)
+    sizes = abs(model.matrix)
     taken, rest = model.matrix @ whole, model.matrix @ (values - whole)
     # The integers' terms leave the sides first, lest a big M swallow the others.
-    short, over, blur = model.row_lower - taken, taken - model.row_upper, ARITHMETIC * (sizes @ np.abs(whole))
+    short, over = model.row_lower - taken, taken - model.row_upper
+    blur = ARITHMETIC * (sizes @ np.abs(whole))
     short, over = (np.where((gap > 0) & (gap <= blur), 0.0, gap) for gap in (short, over))
     slack = np.maximum(TOLERANCE * (sizes @ continuous), row_floor)
     moved = sizes @ np.abs(values - given) > slack

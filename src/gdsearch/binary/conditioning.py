@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, largest_in_group
 from gdsearch.binary.tightening import ARITHMETIC, BIG_M, has_big_m, implied_bounds, mirrored, with_least_coefficients
-from gdsearch.binary.units import Units
+from gdsearch.binary.units import Units, nonzeros
 from gdsearch.solvers.model import LinearModel
 from gdsearch.solvers.protocol import MipOptions, MipOutcome, Solver
 
@@ -27,7 +27,8 @@ def solve_conditioned(solver: Solver, model: LinearModel, options: MipOptions) -
     if not has_big_m(model):
         return solver.solve_mip(model, options)
     safe, unit = conditioned(model)
-    count, heard = model.n_columns, options.on_incumbent
+    count = model.n_columns
+    heard = options.on_incumbent
     options = replace(
         options,
         start=None if options.start is None else _with_carry_values(safe, options.start / unit[:count]),
@@ -60,12 +61,12 @@ def conditioned(model: LinearModel) -> tuple[LinearModel, Floats]:
 
 def _row_units(model: LinearModel, columns: Floats) -> Floats:
     """Continuous terms set a row's unit. One whose terms all are large gets a unit that keeps them visible."""
-    entries, n_rows = model.matrix.tocoo(), model.n_rows
-    entries.eliminate_zeros()
-    row, sizes = entries.row, np.abs(entries.data) * columns[entries.col]
-    continuous = _largest(row, np.where(model.integer[entries.col], sizes / LARGEST_ENTRY, sizes), n_rows)
-    smallest = 1 / np.maximum(_largest(row, 1 / sizes, n_rows), 1e-300)
-    return _power_of_two(np.maximum(continuous, np.minimum(smallest, _largest(row, sizes, n_rows) / DIGIT)))
+    row, column, value = nonzeros(model)
+    sizes = np.abs(value) * columns[column]
+    continuous = largest_in_group(np.where(model.integer[column], sizes / LARGEST_ENTRY, sizes), row, model.n_rows)
+    smallest = 1 / np.maximum(largest_in_group(1 / sizes, row, model.n_rows), 1e-300)
+    largest = largest_in_group(sizes, row, model.n_rows)
+    return _power_of_two(np.maximum(continuous, np.minimum(smallest, largest / DIGIT)))
 
 
 def _power_of_two(at_least: Floats) -> Floats:
@@ -73,25 +74,19 @@ def _power_of_two(at_least: Floats) -> Floats:
     return power
 
 
-def _largest(row: Ints, sizes: Floats, n_rows: int) -> Floats:
-    largest = np.zeros(n_rows)
-    np.maximum.at(largest, row, sizes)
-    return largest
-
-
 def _split_by_size(model: LinearModel) -> LinearModel:
     """In rows with only an upper side, terms that a big M dwarfs move to a row of their own, whose M then shrinks."""
-    entries = model.matrix.tocoo()
-    entries.eliminate_zeros()
-    row, column, value, n_rows = entries.row, entries.col, entries.data, model.n_rows
-    whole, reach = model.integer[column], np.abs(value) * (model.upper - model.lower)[column]
-    big_m = np.where(np.isinf(model.row_lower), _largest(row, np.abs(value) * whole, n_rows), 0.0)
+    row, column, value = nonzeros(model)
+    n_rows = model.n_rows
+    whole = model.integer[column]
+    reach = np.abs(value) * (model.upper - model.lower)[column]
+    big_m = np.where(np.isinf(model.row_lower), largest_in_group(np.abs(value) * whole, row, n_rows), 0.0)
     mixed = np.bincount(row, ~whole, n_rows) > 0
     small = mixed[row] & (BIG_M * reach < big_m[row])
     least = value * np.where(value > 0, model.lower[column], model.upper[column])
 
     def without(left_out: Bools) -> LinearModel:
-        matrix = sparse.csc_array((value[~left_out], (row[~left_out], column[~left_out])), shape=entries.shape)
+        matrix = sparse.csc_array((value[~left_out], (row[~left_out], column[~left_out])), shape=model.matrix.shape)
         side = model.row_upper - np.bincount(row[left_out], least[left_out], n_rows)
         return replace(model, matrix=matrix, row_upper=side)
 
@@ -105,21 +100,19 @@ def _with_carries(model: LinearModel) -> LinearModel:
 
     The upper row has the whole multiples of a base. The row itself keeps the rest, and a new integer carries it up.
     """
-    entries = model.matrix.tocoo()
-    entries.eliminate_zeros()
-    row, column, value, n_rows = entries.row, entries.col, entries.data, model.n_rows
-    largest, whole = _largest(row, np.abs(value), n_rows), np.bincount(row, ~model.integer[column], n_rows) == 0
-    wide = largest * _largest(row, 1 / np.abs(value), n_rows) > BIG_M
+    row, column, value = nonzeros(model)
+    n_rows = model.n_rows
+    largest = largest_in_group(np.abs(value), row, n_rows)
+    whole = np.bincount(row, ~model.integer[column], n_rows) == 0
+    wide = largest * largest_in_group(1 / np.abs(value), row, n_rows) > BIG_M
     chosen = whole & wide & (largest > DIGIT) & np.isinf(model.row_lower) & np.isfinite(model.row_upper)
     if not len(rows := np.flatnonzero(chosen)):
         return model
     base = _power_of_two(largest / DIGIT)
-    digits, side_digits = (
-        np.round(value / base[row]) * chosen[row],
-        np.where(chosen, np.round(model.row_upper / base), 0),
-    )
-    rest = sparse.csc_array((value - digits * base[row], (row, column)), shape=entries.shape)
-    upper_rows = sparse.csr_array((digits, (row, column)), shape=entries.shape)[rows]
+    digits = np.round(value / base[row]) * chosen[row]
+    side_digits = np.where(chosen, np.round(model.row_upper / base), 0)
+    rest = sparse.csc_array((value - digits * base[row], (row, column)), shape=model.matrix.shape)
+    upper_rows = sparse.csr_array((digits, (row, column)), shape=model.matrix.shape)[rows]
     carries = sparse.csc_array((-base[rows], (rows, np.arange(len(rows)))), shape=(n_rows, len(rows)))
     matrix = sparse.block_array([[rest, carries], [upper_rows, sparse.eye_array(len(rows))]], format="csc")
     matrix.eliminate_zeros()
@@ -143,6 +136,7 @@ def _with_carry_values(model: LinearModel, start: Floats) -> Floats:
         return start
     from scipy.sparse.linalg import spsolve  # Slow to import, and rarely needed.
 
-    rows, side = model.matrix.tocsr()[-count:], np.where(np.isinf(model.row_upper), model.row_lower, model.row_upper)
+    rows = model.matrix.tocsr()[-count:]
+    side = np.where(np.isinf(model.row_upper), model.row_lower, model.row_upper)
     carries = spsolve(rows[:, -count:], side[-count:] - rows[:, :-count] @ np.round(start))
     return np.append(start, np.round(carries))

@@ -57,11 +57,13 @@ class ExactSearch:
         violated_rows: Separator | None = None,
     ) -> None:
         """`known_cost` is that of `options.start`, if that is a solution of this model."""
-        self._model, self._solver, self._options, self._judge = with_whole_bounds(model), solver, options, judge
+        self._model = with_whole_bounds(model)
+        self._solver, self._options, self._judge = solver, options, judge
         self._deadline = time.monotonic() + options.time_limit
         self._next_repair = time.monotonic()
         self._violated_rows = violated_rows
-        self._has_big_m, self._cost = has_big_m(self._model), known_cost
+        self._has_big_m = has_big_m(self._model)
+        self._cost = known_cost
         # The integers of the solution that costs that much, where they are known.
         self._best = options.start if math.isfinite(known_cost) else None
         costs = np.abs(model.cost[model.cost != 0])
@@ -69,7 +71,8 @@ class ExactSearch:
 
     def run(self) -> float:
         """Search until there is a proof or no time. Returns the bound, which is infinite if there is no solution."""
-        model, closed = self._model, math.inf
+        model = self._model
+        closed = math.inf  # The least bound of the nodes that are done with.
         if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
             return math.inf
         if self._has_big_m:
@@ -120,7 +123,8 @@ class ExactSearch:
 
     def _is_near_enough(self, outcome: MipOutcome) -> bool:
         """Whether the solver's answer is true, and the user has allowed it a gap."""
-        gap, native = self._options.gap, getattr(self._solver, "parameters", ())
+        gap = self._options.gap
+        native = getattr(self._solver, "parameters", ())
         allowed = gap is None or gap > AGREEMENT or any("gap" in name for name in native)
         return allowed and self._settles(outcome.objective)
 
@@ -197,13 +201,17 @@ class ExactSearch:
         free = np.flatnonzero(model.integer & (node.lower < node.upper))
         if values is None or not len(free):
             return []
-        rounded, reach = np.where(model.integer, np.round(values), values), leverage(model)
+        rounded = np.where(model.integer, np.round(values), values)
+        reach = leverage(model)
         activity = model.matrix @ rounded
         breach = np.maximum(np.maximum(model.row_lower - activity, activity - model.row_upper), 0.0)
-        cheating, involved = np.abs(values - rounded) * reach, (model.matrix != 0).T @ breach
-        column = free[np.lexsort((reach[free], cheating[free], involved[free] * (1 + (cheating[free] > 0))))[-1]]
+        cheating = np.abs(values - rounded) * reach
+        # The offender is the integer whose rows are broken most, which counts twice if it is not whole.
+        blame = ((model.matrix != 0).T @ breach) * (1 + (cheating > 0))
+        column = free[np.lexsort((reach[free], cheating[free], blame[free]))[-1]]
         low, high = node.lower[column], node.upper[column]
-        level, children = np.clip(rounded[column], low, high), []
+        level = np.clip(rounded[column], low, high)
+        children = []
         for first, last in ((level, level), (level + 1, high), (low, level - 1)):
             if first <= last:
                 lower, upper = node.lower.copy(), node.upper.copy()

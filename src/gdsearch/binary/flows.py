@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from gdsearch.arrays import Floats
+from gdsearch.binary.units import nonzeros
 from gdsearch.solvers.model import LinearModel
 
 
@@ -16,15 +17,17 @@ def acyclic_bounds(model: LinearModel) -> Floats:
     """
     from scipy.sparse.csgraph import connected_components  # It is slow to import, and most solves do without.
 
-    entries, n_rows, n_columns = model.matrix.tocoo(), model.n_rows, model.n_columns
-    row, column, value = (part[entries.data != 0] for part in (entries.row, entries.col, entries.data))
+    n_rows, n_columns = model.n_rows, model.n_columns
+    row, column, value = nonzeros(model)
     holds_up = np.isfinite(np.where(value > 0, model.row_lower[row], model.row_upper[row])) & ~model.integer[column]
     balance = np.bincount(row, holds_up, n_rows) > 0
     row, column, value = row[balance[row]], column[balance[row]], value[balance[row]]
     is_flow = ~model.integer & (model.lower == 0) & (model.cost >= 0)
-    is_flow &= np.bincount(column, np.where(np.abs(value) == 1, 1, 3), n_columns) <= 2
+    is_flow &= np.bincount(column, minlength=n_columns) <= 2
+    is_flow[column[np.abs(value) != 1]] = False
 
-    sides, flowing = np.abs([model.row_lower, model.row_upper]), is_flow[column]
+    flowing = is_flow[column]
+    sides = np.abs([model.row_lower, model.row_upper])
     others = np.abs(value) * np.maximum(np.abs(model.lower), np.abs(model.upper))[column]
     supply = np.where(np.isfinite(sides), sides, 0.0).max(axis=0) + np.bincount(row[~flowing], others[~flowing], n_rows)
     ends = (row[flowing], n_rows + column[flowing])

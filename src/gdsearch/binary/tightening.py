@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats
+from gdsearch.arrays import Bools, Floats, largest_in_group, smallest_in_group
 from gdsearch.binary.flows import acyclic_bounds
+from gdsearch.binary.units import nonzeros
 from gdsearch.solvers.model import LinearModel
 
 BIG_M = 1e5  # Times a solver's usual integrality tolerance, this is a whole unit. Lower is safer, and slower.
@@ -22,12 +23,11 @@ BLUR = 1e-15  # Terms that cancel to within this share of their size are meant t
 
 def leverage(model: LinearModel) -> Floats:
     """For each integer that is free to move: how far a step of it can move another variable. 0 for the others."""
-    entries = model.matrix.tocoo()
-    kept = (entries.data != 0) & (model.lower < model.upper)[entries.col]
-    row, column, size = entries.row[kept], entries.col[kept], np.abs(entries.data[kept])
-    least, most = np.full(model.n_rows, np.inf), np.zeros(model.n_columns)
-    np.minimum.at(least, row, size)
-    np.maximum.at(most, column, size / least[row])
+    row, column, value = nonzeros(model)
+    free = (model.lower < model.upper)[column]
+    row, column, size = row[free], column[free], np.abs(value[free])
+    least = smallest_in_group(size, row, model.n_rows)
+    most = largest_in_group(size / least[row], column, model.n_columns)
     return np.where(model.integer, most, 0.0)
 
 
@@ -47,10 +47,13 @@ def without_fixed(model: LinearModel) -> LinearModel:
     """The fixed columns stay, but empty: their terms move to the sides and the offset, clear of tolerances."""
     free = model.lower != model.upper
     values = np.where(free, 0.0, model.lower)
-    shift, matrix = model.matrix @ values, sparse.csc_array(model.matrix * free)
+    matrix = sparse.csc_array(model.matrix * free)
     matrix.eliminate_zeros()
-    lower, upper, blur = model.row_lower - shift, model.row_upper - shift, BLUR * (abs(model.matrix) @ np.abs(values))
-    lower[(lower > 0) & (lower <= blur)] = upper[(upper < 0) & (-upper <= blur)] = 0.0
+    shift = model.matrix @ values
+    lower, upper = model.row_lower - shift, model.row_upper - shift
+    blur = BLUR * (abs(model.matrix) @ np.abs(values))
+    lower[(lower > 0) & (lower <= blur)] = 0.0
+    upper[(upper < 0) & (-upper <= blur)] = 0.0
     offset = model.offset + float(model.cost @ values)
     return replace(model, cost=model.cost * free, offset=offset, matrix=matrix, row_lower=lower, row_upper=upper)
 
@@ -85,7 +88,8 @@ def implied_bounds(model: LinearModel, cutoff: float) -> tuple[Floats, Floats] |
     side[-1] += SLACK * abs(cutoff)
     kept = (entries.data != 0) & np.isfinite(side)[entries.row]
     row, column, value = entries.row[kept], entries.col[kept], entries.data[kept]
-    lower, upper, positive = model.lower, acyclic_bounds(model), value > 0
+    lower, upper = model.lower, acyclic_bounds(model)
+    positive = value > 0
     for _ in range(min(ROUNDS, 1 + MOST_WORK // max(len(value), 1))):
         term = value * np.where(positive, lower[column], upper[column])
         endless: Bools = np.isinf(term)
@@ -94,7 +98,8 @@ def implied_bounds(model: LinearModel, cutoff: float) -> tuple[Floats, Floats] |
         n_endless = np.bincount(row, endless, len(side))
         if ((room < 0) & (n_endless == 0)).any():
             return None
-        limit, known = (room[row] + term) / value, n_endless[row] == endless
+        limit = (room[row] + term) / value
+        known = n_endless[row] == endless  # The row's other terms all have a least value.
         new = replace(model, lower=lower.copy(), upper=upper.copy())
         np.minimum.at(new.upper, column[known & positive], limit[known & positive])
         np.maximum.at(new.lower, column[known & ~positive], limit[known & ~positive])

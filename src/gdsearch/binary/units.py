@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, Ints, indicator
+from gdsearch.arrays import Floats, Ints, indicator, largest_in_group
 from gdsearch.solvers.model import LinearModel
 
 # These all are powers of two.
@@ -39,6 +39,13 @@ class Units:
         )
 
 
+def nonzeros(model: LinearModel) -> tuple[Ints, Ints, Floats]:
+    """The row, the column and the value of each coefficient."""
+    entries = model.matrix.tocoo()
+    kept = entries.data != 0
+    return entries.row[kept], entries.col[kept], entries.data[kept]
+
+
 def minimising(model: LinearModel) -> LinearModel:
     return replace(model, cost=-model.cost, offset=-model.offset, maximize=False) if model.maximize else model
 
@@ -58,12 +65,14 @@ def natural_units(model: LinearModel) -> Units:
     """
     from scipy.sparse import csgraph, linalg  # They are slow to import, and networks do without.
 
-    entries, n_rows = model.matrix.tocoo(), model.n_rows
-    largest = np.zeros(n_rows)
-    np.maximum.at(largest, entries.row, np.abs(entries.data))
-    kept = np.abs(entries.data) > 2.0**NOISE * np.minimum(largest, 1.0)[entries.row]
-    row, column, size = entries.row[kept], entries.col[kept], np.log2(np.abs(entries.data[kept]))
-    whole, n_lines = model.integer[column], n_rows + model.n_columns  # The rows, and then the columns.
+    row, column, value = nonzeros(model)
+    n_rows = model.n_rows
+    n_lines = n_rows + model.n_columns  # The rows, and then the columns.
+    largest = largest_in_group(np.abs(value), row, n_rows)
+    kept = np.abs(value) > 2.0**NOISE * np.minimum(largest, 1.0)[row]
+    row, column = row[kept], column[kept]
+    size = np.log2(np.abs(value[kept]))
+    whole = model.integer[column]
     ends = indicator(row[~whole], n_lines) - indicator(n_rows + column[~whole], n_lines)
     weight = np.maximum(abs(ends).sum(axis=1), 1) ** -0.5  # This speeds the iterations up.
     exponent = weight * linalg.lsqr(ends.T * weight, size[~whole], atol=1e-9, btol=1e-9)[0]

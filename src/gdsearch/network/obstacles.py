@@ -138,7 +138,7 @@ def _stranded(network: Network, capacity: Floats, wanted: Bools) -> Bools:
 
 def _pairless(network: Network, capacity: Floats) -> Iterator[Obstacle]:
     """By Menger's theorem no single cut is enough for a pair, unless risks, hop limits or lists are in the way."""
-    limited = network.demands.max_hops < len(network.nodes) - 1
+    limited = network.hop_limited
     doubtful = network.protected & (network.listed | limited | bool(network.risks))
     _, paths = fewest_hop_paths(network, capacity, doubtful)
     hits = network.hits(paths).tocsc()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Floats, rank_in_group, smallest_in_group
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import PriceList
 
@@ -29,7 +29,7 @@ def corners_of(network: Network) -> Corners:
     prices = network.prices
     modules = prices.modules
     most = network.most_load
-    base = np.minimum(network.links.existing_capacity + prices.setup_capacity * prices.required, most)
+    base = np.minimum(network.base_capacity, most)
     setup_capacity = prices.setup_capacity * prices.has_setup
     setup_cost = prices.setup_cost * prices.has_setup
     room = np.minimum(network.greatest_capacity, most) - base
@@ -60,17 +60,11 @@ def corners_of(network: Network) -> Corners:
     return corners
 
 
-def rank_in_group(group: Ints) -> Ints:
-    """For each entry of a sorted array, how many equal ones come before it."""
-    return np.arange(len(group)) - np.searchsorted(group, group)
-
-
 def _best_modules(prices: PriceList, room: Floats) -> tuple[Floats, Floats]:
     """For each link, the least price of a unit that it has room for, and of any purchase."""
     modules = prices.modules
-    rate, cheapest = np.full((2, len(room)), np.inf)
     useful = modules.capacity if prices.fractional else np.minimum(modules.capacity, room[modules.link])
     with np.errstate(over="ignore"):
-        np.minimum.at(rate, modules.link, modules.cost / useful)
-    np.minimum.at(cheapest, modules.link, 0.0 if prices.fractional else modules.cost)
-    return rate, cheapest
+        rate = smallest_in_group(modules.cost / useful, modules.link, len(room))
+    least_purchase = np.zeros(len(modules)) if prices.fractional else modules.cost
+    return rate, smallest_in_group(least_purchase, modules.link, len(room))

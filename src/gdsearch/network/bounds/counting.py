@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Floats, Ints, group_starts
 from gdsearch.network.bounds.corners import corners_of
 from gdsearch.network.formulations.envelope import busiest_first
 from gdsearch.network.graphs.cheapest import cheapest_paths
@@ -45,7 +45,7 @@ def least_fixed_cost(network: Network) -> float:
     offers = _Offers(corners.base, more, np.where(more > 0, corners.cost.min(axis=0), np.inf), corners.least_rate)
     busiest, _ = network.in_scenarios(busiest_first(network)[:1])
     counted = max(_by_connectivity(network, offers), _by_nodes(busiest, offers), _by_hops(busiest, offers))
-    return counted + float(network.prices.setup_cost @ network.prices.required)
+    return counted + network.prices.required_cost
 
 
 def _by_connectivity(network: Network, offers: _Offers) -> float:
@@ -88,7 +88,7 @@ def _by_nodes(network: Network, offers: _Offers) -> float:
 
     def at_all_nodes(ends: Ints, need: Floats) -> float:
         link = np.argsort(ends, kind="stable") % len(links)
-        start = np.searchsorted(np.sort(ends), np.arange(n_nodes + 1))
+        start = group_starts(np.sort(ends), n_nodes)
         nodes = np.flatnonzero(need)
         return sum(_cover(offers.take(link[start[node] : start[node + 1]]), need[node]) for node in nodes)
 

@@ -25,10 +25,7 @@ class CostGrid:
         if by_the_unit or (prices.fractional and module_cost.any()):
             return cls()
         step = common_divisor(np.unique(np.append(prices.setup_cost[prices.has_setup], module_cost)))
-        if step == 0:
-            return cls()
-        origin = prices.setup_cost @ prices.required + network.cost_of_demands
-        return cls(float(origin), step)
+        return cls(network.constant_cost, step) if step else cls()
 
     def lift(self, bound: float) -> float:
         if self.step == 0 or not math.isfinite(bound):

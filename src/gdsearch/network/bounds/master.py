@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, indicator
+from gdsearch.arrays import Floats, largest_in_group, owners
 from gdsearch.network.bounds.counting import least_routing_cost
 from gdsearch.network.bounds.cuts.rows import Rows
 from gdsearch.network.formulations.assembly import Assembly
@@ -34,8 +34,7 @@ class Master:
     def rows(self, needs: Rows) -> Rows:
         """From rows on the loads that links can hold, to rows on the columns."""
         matrix = sparse.csr_array(needs.matrix @ self.holding)
-        largest = np.full(len(needs), 1.0)
-        np.maximum.at(largest, np.repeat(np.arange(len(needs)), np.diff(matrix.indptr)), matrix.data)
+        largest = largest_in_group(matrix.data, owners(np.diff(matrix.indptr)), len(needs), at_least=1.0)
         lower = needs.lower / self.unit - needs.matrix @ self.held
         scale = 1 / np.clip(lower, 1.0, largest)
         return Rows(sparse.csr_array(matrix.multiply(scale[:, None])), lower * scale)
@@ -50,10 +49,8 @@ def steady_amounts(network: Network) -> Floats:
 def flow_master(network: Network, form: Form) -> Master:
     """For a network without protection: its exact model under split routing."""
     formulation = formulate(network.relaxed(), form)
-    purchases = formulation.purchases
-    unit = formulation.unit
-    holding = purchases.by_link(purchases.capacity / unit)
-    held = np.minimum(purchases.base, network.most_load) / unit
+    purchases, unit = formulation.purchases, formulation.unit
+    holding, held = purchases.holding(unit)
     return Master(formulation.model, purchases, unit, holding, held, formulation)
 
 
@@ -66,18 +63,9 @@ def capacity_master(network: Network, with_flows: bool) -> Master:
     unit = flow_unit(network)
     purchases = purchases_of(network, unit)
     purchases.add_to(assembly)
-    bought = purchases.by_link(purchases.capacity / unit)
-    base = np.minimum(purchases.base, network.most_load) / unit
-
-    # A link with a price on its load has a column for its peak, and holds just that.
-    load_cost = network.prices.load_cost
-    priced = np.flatnonzero(load_cost)
-    peak = assembly.add_columns(load_cost[priced] * unit, network.most_load / unit)
-    assembly.add_rows([(peak, sparse.eye_array(len(priced))), (0, -bought[priced])], upper=base[priced])
-    unpriced = load_cost == 0
-    holding = sparse.hstack([bought.multiply(unpriced[:, None]), indicator(priced, len(base))], format="csr")
+    terms, held = purchases.add_peaks(assembly, unit, most=network.most_load / unit)
+    holding = sparse.hstack([matrix for _, matrix in terms], format="csr")
     holding.eliminate_zeros()
-    held = np.where(unpriced, base, 0.0)
 
     steady = network.relaxed().without_cost_of_demands().with_amounts(steady_amounts(network))
     if with_flows:
@@ -85,7 +73,7 @@ def capacity_master(network: Network, with_flows: bool) -> Master:
         flows.add_demand_rows(assembly)
         terms = [(0, -sparse.vstack([holding] * network.ways)), (flows.first, flows.loading / unit)]
         assembly.add_rows(terms, upper=np.tile(held, network.ways))
-    offset = purchases.required_cost + network.cost_of_demands + (0.0 if with_flows else least_routing_cost(steady))
+    offset = network.constant_cost + (0.0 if with_flows else least_routing_cost(steady))
     return Master(assembly.model(offset, network.name), purchases, unit, holding, held, None)
 
 
@@ -94,7 +82,7 @@ def flow_count(network: Network, compact: bool) -> int:
     demands = network.demands
     usable = network.greatest_capacity > 0
     unlisted = ~network.listed & (demands.amount > 0)
-    limited = demands.max_hops < len(network.nodes) - 1
+    limited = network.hop_limited
     sources = (demands.source + len(network.nodes) * demands.scenario)[unlisted & ~limited]
     commodities = len(np.unique(sources) if compact else sources) + demands.max_hops[unlisted & limited].sum()
     n_arcs = np.where(network.one_way, 1, 2)[usable].sum()

@@ -57,8 +57,10 @@ class ArcFlows:
             leaving[int(self.tail[j])].append((j, int(self.head[j])))
         owners, routes, flows = [], [], []
         for at in np.argsort(amount[self.demands], kind="stable").tolist():
-            demand, source, target = int(self.demands[at]), int(self.source_row[at]), int(self.target_row[at])
-            wanted, noise = float(amount[demand]), 1e-9 * amount[demand]
+            demand = int(self.demands[at])
+            source, target = int(self.source_row[at]), int(self.target_row[at])
+            wanted = float(amount[demand])
+            noise = 1e-9 * amount[demand]
             while wanted > noise and (columns := _find_path(leaving, left, source, target, noise)):
                 flow = min(wanted, *(left[j] for j in columns))
                 for j in columns:
@@ -73,10 +75,15 @@ class ArcFlows:
 
     def compose(self, routes: Paths, flow: Floats) -> Floats | None:
         """The values that send these flows, all of which belong to `demands`; None if a route has no variables."""
-        at, values = np.searchsorted(self.demands, routes.demand), np.zeros(len(self))
+        at = np.searchsorted(self.demands, routes.demand)
+        # A variable is looked up by its tail and its link, which make one key. No route wants the last key.
         stride = int(max(self.link.max(initial=0), routes.links.max(initial=0))) + 1
-        order = np.argsort(self.tail * stride + self.link)
-        keys, row, hops = np.append((self.tail * stride + self.link)[order], -1), self.source_row[at], routes.hops
+        keys = self.tail * stride + self.link
+        order = np.argsort(keys)
+        keys = np.append(keys[order], -1)
+        values = np.zeros(len(self))
+        hops = routes.hops
+        row = self.source_row[at]  # Where each route has got to.
         for hop in range(int(hops.max(initial=0))):
             going = np.flatnonzero(hops > hop)
             position = routes.start[going] + np.where(self.flipped[at[going]], hops[going] - 1 - hop, hop)
@@ -98,7 +105,7 @@ def arc_flows(network: Network, sharers: Floats | None = None) -> ArcFlows:
     demands, n_nodes = network.demands, len(network.nodes)
     arcs, backward = arcs_of(network), arcs_of(network, backwards=True)
     chosen = np.flatnonzero(~network.listed & (demands.amount > 0))
-    limited = demands.max_hops < n_nodes - 1
+    limited = network.hop_limited
     kind = np.where(limited, np.nan, np.nan if sharers is None else sharers)[chosen]
     commodity, flipped = _commodities(network, chosen, kind)
     origin = np.where(flipped, demands.target[chosen], demands.source[chosen])
@@ -106,7 +113,8 @@ def arc_flows(network: Network, sharers: Floats | None = None) -> ArcFlows:
     # Each scenario is a part of its own.
     part = components(n_nodes, arcs.tail, arcs.head)
     arcs_in_part = {own: np.flatnonzero(part[arcs.tail] == own) for own in np.unique(part[origin]).tolist()}
-    stride, count = n_nodes * n_nodes, 0
+    stride = n_nodes * n_nodes  # Room for a commodity's rows: each node after each number of hops.
+    count = 0
     parts = [np.empty((4, 0), dtype=np.int64)]
     for demand, at, size in zip(*np.unique(commodity, return_index=True, return_counts=True), strict=True):
         source, target = origin[at], destination[at]
@@ -150,13 +158,16 @@ def without_loops(network: Network, node: int, route: list[int]) -> list[int]:
 
 def _commodities(network: Network, chosen: Ints, kind: Floats) -> tuple[Ints, Bools]:
     """On undirected links a pair goes to its end with more partners, which leaves fewer commodities."""
-    demands, alone = network.demands, np.isnan(kind)
+    demands = network.demands
+    alone = np.isnan(kind)
     source, target, amount = demands.source[chosen], demands.target[chosen], demands.amount[chosen]
     partners = np.bincount(np.append(source[~alone], target[~alone]), minlength=len(network.nodes))
-    rank = partners * len(partners) - np.arange(len(partners))
+    rank = partners * len(partners) - np.arange(len(partners))  # In a tie the earlier node wins.
     flipped = ~alone & (rank[target] > rank[source]) & (not network.one_way.any())
-    size = np.floor(np.log(amount.max(initial=0.0) / amount) / np.log(SIZE_CLASS) + 1e-9)
-    keys = np.column_stack([np.where(alone, -1 - chosen, np.where(flipped, target, source)), size, np.nan_to_num(kind)])
+    size_class = np.floor(np.log(amount.max(initial=0.0) / amount) / np.log(SIZE_CLASS) + 1e-9)
+    origin = np.where(flipped, target, source)
+    own_key = -1 - chosen  # No other demand has it.
+    keys = np.column_stack([np.where(alone, own_key, origin), size_class, np.nan_to_num(kind)])
     _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     return chosen[first][group.ravel()], flipped
 

@@ -7,7 +7,7 @@ exact as tangents are added at the loads of its solutions. A link whose load is 
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, Ints, indicator
+from gdsearch.arrays import Floats, Ints, indicator, largest_in_group, weighted_indicator
 from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.formulations.purchases import Purchases
 from gdsearch.network.formulations.radial import feed_ends
@@ -64,7 +64,7 @@ class DropRows:
     def _tangents(self, slot: Ints, load: Floats) -> list[Term]:
         """For each slot, its drop less the tangent at this load, whichever size it has."""
         exponent = self._network.limits.drop_exponent
-        resistance = sparse.csr_array(indicator(self._slot, self._n_slots).multiply(self._resistance[None, :]))[slot]
+        resistance = weighted_indicator(self._slot, self._n_slots, self._resistance)[slot]
         slope = resistance.multiply((exponent * load ** (exponent - 1))[:, None])
         offset = resistance.multiply(((exponent - 1) * load**exponent)[:, None])
         by_size = offset @ indicator(self._size, len(self._sizes.link)).T
@@ -73,9 +73,8 @@ class DropRows:
     def _choose_sizes(self, assembly: Assembly, purchases: Purchases) -> None:
         """Each link has one size, which its purchases decide."""
         sizes, n_links = self._sizes, len(self._network.links)
-        of_link = sparse.csr_array(indicator(sizes.link, n_links))
-        assembly.add_rows([(self._chosen, of_link)], 1.0, 1.0)
-        with_setup = sparse.csr_array(of_link.multiply(sizes.built[None, :]))[purchases.link]
+        assembly.add_rows([(self._chosen, indicator(sizes.link, n_links))], 1.0, 1.0)
+        with_setup = weighted_indicator(sizes.link, n_links, sizes.built)[purchases.link]
         with_module = sparse.csr_array(indicator(sizes.module + 1, len(self._network.prices.modules) + 1))
         is_setup = (purchases.module < 0)[:, None]
         bought = with_setup.multiply(is_setup) + with_module[purchases.module + 1].multiply(~is_setup)
@@ -85,10 +84,13 @@ class DropRows:
         """All of a slot's load is that of its link's size."""
         network, n_links = self._network, len(self._network.links)
         channel = np.arange(network.n_channels)
-        slot = channel // (n_links * network.directions) * n_links + channel % n_links
-        slot_loads = indicator(slot, self._n_slots) @ loads[1] / unit
-        assembly.add_rows([(self._load, indicator(self._slot, self._n_slots)), (loads[0], -slot_loads)], 0.0, 0.0)
-        each, chosen = sparse.eye_array(len(self._size)), indicator(self._size, len(self._sizes.link)).T
+        scenario = channel // (n_links * network.directions)
+        slot = scenario * n_links + channel % n_links
+        flows, loading = loads
+        slot_loads = indicator(slot, self._n_slots) @ loading / unit
+        assembly.add_rows([(self._load, indicator(self._slot, self._n_slots)), (flows, -slot_loads)], 0.0, 0.0)
+        each = sparse.eye_array(len(self._size))
+        chosen = indicator(self._size, len(self._sizes.link)).T
         assembly.add_rows([(self._load, each), (self._chosen, -chosen.multiply(self._most[:, None]))], upper=0.0)
         least = certain[self._slot] * (1 - 1e-12)
         assembly.add_rows([(self._load, each), (self._chosen, -chosen.multiply(least[:, None]))], lower=0.0)
@@ -99,8 +101,8 @@ class DropRows:
         parent, child = feed_ends(network)
         assembly.add_rows([(feeds, sparse.csr_array([1.0 * (limit[child] < 0)]))], upper=0.0)
         fixed = network.links.fixed_drop / self._drop_unit
-        steepest = np.zeros(n_links)
-        np.maximum.at(steepest, self._slot % n_links, self._resistance * self._most**network.limits.drop_exponent)
+        at_capacity = self._resistance * self._most**network.limits.drop_exponent
+        steepest = largest_in_group(at_capacity, self._slot % n_links, n_links)
         # A node in use lies on the way to a demand, so the largest of their limits holds for it too.
         ends = np.append(network.demands.source, network.demands.target)
         highest = min(limit[ends[ends != network.common_end]].max(), (steepest + fixed).sum())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, indicator
+from gdsearch.arrays import Bools, Floats, first_in_group, indicator, smallest_in_group
 from gdsearch.errors import GdsearchError
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
@@ -33,13 +33,14 @@ class Levels:
 
 def levels_of(network: Network) -> Levels:
     """An open link has all that it can have. If that is several modules, it has what the busiest link needs."""
-    prices, channels, n_links = network.prices, network.by_channel(), len(network.links)
-    paths, load_cost = channels.paths, np.tile(prices.load_cost, network.ways) / network.ways
-    paths = replace(paths, cost=paths.cost + load_cost @ paths.incidence(len(load_cost)))
+    prices = network.prices
+    channels = network.by_channel()
+    load_cost = np.tile(prices.load_cost, network.ways) / network.ways
+    paths = replace(channels.paths, cost=channels.paths.cost + load_cost @ channels.paths.incidence(len(load_cost)))
     order = np.lexsort((paths.hops, paths.cost, paths.demand))
-    cheapest = paths.take(order[np.unique(paths.demand[order], return_index=True)[1]])
+    cheapest = paths.take(first_in_group(order, paths.demand))
     busiest = cheapest.load(network.demands.amount[cheapest.demand], len(load_cost)).max()
-    nothing = prices.cheapest(np.zeros(n_links))
+    nothing = prices.cheapest(np.zeros(len(network.links)))
     several = prices.has_modules & ((prices.max_modules > 1) | prices.fractional)
     # Opening must buy something even where what exists would do.
     need = np.maximum(busiest - network.links.existing_capacity, prices.capacity(nothing) * 1.001 + 1e-6 * busiest)
@@ -94,10 +95,6 @@ def least_penalty(network: Network) -> float:
     carried = np.maximum(np.minimum(amount, levels.opened[link]), 1e-300)
     building = np.where((levels.closed[link] == 0) & (amount > 0), levels.opening_cost[link], 0.0) / carried
     routing = paths.cost + demands.unit_cost[paths.demand]
-    cheapest = np.full(len(demands), np.inf)
-    np.minimum.at(
-        cheapest,
-        paths.demand,
-        routing + np.bincount(np.repeat(np.arange(len(paths)), paths.hops), building, len(paths)),
-    )
+    with_building = routing + np.bincount(paths.owners, building, len(paths))
+    cheapest = smallest_in_group(with_building, paths.demand, len(demands))
     return float(max(routing.max(initial=0.0), cheapest[cheapest < 1e100].max(initial=0.0)))

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, Ints, indicator
+from gdsearch.arrays import Floats, Ints, largest_in_group
 from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.formulations.drops import DropRows
 from gdsearch.network.formulations.protection import Protection, with_staying_paths_listed
@@ -74,7 +74,8 @@ class Formulation:
         purchases, model = self.purchases, self.model
         levels = np.full(len(self.network.links), -1)
         levels[links] = built
-        level, lower, upper = levels[purchases.link], model.lower.copy(), model.upper.copy()
+        level = levels[purchases.link]
+        lower, upper = model.lower.copy(), model.upper.copy()
         upper[: len(level)] *= level != 0
         lower[: len(level)] = (level == 1) & (purchases.module < 0)
         needing = (level == 1) & purchases.integer & ~self.network.prices.has_setup[purchases.link]
@@ -108,7 +109,7 @@ def formulate(network: Network, form: Form | None = None) -> Formulation:
         add_route_rows(assembly, network, normal)
         add_conflict_rows(assembly, network, feeds)
         drops = DropRows(assembly, purchases, steady[0], feeds, unit) if network.limits_drop else None
-    offset = purchases.required_cost + normal.constant_cost
+    offset = network.prices.required_cost + normal.constant_cost
     return Formulation(network, assembly.model(offset, network.name), purchases, normal, protection, unit, drops)
 
 
@@ -123,23 +124,20 @@ def flow_unit(network: Network) -> float:
 def _add_capacity_rows(assembly: Assembly, purchases: Purchases, states: list[list[Term]], unit: float) -> None:
     """In every state, each channel's load is within its link's capacity, or its peak load where that has a price."""
     network = purchases.network
-    load_cost, bought = network.prices.load_cost, purchases.by_link(purchases.capacity / unit)
-    base = np.minimum(purchases.base, network.most_load) / unit
-    priced, plain = np.flatnonzero(load_cost), (load_cost == 0).astype(np.float64)
-    peak, peaks = assembly.add_columns(load_cost[priced] * unit, np.inf), indicator(priced, len(base))
-    assembly.add_rows([(peak, sparse.eye_array(len(priced))), (0, -bought[priced])], upper=base[priced])
-    held = [(0, -bought.multiply(plain[:, None])), (peak, -peaks)]
-    held = [(first, sparse.vstack([matrix] * network.ways)) for first, matrix in held]
-    room = np.tile(base * plain, network.ways)
+    holding, held = purchases.add_peaks(assembly, unit, most=np.inf)
+    holding = [(first, -sparse.vstack([matrix] * network.ways)) for first, matrix in holding]
+    room = np.tile(held, network.ways)
     # A peak load's tolerance could hide a small unsplit demand, which a row of integers does not.
-    twice = priced if network.grain.any() and _has_small_demands(network) else priced[:0]
+    may_hide = network.grain.any() and _has_small_demands(network)
+    twice = np.flatnonzero(network.prices.load_cost * may_hide)
+    bought, base = purchases.holding(unit)
     channels = (twice + len(base) * np.arange(network.ways)[:, None]).ravel()
-    own_room, own_bought = np.tile(base, network.ways), bought[channels % len(base)]
+    link = channels % len(base)
     for loads in states:
-        assembly.add_rows([*held, *((first, load / unit) for first, load in loads)], upper=room)
+        assembly.add_rows([*holding, *((first, load / unit) for first, load in loads)], upper=room)
         if len(channels):
             terms = [(first, sparse.csr_array(load)[channels] / unit) for first, load in loads]
-            assembly.add_rows([(0, -own_bought), *terms], upper=own_room[channels])
+            assembly.add_rows([(0, -bought[link]), *terms], upper=base[link])
 
 
 def _has_small_demands(network: Network) -> bool:
@@ -149,8 +147,8 @@ def _has_small_demands(network: Network) -> bool:
 
 def _add_linking_rows(assembly: Assembly, purchases: Purchases, flows: StateFlows, unit: float, every: bool) -> None:
     """A commodity's flow on a link is at most its amount, and needs a purchase there. Small ones always get these."""
-    network, modular = purchases.network, purchases.module >= 0
-    prices, most = network.prices, np.minimum(network.greatest_capacity, network.most_load)
+    network, prices = purchases.network, purchases.network.prices
+    most = np.minimum(network.greatest_capacity, network.most_load)
     if not every and flows.smallest.min() >= SMALL_SHARE * most.max():
         return
     pairs, crossing = flows.crossings(network.n_channels)
@@ -160,14 +158,12 @@ def _add_linking_rows(assembly: Assembly, purchases: Purchases, flows: StateFlow
     room = purchases.base[link]
     excess = flows.total[commodity] - room
     families = (
-        (prices.has_setup, np.where(modular, 0.0, most[purchases.link])),
+        (prices.has_setup, np.where(purchases.module >= 0, 0.0, most[purchases.link])),
         (prices.has_modules & (not prices.fractional), purchases.capacity),
     )
     for applies, capacity in families:
-        largest = np.zeros(len(most))
-        np.maximum.at(largest, purchases.link, capacity)
+        largest = largest_in_group(capacity, purchases.link, len(most))
         small = flows.smallest[commodity] < SMALL_SHARE * largest[link]
         rows = np.flatnonzero(applies[link] & (excess > 0) & (small | (every & (excess < largest[link]))))
-        opening = purchases.by_link(capacity)[link[rows]]
-        opening.data = np.minimum(opening.data, np.repeat(excess[rows], np.diff(opening.indptr))) / unit
+        opening = purchases.capped_rows(capacity, link[rows], excess[rows]) / unit
         assembly.add_rows([(0, -opening), (flows.first, crossing[rows])], upper=room[rows] / unit)

@@ -1,10 +1,8 @@
 """The rows of a MIP that keep demands alive: a disjoint backup, or a routing for each failure."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, indicator
+from gdsearch.arrays import Bools, Floats, indicator, weighted_indicator
 from gdsearch.network.formulations.arc_flows import TooLargeError
 from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.formulations.state_flows import StateFlows
@@ -22,7 +20,8 @@ class Protection:
     """Adds the backup flows to the assembly. `steady` and `states` are the loads that the links must hold."""
 
     def __init__(self, assembly: Assembly, network: Network, normal: StateFlows, unit: float, compact: bool) -> None:
-        self._network, self._normal, self._staying = network, normal, staying(network)
+        self._network, self._normal = network, normal
+        self._staying = staying(network)
         self.flows: dict[int, StateFlows] = {}
         self.steady: list[Term] = [(normal.first, normal.loading)]
         self.states: list[list[Term]] = []
@@ -34,7 +33,7 @@ class Protection:
             self.steady.append((backup.first, backup.loading))
         if network.variant.has_states:
             self._hits = network.hits(network.to_links(normal.paths))
-            for failure in _telling_failures(network):
+            for failure in network.telling_failures:
                 self._add_state(assembly, failure, unit)
 
     def backups(self, values: Floats, closed: Bools, routes: Paths, flow: Floats) -> Backups:
@@ -57,13 +56,14 @@ class Protection:
         return Backups.joined(parts)
 
     def _add_state(self, assembly: Assembly, failure: int, unit: float) -> None:
-        network, normal, wanted = self._network, self._normal, self._network.surviving(failure)
+        network, normal = self._network, self._normal
+        wanted = network.surviving(failure)
         hit = np.zeros(len(normal), dtype=bool)
         hit[: len(normal.paths)] = self._hits[[failure]].toarray().ravel() > 0
         cut = None
         if not network.variant.moves_all:
             wanted = wanted & (np.bincount(normal.commodity[hit], minlength=len(wanted)) > 0)
-            cut = (normal.first, indicator(normal.commodity, len(wanted)).multiply((hit * normal.scale)[None, :]))
+            cut = (normal.first, weighted_indicator(normal.commodity, len(wanted), hit * normal.scale))
         self.flows[failure] = flows = StateFlows(assembly, network, unit, True, wanted, failure)
         flows.add_demand_rows(assembly, cut)
         kept = normal.loading.multiply((self._staying[normal.commodity] & ~hit)[None, :])
@@ -81,11 +81,12 @@ def with_staying_paths_listed(network: Network) -> Network:
     if not variant.protects and variant.routing != "single":
         return network
     free = ~network.listed & (network.demands.amount > 0)
-    ends = len(np.unique((network.demands.scenario * len(network.nodes) + network.demands.source)[free]))
-    layers = np.where(network.demands.max_hops < len(network.nodes) - 1, network.demands.max_hops, 0)[free]
-    flows = np.maximum(layers, 1).sum() if variant.routing == "single" else layers.sum() + ends
-    each_state = flows * int((2 - network.one_way).sum()) + len(network.paths)
-    size = each_state * (1 + variant.has_backups + len(network.failed_node) * variant.has_states)
+    n_origins = len(np.unique((network.demands.scenario * len(network.nodes) + network.demands.source)[free]))
+    layers = np.where(network.hop_limited, network.demands.max_hops, 0)[free]
+    n_flows = np.maximum(layers, 1).sum() if variant.routing == "single" else layers.sum() + n_origins
+    n_arcs = int((2 - network.one_way).sum())
+    n_states = 1 + variant.has_backups + len(network.failed_node) * variant.has_states
+    size = n_states * (n_flows * n_arcs + len(network.paths))
     if size > MAX_STATE_VARIABLES:
         raise _too_large(network, f"about {size:,} variables, and the limit is {MAX_STATE_VARIABLES:,}")
     if not len(chosen := np.flatnonzero(free & staying(network))):
@@ -102,25 +103,24 @@ def _too_large(network: Network, size: str) -> TooLargeError:
     return TooLargeError(f"Under {rule}, the exact model of this network would have {size}. Use the method hybrid.")
 
 
-def _telling_failures(network: Network) -> Iterator[int]:
-    """Those that take down a link that could carry something."""
-    yield from np.flatnonzero(network.failed_links @ (network.greatest_capacity > 0)).tolist()
-
-
 def _add_disjointness(assembly: Assembly, network: Network, normal: StateFlows, backup: StateFlows) -> None:
     """No link that can fail has both routes of a demand.
 
     Of a failure of several links, a variable says which route it may cut.
     """
     n_links = len(network.links)
-    (own_pairs, own), (backup_pairs, other) = normal.crossings(n_links), backup.crossings(n_links)
+    own_pairs, own = normal.crossings(n_links)
+    backup_pairs, other = backup.crossings(n_links)
     _, first, second = np.intersect1d(own_pairs, backup_pairs, return_indices=True)
     can_fail = network.links.can_fail[own_pairs[first] % n_links]
     assembly.add_rows([(normal.first, own[first[can_fail]]), (backup.first, other[second[can_fail]])], upper=1.0)
     for failure in range(n_links, len(network.failed_node)):
         lost, wanted = network.lost_links(failure), network.surviving(failure)
-        choice, position = assembly.add_columns(np.zeros(wanted.sum()), 1.0), np.cumsum(wanted) - 1
+        n_wanted = int(wanted.sum())
+        choice = assembly.add_columns(np.zeros(n_wanted), 1.0)
+        position = np.cumsum(wanted) - 1  # Of each demand among the wanted.
         for flows, pairs, crossing, sign in ((normal, own_pairs, own, -1.0), (backup, backup_pairs, other, 1.0)):
-            rows = np.flatnonzero(wanted[pairs // n_links] & np.isin(pairs % n_links, lost))
-            chooser = sign * indicator(position[pairs[rows] // n_links], int(wanted.sum())).T
+            demand, link = np.divmod(pairs, n_links)
+            rows = np.flatnonzero(wanted[demand] & np.isin(link, lost))
+            chooser = sign * indicator(position[demand[rows]], n_wanted).T
             assembly.add_rows([(flows.first, crossing[rows]), (choice, chooser)], upper=max(sign, 0.0))

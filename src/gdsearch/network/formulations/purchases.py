@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints, indicator
-from gdsearch.network.formulations.assembly import Assembly
+from gdsearch.arrays import Bools, Floats, Ints, indicator, weighted_indicator
+from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.prices import NO_LIMIT, Equipment, undominated
+from gdsearch.network.problem.prices import NO_LIMIT, Equipment, PriceList, undominated
 
 # A setup's capacity stays as given, as in the paper's model, unless it is this many times all the demand.
 UNLIMITED_FROM = 100
@@ -33,17 +33,23 @@ class Purchases:
         return len(self.link)
 
     @property
-    def required_cost(self) -> float:
-        return float(self.network.prices.setup_cost @ self.network.prices.required)
-
-    @property
     def outlay(self) -> Floats:
         """Each column's cost without the losses."""
         return np.asarray(self.cost - np.append(self.network.prices.modules.loss_cost, 0.0)[self.module] * self.count)
 
     def by_link(self, values: Floats) -> sparse.csr_array:
         """Links by columns, with each column's value in its link's row."""
-        return sparse.csr_array(indicator(self.link, len(self.base)).multiply(values[None, :]))
+        return weighted_indicator(self.link, len(self.base), values)
+
+    def capped_rows(self, values: Floats, links: Ints, cap: Floats) -> sparse.csr_array:
+        """The rows of `by_link` for these links, in which no value exceeds its row's cap."""
+        rows = self.by_link(values)[links]
+        rows.data = np.minimum(rows.data, np.repeat(cap, np.diff(rows.indptr)))
+        return rows
+
+    def holding(self, unit: float) -> tuple[sparse.csr_array, Floats]:
+        """Links by columns: the capacity that each adds. And each link's base, up to all demand. Both in this unit."""
+        return self.by_link(self.capacity / unit), np.minimum(self.base, self.network.most_load) / unit
 
     def equipment(self, values: Floats) -> Equipment:
         prices, modular = self.network.prices, self.module >= 0
@@ -71,34 +77,45 @@ class Purchases:
         if (budget := self.network.budget) < np.inf:
             unit = max(budget, self.cost.max(initial=0.0), 1e-300) / BUDGET_UNITS
             spending = sparse.csr_array((self.outlay * ~self.network.links.bypass[self.link])[None, :] / unit)
-            assembly.add_rows([(0, spending)], upper=(self.network.budget_left - self.required_cost) / unit)
-        setups, counts = self.by_link((~modular).astype(np.float64)), self.by_link(modular * self.count)
+            assembly.add_rows([(0, spending)], upper=(self.network.budget_left - prices.required_cost) / unit)
+        setups = self.by_link((~modular).astype(np.float64))
+        counts = self.by_link(modular * self.count)
         limited = np.flatnonzero((prices.max_modules != NO_LIMIT) & (counts @ self.upper > prices.max_modules))
-        limit, gated = prices.max_modules[limited].astype(np.float64), prices.has_setup[limited]
-        assembly.add_rows([(0, counts[limited] - setups[limited].multiply(limit[:, None]))], upper=limit * ~gated)
+        limit = prices.max_modules[limited].astype(np.float64)
+        allowed_by_setup = setups[limited].multiply(limit[:, None])
+        assembly.add_rows([(0, counts[limited] - allowed_by_setup)], upper=limit * ~prices.has_setup[limited])
         tied = np.flatnonzero(modular & prices.has_setup[self.link])
         allowed = setups[self.link[tied]].multiply(self.upper[tied][:, None])
         assembly.add_rows([(0, indicator(tied, len(self)).T - allowed)], upper=0.0)
+
+    def add_peaks(self, assembly: Assembly, unit: float, most: float) -> tuple[list[Term], Floats]:
+        """A link with a price on its load gets a column for its peak, within its capacity, and holds just that.
+
+        Returns the load that each link can hold, as terms and a constant. All are in this unit, as is `most`.
+        """
+        bought, base = self.holding(unit)
+        load_cost = self.network.prices.load_cost
+        priced = np.flatnonzero(load_cost)
+        peak = assembly.add_columns(load_cost[priced] * unit, most)
+        assembly.add_rows([(peak, sparse.eye_array(len(priced))), (0, -bought[priced])], upper=base[priced])
+        unpriced = load_cost == 0
+        return [(0, bought.multiply(unpriced[:, None])), (peak, indicator(priced, len(base)))], base * unpriced
 
 
 def purchases_of(network: Network, unit: float = 1.0) -> Purchases:
     """A column for fractions of a module counts capacity in this unit."""
     prices, modules = network.prices, network.prices.modules
     most = network.most_load
-    base = network.links.existing_capacity + prices.setup_capacity * prices.required
+    base = network.base_capacity
     setup = np.flatnonzero(prices.has_setup)
     setup_capacity = prices.setup_capacity[setup]
     setup_capacity = np.where(setup_capacity > UNLIMITED_FROM * most, most, setup_capacity)
     lacking = most - base - prices.setup_capacity * prices.has_setup
-    sizes, costs, start, kept = modules.capacity.tolist(), modules.cost.tolist(), prices.module_start.tolist(), []
     if network.limits_drop:  # Any size may be worth its price, even beside enough capacity.
-        lacking, kept = np.full(len(lacking), most), np.flatnonzero(prices.has_modules[modules.link]).tolist()
+        lacking = np.full(len(lacking), most)
+        module = np.flatnonzero(prices.has_modules[modules.link])
     else:
-        for link in np.flatnonzero(prices.has_modules & (lacking > 0)).tolist():
-            own = slice(start[link], start[link + 1])
-            useful = sizes[own] if prices.fractional else [min(size, lacking[link]) for size in sizes[own]]
-            kept += sorted(own.start + at for at in undominated(tuple(useful), tuple(costs[own])))
-    module = np.array(kept, dtype=np.int64)
+        module = _useful_modules(prices, lacking)
     owner, size = modules.link[module], modules.capacity[module]
     count = unit / size if prices.fractional else np.ones(len(module))
     capacity = np.full(len(module), unit) if prices.fractional else np.minimum(size, lacking[owner])
@@ -116,3 +133,15 @@ def purchases_of(network: Network, unit: float = 1.0) -> Purchases:
         count=np.append(ones, count),
         base=base,
     )
+
+
+def _useful_modules(prices: PriceList, lacking: Floats) -> Ints:
+    """Those that no other module of their link beats, where capacity beyond what the link lacks is worth nothing."""
+    sizes, costs = prices.modules.capacity.tolist(), prices.modules.cost.tolist()
+    start = prices.module_start.tolist()
+    kept = []
+    for link in np.flatnonzero(prices.has_modules & (lacking > 0)).tolist():
+        own = slice(start[link], start[link + 1])
+        useful = sizes[own] if prices.fractional else [min(size, lacking[link]) for size in sizes[own]]
+        kept += sorted(own.start + at for at in undominated(tuple(useful), tuple(costs[own])))
+    return np.array(kept, dtype=np.int64)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Ints, indicator, ranges
+from gdsearch.arrays import Ints, indicator, owners, ranges, weighted_indicator
 from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.formulations.state_flows import StateFlows
 from gdsearch.network.graphs.conflicts import conflicts_among
@@ -18,13 +18,15 @@ def add_tree_rows(assembly: Assembly, network: Network, flows: StateFlows) -> in
     deeper than its parent (Miller, Tucker and Zemlin, 1960). All hubs count as one node, so no tree has two sites.
     """
     links, n_links, n_nodes = network.links, len(network.links), len(network.nodes)
-    hubs, node = list(network.safe_nodes), np.arange(n_nodes)
+    hubs = list(network.safe_nodes)
+    node = np.arange(n_nodes)
     node[hubs] = min(hubs, default=0)
     parent, child = (node[end] for end in feed_ends(network))
     # A tree may hang from any of its nodes, so one root can be chosen beforehand.
     end = network.common_end
     root = np.bincount(node[network.demands.source], minlength=n_nodes).argmax() if end is None else node[end]
-    feeds = assembly.add_columns(np.zeros(2 * n_links), ((child != root) & (child != parent)).astype(np.float64), True)
+    possible = (child != root) & (child != parent)
+    feeds = assembly.add_columns(np.zeros(2 * n_links), possible.astype(np.float64), integer=True)
     depth = assembly.add_columns(np.zeros(n_nodes), n_nodes - 1.0)
     assembly.add_rows([(feeds, indicator(child, n_nodes))], upper=1.0)
     rise = (indicator(parent, n_nodes) - indicator(child, n_nodes)).T
@@ -32,7 +34,8 @@ def add_tree_rows(assembly: Assembly, network: Network, flows: StateFlows) -> in
 
     pairs, crossing = flows.crossings(n_links)
     link = pairs % n_links
-    rows = np.flatnonzero(~(np.isin(links.source, hubs) & np.isin(links.target, hubs))[link])
+    joins_hubs = np.isin(links.source, hubs) & np.isin(links.target, hubs)
+    rows = np.flatnonzero(~joins_hubs[link])
     either_way = indicator(link[rows], 2 * n_links) + indicator(link[rows] + n_links, 2 * n_links)
     assembly.add_rows([(flows.first, crossing[rows]), (feeds, -either_way.T)], upper=0.0)
     return feeds
@@ -49,9 +52,10 @@ def add_route_rows(assembly: Assembly, network: Network, flows: StateFlows) -> N
     for kind, usage, limit in route_limits(network):
         if kind == "hops":  # The flows' own columns count them.
             continue
-        limited, unit = np.flatnonzero(np.isfinite(limit)), usage.max() or 1.0
+        limited = np.flatnonzero(np.isfinite(limit))
+        unit = usage.max() or 1.0
         of_column = np.tile(usage / unit, network.ways) @ flows.loading / flows.scale
-        of_demand = sparse.csr_array(indicator(flows.commodity, len(limit)).multiply(of_column[None, :]))
+        of_demand = weighted_indicator(flows.commodity, len(limit), of_column)
         assembly.add_rows([(flows.first, of_demand[limited])], upper=limit[limited] / unit)
 
 
@@ -69,7 +73,7 @@ def add_diversity_rows(assembly: Assembly, network: Network, flows: StateFlows, 
     amount = flows.amount[demand] / unit
     n_possible = np.bincount(channel, minlength=n_channels)
     count = 1 + ranges(np.zeros_like(n_possible), n_possible)
-    of_channel = indicator(np.repeat(np.arange(n_channels), n_possible), n_channels)
+    of_channel = indicator(owners(n_possible), n_channels)
     chosen = assembly.add_columns(np.zeros(len(count)), 1.0, integer=True)
     total = assembly.add_columns(np.zeros(len(count)), np.inf)
     load = assembly.add_columns(np.zeros(n_channels), np.inf)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, group_starts
 from gdsearch.compiler import compiled, inner
 from gdsearch.network.formulations.elastic import levels_of, optimum
 from gdsearch.network.problem.network import Network
@@ -67,7 +67,7 @@ class ReducedLp:
         def integers(count: int) -> Ints:
             return np.zeros(count, dtype=np.int64)
 
-        first_path = np.searchsorted(paths.demand, np.arange(len(demands) + 1))
+        first_path = group_starts(paths.demand, len(demands))
         self._data = _Data(
             demands.amount,
             first_path,

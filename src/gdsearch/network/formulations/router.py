@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges
+from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges, starts_of
 from gdsearch.network.graphs.cheapest import cheapest_paths
 from gdsearch.network.graphs.shortest import make_finder
 from gdsearch.network.problem.network import Network
@@ -48,7 +48,8 @@ class Router:
         """
         amount, load_cost = network.demands.amount, network.prices.load_cost
         slope = np.zeros(len(size)) if slope is None else slope
-        self._network, self._size, self._usable = network, size, np.tile(size > 0, network.ways)
+        self._network, self._size = network, size
+        self._usable = np.tile(size > 0, network.ways)
         dearest = dearest_path(network, slope)
         # Where routing is free, preferring few hops loses nothing and spares the simplex method its ties.
         self._hop_price = float(reluctance is not None and not dearest)
@@ -56,14 +57,17 @@ class Router:
         self._cost_scale = 1e6 / (self._penalty * amount[amount > 0].mean())
         self._likely_price = np.tile(load_cost + slope, network.ways) / network.ways
         self._channels = network.by_channel(np.where(size > 0, network.greatest_capacity, 0.0))
-        self._finder, self._row = make_finder(self._channels), len(amount) + np.cumsum(self._usable) - 1
-        self._paths, self._known = Paths.none(), set[tuple[int, int]]()
+        self._finder = make_finder(self._channels)
+        self._row = len(amount) + np.cumsum(self._usable) - 1  # Of each usable channel.
+        self._paths = Paths.none()
+        self._known: set[tuple[int, int]] = set()
         # Capacity with a price has a column: for the load on it, and for what is bought.
         self._loaded, self._growing = np.flatnonzero(load_cost * size), np.flatnonzero(slope * size)
         link = np.append(self._loaded, self._growing)
         rate = load_cost[link] + np.append(np.zeros(len(self._loaded)), slope[self._growing])
         holding = sparse.vstack([-indicator(link, len(size)).tocsr()[size > 0]] * network.ways)
-        self._first_path, self._n_rows = len(amount) + len(link), len(amount) + holding.shape[0]
+        self._first_path = len(amount) + len(link)
+        self._n_rows = len(amount) + holding.shape[0]
         self._lp = solver.lp(
             LinearModel(
                 cost=np.append(self._penalty * amount, rate * size[link]) * self._cost_scale,
@@ -80,21 +84,25 @@ class Router:
         self, capacity: Floats, seeds: Paths | None = None, time_limit: float = math.inf, free: Floats | None = None
     ) -> Routing | None:
         """None if time runs out. The seeds are paths to start from. Capacity beyond `free` costs its slope."""
-        network, deadline, amount = self._network, time.monotonic() + time_limit, self._network.demands.amount
+        deadline = time.monotonic() + time_limit
+        network, amount = self._network, self._network.demands.amount
         capacity = np.minimum(capacity, network.most_load)
         self._set_capacity(capacity, capacity if free is None else np.minimum(free, capacity))
         opened = self._usable & np.tile(capacity > 0, network.ways)
-        base_price, link_price = np.where(opened, self._hop_price, np.inf), np.zeros(len(opened))
+        base_price = np.where(opened, self._hop_price, np.inf)
+        link_price = np.zeros(len(opened))
         starters = [] if seeds is None else [self._by_channel(seeds).within(opened)]
         if not len(self._paths):
             cheapest, price = cheapest_paths(self._finder, base_price + self._likely_price)
             listed = self._channels.paths.within(opened)
             starters.append(cheapest.take(np.flatnonzero(np.isfinite(price))))
-            starters += [listed] * (len(listed) <= MAX_SEEDS_PER_DEMAND * len(amount))
+            if len(listed) <= MAX_SEEDS_PER_DEMAND * len(amount):
+                starters.append(listed)
         self._add(Paths.joined(starters))
         outcome = self._lp.solve(deadline - time.monotonic(), "dual")
         while outcome.status == "optimal":
-            duals, missing = outcome.duals / self._cost_scale, outcome.values[: len(amount)]
+            duals = outcome.duals / self._cost_scale
+            missing = outcome.values[: len(amount)]
             link_price[opened] = np.maximum(-duals[self._row[opened]], 0.0) / np.tile(self._size, network.ways)[opened]
             unmet = (missing > UNMET_TOLERANCE) * missing * amount
             if unmet.any() or not self._hop_price:  # Where routing is free, any complete routing is the cheapest.
@@ -134,13 +142,13 @@ class Router:
             return False
         self._known.update(fresh)
         new = paths.take(np.fromiter(fresh.values(), dtype=np.int64))
-        weight, start = self._network.demands.amount[new.demand], new.start + np.arange(len(new) + 1)
-        rows, values, crossings = (
-            np.empty(start[-1], dtype=np.int64),
-            np.ones(start[-1]),
-            ranges(start[:-1] + 1, new.hops),
-        )
-        rows[start[:-1]], rows[crossings] = new.demand, self._row[new.links]
+        weight = self._network.demands.amount[new.demand]
+        # A path's column has a 1 in its demand's row, and then an entry for each channel that it crosses.
+        start = starts_of(1 + new.hops)
+        crossings = ranges(start[:-1] + 1, new.hops)
+        rows = np.repeat(new.demand, 1 + new.hops)
+        rows[crossings] = self._row[new.links]
+        values = np.ones(len(rows))
         values[crossings] = np.repeat(weight, new.hops) / self._size[new.links % len(self._size)]
         matrix = sparse.csc_array((values, rows, start), shape=(self._n_rows, len(new)))
         matrix.sum_duplicates()
@@ -164,7 +172,8 @@ class Router:
 
 def dearest_path(network: Network, link_price: Floats) -> float:
     """No permitted path costs more a unit at these further prices, leaving aside the demands' own unit costs."""
-    paths, link_price = network.paths, link_price + network.prices.load_cost
+    paths = network.paths
+    link_price = link_price + network.prices.load_cost
     longest = np.sort(network.links.unit_cost + link_price)[::-1][: len(network.nodes) - 1].sum()
     listed = paths.cost + link_price @ paths.incidence(len(link_price))
     return float(max(listed.max(initial=0.0), 0.0 if network.listed.all() else longest))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, group_starts
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import Equipment
 
@@ -35,7 +35,8 @@ class Sizes(NamedTuple):
 
 def sizes_of(network: Network) -> Sizes:
     links, prices, modules = network.links, network.prices, network.prices.modules
-    each, set_up = np.arange(len(links)), np.flatnonzero(prices.has_setup)
+    each = np.arange(len(links))
+    set_up = np.flatnonzero(prices.has_setup)
     on_sale = np.flatnonzero(prices.has_modules[modules.link])
     link = np.concatenate([each, set_up, modules.link[on_sale]])
     module = np.append(np.full(len(each) + len(set_up), NO_MODULE), on_sale)
@@ -51,5 +52,5 @@ def sizes_of(network: Network) -> Sizes:
     at_capacity = per_length * np.nan_to_num(links.length)[link]
     resistance = at_capacity * np.where(capacity > 0, capacity, np.inf) ** -network.limits.drop_exponent
     order = np.lexsort((cost, capacity, link))
-    start = np.searchsorted(link[order], np.arange(len(links) + 1))
+    start = group_starts(link[order], len(links))
     return Sizes._make([start, *(column[order] for column in (link, module, built, capacity, cost, resistance))])

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints, indicator
+from gdsearch.arrays import Bools, Floats, Ints, indicator, smallest_in_group
 from gdsearch.network.formulations.arc_flows import arc_flows
 from gdsearch.network.formulations.assembly import Assembly, Term
 from gdsearch.network.problem.network import Network
@@ -28,7 +28,8 @@ class StateFlows:
         failure: int | None = None,
     ) -> None:
         """For the wanted demands, or all. Flow pays its unit costs unless it is that of a failure."""
-        self._network, capacity = network, network.greatest_capacity.copy()
+        self._network = network
+        capacity = network.greatest_capacity.copy()
         if failure is not None:
             capacity[network.lost_links(failure)] = 0.0
         self.amount = network.demands.amount * (True if wanted is None else wanted)
@@ -43,8 +44,8 @@ class StateFlows:
         # By commodity: the sum of its demands, and the smallest.
         member = np.arange(len(self.amount))
         member[arcs.demands] = arcs.commodity_of
-        self.total, self.smallest = np.bincount(member, self.amount, len(member)), np.full(len(member), np.inf)
-        np.minimum.at(self.smallest, member, np.where(self.amount > 0, self.amount, np.inf))
+        self.total = np.bincount(member, self.amount, len(member))
+        self.smallest = smallest_in_group(np.where(self.amount > 0, self.amount, np.inf), member, len(member))
         self.integer = network.grain[self.commodity] > 0
         unit_cost = channels.demands.unit_cost
         cost = np.append(self.paths.cost + unit_cost[self.paths.demand], channels.links.unit_cost[arcs.link])
@@ -75,12 +76,12 @@ class StateFlows:
 
     def add_demand_rows(self, assembly: Assembly, amounts: Term | None = None) -> None:
         """Each demand is met. `amounts`, demands by other variables, stands for amounts that depend on them."""
-        n_demands, listed = len(self.amount), np.flatnonzero(self._network.listed & (self.amount > 0))
+        n_demands = len(self.amount)
+        listed = np.flatnonzero(self._network.listed & (self.amount > 0))
         balance, supply = self._arcs.conservation()
         matrix = sparse.block_diag([indicator(self.paths.demand, n_demands).tocsr()[listed], balance])
-        supply = sparse.vstack(
-            [indicator(listed, n_demands).T, supply @ indicator(self._arcs.demands, n_demands).T]
-        ).tocsr()
+        at_nodes = supply @ indicator(self._arcs.demands, n_demands).T
+        supply = sparse.vstack([indicator(listed, n_demands).T, at_nodes]).tocsr()
         if amounts is not None:
             needed = supply @ amounts[1].multiply(1 / self._demand_scale[:, None])
             assembly.add_rows([(self.first, matrix), (amounts[0], -needed)], 0.0, 0.0)

@@ -15,7 +15,8 @@ from scipy import sparse
 
 from gdsearch.arrays import Bools, Floats, Ints, indicator
 from gdsearch.network.formulations.envelope import busiest_first, envelope_of
-from gdsearch.network.formulations.routing import Routing, least_unmet, route_fully
+from gdsearch.network.formulations.router import Routing
+from gdsearch.network.formulations.routing import least_unmet, route_fully
 from gdsearch.network.graphs.cheapest import cheapest_paths, with_backups
 from gdsearch.network.graphs.shortest import make_finder
 from gdsearch.network.problem.design import Backups, Design, design_from_flows
@@ -87,7 +88,7 @@ class StateLp:
         self._n_first_paths = len(self._paths)
         failures = [NORMAL]
         if network.variant.has_states and network.protected.any():
-            failures += np.flatnonzero(network.failed_links @ (network.greatest_capacity > 0)).tolist()
+            failures += network.telling_failures
         self.states = [Situation(scenario, failure) for scenario in scenarios for failure in failures]
 
     def test(self, state: Situation, capacity: Floats, time_limit: float) -> Finding | None:
@@ -112,9 +113,8 @@ class StateLp:
             price = np.maximum(-outcome.duals[len(network.demands) :], 0.0)
             paths, length = self._cheapest(price + barred + 1.0)
             improving = wanted[amount / self._unit * length[wanted] < outcome.duals[wanted] * (1 - 1e-9) - 1e-4]
-            proven_shortage = (
-                (amount * self._wanted[wanted]) @ (length - paths.hops)[wanted] - price @ left
-            ) / SHORTAGE_COST
+            needed = (amount * self._wanted[wanted]) @ (length - paths.hops)[wanted]
+            proven_shortage = (needed - price @ left) / SHORTAGE_COST
             if len(improving) == 0 or proven_shortage > DEEP_ENOUGH * shortage:
                 if cut := self._metric_cut(np.where(lost, 0.0, price), barred, left, wanted):
                     return Finding(cut, Paths.none(), np.empty(0))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.arrays import Bools, Floats, Ints, group_starts, owners, ranges, starts_of
 from gdsearch.network.problem.design import tolerated_overload
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT, PriceList, undominated
@@ -60,7 +60,7 @@ class Steps(NamedTuple):
 
     def fitting(self, load: Floats) -> Ints:
         """For each link, the first step that holds its load, or else its last."""
-        link = np.repeat(np.arange(len(load)), self.counts)
+        link = owners(self.counts)
         too_small = np.bincount(link, self.holds < load[link], len(load)).astype(np.int64)
         return np.asarray(np.minimum(self.first + too_small, self.last))
 
@@ -69,7 +69,7 @@ def make_steps(network: Network) -> Steps:
     prices = network.prices
     most = network.most_load
     n_links = len(network.links)
-    base = np.minimum(network.links.existing_capacity + prices.setup_capacity * prices.required, most)
+    base = np.minimum(network.base_capacity, most)
     with_setup = np.minimum(base + prices.setup_capacity * prices.has_setup, most)
     setup_cost = prices.setup_cost * prices.has_setup
     room = np.minimum(network.greatest_capacity, most) - with_setup
@@ -91,14 +91,15 @@ def make_steps(network: Network) -> Steps:
     table = np.concatenate(rows)
     owner, capacity, cost = table[np.argsort(table[:, 0], kind="stable")].T.copy()
     holds = capacity + 0.5 * tolerated_overload(network, capacity)
-    return Steps(np.searchsorted(owner, np.arange(n_links + 1)), capacity, holds, cost, prices.load_cost, slope, knee)
+    return Steps(group_starts(owner, n_links), capacity, holds, cost, prices.load_cost, slope, knee)
 
 
 def outlay_of(steps: Steps, network: Network) -> Floats:
     """Each step's cost without the losses. Under a budget, the cheapest equipment is also that of least outlay."""
     if not network.prices.modules.loss_cost.any():
         return steps.cost
-    bare, outlay = make_steps(replace(network, prices=network.prices.without_losses())), np.empty(len(steps.cost))
+    bare = make_steps(replace(network, prices=network.prices.without_losses()))
+    outlay = np.empty(len(steps.cost))
     for height in range(int(steps.counts.max())):
         step = np.minimum(steps.first + height, steps.last)
         outlay[step] = bare.cost[bare.fitting(steps.capacity[step])]

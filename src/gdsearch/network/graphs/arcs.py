@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, first_in_group, group_starts
 from gdsearch.network.problem.network import Network
 
 
@@ -30,7 +30,7 @@ def arcs_of(network: Network, usable: Bools | None = None, backwards: bool = Fal
     both = ~network.one_way[link]
     tail, head, link = np.append(tail, head[both]), np.append(head, tail[both]), np.append(link, link[both])
     order = np.lexsort((link, tail))
-    start = np.searchsorted(tail[order], np.arange(len(network.nodes) + 1))
+    start = group_starts(tail[order], len(network.nodes))
     return Arcs(start, tail[order], head[order], link[order])
 
 
@@ -38,9 +38,16 @@ def distances(arcs: Arcs, origins: Ints, link_length: Floats | None = None) -> F
     """Origins by nodes: the least length of a path, or its least number of hops; infinite if none."""
     n_nodes = len(arcs.start) - 1
     length = np.ones(len(arcs.link)) if link_length is None else link_length[arcs.link]
-    order = np.argsort(length, kind="stable")
-    # A sparse matrix would add up parallel arcs; only the shortest counts.
-    kept = order[np.unique((arcs.tail * n_nodes + arcs.head)[order], return_index=True)[1]]
-    ends = (arcs.tail[kept].astype(np.int32), arcs.head[kept].astype(np.int32))
-    graph = sparse.csr_array((length[kept], ends), shape=(n_nodes, n_nodes))
+    kept = shortest_of_parallel(n_nodes, arcs.tail, arcs.head, length)
+    graph = graph_of(n_nodes, arcs.tail[kept], arcs.head[kept], length[kept])
     return np.asarray(csgraph.dijkstra(graph, indices=origins), dtype=np.float64)
+
+
+def shortest_of_parallel(n_nodes: int, tail: Ints, head: Ints, length: Floats) -> Ints:
+    """One arc for each pair of nodes, since `graph_of` would add up parallel ones."""
+    return first_in_group(np.argsort(length, kind="stable"), group=tail * n_nodes + head)
+
+
+def graph_of(n_nodes: int, tail: Ints, head: Ints, values: np.ndarray) -> sparse.csr_array:
+    """As SciPy's algorithms on graphs take it."""
+    return sparse.csr_array((values, (tail.astype(np.int32), head.astype(np.int32))), shape=(n_nodes, n_nodes))

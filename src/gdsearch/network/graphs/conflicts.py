@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges
+from gdsearch.arrays import Bools, Floats, Ints, indicator, owners, ranges
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.prices import NO_LIMIT
 
 GRAZING = 1e-9  # Of the longer link's length: an end that is this near to a line lies on it.
 BATCH = 500  # Links whose crossings are looked for together.
@@ -26,8 +25,7 @@ def pairs_as_sets(pairs: Ints, n_links: int) -> sparse.csr_array:
 def links_at_nodes(network: Network, chosen: Bools) -> tuple[sparse.csr_array, Floats]:
     """Nodes by links, and the limit of each node: for those that have more of these links than they may use."""
     links, n_nodes = network.links, len(network.nodes)
-    most = np.full(n_nodes, NO_LIMIT)
-    most[: len(network.limits.max_links)] = network.limits.max_links
+    most = network.max_links
     counted = chosen & ~links.virtual
     touching = indicator(links.source, n_nodes) + indicator(links.target, n_nodes)
     touching = sparse.csr_array(touching.multiply(counted[None, :]))
@@ -45,8 +43,7 @@ def crossing_pairs(network: Network, chosen: Bools) -> Ints:
 
     courses = network.courses
     first, n_points = courses.start[link], np.diff(courses.start)[link]
-    line_of_point = np.repeat(np.arange(len(link)), n_points)
-    lines = shapely.linestrings(courses.points[ranges(first, n_points)], indices=line_of_point)
+    lines = shapely.linestrings(courses.points[ranges(first, n_points)], indices=owners(n_points))
     ends = courses.points[np.column_stack([first, first + n_points - 1])] @ np.array([1, 1j])
     index, found = shapely.STRtree(lines), []
     for begin in range(0, len(link), BATCH):

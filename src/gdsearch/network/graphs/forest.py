@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from gdsearch.arrays import Bools, Floats, Ints, starts_of
+from gdsearch.arrays import Bools, Floats, Ints, first_in_group, starts_of
 
 NONE = -1
 HOPS_IN_A_BATCH = 1_000_000
@@ -23,7 +23,7 @@ class Forest:
         """The root is the node of the highest rank, and among equals the lowest."""
         self.tree = components(n_nodes, source, target)
         order = np.arange(n_nodes) if rank is None else np.argsort(-rank, kind="stable")
-        roots = order[np.unique(self.tree[order], return_index=True)[1]]
+        roots = first_in_group(order, self.tree)
         graph = sparse.csr_array((np.ones(len(source)), (source, target)), shape=(n_nodes, n_nodes))
         depth, parent, _ = csgraph.dijkstra(
             graph, directed=False, indices=roots, unweighted=True, min_only=True, return_predecessors=True

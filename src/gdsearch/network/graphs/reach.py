@@ -7,25 +7,25 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Floats, Ints, starts_of
+from gdsearch.network.graphs.arcs import graph_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 
 
 def reachable(network: Network, capacity: Floats, wanted: Bools) -> Bools:
     """Of the wanted demands."""
-    demands, reached = network.demands, np.zeros(len(wanted), dtype=bool)
+    demands = network.demands
+    reached = np.zeros(len(wanted), dtype=bool)
     reached[_wide_listed(network, capacity, wanted).demand] = True
     for group, graph in _graphs(network, capacity, wanted):
         label = csgraph.connected_components(graph, connection="strong")[1]
-        sure = (label[demands.source[group]] == label[demands.target[group]]) & (
-            demands.max_hops[group] >= len(label) - 1
-        )
-        reached[group[sure]], group = True, group[~sure]
+        sure = (label[demands.source[group]] == label[demands.target[group]]) & ~network.hop_limited[group]
+        reached[group[sure]] = True
+        group = group[~sure]
         for source in np.unique(demands.source[group]):
             own = group[demands.source[group] == source]
-            reached[own] = (
-                csgraph.dijkstra(graph, indices=source, unweighted=True)[demands.target[own]] <= demands.max_hops[own]
-            )
+            hops = csgraph.dijkstra(graph, indices=source, unweighted=True)
+            reached[own] = hops[demands.target[own]] <= demands.max_hops[own]
     return reached
 
 
@@ -46,10 +46,12 @@ def fewest_hop_paths(network: Network, capacity: Floats, wanted: Bools) -> tuple
 
 def _traced(graph: sparse.csr_array, before: Ints, demand: Ints, target: Ints, hops: Floats) -> Paths:
     """The paths to these targets, traced back from each node to the one before it."""
-    reached, link_to = np.flatnonzero(before >= 0), np.zeros(len(before), dtype=np.int64)
+    reached = np.flatnonzero(before >= 0)
+    link_to = np.zeros(len(before), dtype=np.int64)
     link_to[reached] = graph[before[reached], reached] - 1
     start = starts_of(hops[target].astype(np.int64))
-    links, node, position = np.empty(start[-1], dtype=np.int64), target, start[1:] - 1
+    links = np.empty(start[-1], dtype=np.int64)
+    node, position = target, start[1:] - 1
     while len(node):
         links[position] = link_to[node]
         going_on = hops[node] > 1
@@ -66,7 +68,8 @@ def _wide_listed(network: Network, capacity: Floats, wanted: Bools) -> Paths:
 def _graphs(network: Network, capacity: Floats, wanted: Bools) -> Iterator[tuple[Ints, sparse.csr_array]]:
     """Demands without listed paths that fit on the same links, and those links as a matrix of positions plus one."""
     links, n_nodes = network.links, len(network.nodes)
-    free, widths = np.flatnonzero(wanted & ~network.listed), np.append(np.unique(capacity[capacity > 0]), np.nan)
+    free = np.flatnonzero(wanted & ~network.listed)
+    widths = np.append(np.unique(capacity[capacity > 0]), np.nan)  # The last is for demands that fit on no link.
     needed = np.searchsorted(widths[:-1], network.grain[free])
     for width in np.unique(needed):
         link = np.flatnonzero(capacity >= widths[width])
@@ -74,5 +77,4 @@ def _graphs(network: Network, capacity: Floats, wanted: Bools) -> Iterator[tuple
         both = ~network.one_way[link]
         tail, head, link = np.append(tail, head[both]), np.append(head, tail[both]), np.append(link, link[both])
         one = np.unique(tail * n_nodes + head, return_index=True)[1]
-        ends = (tail[one].astype(np.int32), head[one].astype(np.int32))
-        yield free[needed == width], sparse.csr_array((link[one] + 1.0, ends), shape=(n_nodes, n_nodes))
+        yield free[needed == width], graph_of(n_nodes, tail[one], head[one], link[one] + 1.0)

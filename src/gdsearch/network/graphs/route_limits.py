@@ -19,7 +19,7 @@ class RouteLimit(NamedTuple):
 def route_limits(network: Network) -> list[RouteLimit]:
     """Those that some demand has."""
     links, demands = network.links, network.demands
-    counts_hops = demands.max_hops < len(network.nodes) - 1
+    counts_hops = network.hop_limited
     limits = [
         RouteLimit("hops", np.ones(len(links)), np.where(counts_hops, demands.max_hops, np.inf)),
         RouteLimit("length", np.nan_to_num(links.length), demands.max_length * (1 + ROUNDING)),

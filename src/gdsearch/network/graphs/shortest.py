@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, group_starts
 from gdsearch.compiler import inner
 from gdsearch.network.graphs.arcs import Arcs, arcs_of, distances
 from gdsearch.network.problem.network import Network
@@ -47,8 +47,8 @@ def make_finder(network: Network) -> Finder:
         to_go = _estimates(arcs_of(network, backwards=True), targets, unit_cost)
     else:
         to_go, row = np.zeros((1, n_nodes)), np.zeros_like(row)
-    layers = 1 + int(demands.max_hops[demands.max_hops < n_nodes - 1].max(initial=0))
-    first_path = np.searchsorted(paths.demand, np.arange(len(demands) + 1))
+    layers = 1 + int(demands.max_hops[network.hop_limited].max(initial=0))
+    first_path = group_starts(paths.demand, len(demands))
     heap_size = max(len(arcs.link) + 2, FEW_NODES)
     return Finder(
         arcs,

@@ -25,8 +25,9 @@ def fold_bridges(network: Network) -> "FoldedBridges | None":
     forward, backward = loads
     peak = np.zeros(len(links))
     peak[is_bridge] = (np.maximum(forward, backward) if network.directions == 2 else forward + backward).max(axis=0)
-    mean, against = np.zeros(len(links)), np.zeros(len(links), dtype=bool)
+    mean = np.zeros(len(links))
     mean[is_bridge] = network.scenarios.weight @ (forward + backward)
+    against = np.zeros(len(links), dtype=bool)
     against[is_bridge] = backward.any(axis=0)
     # A bridge that cannot do its job stays, for the methods to prove that there is no design.
     holds = peak <= network.greatest_capacity + tolerated_overload(network, peak)
@@ -45,14 +46,16 @@ def _bridge_loads(network: Network, is_bridge: Bools) -> tuple[Floats, Floats] |
     links, demands = network.links, network.demands
     block = components(len(network.nodes), links.source[~is_bridge], links.target[~is_bridge])
     source, target = block[links.source[is_bridge]], block[links.target[is_bridge]]
-    tree, wanted = Forest(int(block.max()) + 1, source, target), np.flatnonzero(demands.amount)
+    tree = Forest(int(block.max()) + 1, source, target)
+    wanted = np.flatnonzero(demands.amount)
     first, last = block[demands.source[wanted]], block[demands.target[wanted]]
     if (tree.tree[first] != tree.tree[last]).any():
         return None
     loads = np.zeros((2, len(network.scenarios), len(source)))
     for batch in tree.batches(first, last):
         start, bridge, tails = tree.paths(first[batch], last[batch])
-        demand, backward = np.repeat(wanted[batch], np.diff(start)), (tails != source[bridge]).astype(np.int64)
+        demand = np.repeat(wanted[batch], np.diff(start))
+        backward = (tails != source[bridge]).astype(np.int64)
         np.add.at(loads, (backward, demands.scenario[demand], bridge), demands.amount[demand])
     return loads[0], loads[1]
 
@@ -60,14 +63,14 @@ def _bridge_loads(network: Network, is_bridge: Bools) -> tuple[Floats, Floats] |
 class FoldedBridges(Shrinking):
     def __init__(self, network: Network, folded: Bools, cost: float, spent: float) -> None:
         links, demands = network.links, network.demands
-        self._given, self._bridge = network, np.flatnonzero(folded)
+        self._given = network
+        self._bridge = np.flatnonzero(folded)
         self._forest = Forest(len(network.nodes), links.source[folded], links.target[folded])
         root = np.unique(self._forest.tree, return_index=True)[1]
         super().__init__(network, ~folded, spent, root[self._forest.tree])
         self._settled = np.flatnonzero((self.new_demand == GONE) & (demands.amount > 0))
-        self.constant = cost + float(
-            (network.weight * demands.unit_cost)[self._settled] @ demands.amount[self._settled]
-        )
+        unit_cost = network.weight * demands.unit_cost
+        self.constant = cost + float(unit_cost[self._settled] @ demands.amount[self._settled])
 
     def widen_links(self, used: Bools) -> Bools:
         return super().widen_links(used) | ~self._kept
@@ -84,9 +87,10 @@ class FoldedBridges(Shrinking):
 
         gap_start = routes.start + np.arange(len(routes) + 1)  # A route has one gap more than links.
         before_link = ranges(gap_start[:-1], routes.hops)
-        first, last = np.empty((2, gap_start[-1]), dtype=np.int64)
-        first[gap_start[:-1]], first[before_link + 1] = demands.source[routes.demand], head
-        last[gap_start[1:] - 1], last[before_link] = demands.target[routes.demand], tail
+        first = np.repeat(demands.source[routes.demand], routes.hops + 1)  # The node at which each gap begins.
+        first[before_link + 1] = head
+        last = np.repeat(demands.target[routes.demand], routes.hops + 1)
+        last[before_link] = tail
         gaps = np.flatnonzero(first != last)
         filling, lengths = self._fill(first[gaps], last[gaps])
 

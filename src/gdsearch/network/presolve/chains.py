@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of
+from gdsearch.arrays import Bools, Floats, Ints, ranges, starts_of, turned_ranges
 from gdsearch.network.graphs.forest import Forest, components
 from gdsearch.network.presolve.shrinking import Shrinking
 from gdsearch.network.problem.design import Backups
@@ -22,13 +22,14 @@ def merge_chains(network: Network) -> "MergedChains | None":
     # A link's ends are numbered: its source as the link itself, and its target after all the sources.
     at_junction = np.flatnonzero(plain[ends])
     meeting = at_junction[np.argsort(ends[at_junction], kind="stable")].reshape(-1, 2)
-    one, other = (meeting % max(len(links), 1)).T
-    pairs = zip(one.tolist(), other.tolist(), strict=True)
-    meeting = meeting[np.array([_kind(network, a) == _kind(network, b) for a, b in pairs], dtype=bool)]
+    pairs = (meeting % len(links)).tolist()
+    meeting = meeting[np.array([_kind(network, one) == _kind(network, other) for one, other in pairs], dtype=bool)]
+    one, other = (meeting % len(links)).T
+    chain = components(len(links), one, other)
+    n_members = np.bincount(chain)
     # A ring of junctions has no ends, and is a dead end.
-    chain = components(len(links), *(meeting % max(len(links), 1)).T)
-    n_junctions = np.bincount(chain[meeting[:, 0] % max(len(links), 1)], minlength=chain.max(initial=-1) + 1)
-    meeting = meeting[(n_junctions < np.bincount(chain))[chain[meeting[:, 0] % max(len(links), 1)]]]
+    is_ring = np.bincount(chain[one], minlength=len(n_members)) >= n_members
+    meeting = meeting[~is_ring[chain[one]]]
     return MergedChains(network, meeting) if len(meeting) else None
 
 
@@ -51,7 +52,8 @@ class MergedChains(Shrinking):
 
     def __init__(self, network: Network, meeting: Ints) -> None:
         """`meeting` has a row for each junction, with the two ends of links that meet there."""
-        n_links, each = len(network.links), np.arange(len(network.links))
+        self._n_links = n_links = len(network.links)
+        each = np.arange(n_links)
         # In the graph of links' ends a chain is a path, whose two outer ends meet nothing.
         path = Forest(2 * n_links, np.append(each, meeting[:, 0]), np.append(each + n_links, meeting[:, 1]))
         outer = np.setdiff1d(np.arange(2 * n_links), meeting)
@@ -59,12 +61,16 @@ class MergedChains(Shrinking):
         order = np.argsort(first_end % n_links)
         first_end, last_end = first_end[order], last_end[order]
         start, edges, tails = path.paths(first_end, last_end)
-        self._start, self._members = starts_of((np.diff(start) + 1) // 2), edges[edges < n_links]
-        along = tails[edges < n_links] < n_links  # Whether the member's own direction is the chain's.
+        is_link = edges < n_links  # Every other edge is a junction.
+        self._members = edges[is_link]
+        self._lengths = (np.diff(start) + 1) // 2
+        self._start = starts_of(self._lengths)
+        along = tails[is_link] < n_links  # Whether the member's own direction is the chain's.
 
         barred_back, barred_forth = (self._any(network.one_way[self._members] & way) for way in (along, ~along))
         self._turned = barred_forth & ~barred_back  # Its link runs from its last end to its first.
-        ends, leader = np.append(network.links.source, network.links.target), first_end % n_links
+        ends = np.append(network.links.source, network.links.target)
+        leader = first_end % n_links
         source = ends[np.where(self._turned, last_end, first_end)]
         target = ends[np.where(self._turned, first_end, last_end)]
         merged = self._priced(network, leader, blocked=barred_back & barred_forth)
@@ -80,20 +86,19 @@ class MergedChains(Shrinking):
     def _priced(self, network: Network, leader: Ints, blocked: Bools) -> Network:
         """With each chain's prices and capacities on its leader. One-way links that oppose each other block it."""
         links, prices, members = network.links, network.prices, self._members
-        long = np.diff(self._start) > 1
-        in_long = members[np.repeat(long, np.diff(self._start))]
-        paid = np.isin(np.arange(len(links)), in_long) & prices.required
+        long = self._lengths > 1
+        paid = self.widen_links(long) & prices.required
         setup_cost = np.where(paid, 0.0, prices.setup_cost)
         setup_capacity = np.where(paid, 0.0, prices.setup_capacity)
         existing = np.minimum(links.existing_capacity + prices.setup_capacity * paid, UNLIMITED)
         capacity = np.minimum(existing + setup_capacity, UNLIMITED)
-        least_existing, least = (np.minimum.reduceat(c[members], self._start[:-1]) for c in (existing, capacity))
+        least_existing, least = self._least(existing), self._least(capacity)
         # Without modules, the narrowest link limits the chain. With them, all its links have the same capacities.
         added = np.where(long & (least_existing == 0), least, setup_capacity[leader])
 
         modules, module_start = prices.modules, prices.module_start
         sold = members[prices.has_modules[members]]
-        owner = np.repeat(leader, np.diff(self._start))[prices.has_modules[members]]
+        owner = np.repeat(leader, self._lengths)[prices.has_modules[members]]
         n_modules = np.diff(module_start)[sold]
         own, merged = (ranges(module_start[link], n_modules) for link in (sold, owner))
         module_cost, loss_cost = (
@@ -119,19 +124,20 @@ class MergedChains(Shrinking):
     def _sum(self, values: Floats) -> Floats:
         return np.add.reduceat(values[self._members], self._start[:-1])
 
+    def _least(self, values: Floats) -> Floats:
+        return np.minimum.reduceat(values[self._members], self._start[:-1])
+
     def _any(self, of_members: Bools) -> Bools:
         return np.logical_or.reduceat(of_members, self._start[:-1])
 
     def widen_links(self, used: Bools) -> Bools:
-        return np.isin(np.arange(len(self._kept)), self._members[np.repeat(used, np.diff(self._start))])
+        return np.isin(np.arange(self._n_links), self._members[np.repeat(used, self._lengths)])
 
     def widen(self, flows: Backups) -> Backups:
         routes, chain = flows.routes, flows.routes.links
         against = (self.network.tails(routes) != self.network.links.source[chain]) != self._turned[chain]
-        lengths = np.diff(self._start)[chain]
-        position = ranges(self._start[chain], lengths)
-        mirrored = np.repeat(self._start[chain] + self._start[chain + 1] - 1, lengths) - position
-        links = self._members[np.where(np.repeat(against, lengths), mirrored, position)]
+        lengths = self._lengths[chain]
+        links = self._members[turned_ranges(self._start[chain], lengths, against)]
         start = starts_of(lengths)[routes.start]
         return replace(flows, routes=replace(routes, demand=self.old_demand[routes.demand], start=start, links=links))
 

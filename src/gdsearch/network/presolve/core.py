@@ -120,7 +120,7 @@ def _reductions(network: Network) -> list[Step]:
     """Failures, listed paths and the limits on a tree name single links and nodes, and hop limits count them."""
     if network.variant.protects or len(network.paths) or network.has_limits:
         return []
-    counts_hops = (network.demands.max_hops < len(network.nodes) - 1).any()
+    counts_hops = network.hop_limited.any()
     steps: list[Step] = []
     # These come first, since they know a demand's rows by their id.
     for merging in (average_scenarios, drop_covered_scenarios):

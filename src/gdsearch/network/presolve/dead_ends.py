@@ -1,11 +1,10 @@
 """Links that no demand can use are left out."""
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Ints
-from gdsearch.network.graphs.arcs import Arcs, arcs_of
+from gdsearch.network.graphs.arcs import arcs_of, graph_of
 from gdsearch.network.graphs.forest import Forest, bridges, components
 from gdsearch.network.presolve.shrinking import Shrinking
 from gdsearch.network.problem.network import Network
@@ -16,8 +15,8 @@ def drop_dead_ends(network: Network) -> Shrinking | None:
     links, demands = network.links, network.demands
     source, target = demands.source[demands.amount > 0], demands.target[demands.amount > 0]
     arcs = arcs_of(network)
-    on_the_way = _reached(arcs.tail, arcs.head, source, arcs)[arcs.tail]
-    on_the_way &= _reached(arcs.head, arcs.tail, target, arcs)[arcs.head]
+    on_the_way = _reached(len(network.nodes), arcs.tail, arcs.head, source)[arcs.tail]
+    on_the_way &= _reached(len(network.nodes), arcs.head, arcs.tail, target)[arcs.head]
     useful = np.isin(np.arange(len(links)), arcs.link[on_the_way])
     useful[useful] = ~_behind_idle_bridges(network, useful, source, target)
     if useful.all():
@@ -25,11 +24,11 @@ def drop_dead_ends(network: Network) -> Shrinking | None:
     return Shrinking(network, useful, float(network.prices.setup_cost[network.prices.required & ~useful].sum()))
 
 
-def _reached(tail: Ints, head: Ints, origins: Ints, arcs: Arcs) -> Bools:
-    n_nodes = len(arcs.start) - 1
-    ends = (np.append(tail, np.full(len(origins), n_nodes)), np.append(head, origins))
-    graph = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(n_nodes + 1, n_nodes + 1))
-    return np.isin(np.arange(n_nodes), csgraph.breadth_first_order(graph, n_nodes, return_predecessors=False))
+def _reached(n_nodes: int, tail: Ints, head: Ints, origins: Ints) -> Bools:
+    outside = n_nodes  # One more node, which leads to all origins.
+    tail, head = np.append(tail, np.full(len(origins), outside)), np.append(head, origins)
+    graph = graph_of(n_nodes + 1, tail, head, np.ones(len(tail)))
+    return np.isin(np.arange(n_nodes), csgraph.breadth_first_order(graph, outside, return_predecessors=False))
 
 
 def _behind_idle_bridges(network: Network, usable: Bools, origin: Ints, destination: Ints) -> Bools:
@@ -43,9 +42,11 @@ def _behind_idle_bridges(network: Network, usable: Bools, origin: Ints, destinat
     tree = Forest(int(block.max()) + 1, block[one[is_bridge]], block[other[is_bridge]])
     joined = tree.tree[block[origin]] == tree.tree[block[destination]]
     first, last = block[origin[joined]], block[destination[joined]]
-    idle, bridge = is_bridge.copy(), np.flatnonzero(is_bridge)
+    bridge = np.flatnonzero(is_bridge)
+    idle = is_bridge.copy()
     for batch in tree.batches(first, last):
-        idle[bridge[tree.paths(first[batch], last[batch])[1]]] = False
+        _, crossed, _ = tree.paths(first[batch], last[batch])
+        idle[bridge[crossed]] = False
     part = components(n_nodes, one[~idle], other[~idle])
     without_demand = ~np.isin(part[one], part[np.append(origin, destination)])
     return np.asarray((idle | without_demand)[pair_of])

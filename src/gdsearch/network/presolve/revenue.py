@@ -28,7 +28,8 @@ class RevenueAsBypasses:
                 "Demands with a revenue cannot be designed for together with --failures nodes. "
                 "Protect against the loss of links only, or leave out the revenues."
             )
-        self._given, demands, optional = given, given.demands, given.optional
+        self._given = given
+        demands, optional = given.demands, given.optional
         first, self._number = np.unique(given.first_row[optional], return_inverse=True)
         shared = np.bincount(np.append(demands.source, demands.target))
         self._at_target = shared[demands.target] <= shared[demands.source]

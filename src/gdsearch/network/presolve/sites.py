@@ -29,7 +29,8 @@ class SitesAsLinks:
     constant = 0.0
 
     def __init__(self, stated: Network) -> None:
-        self._stated, sites, demands = stated, stated.sites, stated.demands
+        self._stated = stated
+        sites, demands = stated.sites, stated.demands
         self._receives = demands.target < 0
         open_end = np.minimum(demands.source, demands.target)
         is_open = open_end < 0
@@ -63,13 +64,16 @@ class SitesAsLinks:
 
     def _add_ways(self, serves: Bools, hub_receives: Bools) -> list[Ints]:
         """For each hub and each of its sites, the links from the hub outwards: the first of each pair, and so on."""
-        sites, (hub, site) = self._stated.sites, np.nonzero(serves)
+        sites = self._stated.sites
+        hub, site = np.nonzero(serves)
         self._used, site = np.unique(site, return_inverse=True)
         names, node = [sites.ids[at] for at in self._used], sites.node[self._used]
         sends, receives = (serves[role][:, self._used].any(axis=0) for role in (~hub_receives, hub_receives))
-        inward, hub = hub_receives[hub], len(self._stated.nodes) + hub
-        if len(hub) == len(names):
-            return [self._add_own_links(_ends(hub[np.argsort(site)], node, turned=~sends), sends != receives)[site]]
+        inward = hub_receives[hub]
+        hub = len(self._stated.nodes) + hub  # From here on, its node.
+        if len(hub) == len(names):  # Each site serves one hub, and needs no gate.
+            own = self._add_own_links(_ends(hub[np.argsort(site)], node, turned=~sends), sends != receives)
+            return [own[site]]
 
         gate = self._add_nodes([f"site {name}" for name in names])
         if self._stated.directions == 1 or not (sends & receives & (sites.capacity[self._used] < UNLIMITED)).any():
@@ -90,7 +94,8 @@ class SitesAsLinks:
 
     def _add_own_links(self, ends: Ints, one_way: Bools) -> Ints:
         """They follow the stated links directly."""
-        sites, used, taken = self._stated.sites, self._used, set(self._stated.links.ids)
+        sites, used = self._stated.sites, self._used
+        taken = set(self._stated.links.ids)
         ids = [f"site {name}" if name in taken else name for name in (sites.ids[at] for at in used)]
         terms = (sites.capacity[used], sites.fixed_cost[used], sites.unit_cost[used])
         group = np.array([(*sites.groups, "").index(sites.group[at]) for at in used], dtype=np.int64)
@@ -120,15 +125,17 @@ class SitesAsLinks:
 
     def _from_sites(self, flows: Backups) -> Backups:
         routes = flows.routes
-        route, site = routes.owners, np.full(len(routes), NO_SITE)
+        site = np.full(len(routes), NO_SITE)
         at_site = np.flatnonzero(self.site_of[routes.links] != NO_SITE)
-        site[route[at_site]] = self.site_of[routes.links[at_site]]
+        site[routes.owners[at_site]] = self.site_of[routes.links[at_site]]
         stated = routes.keeping(routes.links < len(self._stated.links))
         return in_failures_of(self._stated, replace(flows, routes=replace(stated, site=site)), self.network)
 
     def _from_hubs(self, flows: Backups) -> Backups:
-        routes, extra = flows.routes, self._way.shape[2]
-        served, receives = np.flatnonzero(routes.site != NO_SITE), self._receives[routes.demand]
+        routes = flows.routes
+        extra = self._way.shape[2]  # The links between a hub and a site.
+        served = np.flatnonzero(routes.site != NO_SITE)
+        receives = self._receives[routes.demand]
         hops = routes.hops + np.where(routes.site != NO_SITE, extra, 0)
         start = starts_of(hops)
         links = np.empty(start[-1], dtype=np.int64)

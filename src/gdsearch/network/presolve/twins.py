@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints, ranges
+from gdsearch.arrays import Floats, Ints, owners, ranges, starts_of
 from gdsearch.network.presolve.step import Reduction
 from gdsearch.network.problem.design import Backups
 from gdsearch.network.problem.network import Network
@@ -83,10 +83,11 @@ class Merged(Reduction):
 
     def widen(self, flows: Backups) -> Backups:
         """Each member takes its share of each route."""
-        whole, n_members = flows.routes.demand, np.bincount(self._merged)
+        n_members = np.bincount(self._merged)
         members = np.argsort(self._merged, kind="stable")
-        member = members[ranges((np.cumsum(n_members) - n_members)[whole], n_members[whole])]
-        copies = flows.take(np.repeat(np.arange(len(flows)), n_members[whole]))
+        whole = flows.routes.demand
+        member = members[ranges(starts_of(n_members)[whole], n_members[whole])]
+        copies = flows.take(owners(n_members[whole]))
         share = copies.flow / self.network.demands.amount[copies.routes.demand]
         return Backups(copies.failure, replace(copies.routes, demand=member), share * self._amount[member])
 

@@ -245,6 +245,23 @@ class Network:
         return drop_in_words(self.medium, float(drop), float(limit), of_node[node] if node < len(of_node) else math.inf)
 
     @property
+    def max_links(self) -> Ints:
+        """For each node of a core, how many links it may have in use; or NO_LIMIT."""
+        most = np.full(len(self.nodes), NO_LIMIT)
+        most[: len(self.limits.max_links)] = self.limits.max_links
+        return most
+
+    @property
+    def hop_limited(self) -> Bools:
+        """The demands whose limit on hops a path without loops could exceed."""
+        return self.demands.max_hops < len(self.nodes) - 1
+
+    @property
+    def base_capacity(self) -> Floats:
+        """Of each link, without any purchase: what exists or is required."""
+        return self.links.existing_capacity + self.prices.setup_capacity * self.prices.required
+
+    @property
     def has_diversity(self) -> bool:
         return self.limits.diversity < 1
 
@@ -279,6 +296,11 @@ class Network:
     def cost_of_demands(self) -> float:
         """Their own unit costs, which every design pays that serves them all."""
         return float((self.weight * self.demands.amount) @ self.demands.unit_cost)
+
+    @property
+    def constant_cost(self) -> float:
+        """What every design pays that serves all demands, whatever its links."""
+        return self.prices.required_cost + self.cost_of_demands
 
     def revenue(self, chosen: Bools) -> float:
         """Of these demands, each counted once."""
@@ -351,6 +373,11 @@ class Network:
         entries = (np.ones(possible.sum()), (rows[possible], columns[possible]))
         every = sparse.csr_array(entries, shape=(first_node + len(self.nodes), len(links)))
         return every[: len(self.failed_node)].sign()
+
+    @property
+    def telling_failures(self) -> list[int]:
+        """Those that take down a link that could carry something."""
+        return list(np.flatnonzero(self.failed_links @ (self.greatest_capacity > 0)).tolist())
 
     def lost_links(self, failure: int) -> Ints:
         matrix = self.failed_links

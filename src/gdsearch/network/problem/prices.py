@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, group_starts, largest_in_group
 
 UNLIMITED = 1e30  # A capacity without limit. It is finite, so that sums and products stay numbers.
 NO_LIMIT = 2**31 - 1  # A count without limit.
@@ -74,7 +74,7 @@ class PriceList:
     @cached_property
     def module_start(self) -> Ints:
         """Link e has the modules from module_start[e] up to module_start[e + 1]."""
-        return np.searchsorted(self.modules.link, np.arange(len(self.required) + 1))
+        return group_starts(self.modules.link, len(self.required))
 
     @cached_property
     def has_modules(self) -> Bools:
@@ -86,6 +86,11 @@ class PriceList:
         return ~self.required & ((self.setup_cost > 0) | (self.setup_capacity > 0))
 
     @property
+    def required_cost(self) -> float:
+        """Of the setups that every design has."""
+        return float(self.setup_cost @ self.required)
+
+    @property
     def buildable(self) -> Bools:
         """Whether there is anything to decide."""
         return self.has_setup | self.has_modules
@@ -93,8 +98,7 @@ class PriceList:
     @cached_property
     def greatest_capacity(self) -> Floats:
         """The most that can be added to each link."""
-        largest = np.zeros(len(self.required))
-        np.maximum.at(largest, self.modules.link, self.modules.capacity)
+        largest = largest_in_group(self.modules.capacity, self.modules.link, len(self.required))
         count = np.where(self.max_modules == NO_LIMIT, UNLIMITED, self.max_modules)
         return np.minimum(self.setup_capacity + largest * count, UNLIMITED)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, smallest_in_group
 from gdsearch.compiler import compiled, inner
 from gdsearch.network.radial.rooted import Feeds, Rooted
 from gdsearch.network.radial.ways import distances, least_constant_cost
@@ -34,8 +34,8 @@ class Ascent:
         ends = np.setdiff1d(np.append(problem.terminals, problem.root), self.root)
         before = distances(problem, self.reduced_cost, np.array([self.root]))
         after = distances(problem, self.reduced_cost, ends, backwards=True)
-        surcharge = np.full(len(problem.network.links), np.inf)
-        np.minimum.at(surcharge, feeds.link, before[feeds.feeder] + self.reduced_cost + after[feeds.node])
+        of_feed = before[feeds.feeder] + self.reduced_cost + after[feeds.node]
+        surcharge = smallest_in_group(of_feed, feeds.link, len(problem.network.links))
         return surcharge
 
 

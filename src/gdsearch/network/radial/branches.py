@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, first_in_group
 from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes, pairs_as_sets
 from gdsearch.network.radial.layout import Layout
 from gdsearch.network.radial.rooted import Rooted
@@ -121,7 +121,7 @@ class BranchPool:
         links = sparse.csc_array((link[member] + 1, (node[member], branch)), shape=(n_nodes, branch.max() + 1))
         self._links = sparse.hstack([self._links, links], format="csc")
         order = np.argsort(self._cost)[: np.count_nonzero(self._cost < np.inf)]
-        self._keep(order[np.unique(self._key[order], return_index=True)[1]])
+        self._keep(first_in_group(order, self._key))
 
     def _keep(self, branches: Ints) -> None:
         self._key = self._key[branches]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints, starts_of
+from gdsearch.arrays import Bools, Floats, Ints, owners, starts_of
 from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.radial.tree import Tree
 from gdsearch.network.radial.ways import shortest_path_tree
@@ -34,7 +34,7 @@ class Runs:
     @cached_property
     def run(self) -> Ints:
         """Of each entry."""
-        return np.repeat(np.arange(len(self)), np.diff(self.start))
+        return owners(np.diff(self.start))
 
     @cached_property
     def junction(self) -> Ints:
@@ -103,24 +103,3 @@ def _with_spurs(tree: Tree, spurs: Bools) -> tuple[Floats, Floats]:
         demand[node] = 0.0
     demand[problem.root] = 0.0
     return demand, limit
-
-
-def running(combine: np.ufunc, values: Floats, group: Ints) -> Floats:
-    """Sums or minima of the rows so far, within each stretch of equal group. None suffers from another's rounding."""
-    result, reach = values.copy(), 1
-    while (same := group[reach:] == group[:-reach]).any():
-        later = np.flatnonzero(same) + reach
-        result[later] = combine(result[later], result[later - reach])
-        reach *= 2
-    return result
-
-
-def previous_in_group(values: Floats | Ints, group: Ints, first: Floats | Ints) -> Floats:
-    """For each value the one before it, or `first` where its group begins."""
-    return np.where(np.diff(group, prepend=-1) == 0, np.roll(values, 1), first)
-
-
-def count_below(group: Ints, values: Floats, wanted_group: Ints, wanted: Floats) -> Ints:
-    """For each wanted value, how many of its group's values are less. They are sorted by group, and then by size."""
-    position = np.searchsorted(group + 1j * values, wanted_group + 1j * wanted)  # NumPy orders complex numbers so.
-    return position - np.searchsorted(group, wanted_group)

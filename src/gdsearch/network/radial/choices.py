@@ -7,25 +7,27 @@ range of loads is the difference of two columns, and branching halves the range.
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, Ints, indicator
+from gdsearch.arrays import Floats, Ints, count_below, group_starts, indicator
 from gdsearch.network.formulations.assembly import Assembly
-from gdsearch.network.radial.chains import count_below
 from gdsearch.network.radial.rises import COST
 from gdsearch.network.radial.uses import Uses
+
+ANY_LOAD = float(np.finfo(float).tiny)  # The least above zero.
 
 
 class Choices:
     """The binaries, and sums of them. Each chain has one for each use, and a last one that is 0."""
 
-    def __init__(self, uses: Uses, first_use: Ints) -> None:
-        self._uses, self._first = uses, first_use
-        self.n_columns = len(uses.chain) + len(first_use) - 1
+    def __init__(self, uses: Uses, n_chains: int) -> None:
+        self._uses = uses
+        self._first = group_starts(uses.chain, n_chains)
+        self.n_columns = len(uses.chain) + n_chains
         use = np.arange(len(uses.chain))
         self.each = self._between(uses.chain, use, use + 1)  # Uses by columns: whether the use is chosen.
         # Each use as each of its chain's two runs sees it, sorted by run and load:
         # the least that it draws from the run's junction, or the negative of the most that it delivers there.
         load = np.where(uses.taken < 0, uses.taken - uses.room[:, None], uses.taken).ravel()
-        run = (2 * uses.chain[:, None] + np.arange(2)).ravel()
+        run = uses.runs
         order = np.lexsort((load, run))
         self.run, self.load = run[order], load[order]
 
@@ -49,6 +51,10 @@ class Choices:
     def drawing(self, run: Ints, load: Floats) -> sparse.csr_array:
         """Whether the chosen use draws at least this load from the run's junction."""
         return self._seen_from(run, count_below(self.run, self.load, run, load), np.diff(self._first)[run // 2])
+
+    def touching(self, run: Ints) -> sparse.csr_array:
+        """Whether the chosen use feeds the run's junction or draws from it."""
+        return self.feeding(run, np.zeros(len(run))) + self.drawing(run, np.full(len(run), ANY_LOAD))
 
     def _seen_from(self, run: Ints, begin: Ints, end: Ints) -> sparse.csr_array:
         """A chain's second run has its uses in the opposite order."""

@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.graphs.arcs import graph_of
 
 WHOLE = 2**20  # SciPy's maximum flow takes integers, so this stands for 1.
 LEAST_VIOLATION = 0.01
@@ -14,9 +15,7 @@ def unfed_sets(n_nodes: int, root: int, tail: Ints, head: Ints, share: Floats) -
     """Pairs of a node and a set around it, where the arcs into the set have less share than those into the node."""
     capacity = np.round(share * WHOLE).astype(np.int32)
     used = capacity > 0
-    graph = sparse.csr_array(
-        (capacity[used], (tail[used].astype(np.int32), head[used].astype(np.int32))), shape=(n_nodes, n_nodes)
-    )
+    graph = graph_of(n_nodes, tail[used], head[used], capacity[used])
     fed = np.bincount(head, capacity, n_nodes)
     # A set that feeds itself has a loop, and a node on it where the sliver from outside comes in.
     loop = csgraph.connected_components(graph, connection="strong")[1]

@@ -77,7 +77,8 @@ def priced_rises(problem: Rooted, price: float) -> Rises:
         slopes.append(slope)
         reached = at_low + slope * (high - low)
     by_the_unit = running_rate(problem) + price * network.links.fixed_drop
-    jump, rate = np.column_stack([np.zeros(n_links), *jumps]), np.column_stack([by_the_unit, *np.diff(slopes, axis=0)])
+    jump = np.column_stack([np.zeros(n_links), *jumps])
+    rate = np.column_stack([by_the_unit, *np.diff(slopes, axis=0)])
     link: Ints = np.repeat(np.arange(n_links), len(ends))
     load = np.tile(np.append(0.0, ends[:-1]), n_links)
     return Rises(link, load, *(np.column_stack([cost.ravel(), np.zeros(cost.size)]) for cost in (jump, rate)))

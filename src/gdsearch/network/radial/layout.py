@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, group_starts
 from gdsearch.compiler.containers import scalars
 from gdsearch.network.formulations.steps import Steps, outlay_of
 from gdsearch.network.graphs.conflicts import conflicts_among
@@ -119,7 +119,7 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         limits_drop=network.limits_drop,
         has_penalties=bool(usage.size or len(room)),
         drop_exponent=network.limits.drop_exponent,
-        budget=network.budget_left - float(network.prices.setup_cost @ network.prices.required),
+        budget=network.budget_left - network.prices.required_cost,
         record_cost=math.inf,
     )
     if network.limits_drop:
@@ -131,7 +131,7 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         breach=np.zeros(3),
         penalty=np.zeros(3),
         first_penalty=np.zeros(3),
-        first_feed=np.searchsorted(feeds.feeder[tried], np.arange(n_nodes + 1)),
+        first_feed=group_starts(feeds.feeder[tried], n_nodes),
         feeder=feeds.feeder[tried],
         fed=feeds.node[tried],
         feed_link=feeds.link[tried],

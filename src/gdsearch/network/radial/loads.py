@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, largest_in_group
 from gdsearch.network.bounds.grid import common_divisor
 from gdsearch.network.graphs.conflicts import crossing_pairs, links_at_nodes, pairs_as_sets
 from gdsearch.network.radial.branches import has_many_branches
@@ -61,6 +61,11 @@ def _unit_and_most_loads(problem: Rooted) -> tuple[float, Floats]:
     return unit, np.floor(np.minimum(held, problem.demand.sum()) / (unit or 1.0) + 1e-6)
 
 
+def _across(has_tail: Bools, has_head: Bools) -> tuple[Bools, Bools]:
+    """Whether a feed enters a set, and whether it leaves it."""
+    return has_head & ~has_tail, has_tail & ~has_head
+
+
 class LoadModel:
     """Column feed * width + load says that the feed carries so many units. The trunk counts as the root.
 
@@ -68,29 +73,33 @@ class LoadModel:
     """
 
     def __init__(self, problem: Rooted) -> None:
-        self._whole, self._trunk = problem, trunk_of(problem)
+        self._whole = problem
+        self._trunk = trunk_of(problem)
         self.problem = problem = problem.with_feeds(~self._trunk[problem.feeds.node])
         feeds = problem.feeds
         unit, most = _unit_and_most_loads(problem)
         self._units = np.round(problem.demand / unit) * ~self._trunk
         self._loads = np.arange(most.max() + 1)
         self.width = len(self._loads)
-        most_in = np.where(self._trunk, np.inf, 0.0)
-        np.maximum.at(most_in, feeds.node, most)
+        most_in = np.where(self._trunk, np.inf, largest_in_group(most, feeds.node, problem.n_nodes))
         most = np.minimum(most, (most_in - self._units)[feeds.feeder])
-        possible = (np.maximum(self._units[feeds.node], 1)[:, None] <= self._loads) & (self._loads <= most[:, None])
+        least = np.maximum(self._units[feeds.node], 1)
+        possible = (least[:, None] <= self._loads) & (self._loads <= most[:, None])
 
-        rises, prices = rises_of(problem), np.zeros((len(problem.network.links), self.width))
-        beyond = self._loads * unit * (1 - 1e-9) - rises.load[:, None]
-        np.add.at(prices, rises.link, (beyond > 0) * rises.jump[:, [COST]])
-        np.add.at(prices, rises.link, np.maximum(self._loads * unit - rises.load[:, None], 0) * rises.rate[:, [COST]])
+        rises = rises_of(problem)
+        is_past = self._loads * unit * (1 - 1e-9) > rises.load[:, None]  # Rises by loads.
+        excess = np.maximum(self._loads * unit - rises.load[:, None], 0)
+        prices = np.zeros((len(problem.network.links), self.width))
+        np.add.at(prices, rises.link, is_past * rises.jump[:, [COST]])
+        np.add.at(prices, rises.link, excess * rises.rate[:, [COST]])
         self.cost = np.where(possible, prices[feeds.link], np.inf).ravel()
         self.constant = least_constant_cost(self._whole)
 
     def tree_rows(self) -> SetRows:
         """A node with demand has one feed, and any other at most one. Each keeps its demand."""
         node = np.flatnonzero(~self._trunk)
-        inside, units = np.eye(len(self._trunk), dtype=bool)[node], self._units[node]
+        inside = np.eye(len(self._trunk), dtype=bool)[node]
+        units = self._units[node]
         loads = np.tile(self._loads, (len(node), 1))
         one_feed = SetRows(inside, np.ones_like(loads), np.zeros_like(loads), np.sign(units), np.ones(len(node)))
         return one_feed.joined(SetRows(inside, loads, -loads, units, units))
@@ -117,8 +126,8 @@ class LoadModel:
         entering = np.ceil(ratio[:, None] * self._loads - 1e-9)
         leaving = -np.floor(ratio[:, None] * self._loads + 1e-9)
         needed = np.ceil((inside @ self._units)[:, None] * ratio - 1e-9)
-        activity = ((inside[:, head] & ~inside[:, tail]) * values) @ entering.T[load]
-        activity += ((inside[:, tail] & ~inside[:, head]) * values) @ leaving.T[load]
+        enters, leaves = _across(inside[:, tail], inside[:, head])
+        activity = (enters * values) @ entering.T[load] + (leaves * values) @ leaving.T[load]
         best = (needed - activity).argmax(axis=1)
         violation = (needed - activity).max(axis=1)
         chosen = np.argsort(-violation / np.sqrt(inside.sum(axis=1)), kind="stable")
@@ -138,7 +147,9 @@ class LoadModel:
             inside[np.arange(len(seeds)), pull.argmax(axis=1)] = True
             sets.append(inside.copy())
         every = np.concatenate(sets)
-        return np.asarray(every[np.unique(every @ np.random.default_rng(0).integers(2**50, size=n_nodes), True)[1]])
+        key = np.random.default_rng(0).integers(2**50, size=n_nodes)  # A set is known by the sum of its nodes' keys.
+        _, distinct = np.unique(every @ key, return_index=True)
+        return np.asarray(every[distinct])
 
     def link_of(self, columns: Ints) -> Ints:
         return self.problem.feeds.link[columns // self.width]
@@ -148,23 +159,30 @@ class LoadModel:
 
     def coefficients(self, rows: SetRows, columns: Ints) -> sparse.csr_array:
         feed, load = np.divmod(columns, self.width)
-        from_inside, to_inside = rows.inside[:, self.problem.feeds.feeder[feed]], rows.inside[:, self.node_of(columns)]
-        table = (to_inside & ~from_inside) * rows.entering[:, load] + (from_inside & ~to_inside) * rows.leaving[:, load]
-        return sparse.csr_array(table)
+        feeds = self.problem.feeds
+        enters, leaves = _across(rows.inside[:, feeds.feeder[feed]], rows.inside[:, feeds.node[feed]])
+        return sparse.csr_array(enters * rows.entering[:, load] + leaves * rows.leaving[:, load])
 
     def worth(self, rows: SetRows, duals: Floats) -> Floats:
         """Of every column, to these rows."""
-        rows, duals, feeds = rows.take(duals != 0), duals[duals != 0], self.problem.feeds
-        from_inside, to_inside = rows.inside.T[feeds.feeder], rows.inside.T[feeds.node]
-        table = (to_inside & ~from_inside) @ (duals[:, None] * rows.entering)
-        return np.asarray(table + (from_inside & ~to_inside) @ (duals[:, None] * rows.leaving)).ravel()
+        feeds = self.problem.feeds
+        rows, duals = rows.take(duals != 0), duals[duals != 0, None]
+        enters, leaves = _across(rows.inside.T[feeds.feeder], rows.inside.T[feeds.node])
+        return np.asarray(enters @ (duals * rows.entering) + leaves @ (duals * rows.leaving)).ravel()
 
     def model(self, columns: Ints, rows: SetRows, link_sets: sparse.csr_array, most: Floats) -> LinearModel:
         """With only these columns."""
         matrix = sparse.vstack([self.coefficients(rows, columns), link_sets[:, self.link_of(columns)]], format="csc")
-        lower, upper = np.append(rows.lower, np.zeros(len(most))), np.append(rows.upper, most)
-        zeros = np.zeros(len(columns))
-        return LinearModel(self.cost[columns], matrix, lower, upper, zeros, zeros + np.inf, zeros == 0, self.constant)
+        return LinearModel(
+            self.cost[columns],
+            matrix,
+            row_lower=np.append(rows.lower, np.zeros(len(most))),
+            row_upper=np.append(rows.upper, most),
+            lower=np.zeros(len(columns)),
+            upper=np.full(len(columns), np.inf),
+            integer=np.ones(len(columns), dtype=bool),
+            offset=self.constant,
+        )
 
     def first_columns(self) -> Ints:
         """Of each node's cheapest feeds, and of those from the trunk. Without them, pricing starts very slowly."""
@@ -173,7 +191,8 @@ class LoadModel:
         return np.flatnonzero(np.repeat(is_near, self.width) & np.isfinite(self.cost))
 
     def columns_of(self, tree: Tree) -> Ints:
-        feeds, load = self.problem.feeds, tree.sums_below(self._units).astype(np.int64)
+        feeds = self.problem.feeds
+        load = tree.sums_below(self._units).astype(np.int64)
         feed = np.flatnonzero((tree.link[feeds.node] == feeds.link) & (load[feeds.node] > 0))
         return feed * self.width + load[feeds.node[feed]]
 

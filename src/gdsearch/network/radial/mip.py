@@ -3,11 +3,22 @@
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints, indicator, ranges
+from gdsearch.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    indicator,
+    owners,
+    previous_in_group,
+    ranges,
+    running,
+    starts_of,
+    weighted_indicator,
+)
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.purchases import BUDGET_UNITS
 from gdsearch.network.problem.design import cheapest_equipment
-from gdsearch.network.radial.chains import Runs, previous_in_group, running
+from gdsearch.network.radial.chains import Runs
 from gdsearch.network.radial.choices import Choices
 from gdsearch.network.radial.cuts import unfed_sets
 from gdsearch.network.radial.drop_price import priced_links, priced_rises, worth_of_limits
@@ -20,7 +31,6 @@ from gdsearch.solvers.model import LinearModel
 
 MAX_DEGREE = 8  # The rows that nest the loads at a junction grow with the square of its degree.
 NOISE = 1e-9  # Of the mean demand.
-ANY_LOAD = float(np.finfo(float).tiny)  # The least above zero.
 
 
 class TreeModel:
@@ -34,7 +44,7 @@ class TreeModel:
         self._problem, self._runs = problem, runs
         rises = priced_rises(problem, drop_price) if drop_price else rises_of(problem)
         self._uses = uses = uses_of(problem, runs, rises)
-        self._choices = choices = Choices(uses, np.searchsorted(uses.chain, np.arange(len(self._runs) // 2 + 1)))
+        self._choices = choices = Choices(uses, n_chains=len(runs) // 2)
         self._unit = float(problem.demand[problem.terminals].mean())  # Of flow.
         self._junctions = np.setdiff1d(self._runs.junction, problem.root)
         self._assembly = Assembly()
@@ -69,7 +79,8 @@ class TreeModel:
         share = feeding @ values[: self._choices.n_columns]
         rows = [sparse.csr_array((0, len(runs)))]
         for junction, inside in unfed_sets(problem.n_nodes, problem.root, tail, head, share):
-            rows.append(sparse.csr_array([1.0 * (inside[head] & ~inside[tail]) - (head == junction)]))
+            enters = inside[head] & ~inside[tail]
+            rows.append(sparse.csr_array([1.0 * enters - (head == junction)]))
         cuts = sparse.csr_array(sparse.vstack(rows) @ feeding)
         cuts.resize(cuts.shape[0], len(values))
         return cuts
@@ -92,7 +103,7 @@ class TreeModel:
         alike &= np.isclose(uses.rate[1:], uses.rate[:-1], rtol=1e-12, atol=0.0).all(axis=1)
         leads = np.append(True, ~alike)[: len(uses.chain)]
         first = np.flatnonzero(leads)
-        room = indicator(np.cumsum(leads) - 1, len(first)).multiply(uses.room / unit).tocsr()
+        room = weighted_indicator(np.cumsum(leads) - 1, len(first), uses.room / unit)
         more = self._assembly.add_columns(uses.rate[first, COST] * unit, np.inf)
         self._assembly.add_rows([(more, sparse.eye_array(len(first))), (0, -_without_noise(room @ each))], upper=0.0)
         demand = self._runs.demand[self._junctions] / unit
@@ -108,7 +119,7 @@ class TreeModel:
         unit = (network.budget or 1.0) / BUDGET_UNITS
         rows = (uses.price[:, SPENDING] @ self._choices.each, uses.rate[first_use, SPENDING] * self._unit)
         least, further = (sparse.csr_array(row[None, :] / unit) for row in rows)
-        left = network.budget_left - network.prices.setup_cost @ network.prices.required - spent
+        left = network.budget_left - network.prices.required_cost - spent
         self._assembly.add_rows([(0, least), (more, further)], upper=left / unit)
 
     def _feed_once(self) -> None:
@@ -123,10 +134,8 @@ class TreeModel:
         assembly.add_rows([(0, (feeding - drawing)[~has_demand])], upper=0.0)
         # A chain either feeds a junction or draws from it, and that only if the junction is fed.
         run = np.flatnonzero(runs.junction != self._problem.root)
-        in_contact = choices.feeding(run, np.zeros(len(run))) + choices.drawing(run, np.full(len(run), ANY_LOAD))
-        assembly.add_rows(
-            [(0, in_contact), (fed, -each_junction[np.searchsorted(self._junctions, runs.junction[run])])], upper=0.0
-        )
+        junction = np.searchsorted(self._junctions, runs.junction[run])
+        assembly.add_rows([(0, choices.touching(run)), (fed, -each_junction[junction])], upper=0.0)
 
     def _nest_loads(self) -> None:
         """A chain can draw a load from a junction only if another chain delivers as much, and the junction's demand.
@@ -139,10 +148,12 @@ class TreeModel:
         wanted = (load > 0) & (runs.junction[run] != problem.root) & (degree[runs.junction[run]] <= MAX_DEGREE)
         run, load = run[wanted], load[wanted]
         junction = runs.junction[run]
+        # Each run and load has a row, in which the other runs of its junction stand.
         by_junction = np.argsort(runs.junction, kind="stable")
-        other = by_junction[ranges(np.searchsorted(runs.junction[by_junction], junction), degree[junction])]
-        row = np.repeat(np.arange(len(run)), degree[junction])
-        row, other = row[other != run[row]], other[other != run[row]]
+        other = by_junction[ranges(starts_of(degree)[junction], degree[junction])]
+        row = owners(degree[junction])
+        is_other = other != run[row]
+        row, other = row[is_other], other[is_other]
         needed = (load + runs.demand[junction])[row] * (1 - 1e-9)
         able = np.bincount(row, choices.n_feeding(other, needed), len(run))
         # A row says something new only if fewer feeds are left than for the last, smaller load.
@@ -152,17 +163,16 @@ class TreeModel:
         self._assembly.add_rows([(0, sparse.csr_array(rows)[is_tighter])], upper=0.0)
 
     def _limit_links_at_junctions(self) -> None:
-        runs, choices = self._runs, self._choices
-        on_spurs = runs.spurs & (runs.spanning.load > 0)
-        run, first_link = np.arange(len(runs)), runs.link[runs.start[:-1]]
-        network, n_nodes = self._problem.network, self._problem.n_nodes
-        most = np.full(n_nodes, np.inf)
-        most[: len(network.limits.max_links)] = network.limits.max_links
+        runs, network = self._runs, self._problem.network
+        is_real = ~network.links.virtual
+        spurs_in_use = runs.spurs & (runs.spanning.load > 0) & is_real
+        most = network.max_links.astype(np.float64)
         for ends in (network.links.source, network.links.target):
-            most -= np.bincount(ends, on_spurs & ~network.links.virtual, n_nodes)
-        counted = indicator(runs.junction, n_nodes).multiply(~network.links.virtual[first_link][None, :]).tocsr()
+            most -= np.bincount(ends, spurs_in_use, len(most))
+        first_link = runs.link[runs.start[:-1]]
+        counted = weighted_indicator(runs.junction, len(most), is_real[first_link])
         crowded = np.flatnonzero(counted.sum(axis=1) > most)
-        in_use = choices.feeding(run, np.zeros(len(run))) + choices.drawing(run, np.full(len(run), ANY_LOAD))
+        in_use = self._choices.touching(np.arange(len(runs)))
         self._assembly.add_rows([(0, counted[crowded] @ in_use)], upper=most[crowded])
 
     def _limit_routes(self, kind: int) -> None:
@@ -181,21 +191,23 @@ class TreeModel:
         left = limit[runs.tail] - (so_far - usage[runs.link])
         left[runs.start[:-1]] = np.inf
         left = running(np.minimum, left, runs.run)  # For each entry: at the junction, if the run gets as far.
-        run = (2 * uses.chain[:, None] + np.arange(2)).ravel()
+        run = uses.runs
         entry_of = np.zeros((len(usage), 2), dtype=np.int64)
         entry_of[runs.link, runs.run % 2] = np.arange(len(runs.link))
-        last = np.where(np.repeat(uses.gap, 2) == NO_LINK, runs.start[run + 1] - 1, entry_of[uses.gap].ravel())
+        passes_through = np.repeat(uses.gap, 2) == NO_LINK
+        last = np.where(passes_through, runs.start[run + 1] - 1, entry_of[uses.gap].ravel())
         shortfall = np.maximum(most[runs.junction[run]] - left[last], 0.0) * (uses.taken.ravel() > 0)
         by_run = sparse.csr_array((shortfall / unit, (run, np.arange(len(run)) // 2)), shape=(len(runs), len(uses.gap)))
         tighter = _without_noise(by_run @ self._choices.each)
         assembly.add_rows([(used, at_node[runs.junction]), (0, tighter)], upper=most[runs.junction] / unit)
 
         feeding = self._choices.feeding(np.arange(len(runs)), np.zeros(len(runs)))
-        fed, feeder, whole = runs.junction, runs.far_junction, so_far[runs.start[1:] - 1]
+        fed, feeder = runs.junction, runs.far_junction
+        whole = so_far[runs.start[1:] - 1]  # What each run uses from end to end.
         slack = most[feeder] + whole
         passing = [(used, at_node[feeder] - at_node[fed]), (0, feeding.multiply(slack[:, None] / unit))]
         assembly.add_rows(passing, upper=most[feeder] / unit)
-        arriving = indicator(fed, problem.n_nodes).multiply((least[feeder] + whole)[None, :] / unit) @ feeding
+        arriving = weighted_indicator(fed, problem.n_nodes, (least[feeder] + whole) / unit) @ feeding
         assembly.add_rows([(used, at_node), (0, -arriving)], lower=0.0)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Floats, Ints, largest_in_group
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import Equipment
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
@@ -33,13 +33,11 @@ class Rises(NamedTuple):
 def rises_of(problem: Rooted) -> Rises:
     network, prices = problem.network, problem.network.prices
     n_links, existing = len(network.links), network.links.existing_capacity
-    most = np.zeros(n_links)
-    np.maximum.at(most, problem.feeds.link, problem.most_load)
-    most = np.minimum(most, network.greatest_capacity)
-    nothing, at_once = np.zeros((n_links, 2)), problem.least_simultaneity
-    parts = [
-        (np.arange(n_links), np.zeros(n_links), nothing, np.column_stack([running_rate(problem), np.zeros(n_links)]))
-    ]
+    most = np.minimum(largest_in_group(problem.most_load, problem.feeds.link, n_links), network.greatest_capacity)
+    at_once = problem.least_simultaneity
+    nothing = np.zeros((n_links, 2))
+    first_rate = np.column_stack([running_rate(problem), np.zeros(n_links)])
+    parts = [(np.arange(n_links), np.zeros(n_links), nothing, first_rate)]
 
     # Each step is the cheapest equipment that holds more than the last.
     equipment = prices.cheapest(np.zeros(n_links))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, group_starts, largest_in_group, smallest_in_group
 from gdsearch.network.formulations.sizes import Sizes, sizes_of
 from gdsearch.network.graphs.arcs import arcs_of
 from gdsearch.network.graphs.route_limits import route_limits
@@ -143,18 +143,16 @@ class Rooted:
     def entry_cost(self) -> Floats:
         """For each link, the least that must be bought before it carries anything."""
         prices = self.network.prices
-        cheapest_module = np.full(len(prices.required), np.inf)
-        np.minimum.at(cheapest_module, prices.modules.link, prices.modules.cost)
+        cheapest_module = smallest_in_group(prices.modules.cost, prices.modules.link, len(prices.required))
         needs_module = prices.has_modules & (prices.setup_capacity == 0) & (not prices.fractional)
         cost = prices.setup_cost * prices.has_setup + np.where(needs_module, cheapest_module, 0.0)
-        return np.where(_free_capacity(self.network) > 0, 0.0, cost)
+        return np.where(self.network.base_capacity > 0, 0.0, cost)
 
     @cached_property
     def module_rate(self) -> Floats:
         """For each link, the least that its modules cost a unit of capacity; infinite if it has none."""
-        modules, rate = self.network.prices.modules, np.full(len(self.network.links), np.inf)
-        np.minimum.at(rate, modules.link, modules.cost / modules.capacity)
-        return rate
+        modules = self.network.prices.modules
+        return smallest_in_group(modules.cost / modules.capacity, modules.link, len(self.network.links))
 
     @cached_property
     def rate(self) -> Floats:
@@ -168,12 +166,11 @@ class Rooted:
     def linear_up_to(self) -> Floats:
         """For each link, the load up to which its entry cost and its rate are its whole price."""
         network, prices, modules = self.network, self.network.prices, self.network.prices.modules
-        free, from_modules = _free_capacity(network), _all_from_modules(network)
+        free, from_modules = network.base_capacity, _all_from_modules(network)
         # Of the modules that the entry cost or the rate stands for, the one that holds most.
         price = modules.cost / modules.capacity if prices.fractional else modules.cost
-        least, size = np.full(len(free), np.inf), np.zeros(len(free))
-        np.minimum.at(least, modules.link, price)
-        np.maximum.at(size, modules.link, modules.capacity * (price == least[modules.link]))
+        is_cheapest = price == smallest_in_group(price, modules.link, len(free))[modules.link]
+        size = largest_in_group(modules.capacity * is_cheapest, modules.link, len(free))
         if prices.fractional:
             size = size * np.where(prices.max_modules == NO_LIMIT, UNLIMITED, prices.max_modules)
         return np.where(free > 0, free, np.where(from_modules, size, prices.setup_capacity))
@@ -199,8 +196,7 @@ class Rooted:
     @cached_property
     def constant_cost(self) -> float:
         """What every design pays, whatever its links."""
-        prices = self.network.prices
-        return float(prices.setup_cost @ prices.required + self.network.cost_of_demands)
+        return self.network.constant_cost
 
     @cached_property
     def typical_price(self) -> Floats:
@@ -225,7 +221,7 @@ class Rooted:
 
     def with_feeds(self, kept: Bools) -> "Rooted":
         feeds = self.feeds
-        start = np.searchsorted(feeds.node[kept], np.arange(self.n_nodes + 1))
+        start = group_starts(feeds.node[kept], self.n_nodes)
         return Rooted(self.network, self.root, Feeds(start, feeds.node[kept], feeds.feeder[kept], feeds.link[kept]))
 
 
@@ -243,10 +239,6 @@ def rooted(network: Network) -> Rooted | None:
     arrives = (demands.target[wanted] == root).all()
     problem = Rooted(network, root, Feeds(*arcs_of(network, backwards=not arrives)))
     return problem if network.variant.radial or problem.is_plain else None
-
-
-def _free_capacity(network: Network) -> Floats:
-    return network.links.existing_capacity + network.prices.setup_capacity * network.prices.required
 
 
 def _all_from_modules(network: Network) -> Bools:

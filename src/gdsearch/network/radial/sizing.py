@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints, ranges, starts_of
+from gdsearch.arrays import Floats, Ints, group_starts, owners, ranges, starts_of
 from gdsearch.compiler import compiled, inner
 from gdsearch.network.radial.tree import DROP_ROUNDING, NO_LINK, Tree
 
@@ -40,9 +40,9 @@ def sized(tree: Tree, effort: int) -> Tree:
     node = np.concatenate(tree.levels)
     node = node[tree.load[tree.link[node]] > 0]
     link, n_sizes = tree.link[node], np.diff(sizes.start)[tree.link[node]]
-    size, owner = ranges(sizes.start[link], n_sizes), np.repeat(np.arange(len(node)), n_sizes)
+    size, owner = ranges(sizes.start[link], n_sizes), owners(n_sizes)
     size, owner = size[tree.holding[size]], owner[tree.holding[size]]
-    first_offer = np.searchsorted(owner, np.arange(len(node) + 1))
+    first_offer = group_starts(owner, len(node))
     unsized = tree.with_sizes(None)
     if not np.diff(first_offer).all():
         return unsized

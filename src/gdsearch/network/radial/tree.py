@@ -9,10 +9,10 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import Design, cheapest_equipment, tolerated_overload
 from gdsearch.network.problem.prices import Equipment
+from gdsearch.network.problem.tree_paths import NO_LINK as NO_LINK
 from gdsearch.network.problem.tree_paths import Branches, TreePaths
 from gdsearch.network.radial.rooted import Rooted
 
-NO_LINK = -1
 OF_ANY_SIZES = ("parent", "depth", "levels", "node_loads", "load", "holding")
 DROP_ROUNDING = 1e-9  # A drop may exceed its limit by this share, by the order of its sum.
 
@@ -59,7 +59,8 @@ class Tree:
         sums, ancestor = values.copy(), self.parent
         sums[self.link == NO_LINK] = 0.0
         while (self.link[ancestor] != NO_LINK).any():  # Each round doubles the stretch that is counted.
-            sums, ancestor = sums + sums[ancestor], ancestor[ancestor]
+            sums = sums + sums[ancestor]
+            ancestor = ancestor[ancestor]
         return sums
 
     def on_links(self, values: Floats | Ints) -> Floats:

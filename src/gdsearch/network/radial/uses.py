@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints, ranges
-from gdsearch.network.radial.chains import Runs, count_below, previous_in_group, running
+from gdsearch.arrays import Floats, Ints, count_below, group_starts, owners, previous_in_group, ranges, running
+from gdsearch.network.radial.chains import Runs
 from gdsearch.network.radial.rises import Rises
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
 from gdsearch.network.radial.tree import NO_LINK
@@ -29,6 +29,11 @@ class Uses(NamedTuple):
     price: Floats  # At the least load.
     rate: Floats  # For each unit more.
 
+    @property
+    def runs(self) -> Ints:
+        """For each use in turn, its chain's two runs."""
+        return (2 * self.chain[:, None] + np.arange(2)).ravel()
+
 
 class _RunPrices:
     """What each run's links cost together, as a function of the load that enters it."""
@@ -44,9 +49,9 @@ class _RunPrices:
         allowed = np.isin(runs.link * problem.n_nodes + runs.tail, feeds.link * problem.n_nodes + feeds.feeder)
         self.most = np.minimum.reduceat(self.before + capacity[runs.link] * allowed, runs.start[:-1])
 
-        first = np.searchsorted(rises.link, np.arange(len(network.links) + 1))
+        first = group_starts(rises.link, len(network.links))
         counts = np.diff(first)[runs.link]
-        rise, entry = ranges(first[runs.link], counts), np.repeat(np.arange(len(counts)), counts)
+        rise, entry = ranges(first[runs.link], counts), owners(counts)
         load = rises.load[rise] + self.before[entry]
         order = np.lexsort((load, runs.run[entry]))
         self.run, self.load, rise = runs.run[entry][order], load[order], rise[order]
@@ -63,7 +68,8 @@ class _RunPrices:
 
 def uses_of(problem: Rooted, runs: Runs, rises: Rises) -> Uses:
     prices = _RunPrices(problem, runs, rises)
-    breaks, (passages, run) = _breaks(runs, prices), _passages(problem, runs, prices)
+    breaks = _breaks(runs, prices)
+    passages, run = _passages(problem, runs, prices)
     uses = Uses._make(np.concatenate(column) for column in zip(breaks, passages, strict=True))
     direction = np.append(np.zeros(len(breaks.chain)), np.where(run % 2 == 0, 1, -1))
     position = np.arange(len(direction))
@@ -91,10 +97,10 @@ def _passages(problem: Rooted, runs: Runs, prices: _RunPrices) -> tuple[Uses, In
     possible = (least <= most) & (far != problem.root) & (far != runs.junction)
 
     within = possible[prices.run] & (least[prices.run] <= prices.load) & (prices.load < most[prices.run])
-    ends = np.column_stack(
-        [np.append(prices.run[within], np.flatnonzero(possible)), np.append(prices.load[within], most[possible])]
-    )
-    ends = np.unique(ends, axis=0)
+    # A range of loads ends at each rise in the price, and at the most that the run can take.
+    at_rises = np.column_stack([prices.run[within], prices.load[within]])
+    at_most = np.column_stack([np.flatnonzero(possible), most[possible]])
+    ends = np.unique(np.vstack([at_rises, at_most]), axis=0)
     run, high = ends[:, 0].astype(np.int64), ends[:, 1]
     low = previous_in_group(high, group=run, first=least[run])
     # A rise at the very start of a range counts within it.

@@ -1,10 +1,10 @@
 """Shortest ways from the root: the trees that they make, and what they show of every tree."""
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.network.graphs.arcs import graph_of, shortest_of_parallel
 from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.radial.tree import NO_LINK, Tree
 
@@ -33,8 +33,8 @@ def tree_of_branches(problem: Rooted, trunk: Bools, branch_links: Ints) -> Tree:
 def _tree_by(problem: Rooted, link_length: Floats) -> Tree:
     feeds = problem.feeds
     length = link_length[feeds.link]
-    shortest = _shortest_feeds(problem, length)
-    graph = _graph(problem.n_nodes, feeds.feeder[shortest], feeds.node[shortest], length[shortest])
+    shortest = shortest_of_parallel(problem.n_nodes, feeds.node, feeds.feeder, length)
+    graph = graph_of(problem.n_nodes, feeds.feeder[shortest], feeds.node[shortest], length[shortest])
     parent = csgraph.dijkstra(graph, indices=problem.root, return_predecessors=True)[1]
     chosen = shortest[parent[feeds.node[shortest]] == feeds.feeder[shortest]]
     link = np.full(problem.n_nodes, NO_LINK)
@@ -46,11 +46,14 @@ def distances(
     problem: Rooted, feed_length: Floats, origins: Ints, backwards: bool = False, at_origin: Floats | float = 0.0
 ) -> Floats:
     """For each node, the shortest way from any of the origins; or backwards, to any of them."""
-    feeds, shortest = problem.feeds, _shortest_feeds(problem, feed_length)
-    ends = (feeds.node, feeds.feeder) if backwards else (feeds.feeder, feeds.node)
+    feeds = problem.feeds
+    shortest = shortest_of_parallel(problem.n_nodes, feeds.node, feeds.feeder, feed_length)
+    tail, head = (feeds.node, feeds.feeder) if backwards else (feeds.feeder, feeds.node)
     outside = problem.n_nodes  # One more node, which leads to all origins.
-    tail, head = np.append(ends[0][shortest], np.full(len(origins), outside)), np.append(ends[1][shortest], origins)
-    graph = _graph(outside + 1, tail, head, np.append(feed_length[shortest], np.zeros(len(origins)) + at_origin))
+    tail = np.append(tail[shortest], np.full(len(origins), outside))
+    head = np.append(head[shortest], origins)
+    length = np.append(feed_length[shortest], np.zeros(len(origins)) + at_origin)
+    graph = graph_of(outside + 1, tail, head, length)
     return np.asarray(csgraph.dijkstra(graph, indices=outside)[:outside], dtype=np.float64)
 
 
@@ -82,14 +85,3 @@ def trunk_of(problem: Rooted) -> Bools:
     """The root, and the nodes that free links join to it. Branches begin there."""
     paid = np.where(problem.free_links[problem.feeds.link], 0.0, 1.0)
     return np.asarray(distances(problem, paid, np.array([problem.root])) == 0)
-
-
-def _shortest_feeds(problem: Rooted, feed_length: Floats) -> Ints:
-    """One for each pair of nodes, since a sparse matrix would add up parallel ones."""
-    order = np.argsort(feed_length, kind="stable")
-    pair = problem.feeds.node * problem.n_nodes + problem.feeds.feeder
-    return order[np.unique(pair[order], return_index=True)[1]]
-
-
-def _graph(n_nodes: int, tail: Ints, head: Ints, length: Floats) -> sparse.csr_array:
-    return sparse.csr_array((length, (tail.astype(np.int32), head.astype(np.int32))), shape=(n_nodes, n_nodes))

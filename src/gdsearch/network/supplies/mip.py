@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Floats, ranges
+from gdsearch.arrays import Floats, owners, ranges
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.mip import flow_unit
 from gdsearch.network.formulations.purchases import Purchases, purchases_of
@@ -80,11 +80,11 @@ def _feeds_as_links(problem: Rooted) -> Network:
     """For its prices alone. What is required counts as paid for and existing, so that it is not paid twice."""
     network, feeds, link = problem.network, problem.feeds, problem.feeds.link
     links, prices, count = network.links, network.prices, len(link)
-    existing = links.existing_capacity + prices.setup_capacity * prices.required
+    existing = network.base_capacity
     unit_cost = links.unit_cost + prices.load_cost
     n_modules = np.diff(prices.module_start)[link]
     module = ranges(prices.module_start[link], n_modules)
-    owner = np.repeat(np.arange(count), n_modules)
+    owner = owners(n_modules)
     modules = Modules(owner, prices.modules.capacity[module], prices.modules.cost[module], ("",) * len(module))
     modules = replace(modules, loss_cost=prices.modules.loss_cost[module])
     has_setup = prices.has_setup[link]
@@ -95,5 +95,5 @@ def _feeds_as_links(problem: Rooted) -> Network:
         links=Links(ids, feeds.feeder, feeds.node, unit_cost[link], existing[link], bypass=links.bypass[link]),
         prices=replace(setups, max_modules=prices.max_modules[link], modules=modules, fractional=prices.fractional),
         variant=Variant("directed"),
-        spent=network.spent + float(prices.setup_cost @ prices.required),
+        spent=network.spent + prices.required_cost,
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, smallest_in_group
 from gdsearch.network.supplies.plant_prices import CLOSED, FREE, OPEN, TOLERANCE, ascend, make_relaxation, probe
 from gdsearch.network.supplies.plants import Plants
 
@@ -37,8 +37,7 @@ class PlantSearch:
         self._costs: dict[bytes, float] = {}
         self._least_cost = math.inf
         self._settled = math.inf  # The least bound of the branches that are done with.
-        nearest = np.full(len(table.demand), np.inf)
-        np.minimum.at(nearest, table.customer, table.unit_cost)
+        nearest = smallest_in_group(table.unit_cost, table.customer, len(table.demand))
         decided = np.where(table.fixed_cost == 0, OPEN, FREE)
         self._waiting = [_Branch(-math.inf, decided, nearest, ROOT_ROUNDS)]
         self._max_waiting = MAX_PRICES // (len(table.demand) + len(decided))

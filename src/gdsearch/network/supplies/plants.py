@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints, starts_of
+from gdsearch.arrays import Bools, Floats, Ints, group_starts, starts_of
 from gdsearch.network.graphs.arcs import Arcs, distances
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
 from gdsearch.network.supplies.flow import cheapest_flow
@@ -70,5 +70,5 @@ def _roads(problem: Rooted) -> Arcs:
     feeds = problem.feeds
     kept = np.flatnonzero((feeds.feeder != problem.root) & (feeds.node != problem.root))
     kept = kept[np.lexsort((feeds.link[kept], feeds.feeder[kept]))]
-    start = np.searchsorted(feeds.feeder[kept], np.arange(problem.n_nodes + 1))
+    start = group_starts(feeds.feeder[kept], problem.n_nodes)
     return Arcs(start, feeds.feeder[kept], feeds.node[kept], feeds.link[kept])

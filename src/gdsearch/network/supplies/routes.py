@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints, ranges, starts_of
+from gdsearch.arrays import Floats, Ints, starts_of, turned_ranges
 from gdsearch.compiler import by_reference, compiled, inner
 from gdsearch.network.problem.design import Design, design_from_flows
 from gdsearch.network.problem.paths import Paths
@@ -33,10 +33,8 @@ def design_of(problem: Rooted, flow: Floats) -> Design:
     demand, hops = traced.demand[:count], traced.hops[:count]
     start = starts_of(hops)
     # The routes were traced towards the root, so those that begin there are turned round.
-    position = ranges(start[:-1], hops)
-    mirrored = np.repeat(start[:-1] + start[1:] - 1, hops) - position
-    outward = np.repeat(demands.source[demand] == problem.root, hops)
-    links = problem.feeds.link[traced.crossed[np.where(outward, mirrored, position)]]
+    outward = demands.source[demand] == problem.root
+    links = problem.feeds.link[traced.crossed[turned_ranges(start[:-1], hops, outward)]]
     routes = network.priced(Paths(demand, start, links, np.zeros(count)))
     return design_from_flows(network, routes, traced.amount[:count])
 

@@ -67,7 +67,7 @@ class FlowCutSets:
         demands = network.demands
         flows = formulation.normal
         arcs = flows._arcs
-        unlimited = demands.max_hops >= len(network.nodes) - 1
+        unlimited = ~network.hop_limited
         members = np.flatnonzero(unlimited[arcs.commodity_of])
         commodities = np.unique(arcs.commodity_of[members])
 

@@ -21,8 +21,7 @@ def linking_rows(purchases: Purchases, flows: StateFlows) -> Rows:
     def rows_for(links: Bools, lets_through: Floats) -> Rows:
         rows = np.flatnonzero(links[link] & (beyond_base > 0))
         total = flows.total[commodity[rows]]
-        opening = purchases.by_link(np.minimum(lets_through, network.most_load))[link[rows]]
-        opening.data = np.minimum(opening.data, np.repeat(beyond_base[rows], np.diff(opening.indptr)))
+        opening = purchases.capped_rows(np.minimum(lets_through, network.most_load), link[rows], beyond_base[rows])
         opening.resize((len(rows), flows.first))
         matrix = sparse.csr_array(sparse.hstack([opening, -flow_on_link[rows]]).multiply(1 / total[:, None]))
         matrix.eliminate_zeros()

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
-from gdsearch.network.bounds.corners import rank_in_group
+from gdsearch.arrays import Bools, Floats, Ints, largest_in_group, rank_in_group
 from gdsearch.network.bounds.cuts.rows import Rows
 from gdsearch.network.formulations.purchases import Purchases
 from gdsearch.verdict import TOLERANCE
@@ -73,8 +72,7 @@ class Rounding:
             untried[untried >= divisor[row, None] * (1 - NOISE)] = 0.0
             if not untried.any():
                 break
-            largest_untried = np.zeros(len(needs))
-            np.maximum.at(largest_untried, row, untried.max(axis=1))
+            largest_untried = largest_in_group(untried.max(axis=1), row, len(needs))
             divisor = np.where(largest_untried > 0, largest_untried, divisor)
         return best
 

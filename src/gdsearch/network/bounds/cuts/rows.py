@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, first_in_group, owners
 from gdsearch.network.formulations.states import Cut
 
 LEAST_EFFICACY = 1e-4  # A row that cuts less deep is not worth another LP.
@@ -39,7 +39,7 @@ class Rows:
 
     @property
     def entry_row(self) -> Ints:
-        return np.repeat(np.arange(len(self)), np.diff(self.matrix.indptr))
+        return owners(np.diff(self.matrix.indptr))
 
     def take(self, chosen: Ints) -> "Rows":
         return Rows(self.matrix[chosen], self.lower[chosen])
@@ -65,7 +65,7 @@ class Rows:
         irregular = np.sin(np.arange(1, self.matrix.shape[1] + 1) ** 2.0)
         signature = (self.matrix @ irregular).round(9)
         order = np.argsort(-self.lower, kind="stable")
-        return self.take(order[np.unique(signature[order], return_index=True)[1]])
+        return self.take(first_in_group(order, signature))
 
     def deepest(self, values: Floats, count: int, least: float = LEAST_EFFICACY) -> "Rows":
         """At most so many distinct rows that the point breaks."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats
+from gdsearch.arrays import Bools, Floats, largest_in_group
 from gdsearch.network.bounds.cuts.cutsets import CutSets
 from gdsearch.network.bounds.cuts.node_sets import NodeSets
 from gdsearch.network.bounds.cuts.partitions import Forests, Partitions, halved, merged, triples
@@ -66,9 +66,7 @@ class Separator:
         needs, of_set = self._cut_sets.needs(sets, capacity)
         short = np.maximum(-needs.excess(held), 0.0) / np.maximum(needs.lower, 1e-300)
         violation = np.maximum(rounding.score(needs).violation, np.where(short > 1e-7, short, -np.inf))
-        worst = np.full(len(sets), -np.inf)
-        np.maximum.at(worst, of_set, violation)
-        return worst
+        return largest_in_group(violation, of_set, len(sets), at_least=-np.inf)
 
     def _halved(self, partitions: Partitions, rounding: Rounding) -> list[Rows]:
         if len(partitions.sets) == 0:

@@ -81,7 +81,7 @@ class LagrangianRelaxation:
         least_cost = corners.cost.min(axis=0)
         self._can_add = np.isfinite(least_cost)
         self._rate = corners.least_rate
-        self._constant = float(prices.setup_cost @ prices.required + network.cost_of_demands)
+        self._constant = network.constant_cost
         self._mean_amount = float(amount[amount > 0].mean())
         self._size = np.clip(network.greatest_capacity, 1e-9 * self._mean_amount, network.most_load)
         self._barred = np.tile(np.where(network.greatest_capacity > 0, 0.0, np.inf), ways)

@@ -21,7 +21,9 @@ class ElasticModel:
     """The value is a cost: a maximised objective is negated. General integers are relaxed."""
 
     def __init__(self, model: LinearModel, penalty: float, solver: Solver) -> None:
-        self._binaries, self._solver, self._name = model.free_binaries(), solver, model.name or "The model"
+        self._binaries = model.free_binaries()
+        self._solver = solver
+        self._name = model.name or "The model"
         short, over = (
             indicator(np.flatnonzero(np.isfinite(side)), model.n_rows) for side in (model.row_lower, model.row_upper)
         )

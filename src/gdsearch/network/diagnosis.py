@@ -72,7 +72,9 @@ def without_a_path(network: Network) -> Bools:
 
 def find_shortfall(network: Network, solver: Solver, time_limit: float = math.inf) -> Shortfall | None:
     """In the normal state or else in a failure; None if each can be routed. Raises TimeoutError."""
-    deadline, capacity, failure = time.monotonic() + time_limit, network.greatest_capacity, NORMAL
+    deadline = time.monotonic() + time_limit
+    capacity = network.greatest_capacity
+    failure = NORMAL
     state = network.relaxed()
     routing = least_unmet(state, capacity, solver, time_limit)
     if routing is not None and routing.complete:
@@ -91,13 +93,16 @@ def find_shortfall(network: Network, solver: Solver, time_limit: float = math.in
 
 
 def _shortfall(channels: Network, failure: int, routing: Routing, n_links: int) -> Shortfall:
-    usable, demands = channels.greatest_capacity > 0, channels.demands
+    usable = channels.greatest_capacity > 0
+    demands = channels.demands
     _, price = cheapest_paths(make_finder(channels), np.where(usable, 0.0, np.inf))
-    binding, worst = routing.link_price > 1e-6, int(np.argmax(routing.unmet))
+    binding = routing.link_price > 1e-6
+    worst = int(np.argmax(routing.unmet))
     reached = np.isfinite(distances(arcs_of(channels, usable & ~binding), demands.source[[worst]])[0])
     side = reached if 2 * reached.sum() <= len(reached) else ~reached
     cut_off = np.flatnonzero(side & ~reached[demands.target[worst]])
-    pathless, bottleneck = np.isinf(price) & (demands.amount > 0), np.unique(np.flatnonzero(binding) % n_links)
+    pathless = np.isinf(price) & (demands.amount > 0)
+    bottleneck = np.unique(np.flatnonzero(binding) % n_links)
     return Shortfall(failure, demands.amount, routing.unmet, pathless, bottleneck, cut_off)
 
 

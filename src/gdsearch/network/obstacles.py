@@ -70,11 +70,13 @@ def _too_little_supply(network: Network) -> Iterator[str]:
     sites, demands = network.sites, network.demands
     open_end = np.minimum(demands.source, demands.target)
     for end in np.unique(open_end[open_end < 0]).tolist():
-        asking, group = open_end < 0 if end == ANY_SITE else open_end == end, sites.group_name(end)
+        asking = open_end < 0 if end == ANY_SITE else open_end == end
+        group = sites.group_name(end)
         amount = demands.amount * ~network.optional * (1 + network.protected * network.variant.has_backups)
         totals = np.bincount(demands.scenario, amount * asking)
         at_once = network.limits.simultaneity(np.bincount(demands.scenario).max())
-        needed, offered = totals.max() * at_once, sites.capacity[sites.serving(end)]
+        needed = totals.max() * at_once
+        offered = sites.capacity[sites.serving(end)]
         if needed > offered.sum() * SLACK:
             which = f"the group {group}" if group else "the sites"
             if scenario := network.scenarios.ids[totals.argmax()]:
@@ -100,11 +102,13 @@ def _obstacles(network: Network, wanted: Bools) -> Iterator[Obstacle]:
     if not network.variant.protects or (wanted & ~routed).any():
         return
     paths = fewest_hop_paths(network, capacity, wanted)[1]
-    hits, cut_off = network.hits(paths), False
+    hits = network.hits(paths)
+    cut_off = False
     failures = np.flatnonzero(np.diff(hits.indptr))
     for first in range(MAX_GROUPS):
         for failure, left, stranded in _cutting_off(network, capacity, paths, hits, failures[first::MAX_GROUPS]):
-            cut_off, lead = True, f"cannot be protected: without {failure_name(network, failure)} it"
+            cut_off = True
+            lead = f"cannot be protected: without {failure_name(network, failure)} it"
             for demand in np.flatnonzero(stranded).tolist():
                 why = _why(network, left, demand)
                 yield Obstacle(demand, f"{_demand(network, demand)} {lead} {why} {_UNPROTECT}")
@@ -120,10 +124,12 @@ def _cutting_off(
     network: Network, capacity: Floats, paths: Paths, hits: sparse.csr_array, failures: Ints
 ) -> Iterator[tuple[int, Floats, Bools]]:
     """Those that strand some demands, with the capacity left. A demand that survives them all at once survives each."""
-    hit, left = np.zeros(len(network.demands), dtype=bool), capacity.copy()
+    hit = np.zeros(len(network.demands), dtype=bool)
+    left = capacity.copy()
     for failure in failures.tolist():
         cut = paths.demand[hits.indices[hits.indptr[failure] : hits.indptr[failure + 1]]]
-        hit[cut[network.surviving(failure)[cut]]], left[network.lost_links(failure)] = True, 0.0
+        hit[cut[network.surviving(failure)[cut]]] = True
+        left[network.lost_links(failure)] = 0.0
     stranded = _stranded(network, left, hit)
     if stranded.any() and len(failures) == 1:
         yield int(failures[0]), left, stranded
@@ -138,12 +144,12 @@ def _stranded(network: Network, capacity: Floats, wanted: Bools) -> Bools:
 
 def _pairless(network: Network, capacity: Floats) -> Iterator[Obstacle]:
     """By Menger's theorem no single cut is enough for a pair, unless risks, hop limits or lists are in the way."""
-    limited = network.hop_limited
-    doubtful = network.protected & (network.listed | limited | bool(network.risks))
+    doubtful = network.protected & (network.listed | network.hop_limited | bool(network.risks))
     _, paths = fewest_hop_paths(network, capacity, doubtful)
     hits = network.hits(paths).tocsc()
     for at, demand in enumerate(paths.demand.tolist()):
-        left, alone = capacity.copy(), np.arange(len(doubtful)) == demand
+        left = capacity.copy()
+        alone = np.arange(len(doubtful)) == demand
         ends = (network.demands.source[demand], network.demands.target[demand])
         cutting = [f for f in hits.indices[hits.indptr[at] : hits.indptr[at + 1]] if network.failed_node[f] not in ends]
         for failure in cutting:
@@ -160,17 +166,17 @@ def _pairless(network: Network, capacity: Floats) -> Iterator[Obstacle]:
 
 def _why(network: Network, capacity: Floats, demand: int) -> str:
     """Why the demand has no path on these capacities, and the remedy."""
-    alone, grain = np.arange(len(network.demands)) == demand, network.grain[demand]
+    alone = np.arange(len(network.demands)) == demand
+    grain = network.grain[demand]
 
     def reaches(width: float) -> bool:
         return bool(reachable(network, np.where(capacity >= width, np.inf, 0.0), alone)[demand])
 
     widths = np.unique(capacity[(capacity > 0) & (capacity < grain)])
     if not len(widths) or not reaches(widths[0]):
-        limits = network.listed[demand] or network.demands.max_hops[demand] < len(network.nodes) - 1
-        return "has no permitted path. Add a link that gives it one" + (
-            ", or allow more hops or paths." if limits else "."
-        )
+        is_confined = network.listed[demand] or network.hop_limited[demand]
+        otherwise = ", or allow more hops or paths" if is_confined else ""
+        return f"has no permitted path. Add a link that gives it one{otherwise}."
     while len(widths) > 1:
         middle = len(widths) // 2
         widths = widths[middle:] if reaches(widths[middle]) else widths[:middle]

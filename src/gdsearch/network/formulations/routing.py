@@ -26,7 +26,8 @@ def route(
     reluctance: float | None = RELUCTANCE,
 ) -> Routing | None:
     """Least cost, where an unmet unit costs `reluctance` times the dearest path. None if time runs out."""
-    amount, size = network.demands.amount, np.minimum(capacity, network.most_load)
+    amount = network.demands.amount
+    size = np.minimum(capacity, network.most_load)
     if not amount.any():
         return Routing(Paths.none(), np.empty(0), np.zeros(len(amount)), np.zeros(network.n_channels))
     return Router(network.with_capacity(capacity), solver, size, reluctance).route(capacity, seeds, time_limit)

@@ -71,7 +71,9 @@ def _enumerate(network: Network, chosen: Ints, k: int, max_hops: int, limit: int
                         f"(the limit is {limit:,}). Lower the hop limit, or raise k in its place."
                     )
             ranked = sorted((sum([unit_cost[link] for link in route]), len(route), route) for route in routes)
-            parts.append(Paths.of([demand] * len(ranked), [r[2] for r in ranked], [r[0] for r in ranked]))
+            parts.append(
+                Paths.of([demand] * len(ranked), [route for *_, route in ranked], [cost for cost, *_ in ranked])
+            )
             count += len(ranked)
     return Paths.joined(parts).by_demand()
 

@@ -31,7 +31,8 @@ def reachable(network: Network, capacity: Floats, wanted: Bools) -> Bools:
 
 def fewest_hop_paths(network: Network, capacity: Floats, wanted: Bools) -> tuple[Bools, Paths]:
     """Which of the wanted demands have a path, and one for each. Their costs are left at zero."""
-    demands, listed = network.demands, _wide_listed(network, capacity, wanted)
+    demands = network.demands
+    listed = _wide_listed(network, capacity, wanted)
     parts = [listed.take(np.unique(listed.demand, return_index=True)[1])]
     for group, graph in _graphs(network, capacity, wanted):
         for source in np.unique(demands.source[group]).tolist():
@@ -61,7 +62,8 @@ def _traced(graph: sparse.csr_array, before: Ints, demand: Ints, target: Ints, h
 
 def _wide_listed(network: Network, capacity: Floats, wanted: Bools) -> Paths:
     paths = network.paths
-    demand, room = np.repeat(paths.demand, paths.hops), capacity[paths.links]
+    demand = np.repeat(paths.demand, paths.hops)
+    room = capacity[paths.links]
     return paths.take(paths.avoiding(~wanted[demand] | (room == 0) | (room < network.grain[demand])))
 
 

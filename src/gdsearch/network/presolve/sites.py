@@ -67,7 +67,8 @@ class SitesAsLinks:
         sites = self._stated.sites
         hub, site = np.nonzero(serves)
         self._used, site = np.unique(site, return_inverse=True)
-        names, node = [sites.ids[at] for at in self._used], sites.node[self._used]
+        names = [sites.ids[at] for at in self._used]
+        node = sites.node[self._used]
         sends, receives = (serves[role][:, self._used].any(axis=0) for role in (~hub_receives, hub_receives))
         inward = hub_receives[hub]
         hub = len(self._stated.nodes) + hub  # From here on, its node.

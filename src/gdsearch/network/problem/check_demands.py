@@ -33,8 +33,11 @@ def require_whole(routes: Routes, cases: Ints, serving: Serving, when: When) -> 
     demands, routing = routes.network.demands, routes.network.variant.routing
     state, demand = routes.state_and_demand(cases)
     case, route = serving.only(cases)
-    row, flow, amount = np.searchsorted(cases, case), routes.flow[route], demands.amount[demand]
-    total, slack = np.bincount(row, flow, len(cases)), TOLERANCE * amount
+    row = np.searchsorted(cases, case)
+    flow = routes.flow[route]
+    amount = demands.amount[demand]
+    total = np.bincount(row, flow, len(cases))
+    slack = TOLERANCE * amount
     if routing == "integer":
         slack = np.minimum(slack, demands.routing_unit[demand] / 2)
     for at in np.flatnonzero(np.abs(total - amount) > slack).tolist():

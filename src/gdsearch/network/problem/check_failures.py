@@ -44,7 +44,8 @@ class Failures:
         if (routes.state >= self.count).any():
             routes.faults.append("it has routes for a failure that this network cannot have")
         stated = np.flatnonzero((routes.state >= 0) & (routes.state < self.count))
-        moved, carrying = np.unique(routes.case[stated]), stated[routes.flow[stated] > 0]
+        moved = np.unique(routes.case[stated])
+        carrying = stated[routes.flow[stated] > 0]
         self._require_up(carrying)
         normal = serving_in(routes, NORMAL).route
         cut = self._cut(normal)
@@ -78,7 +79,9 @@ class Failures:
                 exposed = np.flatnonzero(~np.isin(node, network.safe_nodes))
                 failures.append(self._first_node + node[exposed])
                 assets.append(first + exposed)
-        n_assets, rows, columns = len(links) + len(network.sites), np.concatenate(failures), np.concatenate(assets)
+        n_assets = len(links) + len(network.sites)
+        rows = np.concatenate(failures)
+        columns = np.concatenate(assets)
         lost = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(self.count, n_assets))
         return sparse.csr_array(sparse.hstack([lost] * (self._routes.loading.shape[1] // n_assets)))
 

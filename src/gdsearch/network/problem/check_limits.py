@@ -124,7 +124,9 @@ def _node_drops(routes: Routes, link_drop: Floats, at_site: Floats) -> Floats:
     node = np.where(outward, source, target)
     node = np.where(node < 0, np.append(network.sites.node, 0)[routes.site[route]], node)
     position = np.where(outward, routes.start[route], routes.start[route + 1] - 1)
-    stride, left, drop = np.where(outward, 1, -1), routes.hops[route], at_site[route]
+    stride = np.where(outward, 1, -1)
+    left = routes.hops[route]
+    drop = at_site[route]
     at_node = np.full(len(network.nodes), -np.inf)
     while len(node):
         np.maximum.at(at_node, node, drop)

@@ -163,7 +163,8 @@ class Routes:
 
     def _refuse_loops(self, here: Ints, last: Ints, judged: Bools) -> None:
         """A needless loop would let more failures cut the route, and so free it to move."""
-        each, stride = np.arange(len(last)), 2 * len(self.network.nodes)  # A broken walk's nodes may be any number.
+        each = np.arange(len(last))
+        stride = 2 * len(self.network.nodes)  # A broken walk's nodes may be any number.
         visits = np.sort(np.append(np.repeat(each, np.diff(self.start)) * stride + here, each * stride + last))
         looping = np.unique(visits[1:][np.diff(visits) == 0] // stride)
         for route in looping[judged[looping]].tolist():
@@ -186,7 +187,8 @@ class Routes:
 
     def _listed_costs(self) -> dict[tuple[int, bytes], float]:
         """By demand and links. Of the listed paths, which may be millions, only those that resemble a route."""
-        paths, costs = self.network.paths, dict[tuple[int, bytes], float]()
+        paths = self.network.paths
+        costs = dict[tuple[int, bytes], float]()
         similar = np.isin(_sketch(paths.demand, paths.start, paths.links), _sketch(self.demand, self.start, self.links))
         for at in np.flatnonzero(similar).tolist():
             key = (int(paths.demand[at]), paths.links[paths.start[at] : paths.start[at + 1]].astype(np.int64).tobytes())

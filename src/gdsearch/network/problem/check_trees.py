@@ -46,7 +46,8 @@ class TreeRoutes(Routes):
 
     def _follow(self) -> tuple[Ints, Bools]:
         links, (first, last) = self.network.links, self._ends()
-        node, is_fed = np.arange(len(self._feed)), self._feed != NO_LINK
+        node = np.arange(len(self._feed))
+        is_fed = self._feed != NO_LINK
         source, target = self._link_source, np.append(links.target, -1)[self._feed]
         points_out, points_in = (source == self._parent) & (target == node), (source == node) & (target == self._parent)
         two_way = ~(self._of_feed(links.one_way) > 0) & (self.network.variant.sharing != "directed")
@@ -58,12 +59,14 @@ class TreeRoutes(Routes):
         return self._from_root(is_fed)[self._far].astype(np.int64), ~np.where(self.outward, leads_out, leads_in)
 
     def _loads(self, flow: Floats, combine: Callable[[float, float], float], at_once: np.ufunc) -> Floats:
-        network, fed = self.network, np.flatnonzero(self._feed != NO_LINK)
+        network = self.network
+        fed = np.flatnonzero(self._feed != NO_LINK)
         is_bidirected = network.variant.sharing == "bidirected"
         loads = np.zeros((len(network.scenarios), 1 + is_bidirected, len(network.links) + len(network.sites)))
         scenario = network.demands.scenario[self.demand]
         for own, outward in set(zip(scenario.tolist(), self.outward.tolist(), strict=True)):
-            chosen, at_node = (scenario == own) & (self.outward == outward), np.zeros(len(self._feed))
+            chosen = (scenario == own) & (self.outward == outward)
+            at_node = np.zeros(len(self._feed))
             at_once.at(at_node, self._far[chosen], flow[chosen])
             backward = self._link_source[fed] != (self._parent[fed] if outward else fed)
             direction = (backward & is_bidirected).astype(np.int64)

@@ -34,7 +34,8 @@ class Backups:
     @classmethod
     def joined(cls, parts: Iterable["Backups"]) -> "Backups":
         parts = [cls.none(), *parts]
-        failure, flow = np.concatenate([part.failure for part in parts]), np.concatenate([part.flow for part in parts])
+        failure = np.concatenate([part.failure for part in parts])
+        flow = np.concatenate([part.flow for part in parts])
         return cls(failure, Paths.joined(part.routes for part in parts), flow)
 
     def __len__(self) -> int:
@@ -77,7 +78,8 @@ class Design:
 
     def load_changes(self, network: Network) -> sparse.csr_array:
         """Failures by channels: how far the load is from the steady one."""
-        routes, moved = self.routes, self.backups.take(np.flatnonzero(self.backups.failure != ALWAYS))
+        routes = self.routes
+        moved = self.backups.take(np.flatnonzero(self.backups.failure != ALWAYS))
         n_failures, n_demands = len(network.failed_node), len(network.demands)
         listed = _matrix(np.ones(len(moved)), moved.failure, moved.routes.demand, (n_failures, n_demands))
         owner = _matrix(np.ones(len(routes)), routes.demand, np.arange(len(routes)), (n_demands, len(routes)))
@@ -92,16 +94,17 @@ class Design:
 
     def site_load(self, network: Network) -> Floats:
         """What each site sends and receives in the normal state of its busiest scenario, without dedicated backups."""
-        served, shape = self.routes.site >= 0, (len(network.scenarios), len(network.sites))
-        place = network.demands.scenario[self.routes.demand[served]] * shape[1] + self.routes.site[served]
+        n_scenarios, n_sites = len(network.scenarios), len(network.sites)
+        served = self.routes.site >= 0
+        place = network.demands.scenario[self.routes.demand[served]] * n_sites + self.routes.site[served]
         at_sites = Paths(self.routes.demand, starts_of(served), place, self.routes.cost)
-        return np.asarray(_load(network, at_sites, self.flow, shape[0] * shape[1]).reshape(shape).max(axis=0))
+        load = _load(network, at_sites, self.flow, n_scenarios * n_sites)
+        return np.asarray(load.reshape(n_scenarios, n_sites).max(axis=0))
 
     def spending(self, network: Network) -> float:
         """What counts against the budget."""
-        return float(
-            network.prices.outlay(self.equipment) @ ~network.links.bypass + network.sites.fixed_cost @ self.open_sites
-        )
+        on_links = network.prices.outlay(self.equipment) @ ~network.links.bypass
+        return float(on_links + network.sites.fixed_cost @ self.open_sites)
 
     def lost_revenue(self, network: Network) -> float:
         return network.revenue(np.isin(np.arange(len(network.demands)), self.unserved)) if len(self.unserved) else 0.0
@@ -135,7 +138,8 @@ def tolerated_overload(network: Network, load: Floats) -> Floats:
 
 def cheapest_equipment(network: Network, load: Floats) -> Equipment:
     """For each link, the cheapest way to hold its load; the largest where none does."""
-    prices, need = network.prices, load - network.links.existing_capacity
+    prices = network.prices
+    need = load - network.links.existing_capacity
     tolerance = tolerated_overload(network, load)
     if prices.fractional:  # Here rounding needs no allowance, but for what would take a setup cost.
         return prices.cheapest(np.where(need > tolerance, need, 0.0))
@@ -147,7 +151,8 @@ def design_from_flows(
 ) -> Design:
     """Clear a solver's flows of rounding noise, and build what they need: as proposed, where that is no dearer."""
     if network.has_weights:
-        paths, backups = network.priced(paths), backups and replace(backups, routes=network.priced(backups.routes))
+        paths = network.priced(paths)
+        backups = backups and replace(backups, routes=network.priced(backups.routes))
     normal = _cleaned(network, Backups.of(ALWAYS, paths, flow))
     nothing = network.prices.cheapest(np.zeros(len(network.links)))
     backups = _changes(network, normal, _cleaned(network, backups)) if backups else Backups.none()
@@ -174,7 +179,8 @@ def left_out(network: Network, routes: Paths) -> Ints:
     """The optional demands that have an amount and no routes, in all their scenarios."""
     if not network.optional.any():
         return np.empty(0, dtype=np.int64)
-    demand, wanted = network.first_row, network.optional & (network.demands.amount > 0)
+    demand = network.first_row
+    wanted = network.optional & (network.demands.amount > 0)
     return np.flatnonzero(np.isin(demand, np.setdiff1d(demand[wanted], demand[routes.demand])))
 
 
@@ -208,9 +214,8 @@ def _changes(network: Network, normal: Backups, backups: Backups) -> Backups:
 
     pairs, group = np.unique(backups.failure * n_demands + backups.routes.demand, return_inverse=True)
     before = signatures(normal, normal.routes.demand, n_demands)[pairs % n_demands]
-    return backups.take(
-        np.flatnonzero((signatures(backups, group, len(pairs)) != before)[group] | (backups.failure < 0))
-    )
+    differs = signatures(backups, group, len(pairs)) != before
+    return backups.take(np.flatnonzero(differs[group] | (backups.failure < 0)))
 
 
 def channel_load(network: Network, routes: Paths, flow: Floats) -> Floats:

@@ -234,7 +234,8 @@ class Network:
     @cached_property
     def drop_limit(self) -> Floats:
         """For each node of a core, the most that may be lost between the common end and it, if it is in use."""
-        demands, limit = self.demands, np.full(len(self.nodes), np.inf)
+        demands = self.demands
+        limit = np.full(len(self.nodes), np.inf)
         limit[: len(self.limits.max_drop)] = self.limits.max_drop
         np.minimum.at(limit, self.far_end[demands.amount > 0], demands.max_drop[demands.amount > 0])
         return limit
@@ -355,9 +356,10 @@ class Network:
     @cached_property
     def failed_node(self) -> Ints:
         """For each failure, the node that it is the loss of, or -1."""
-        nodes = np.arange(len(self.nodes) * (self.variant.failures == "nodes"))
-        every = np.append(np.full(len(self.links) + len(self.risks), -1), nodes)
-        return every[: len(every) * self.variant.protects]
+        if not self.variant.protects:
+            return np.empty(0, dtype=np.int64)
+        nodes = np.arange(len(self.nodes) if self.variant.failures == "nodes" else 0)
+        return np.append(np.full(len(self.links) + len(self.risks), -1), nodes)
 
     @cached_property
     def failed_links(self) -> sparse.csr_array:
@@ -416,8 +418,10 @@ class Network:
     def tails(self, paths: Paths) -> Ints:
         """For each entry of the paths' links, the node from which it is crossed."""
         # Crossing a link turns one of its ends into the other, as the exclusive or of the two does.
-        turns = np.append(0, np.bitwise_xor.accumulate(self.links.source[paths.links] ^ self.links.target[paths.links]))
-        tails: Ints = turns[:-1] ^ np.repeat(turns[paths.start[:-1]] ^ self.path_ends(paths)[0], paths.hops)
+        turn = self.links.source[paths.links] ^ self.links.target[paths.links]
+        turns_before = np.append(0, np.bitwise_xor.accumulate(turn))  # Those of all earlier paths too.
+        first_node, _ = self.path_ends(paths)
+        tails: Ints = turns_before[:-1] ^ np.repeat(turns_before[paths.start[:-1]] ^ first_node, paths.hops)
         return tails
 
     def to_links(self, paths: Paths) -> Paths:
@@ -445,7 +449,8 @@ class Network:
         target = (first_node[:, None] + np.append(links.target, links.source)[:n_own]).ravel()
         unit_cost = np.tile(links.unit_cost, self.ways) * np.repeat(self.scenarios.weight, n_own)
         one_way, can_fail = np.tile(links.one_way, self.ways), np.tile(links.can_fail, self.ways)
-        paths, shift = self.to_channels(self.paths), first_node[demands.scenario]
+        paths = self.to_channels(self.paths)
+        shift = first_node[demands.scenario]
         return replace(
             self,
             nodes=self.nodes * n_scenarios,
@@ -490,7 +495,8 @@ class Network:
 
     def without_purchases(self, barred: Bools) -> "Network":
         """Nothing more can be built on these links."""
-        prices, free = self.prices, ~barred | self.prices.required
+        prices = self.prices
+        free = ~barred | self.prices.required
         prices = replace(prices, setup_cost=prices.setup_cost * free, setup_capacity=prices.setup_capacity * free)
         return replace(self, prices=replace(prices, max_modules=prices.max_modules * ~barred))
 
@@ -513,12 +519,16 @@ class Network:
 
     def restricted(self, kept: Bools) -> "Network":
         """With only these links, renumbered. They must leave a path to each demand that has listed paths."""
-        links, paths, position = self.links, self.paths.within(kept), np.cumsum(kept) - 1
+        links = self.links
+        paths = self.paths.within(kept)
+        position = np.cumsum(kept) - 1
         return replace(
             self,
             links=links.where(kept),
             prices=self.prices.restricted(kept),
             paths=replace(paths, links=position[paths.links]),
-            risks=tuple(Risk(r.id, tuple(int(position[e]) for e in r.links if kept[e])) for r in self.risks),
+            risks=tuple(
+                Risk(risk.id, tuple(int(position[at]) for at in risk.links if kept[at])) for risk in self.risks
+            ),
             shapes=None,
         )

@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints, group_starts, largest_in_group
+from gdsearch.arrays import Bools, Floats, Ints, group_starts, largest_in_group, smallest_in_group
 
 UNLIMITED = 1e30  # A capacity without limit. It is finite, so that sums and products stay numbers.
 NO_LIMIT = 2**31 - 1  # A count without limit.
@@ -131,8 +131,9 @@ class PriceList:
         """For each link, the cheapest equipment that adds this capacity; the largest where none does."""
         built = self.required | ((need > 0) & self.buildable)
         rest = np.minimum(need, self.greatest_capacity) - self.setup_capacity
-        counts, modules, start = np.zeros(len(self.modules)), self.modules, self.module_start
-        capacity, cost = modules.capacity.tolist(), modules.cost.tolist()
+        counts = np.zeros(len(self.modules))
+        start = self.module_start
+        capacity, cost = self.modules.capacity.tolist(), self.modules.cost.tolist()
         mix = _fractional_mix if self.fractional else _whole_mix
         for link in np.flatnonzero((rest > 0) & self.has_modules).tolist():
             own = slice(start[link], start[link + 1])
@@ -145,8 +146,7 @@ class PriceList:
         link = self.modules.link
         counts = np.minimum(np.ceil(np.maximum(need[link], 0.0) / self.modules.capacity), self.max_modules[link])
         # Of the last module it takes just enough, whichever that is.
-        fewest = np.full(len(need), np.inf)
-        np.minimum.at(fewest, link, counts)
+        fewest = smallest_in_group(counts, link, len(need))
         mixes = self._by_link(np.log1p(counts)) - np.log1p(fewest)
         return np.asarray((mixes <= math.log(MAX_MIXES / 4)) | (self.max_modules <= 1) | self.fractional)
 
@@ -192,7 +192,9 @@ def _useful(capacity: tuple[float, ...], cost: tuple[float, ...], unlimited: boo
 def _whole_mix(capacity: tuple[float, ...], cost: tuple[float, ...], limit: float, need: float) -> list[float]:
     """Branch and bound on the count of each module in turn."""
     order = _useful(capacity, cost, limit == math.inf)
-    counts, best, least, tried = [0.0] * len(cost), [0.0] * len(cost), math.inf, 0
+    counts = [0.0] * len(cost)
+    best, least = counts.copy(), math.inf  # The cheapest mix so far, and its cost.
+    tried = 0
 
     def branch(depth: int, need: float, left: float, paid: float) -> None:
         nonlocal best, least, tried
@@ -206,7 +208,9 @@ def _whole_mix(capacity: tuple[float, ...], cost: tuple[float, ...], limit: floa
             most = math.floor((left * largest - need) / (largest - capacity[module]))
         for count in range(most, -1, -1):
             tried += 1
-            counts[module], rest, spent = float(count), need - count * capacity[module], paid + count * cost[module]
+            counts[module] = float(count)
+            rest = need - count * capacity[module]
+            spent = paid + count * cost[module]
             if count == enough:
                 if spent < least:
                     best, least = counts.copy(), spent
@@ -228,7 +232,8 @@ def _whole_mix(capacity: tuple[float, ...], cost: tuple[float, ...], limit: floa
 
 def _fractional_mix(capacity: tuple[float, ...], cost: tuple[float, ...], limit: float, need: float) -> list[float]:
     """An LP with two rows has an optimum with one module, or with two that use up the limit."""
-    kept, counts = undominated(capacity, cost), [0.0] * len(cost)
+    kept = undominated(capacity, cost)
+    counts = [0.0] * len(cost)
     mixes = [{m: need / capacity[m]} for m in kept if need <= limit * capacity[m]]
     for at, large in enumerate(kept if limit < math.inf else ()):
         for small in kept[:at]:

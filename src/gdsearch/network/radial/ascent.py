@@ -35,8 +35,7 @@ class Ascent:
         before = distances(problem, self.reduced_cost, np.array([self.root]))
         after = distances(problem, self.reduced_cost, ends, backwards=True)
         of_feed = before[feeds.feeder] + self.reduced_cost + after[feeds.node]
-        surcharge = smallest_in_group(of_feed, feeds.link, len(problem.network.links))
-        return surcharge
+        return smallest_in_group(of_feed, feeds.link, len(problem.network.links))
 
 
 class _Work(NamedTuple):

@@ -123,7 +123,9 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         record_cost=math.inf,
     )
     if network.limits_drop:
-        steps, resistance, outlay = _sizes_as_steps(problem), problem.sizes.resistance, problem.sizes.outlay(network)
+        steps = _sizes_as_steps(problem)
+        resistance = problem.sizes.resistance
+        outlay = problem.sizes.outlay(network)
     else:
         resistance, outlay = np.zeros(len(steps.cost)), outlay_of(steps, network)
     return Layout(

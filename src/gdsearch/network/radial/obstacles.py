@@ -96,7 +96,8 @@ def _too_few_links(problem: Rooted) -> Iterator[tuple[int, str]]:
         return
     required = np.ones(problem.n_nodes, dtype=bool)
     required[[node, *feeds.node[network.links.bypass[feeds.link]]]] = False
-    needed, allowed = problem.amounts[required].sum(axis=0).max(), int(network.limits.max_links[node])
+    needed = problem.amounts[required].sum(axis=0).max()
+    allowed = int(network.limits.max_links[node])
     leaving = feeds.link[(feeds.feeder == node) & ~network.links.virtual[feeds.link]]
     held = np.sort(problem.held_by(network.greatest_capacity[leaving]))[::-1][:allowed].sum()
     if allowed < len(leaving) and needed > held * (1 + TOLERANCE):

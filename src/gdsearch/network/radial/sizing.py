@@ -70,7 +70,8 @@ def sized(tree: Tree, effort: int) -> Tree:
         offer_drop=drop,
     )
     points = int(np.clip(effort // len(node), LEAST_POINTS, MOST_POINTS))
-    fronts, first_point = np.empty((points * len(node), 3)), np.zeros(len(node) + 1, dtype=np.int64)
+    fronts = np.empty((points * len(node), 3))
+    first_point = np.zeros(len(node) + 1, dtype=np.int64)
     work = np.empty((3, points * max(np.diff(first_offer).max(), 2), 3))
     chosen = np.empty(len(node), dtype=np.int64)
     if not _choose(branches, points, fronts, first_point, work, np.zeros(len(node) + 1), chosen):

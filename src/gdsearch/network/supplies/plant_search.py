@@ -83,7 +83,8 @@ class PlantSearch:
 
     def _rounded(self, decided: Ints, openness: Floats) -> Bools:
         """Open the free plants that were chosen most often, until there is capacity enough."""
-        table, free = self._relaxation.table, np.flatnonzero(decided == FREE)
+        table = self._relaxation.table
+        free = np.flatnonzero(decided == FREE)
         is_open: Bools = decided == OPEN
         for plant in free[np.argsort(-openness[free], kind="stable")]:
             if openness[plant] < SURELY_OPEN and table.capacity @ is_open >= table.demand.sum() * (1 - TOLERANCE):

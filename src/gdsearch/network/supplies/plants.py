@@ -30,7 +30,8 @@ class Table(NamedTuple):
 
 def is_plant_location(problem: Rooted) -> bool:
     """Whether the table states this problem exactly, and is small enough to be made."""
-    link, is_plant = problem.feeds.link, problem.feeds.feeder == problem.root
+    link = problem.feeds.link
+    is_plant = problem.feeds.feeder == problem.root
     most = np.where(is_plant, np.minimum(problem.network.greatest_capacity[link], problem.most_load), problem.most_load)
     is_linear = problem.linear_up_to[link] >= most * (1 - ROUNDING)
     is_free = problem.entry_cost[link] == 0

@@ -14,14 +14,15 @@ from gdsearch.formats.fields import (
     LARGEST_NUMBER,
     Place,
     checked_capacity,
+    checked_limit,
     checked_name,
     clean_name,
     require_amounts,
     require_count,
 )
-from gdsearch.network.problem.network import NO_HOP_LIMIT, Demands, Links, Network, Risk
+from gdsearch.network.problem.network import Demands, Links, Network, Risk
 from gdsearch.network.problem.paths import Paths
-from gdsearch.network.problem.prices import NO_LIMIT, Modules, PriceList
+from gdsearch.network.problem.prices import Modules, PriceList
 from gdsearch.network.problem.scenarios import Scenarios
 from gdsearch.network.problem.sites import ANY_SITE, Sites, group_end
 from gdsearch.network.problem.variant import Variant
@@ -34,14 +35,17 @@ class _Link(NamedTuple):
     target: int
     unit_cost: float
     existing_capacity: float
+    one_way: bool
+    length: float
+    drop_per_length: float
+
+
+class _Setup(NamedTuple):
     setup_capacity: float
     setup_cost: float
     required: bool
     max_modules: int
     load_cost: float
-    one_way: bool
-    length: float
-    drop_per_length: float
 
 
 class _Module(NamedTuple):
@@ -88,6 +92,7 @@ class NetworkBuilder:
         self._groups: dict[str, int] = {}
         self._coordinates: dict[int, tuple[float, float]] = {}
         self._links: list[_Link] = []
+        self._setups: list[_Setup] = []  # One for each link.
         self._demands: list[_Demand] = []
         self._paths: dict[tuple[int, tuple[int, ...]], float] = {}
         self._too_long: dict[int, Place] = {}
@@ -107,15 +112,15 @@ class NetworkBuilder:
         place: Place,
         name: str,
         ends: Sequence[str],
-        setup_capacity: float = 0.0,
-        setup_cost: float = 0.0,
+        capacity: float = 0.0,
+        fixed_cost: float = 0.0,
         unit_cost: float = 0.0,
         existing_capacity: float = 0.0,
         *,
         max_modules: float = math.inf,
         required: bool = False,
         load_cost: float = 0.0,
-        one_way: bool = False,
+        directed: bool = False,
         length: float = math.nan,
         drop_per_length: float = 0.0,
     ) -> None:
@@ -123,28 +128,27 @@ class NetworkBuilder:
         self._register(place, "link", name)
         source = self._find(place, "node", ends[0])
         target = self._find(place, "node", ends[1])
-        setup_capacity = checked_capacity(place, "capacity", setup_capacity)
-        if not (0 <= setup_cost <= LARGEST_NUMBER and 0 <= unit_cost <= LARGEST_NUMBER) or load_cost:  # Seldom so.
-            require_amounts(place, fixed_cost=setup_cost, unit_cost=unit_cost, routing_cost=load_cost)
+        capacity = checked_capacity(place, "capacity", capacity)
+        if not (0 <= fixed_cost <= LARGEST_NUMBER and 0 <= unit_cost <= LARGEST_NUMBER) or load_cost:  # Seldom so.
+            require_amounts(place, fixed_cost=fixed_cost, unit_cost=unit_cost, routing_cost=load_cost)
         existing_capacity = checked_capacity(place, "existing_capacity", existing_capacity)
-        if not max_modules >= 0 or (max_modules < math.inf and max_modules != int(max_modules)):
-            raise place.error(f"max_modules is {max_modules:g}", "Give a whole number from 0, or none for no limit")
+        most_modules = checked_limit(place, "max_modules", max_modules, least=0)
         if load_cost and self._variant.sharing != "bidirected" and not self._variant.has_states:
             unit_cost, load_cost = unit_cost + load_cost, 0.0  # All flow that pays a unit cost makes up the peak.
-        terms = (setup_capacity, setup_cost, required, int(min(max_modules, NO_LIMIT)), load_cost, one_way)
-        self._links.append(_Link(source, target, unit_cost, existing_capacity, *terms, length, drop_per_length))
+        self._links.append(_Link(source, target, unit_cost, existing_capacity, directed, length, drop_per_length))
+        self._setups.append(_Setup(capacity, fixed_cost, required, most_modules, load_cost))
 
     def add_module(
         self, place: Place, link_name: str, capacity: float, cost: float, name: str = "", drop_per_length: float = 0.0
     ) -> None:
-        link, capacity = self._find(place, "link", link_name), checked_capacity(place, "capacity", capacity)
+        link = self._find(place, "link", link_name)
+        capacity = checked_capacity(place, "capacity", capacity)
         if not capacity:
             raise place.error("the module has no capacity", "Give it a capacity above zero, or remove it")
         require_amounts(place, cost=cost)
         require_count(place, "module", len(self._modules) + 1)
-        self._modules.append(
-            _Module(link, capacity, cost, name and checked_name(place, "module", name), drop_per_length)
-        )
+        name = checked_name(place, "module", name) if name else ""
+        self._modules.append(_Module(link, capacity, cost, name, drop_per_length))
 
     def add_risk(self, place: Place, name: str, link_name: str) -> None:
         """Put one more link at this risk."""
@@ -180,12 +184,12 @@ class NetworkBuilder:
         name: str,
         ends: Sequence[str],
         amount: float,
-        max_hops: float = NO_HOP_LIMIT,
+        max_hops: float = math.inf,
         unit_cost: float = 0.0,
         *,
         routing_unit: float = 1.0,
         protected: bool = True,
-        revenue: float | None = None,
+        revenue: float = math.nan,
         scenario: str = "",
         max_length: float = math.inf,
         max_drop: float = math.inf,
@@ -199,35 +203,30 @@ class NetworkBuilder:
             raise place.error("both ends of the demand are left to sites", "Name a node as its source or as its target")
         if source == target:
             raise place.error(f"the demand starts and ends at {shown(ends[0])}", "Remove it, or correct one end")
-        require_amounts(place, amount=amount, unit_cost=unit_cost)
-        if not 1 <= max_hops < math.inf or max_hops != int(max_hops):
-            raise place.error(f"the hop limit is {max_hops:g}", "Give a whole number from 1, or none for no limit")
-        require_amounts(place, routing_unit=routing_unit)
+        require_amounts(place, amount=amount, unit_cost=unit_cost, routing_unit=routing_unit)
+        hops = checked_limit(place, "the hop limit", max_hops, least=1)
         left_over = abs(math.remainder(amount, routing_unit)) if routing_unit else amount
         if self._variant.routing == "integer" and left_over > 1e-10 * min(routing_unit, amount) + 1e-15 * amount:
             raise place.error(
                 f"the amount {amount:.12g} is no whole number of routing units of {routing_unit:.12g}",
                 "Round the amount, or give the demand a routing_unit that divides it",
             )
-        hops = min(int(max_hops), NO_HOP_LIMIT)
-        if revenue is not None:
-            self._require_revenue(place, revenue)
-        demand = _Demand(source, target, hops, unit_cost, routing_unit or 1.0, protected, revenue, max_length, max_drop)
+        earned = self._checked_revenue(place, revenue)
+        demand = _Demand(source, target, hops, unit_cost, routing_unit or 1.0, protected, earned, max_length, max_drop)
         if index == len(self._demands):
             self._demands.append(demand)
         self._add_amount(place, name, index, scenario, amount)
-        for field, first, own in (
-            zip(demand._fields, self._demands[index], demand, strict=True) if self._weights else ()
-        ):
-            if first != own:
-                raise place.error(
-                    f"the demand {shown(name)} has another {field} in another scenario",
-                    "Only its amount may differ; give different demands different ids",
-                )
+        if demand != (first := self._demands[index]):
+            field = next(field for field in demand._fields if getattr(first, field) != getattr(demand, field))
+            raise place.error(
+                f"the demand {shown(name)} has another {field} in another scenario",
+                "Only its amount may differ; give different demands different ids",
+            )
 
-    def add_path(self, place: Place, demand_name: str, link_names: Sequence[str], cost: float | None = None) -> None:
+    def add_path(self, place: Place, demand_name: str, link_names: Sequence[str], cost: float = math.nan) -> None:
         index = self._find(place, "demand", demand_name)
-        demand, route = self._demands[index], tuple(self._find(place, "link", name) for name in link_names)
+        demand = self._demands[index]
+        route = tuple(self._find(place, "link", name) for name in link_names)
         if demand.source < 0 or demand.target < 0:
             raise place.error(
                 f"paths are listed for the demand {shown(demand_name)}, but one of its ends is left to sites",
@@ -241,7 +240,7 @@ class NetworkBuilder:
                     f"these links are no walk from {shown(nodes[demand.source])} to {shown(nodes[demand.target])}",
                     "List the links of the path in order from the demand's source, and none against its direction",
                 )
-        if cost is None:
+        if math.isnan(cost):
             cost = sum(self._links[link].unit_cost for link in route)
         require_amounts(place, cost=cost)
         require_count(place, "path", (len(self._paths) + 1) * (len(self._weights) or 1))
@@ -251,12 +250,9 @@ class NetworkBuilder:
             self._paths[index, route] = min(cost, self._paths.get((index, route), cost))
 
     def build(self, where: object) -> Network:
-        links, demands = self._links, self._demands
-        for kind, rows in (("links", links), ("demands", demands)):
-            if not rows:
-                raise bad_input(
-                    where, f"the network has no {kind}", "Add at least one, or check that nothing is cut off"
-                )
+        if not self._links or not self._demands:
+            cause = f"the network has no {'demands' if self._links else 'links'}"
+            raise bad_input(where, cause, "Add at least one, or check that nothing is cut off")
         listed = {demand for demand, _ in self._paths}
         for demand, place in self._too_long.items():
             if demand not in listed:
@@ -268,19 +264,12 @@ class NetworkBuilder:
         coordinates = np.full((len(self._positions["node"]), 2), np.nan)
         for node, point in self._coordinates.items():
             coordinates[node] = point
-        modules = sorted(self._modules, key=lambda module: module.link)
+        modules = Modules(**_columns(sorted(self._modules, key=attrgetter("link")), _Module))
         demand_rows, paths = self._demand_rows()
         return Network(
             tuple(self._positions["node"]),
-            Links(
-                tuple(self._positions["link"]),
-                **_columns(links, _Link, "source target unit_cost existing_capacity one_way length drop_per_length"),
-            ),
-            PriceList(
-                **_columns(links, _Link, "setup_cost setup_capacity required max_modules load_cost"),
-                modules=Modules(**_columns(modules, _Module)),
-                fractional=self._fractional,
-            ),
+            Links(tuple(self._positions["link"]), **_columns(self._links, _Link)),
+            PriceList(**_columns(self._setups, _Setup), modules=modules, fractional=self._fractional),
             demand_rows,
             self._variant,
             paths,
@@ -291,16 +280,21 @@ class NetworkBuilder:
             sites=Sites(tuple(self._positions["site"]), **_columns(self._sites, _Site)),
         )
 
-    def _require_revenue(self, place: Place, revenue: float) -> None:
+    def _checked_revenue(self, place: Place, revenue: float) -> float | None:
+        """None in place of NaN, which would differ from itself between a demand's scenarios."""
+        if math.isnan(revenue):
+            return None
         require_amounts(place, revenue=revenue)
         if self._variant.failures == "nodes" and self._variant.protects:
             raise place.error(
                 "a demand with a revenue cannot be designed for together with --failures nodes",
                 "Leave out that flag, or add --ignore demands.revenue",
             )
+        return revenue
 
     def _add_amount(self, place: Place, name: str, demand: int, scenario: str, amount: float) -> None:
-        for own in [self._find(place, "scenario", scenario)] if scenario else range(len(self._weights) or 1):
+        scenarios = [self._find(place, "scenario", scenario)] if scenario else range(len(self._weights) or 1)
+        for own in scenarios:
             if (demand, own) in self._amounts:
                 raise place.error(
                     f"the demand id {shown(name)} is used twice in one scenario",
@@ -323,12 +317,10 @@ class NetworkBuilder:
         return replace(once.take(demand), amount=amount, scenario=scenario.copy()), listed.by_demand()
 
     def _scenarios(self) -> Scenarios:
+        if not self._weights:
+            return Scenarios.certain()
         weights = np.array(self._weights)
-        return (
-            Scenarios(tuple(self._positions["scenario"]), weights / weights.sum())
-            if self._weights
-            else Scenarios.certain()
-        )
+        return Scenarios(tuple(self._positions["scenario"]), weights / weights.sum())
 
     def _leads(self, demand: _Demand, route: Sequence[int]) -> bool:
         node = demand.source
@@ -372,10 +364,10 @@ class NetworkBuilder:
         return positions[name]
 
 
-def _columns(rows: Sequence[object], row_type: type, fields: str = "") -> dict[str, Any]:
-    """These fields, or all: names as tuples, and numbers as arrays in which None is NaN."""
+def _columns(rows: Sequence[object], row_type: type) -> dict[str, Any]:
+    """Names as tuples, and numbers as arrays in which None is NaN."""
     columns: dict[str, Any] = {}
-    for field in fields.split() or row_type.__annotations__:
-        cells, kind = list(map(attrgetter(field), rows)), row_type.__annotations__[field]
+    for field, kind in row_type.__annotations__.items():
+        cells = list(map(attrgetter(field), rows))
         columns[field] = tuple(cells) if kind is str else np.array(cells, ARRAY_TYPES.get(kind, np.float64))
     return columns

@@ -36,9 +36,7 @@ def parse_dow(text: str, path: Path, variant: Variant) -> Network:
             raise place.error(f"the file goes on after {expected}", "Correct the sizes, or remove the extra lines")
         if index <= n_links and 5 <= len(fields) <= 7:
             unit_cost, capacity, fixed_cost = map(place.number, fields[2:5], ("unit_cost", "capacity", "fixed_cost"))
-            builder.add_link(
-                place, str(index), ends, setup_capacity=capacity, setup_cost=fixed_cost, unit_cost=unit_cost
-            )
+            builder.add_link(place, str(index), ends, capacity, fixed_cost, unit_cost)
         elif index > n_links and len(fields) == 3:
             builder.add_demand(place, str(index - n_links), ends, place.number(fields[2], "amount"))
         else:

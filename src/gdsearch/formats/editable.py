@@ -3,7 +3,7 @@
 import dataclasses
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from html import escape
 from typing import TYPE_CHECKING, Self
 
@@ -133,11 +133,9 @@ class Network(plain.Network):
         )
 
     def _repr_html_(self) -> str:
-        from gdsearch.formats.tables.writer import tables_of
-
         rules = " ".join(options_of(self).as_flags()) or "the default rules"
         parts = [f"<p><strong>Network {escape(self.name)}</strong>, under {escape(rules)}</p>"]
-        parts += [_html_table(name, columns) for name, columns in tables_of(self).items()]
+        parts += [_html_table(name, table) for name, table in self.tables.items()]
         return "<div>" + "\n".join(parts) + "</div>"
 
 
@@ -169,18 +167,10 @@ def _with_removed_rows(table: object, before: "pd.DataFrame") -> object:
     return pd.concat([table.astype(object), removed.assign(active=False).astype(object)], ignore_index=True)
 
 
-def _html_table(name: str, columns: Mapping[str, Sequence[object]]) -> str:
-    count = len(next(iter(columns.values())))
-    head = "".join(f"<th>{escape(heading)}</th>" for heading in columns)
-    rows = zip(*(cells[:ROWS_SHOWN] for cells in columns.values()), strict=True)
-    body = "".join("<tr>" + "".join(f"<td>{escape(_cell_text(cell))}</td>" for cell in row) + "</tr>" for row in rows)
-    rest = f"<p>… and {count - ROWS_SHOWN:,} more in <code>tables[{name!r}]</code></p>" * (count > ROWS_SHOWN)
+def _html_table(name: str, table: "pd.DataFrame") -> str:
+    count = len(table)
     summary = f"<summary>{count:,} {name if count != 1 else name.removesuffix('s')}</summary>"
-    return f"<details>{summary}<table><tr>{head}</tr>{body}</table>{rest}</details>"
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return "" if np.isnan(cell) else f"{cell:.8g}"
-    text = str(cell)
-    return text if len(text) <= 60 else text[:59] + "…"
+    head = table.head(ROWS_SHOWN).replace(r"(?s)^(.{59}).{2,}", r"\1…", regex=True)  # A geometry may be very long.
+    rows = head.to_html(index=False, border=0, na_rep="", float_format="{:.8g}".format)
+    rest = f"<p>… and {count - ROWS_SHOWN:,} more in <code>tables[{name!r}]</code></p>" if count > ROWS_SHOWN else ""
+    return f"<details>{summary}{rows}{rest}</details>"

@@ -9,7 +9,7 @@ import numpy as np
 from gdsearch.arrays import Floats
 from gdsearch.errors import InputError, bad_input, shown
 from gdsearch.formats.instructions import PLAIN_NUMBER
-from gdsearch.network.problem.prices import UNLIMITED
+from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED
 
 LIMITS = {
     "node": 200_000,
@@ -67,6 +67,13 @@ def checked_capacity(place: Place, name: str, capacity: float) -> float:
     if capacity == math.inf:
         return UNLIMITED
     raise _out_of_range(place, name, capacity)
+
+
+def checked_limit(place: Place, what: str, most: float, least: int) -> int:
+    """On a count. It may be infinite."""
+    if not most >= least or (most < math.inf and most != int(most)):
+        raise place.error(f"{what} is {most:g}", f"Give a whole number from {least}, or none for no limit")
+    return int(min(most, NO_LIMIT))
 
 
 def require_amounts(place: Place, **numbers: float) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gdsearch.errors import InputError, bad_input, notify, shown
-from gdsearch.formats.instructions import FORMS, PLAIN_NUMBER, Instructions, as_statements
+from gdsearch.formats.instructions import FORMS, PLAIN_NUMBER, Instructions, Said, as_statements
 from gdsearch.formats.medium_settings import settings_of
 from gdsearch.network.problem.variant import CHOICES, Variant
 
@@ -78,18 +78,15 @@ class ReadOptions:
             object.__setattr__(self, flag, as_statements(flag, getattr(self, flag)))
         _ = self.medium_settings  # A statement that cannot be read is refused before any file is.
         for name, (least, most, wanted) in RANGES.items():
-            value = getattr(self, name)
-            if value is not None:
-                if not (isinstance(value, Real) and least <= float(value) <= most):
-                    raise InputError(
-                        f"{'The budget' if name == 'budget' else _flag(name)} is {value!r}. Give {wanted}."
-                    )
-                object.__setattr__(self, name, float(value))
-        if (self.years is None) != (self.interest is None):
-            missing = (
-                "--years, as in --years 30" if self.years is None else "--interest, as in --interest 4, or 0 for none"
-            )
-            raise InputError(f"--years and --interest go together. Add {missing}.")
+            if (value := getattr(self, name)) is None:
+                continue
+            if not (isinstance(value, Real) and least <= float(value) <= most):
+                raise InputError(f"{'The budget' if name == 'budget' else _flag(name)} is {value!r}. Give {wanted}.")
+            object.__setattr__(self, name, float(value))
+        if self.years is None and self.interest is not None:
+            raise InputError("--years and --interest go together. Add --years, as in --years 30.")
+        if self.interest is None and self.years is not None:
+            raise InputError("--years and --interest go together. Add --interest, as in --interest 4, or 0 for none.")
         _ = self.percent
         if self.diversity_exponent is not None and self.diversity is None:
             raise InputError("--diversity-exponent says how --diversity sets in. Add that, as in --diversity 0.62.")
@@ -102,13 +99,15 @@ class ReadOptions:
         if self.directed and self.bidirected:
             raise InputError("Links are either --directed or --bidirected. Leave out one of the two.")
         # Whether a model protects anything is known only once it is read.
-        self.variant(
-            Variant(protection="shared" if self.model and self.topology != "radial" and not self.medium else "none")
-        )
+        may_protect = self.model and self.topology != "radial" and not self.medium
+        self.variant(Variant(protection="shared" if may_protect else "none"))
 
     @cached_property
     def instructions(self) -> Instructions:
         return Instructions.parse(self.table, self.column, self.set, self.ignore)
+
+    def about(self, table: str) -> Said:
+        return self.instructions.about(table)
 
     @cached_property
     def percent(self) -> float:
@@ -164,10 +163,9 @@ class ReadOptions:
             if value is True:
                 flags.append(_flag(name))
             elif value is not None and value is not False and value != getattr(Variant, name, math.inf):
-                flags.append(f"{_flag(name)} {value}".removesuffix(".0"))
-        return flags + [
-            f"--set medium.{name}={value}".removesuffix(".0") for name, value in self.medium_settings.items()
-        ]
+                flags.append(f"{_flag(name)} {value}")
+        flags += [f"--set medium.{name}={value}" for name, value in self.medium_settings.items()]
+        return [flag.removesuffix(".0") for flag in flags]
 
     def refuse_model(self, where: object) -> None:
         if self.model is not None:
@@ -237,6 +235,9 @@ def differing_flags(solution: Mapping[str, object], network: "Network") -> str:
 def options_of(network: "Network") -> ReadOptions:
     """Those that give tables this network's rules."""
     variant, limits, medium, horizon = network.variant, network.limits, network.medium, network.horizon
+    has_own_drop_exponent = not medium and limits.drop_exponent != type(limits).drop_exponent
+    has_own_diversity_exponent = network.has_diversity and limits.diversity_exponent != 1
+    percent_sign = "%" if 0 < horizon.interest <= LIKE_A_FRACTION else ""
     return ReadOptions(
         directed=variant.sharing == "directed",
         bidirected=variant.sharing == "bidirected",
@@ -246,15 +247,11 @@ def options_of(network: "Network") -> ReadOptions:
         topology=None if medium else variant.topology,
         budget=network.budget if network.budget < math.inf else None,
         no_crossings=limits.no_crossings,
-        drop_exponent=limits.drop_exponent
-        if limits.drop_exponent != type(limits).drop_exponent and not medium
-        else None,
+        drop_exponent=limits.drop_exponent if has_own_drop_exponent else None,
         diversity=limits.diversity if network.has_diversity else None,
-        diversity_exponent=limits.diversity_exponent
-        if network.has_diversity and limits.diversity_exponent != 1
-        else None,
+        diversity_exponent=limits.diversity_exponent if has_own_diversity_exponent else None,
         years=horizon.years,
-        interest=horizon.years and f"{horizon.interest:.15g}{'%' * (0 < horizon.interest <= LIKE_A_FRACTION)}",
+        interest=f"{horizon.interest:.15g}{percent_sign}" if horizon.years else None,
         loss_price=horizon.loss_price,
         medium=medium.kind if medium else None,
         set=tuple(f"medium.{name}={value}" for name, value in medium.settings.items()) if medium else (),

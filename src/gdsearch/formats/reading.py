@@ -56,17 +56,13 @@ def read_objects(source: object, tables: Mapping[str, object], options: ReadOpti
 
 def _read_objects(source: object, tables: Mapping[str, object], options: ReadOptions) -> Network:
     options.refuse_model("the network")
-    if not tables.keys().isdisjoint(LAYERS):
-        return read_frames(_map_frames(source, tables), options)
-    return _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
-
-
-def _map_frames(source: object, tables: Mapping[str, object]) -> dict[str, object]:
-    for kind in tables.keys() - {*LAYERS, *BESIDE_MAPS}:
-        raise InputError(f"A map has streets, buildings and sources, and no table of {kind}. Leave it out.")
+    if tables.keys().isdisjoint(LAYERS):
+        return _from_objects(source, tables, named_grids(options, None), "network", "the network", options)
+    if others := tables.keys() - {*LAYERS, *BESIDE_MAPS}:
+        raise InputError(f"A map has streets, buildings and sources, and no table of {min(others)}. Leave it out.")
     if source is not None and "streets" in tables:
         raise InputError("The streets are given twice, as the first argument and as streets=. Leave out one.")
-    return {"streets": source, **tables}
+    return read_frames({"streets": source, **tables}, options)
 
 
 def _read_path(path: Path, options: ReadOptions) -> Network | LinearModel:
@@ -116,7 +112,7 @@ def _from_objects(
     if not isinstance(graph, Graph):
         return network_from_grids(grids_of(source, tables, named, options), name, where, options)
     has_ways = graph.directed or graph.path is not None
-    graph = with_two_way_edges(graph, options.instructions.about("links"))
+    graph = with_two_way_edges(graph, options.about("links"))
     sharing = "directed" if graph.directed else "undirected"
     network = network_from_grids(grids_of(graph, tables, named, options), name, where, options, sharing)
     if not has_ways and not options.candidates and (options.directed or network.links.one_way.any()):
@@ -141,7 +137,7 @@ def _read_one_table(text: str, path: Path, options: ReadOptions) -> Network:
     """A CSV file of links is a network, if --table names the rest."""
     head = parse_csv(text[:20_000].rsplit("\n", 1)[0].replace('"', ""), path)
     names_the_rest = options.table and "links" not in options.instructions.files
-    if not names_the_rest or not fits(head, "links", options.instructions.about("links")):
+    if not names_the_rest or not fits(head, "links", options.about("links")):
         raise _unrecognised(text, head, path)
     grids = {"links": load_grid(CsvFile(path, options.encoding), "links", options), **named_grids(options, path)}
     refuse_tables_beside(path, options)
@@ -155,9 +151,10 @@ def _accounted(network: Network, path: Path, what: str) -> Network:
 def _read_sndlib(content: bytes | str, path: Path, options: ReadOptions) -> Network:
     model = Model() if options.model is None else read_model(options.model)
     model = replace(model, variant=options.variant(model.variant))
-    network = (
-        parse_native(content, path, model) if isinstance(content, str) else parse_network_xml(content, path, model)
-    )
+    if isinstance(content, str):
+        network = parse_native(content, path, model)
+    else:
+        network = parse_network_xml(content, path, model)
     if options.model is None:
         changed = f", apart from {' and '.join(options.rule_flags())}" if options.rule_flags() else ""
         notify(

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from gdsearch.errors import notify, shown
@@ -26,27 +26,23 @@ ONLY_TREES = "Only Steiner trees in undirected graphs are read; write any other 
 Line = tuple[Place, list[str]]
 
 
-@dataclass
-class _Content:
-    lines: dict[str, list[Line]] = field(default_factory=lambda: {key: [] for own in KEYWORDS.values() for key in own})
-
-    def count(self, keyword: str, path: Path) -> int:
-        """As the file declares it."""
-        if len(self.lines[keyword]) != 1:
-            raise Place(path).error(
-                f"it has {len(self.lines[keyword])} lines that give the number of {keyword}",
-                "Give exactly one; check too that the file is not cut short",
-            )
-        place, (text,) = self.lines[keyword][0]
-        if not re.fullmatch("[0-9]{1,18}", text):
-            raise place.error(f"the number of {keyword} is {shown(text)}", "Give a whole number")
-        listed = len(self.lines[COUNTED[keyword]]) if keyword in COUNTED else int(text)
-        if listed != int(text):
-            raise place.error(
-                f"it declares {text} {keyword}, but lists {listed}",
-                "Correct the number, or check that the file is whole",
-            )
-        return int(text)
+def _count(content: Mapping[str, list[Line]], keyword: str, path: Path) -> int:
+    """As the file declares it."""
+    if len(content[keyword]) != 1:
+        raise Place(path).error(
+            f"it has {len(content[keyword])} lines that give the number of {keyword}",
+            "Give exactly one; check too that the file is not cut short",
+        )
+    place, (text,) = content[keyword][0]
+    if not re.fullmatch("[0-9]{1,18}", text):
+        raise place.error(f"the number of {keyword} is {shown(text)}", "Give a whole number")
+    listed = len(content[COUNTED[keyword]]) if keyword in COUNTED else int(text)
+    if listed != int(text):
+        raise place.error(
+            f"it declares {text} {keyword}, but lists {listed}",
+            "Correct the number, or check that the file is whole",
+        )
+    return int(text)
 
 
 def is_stp(text: str) -> bool:
@@ -55,20 +51,20 @@ def is_stp(text: str) -> bool:
 
 def parse_stp(text: str, path: Path, variant: Variant) -> Network:
     """Each edge is a link without limit whose fixed cost is its weight. One terminal sends 1 to each of the others."""
-    content = _Content()
+    content: dict[str, list[Line]] = defaultdict(list)  # By keyword.
     for keyword, line in _lines(text, path):
-        content.lines[keyword].append(line)
-    n_nodes = content.count("nodes", path)
-    require_count(content.lines["nodes"][0][0], "node", n_nodes)
-    content.count("edges", path)
-    content.count("terminals", path)
+        content[keyword].append(line)
+    n_nodes = _count(content, "nodes", path)
+    require_count(content["nodes"][0][0], "node", n_nodes)
+    _count(content, "edges", path)
+    _count(content, "terminals", path)
     builder = NetworkBuilder(path.name.removesuffix(".gz").rsplit(".", 1)[0], variant)
-    points = {_node(node): (place.number(x, "x"), place.number(y, "y")) for place, (node, x, y) in content.lines["dd"]}
+    points = {_node(node): (place.number(x, "x"), place.number(y, "y")) for place, (node, x, y) in content["dd"]}
     for name in map(str, range(1, n_nodes + 1)):
         builder.add_node(Place(path), name, *points.get(name, ()))
-    for number, (place, (source, target, weight)) in enumerate(content.lines["e"], 1):
+    for number, (place, (source, target, weight)) in enumerate(content["e"], 1):
         builder.add_link(place, str(number), (_node(source), _node(target)), math.inf, place.number(weight, "weight"))
-    terminals = {_node(node): place for place, (node,) in (*content.lines["root"], *content.lines["t"])}
+    terminals = {_node(node): place for place, (node,) in (*content["root"], *content["t"])}
     if len(terminals) < 2:
         raise Place(path).error("it has fewer than two terminals, so there is nothing to connect", "Add terminals")
     root, *others = terminals

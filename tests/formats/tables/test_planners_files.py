@@ -197,7 +197,7 @@ def test_units_in_cells(capacities, demands, tmp_path):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"demands": "from,to,amount,unit\nA,C,6,Mbps\nA,B,1,Gbps"}, "capacity has no unit"),
+        ({"demands": "from,to,amount,unit\nA,C,6,Mbps\nA,B,1,Gbps"}, "'capacity' of the links has no unit"),
         ({"demands": "from,to,amount,unit\nA,C,6,Mbps\nA,B,1,t"}, "line 3: amount is in 't'"),
         ({"demands": "from,to,amount\nA,C,6\nA,B,500 Mbps"}, "line 2: amount has no unit here"),
         ({"demands": "from,to,amount\nA,C,2M"}, "amount is in 'M'"),

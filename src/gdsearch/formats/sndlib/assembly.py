@@ -43,7 +43,7 @@ class Assembly:
             place,
             name,
             ends,
-            setup_cost=setup_cost,
+            fixed_cost=setup_cost,
             existing_capacity=existing,
             max_modules=1 if self._model.capacities == "explicit" else math.inf,
             required=bool(setup_cost and existing),

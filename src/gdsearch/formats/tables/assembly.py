@@ -1,7 +1,8 @@
 """A network from its tables, wherever they came from."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from gdsearch.formats.tables.lengths import Places
 from gdsearch.formats.tables.limits import max_links_of, require_drops, stated_limits, with_one_module
 from gdsearch.formats.tables.links import add_links, require_sizes, with_capacities, with_prices_for_lengths
 from gdsearch.formats.tables.media.heads import with_medium
-from gdsearch.formats.tables.names import twins
+from gdsearch.formats.tables.names import first_rows, twins
 from gdsearch.formats.tables.parsing import parse_tables
 from gdsearch.formats.tables.price_list import Offers, add_modules, offers_of
 from gdsearch.formats.tables.references import LinkNames
@@ -34,7 +35,7 @@ from gdsearch.formats.tables.review import review
 from gdsearch.formats.tables.risks import add_risks
 from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.formats.tables.scenarios import add_scenarios, demand_tables
-from gdsearch.formats.wkt import StatedShape, shapes_from
+from gdsearch.formats.tables.wkt import shapes_from
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.network import Network
@@ -67,9 +68,8 @@ def network_from_tables(
     variant = options.variant(Variant(sharing))
     rows = _with_one_name_a_node(tables.rows, where)
     nodes = _listed_once(rows.get("nodes", NO_ROWS))
-    places = Places(
-        nodes.take(nodes.given("x") & nodes.given("y")), tables.degrees, tables.distance_scale, bool(options.candidates)
-    )
+    placed = nodes.take(nodes.given("x") & nodes.given("y"))
+    places = Places(placed, tables.degrees, tables.distance_scale, bool(options.candidates))
     builder = NetworkBuilder(name, variant)
     _add_nodes(builder, nodes, rows["links"], places.geographic)
     limited = stated_limits(rows, variant) | ({"max_drop"} if tables.medium else set())
@@ -84,7 +84,7 @@ def network_from_tables(
     if tables.medium:
         network = with_medium(network, tables.medium, rows, where, options)
     if links.has("geometry"):
-        network = replace(network, shapes=shapes_from(network, _stated_shapes(links)))
+        network = replace(network, shapes=shapes_from(network, links))
     if not tables.from_map:
         review(network, {**rows, "links": links})
     return network
@@ -94,30 +94,24 @@ def _with_one_name_a_node(rows: Mapping[str, Rows], where: object) -> dict[str, 
     columns = [(key, role) for key in rows for role in NODE_COLUMNS.get(kind_of(key), ()) if rows[key].has(role)]
     names = dict.fromkeys(name for kind, role in columns for name in dict.fromkeys(rows[kind].columns[role]))
     listed = set(rows.get("nodes", NO_ROWS).names("id"))
-    same = twins(names, _groups_that_differ(listed, rows["links"]))
+    same = twins(names, distinct=chain([listed], rows["links"].ends()))
     renamed = dict(rows)
     if same:
         written, meant = next(iter(same.items()))
         others = ", and likewise for other numbers" if len(same) > 1 else ""
         notify(f"{where}: {shown(written)} is taken as the node {shown(meant)}{others}.")
         for kind, role in columns:
-            renamed[kind] = renamed[kind].with_columns(
-                **{role: [same.get(name, name) for name in rows[kind].names(role)]}
-            )
+            respelled = [same.get(name, name) for name in rows[kind].names(role)]
+            renamed[kind] = renamed[kind].with_columns(**{role: respelled})
     return renamed
-
-
-def _groups_that_differ(listed: set[str], links: Rows) -> Iterator[Collection[str]]:
-    yield listed
-    yield from zip(*map(links.names, ENDS), strict=True)
 
 
 def _listed_once(nodes: Rows) -> Rows:
     """A node may be listed twice, but not in two places, nor with a supply."""
     nodes.require_filled("id")
     require_count(Place(nodes.where), "node", len(set(nodes.names("id"))))
-    first: dict[str, int] = {}
-    earlier = np.array([first.setdefault(name, row) for row, name in enumerate(nodes.names("id"))], dtype=np.int64)
+    first = first_rows(nodes.ids)
+    earlier = np.array([first[name] for name in nodes.ids], dtype=np.int64)
     points = np.column_stack([nodes.numbers(axis, np.inf) for axis in ("x", "y", "max_links", "elevation")])
     has_supply = (nodes.numbers("supply", 0.0) != 0) | (nodes.numbers("demand", 0.0) != 0)
     repeats = (earlier != np.arange(len(nodes))) & (points == points[earlier]).all(axis=1) & ~has_supply
@@ -126,15 +120,14 @@ def _listed_once(nodes: Rows) -> Rows:
 
 def _add_nodes(builder: NetworkBuilder, nodes: Rows, links: Rows, geographic: bool) -> None:
     """Those of the nodes table, and then the other ends of links, active or not."""
-    x = wrapped_longitudes(nodes.numbers("x")) if geographic else nodes.numbers("x")
-    for place, name, *point in zip(
-        nodes.places(), nodes.names("id"), x.tolist(), nodes.numbers("y").tolist(), strict=True
-    ):
-        builder.add_node(place, name, *point)
+    if geographic:
+        nodes = nodes.with_columns(x=wrapped_longitudes(nodes.numbers("x")))
+    for place, name, point in zip(nodes.places(), nodes.ids, nodes.records(x=np.nan, y=np.nan), strict=True):
+        builder.add_node(place, name, **point)
     for end in ENDS:
         links.require_filled(end, links.active)
     known = {"", *nodes.names("id")}
-    for row, ends in enumerate(zip(*map(links.names, ENDS), strict=True)):
+    for row, ends in enumerate(links.ends()):
         for name in ends:
             if name not in known:
                 known.add(name)
@@ -150,14 +143,13 @@ def _add_links(
     from_map: bool,
 ) -> tuple[Rows, Offers | None]:
     """Adds their modules too. Gives the active links, with their whole prices and their lengths."""
-    links = rows["links"].take(rows["links"].active)
+    links = rows["links"].only_active()
     needs_length = (links.numbers("cost_per_length", 0.0) != 0) | (links.numbers("unit_cost_per_length", 0.0) != 0)
     needs_length |= not limited.isdisjoint(("max_length", "max_drop"))
     offers = None
     if "modules" in rows:
-        names = LinkNames(
-            rows["links"], variant.sharing == "directed", "priced_as" if links.has("priced_as") else "feature"
-        )
+        street = "priced_as" if links.has("priced_as") else "feature"
+        names = LinkNames(rows["links"], variant.sharing == "directed", street)
         offers = offers_of(rows["modules"], names, len(links))
         needs_length |= offers.linked(len(links), "cost_per_length")
         if "loss_per_length" in limited and offers.modules.has("loss_per_length"):
@@ -174,7 +166,7 @@ def _add_links(
         require_drops(links, "link")
     add_links(builder, links)
     if offers is not None:
-        add_modules(builder, offers, links, lengths)
+        add_modules(builder, offers, links)
         require_sizes(links, offers.linked(len(links)))
     return links, offers
 
@@ -183,13 +175,14 @@ def _add_sites_and_demands(
     builder: NetworkBuilder, rows: Mapping[str, Rows], nodes: Rows, link_names: LinkNames
 ) -> None:
     sites = rows.get("sites", NO_ROWS)
-    sites = with_groups_spelled_once(sites.take(sites.active))
+    sites = with_groups_spelled_once(sites.only_active())
     supplies, wants = supplies_of(nodes)
     add_sites(builder, sites)
     add_sites(builder, with_unused_ids(supplies, set(sites.ids)))
-    groups, has_sites = set(sites.names("group")) - {""}, len(sites) + len(supplies) > 0
+    groups = set(sites.names("group")) - {""}
+    has_sites = len(sites) + len(supplies) > 0
     stated = demand_tables(rows)
-    tables = add_scenarios(builder, rows.get("scenarios"), [table.take(table.active) for table in stated])
+    tables = add_scenarios(builder, rows.get("scenarios"), [table.only_active() for table in stated])
     in_use = {name for table in tables for name in table.ids}
     tables = [with_open_ends(table, builder, groups, has_sites) for table in (*tables, with_unused_ids(wants, in_use))]
     refuse_stray_groups(sites, tables)
@@ -198,10 +191,3 @@ def _add_sites_and_demands(
     if "paths" in rows:
         ids = [name for table in stated for name in table.ids]
         add_paths(builder, rows["paths"], ids, set(ids) - in_use, link_names)
-
-
-def _stated_shapes(links: Rows) -> list[StatedShape]:
-    is_service, lengths = links.answers("service_line", False).tolist(), links.numbers("length")
-    return list(
-        map(StatedShape, links.places(), links.names("geometry"), links.names("feature"), is_service, lengths.tolist())
-    )

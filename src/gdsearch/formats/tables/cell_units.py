@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 import numpy as np
 
 from gdsearch.errors import shown
 from gdsearch.formats.fields import Place
-from gdsearch.formats.tables.columns import FLOWS, PRICES, is_numeric
+from gdsearch.formats.tables.columns import FLOWS, PRICES
 from gdsearch.formats.tables.currencies import Currency
 from gdsearch.formats.tables.grid import Cell, as_text
+from gdsearch.formats.tables.names import first_rows
 from gdsearch.formats.tables.numbers import LONGEST_NUMBER, has_only_digits
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.units import (
@@ -33,54 +34,52 @@ QUANTITY = re.compile(
 )
 LINE_RATE = re.compile(r"([MGT])(?:b?E|igE?)?")  # As in 10G and 100GbE.
 TITLE_UNIT = re.compile(r"(\bin |[(\[](in )?)(?P<unit>[^\s()\[\]]+?)[)\].]*$")
-UNIT_COLUMNS = ("unit", "currency", "length_unit")
+FAMILIES = {
+    "flow": FLOWS,
+    "money": PRICES,
+    "length": ("length", "max_length", "x", "y"),
+    "loss": ("max_drop", "drop_per_length", "loss_per_length"),
+}
+# Each with the families that it may give the unit of.
+UNIT_COLUMNS = {"unit": ("flow", "length", "money"), "currency": ("money",), "length_unit": ("length",)}
 NO_QUANTITY = ("", *NOT_GIVEN, *NOTHING, *UNLIMITED)
-
-
-@dataclass(frozen=True)
-class CellUnits:
-    tables: dict[str, Table]  # With bare numbers in their cells, and a unit in each heading that has one.
-    currency: str  # As the input writes it; empty if it does not.
 
 
 @dataclass(frozen=True)
 class _Column:
     """The units of one column's rows. A row that has no number has None."""
 
-    kind: str
+    key: str  # Of its table.
     role: str
     units: Sequence[str | None]
     in_cells: bool  # Whether any was typed beside its number.
 
     @cached_property
     def first_rows(self) -> dict[str, int]:
-        first: dict[str, int] = {}
-        for row, unit in enumerate(self.units):
-            if unit is not None:
-                first.setdefault(unit, row)
-        return first
+        return {unit: row for unit, row in first_rows(self.units).items() if unit is not None}
 
 
-def without_cell_units(tables: Mapping[str, Table]) -> CellUnits:
+def without_cell_units(tables: Mapping[str, Table]) -> tuple[dict[str, Table], str]:
+    """The tables with bare numbers in their cells and the units in their headings, and the currency as it is typed."""
     bare: dict[str, Table] = {}
     columns: list[_Column] = []
-    for kind, table in tables.items():
+    for key, table in tables.items():
         table, stated = _unit_columns(_with_units_of_title(_with_percentages(table)))
-        for role in [role for role in table.columns if is_numeric(table.kind, role)]:
-            table, column = _split_column(table, role, stated.get(_family(role), ()))
-            columns.append(replace(column, kind=kind))
-        bare[kind] = table
+        for role in table.numeric_roles:
+            table, column = _split_column(key, table, role, stated.get(_family(role), ()))
+            columns.append(column)
+        bare[key] = table
     currency = _one_currency(bare, [column for column in columns if column.role in PRICES])
     has_rates = any(
         text != "M" and (unit := _measure(text)) is not None and unit.family == "bit rate"
         for column in columns
-        for text in (bare[column.kind].columns[column.role].unit, *column.first_rows)
+        for text in (bare[column.key].columns[column.role].unit, *column.first_rows)
     )
     for column in columns:
         if column.first_rows.keys() - {""}:
-            bare[column.kind] = _in_one_unit(bare[column.kind], column, has_rates, currency)
+            bare[column.key] = _in_one_unit(bare[column.key], column, has_rates, currency)
     _require_comparable(bare)
-    return CellUnits(bare, currency)
+    return bare, currency
 
 
 def split_quantity(cell: Cell) -> tuple[str, str] | None:
@@ -96,10 +95,7 @@ def split_quantity(cell: Cell) -> tuple[str, str] | None:
 
 
 def _family(role: str) -> str:
-    if role in ("max_drop", "drop_per_length", "loss_per_length"):
-        return "loss"
-    is_length = role in ("length", "max_length", "x", "y")
-    return "flow" if role in FLOWS else "money" if role in PRICES else "length" if is_length else ""
+    return next((family for family, roles in FAMILIES.items() if role in roles), "")
 
 
 @lru_cache(maxsize=1024)
@@ -131,9 +127,9 @@ def _with_units_of_title(table: Table) -> Table:
     for unit in [found["unit"] for found in endings if found and is_unit(found["unit"])]:
         # Only a currency makes money here, so that m is metres and no million.
         families = ["money"] if is_unit(unit, "money") else [own for own in ("flow", "length") if is_unit_of(own, unit)]
-        for role, heading in table.columns.items():
-            if is_numeric(table.kind, role) and heading.text and not heading.unit and _family(role) in families:
-                table = table.with_role(role, replace(heading, unit=unit))
+        for role in table.numeric_roles:
+            if table.columns[role].text and not table.columns[role].unit and _family(role) in families:
+                table = table.with_unit(role, unit)
     return table
 
 
@@ -141,11 +137,11 @@ def _unit_columns(table: Table) -> tuple[Table, dict[str, Sequence[str]]]:
     """For each family of columns, the unit that each row states. A column of other words is left unused."""
     stated: dict[str, Sequence[str]] = {}
     without_unit = () if "length_unit" in table else ("x", "y")
-    families = {_family(role) for role in table.columns if is_numeric(table.kind, role) and role not in without_unit}
+    families = {_family(role) for role in table.numeric_roles if role not in without_unit}
     for role in [role for role in UNIT_COLUMNS if role in table]:
         texts = ["" if text.casefold() in NO_QUANTITY else text for text in table.texts(role)]
         words = set(texts) - {""}
-        possible = {"unit": ("flow", "length", "money"), "currency": ("money",), "length_unit": ("length",)}[role]
+        possible = UNIT_COLUMNS[role]
         family = next((name for name in possible if any(is_unit_of(name, word) for word in words)), None)
         if role != "unit" or (family is None and table.columns[role].said):
             family = possible[0]
@@ -161,12 +157,12 @@ def _unit_columns(table: Table) -> tuple[Table, dict[str, Sequence[str]]]:
     return table, stated
 
 
-def _split_column(table: Table, role: str, stated: Sequence[str]) -> tuple[Table, _Column]:
+def _split_column(key: str, table: Table, role: str, stated: Sequence[str]) -> tuple[Table, _Column]:
     """Gives the table with bare numbers in this column."""
     cells, heading, family = table[role], table.columns[role], _family(role)
     shown_units = _shown_units(table, role)
     if not stated and not shown_units and has_only_digits(cells):
-        return table, _Column(table.kind, role, (), False)
+        return table, _Column(key, role, (), False)
     distinct = set(cells)
     split = {
         cell: parts
@@ -174,17 +170,14 @@ def _split_column(table: Table, role: str, stated: Sequence[str]) -> tuple[Table
         if (parts := split_quantity(cell)) and (is_unit_of(family, parts[1]) or parts[1] == heading.unit)
     }
     if not split and not stated and not shown_units:
-        return table, _Column(table.kind, role, (), False)
+        return table, _Column(key, role, (), False)
     blank = {cell for cell in distinct if as_text(cell).casefold() in (*NO_QUANTITY, "0")}
-    others = [
-        own or other for own, other in zip(stated or [""] * len(table), shown_units or [""] * len(table), strict=True)
-    ]
-    units = [
-        None if cell in blank else split[cell][1] if cell in split else other
-        for cell, other in zip(cells, others, strict=True)
-    ]
+    units: list[str | None] = []
+    for cell, of_row, of_format in zip_longest(cells, stated, shown_units, fillvalue=""):
+        unit = split[cell][1] if cell in split else str(of_row or of_format)
+        units.append(None if cell in blank else unit)
     numbers = [split[cell][0] if cell in split else cell for cell in cells]
-    return table.with_cells(role, numbers), _Column(table.kind, role, units, bool(split))
+    return table.with_cells(role, numbers), _Column(key, role, units, bool(split))
 
 
 def _shown_units(table: Table, role: str) -> list[str]:
@@ -198,22 +191,22 @@ def _shown_units(table: Table, role: str) -> list[str]:
 
 
 def _in_one_unit(table: Table, column: _Column, has_rates: bool, currency: str) -> Table:
-    role, first_rows = column.role, column.first_rows
+    role = column.role
     heading = table.columns[role]
     if role in PRICES:
         common, factors = _price_factors(heading.unit, column, currency)
     else:
         common, factors = _measure_factors(heading.unit, column, has_rates)
-    for unit, row in first_rows.items():
+    for unit, row in column.first_rows.items():
         if factors[unit] is None:
             own = f"is in {shown(unit)}, which cannot be converted to {shown(common)}"
             raise table.place_of(row).error(
                 f"{role} {own if unit else 'has no unit here, but has one in other rows'}",
                 "Give the whole column in one unit; a price for a length goes in cost_per_length",
             )
-    table = table.with_role(role, replace(heading, unit=common))
+    table = table.with_unit(role, common)
     if role in PRICES:
-        _refuse_two_scales(table, role, first_rows)
+        _refuse_two_scales(table, column)
     if all(factor == 1 for factor in factors.values()):
         return table
     scales = np.array([1.0 if unit is None else factors[unit] for unit in column.units])
@@ -264,34 +257,36 @@ def _price_factors(heading: str, column: _Column, currency: str) -> tuple[str, d
     return common, factors
 
 
-def _refuse_two_scales(table: Table, role: str, first_rows: Mapping[str, int]) -> None:
-    heading = table.columns[role]
+def _refuse_two_scales(table: Table, column: _Column) -> None:
+    heading = table.columns[column.role]
     stated = parse_price(heading.unit)[0]
-    for text, row in first_rows.items():
+    for text, row in column.first_rows.items():
         money, per = parse_price(text)
         if stated and stated.scale != 1 and money and money.scale == 1 and not per and not money.period:
             raise table.place_of(row).error(
-                f"{role} is written in {shown(text)}, but its heading says {shown(heading.unit)}",
+                f"{column.role} is written in {shown(text)}, but its heading says {shown(heading.unit)}",
                 "Remove one of the two",
             )
 
 
 def _require_comparable(tables: Mapping[str, Table]) -> None:
     """Beside capacities in Gbps and in Mbps, an amount with no unit could be in either, and the other way round."""
-    flows = [
-        (table, role) for table in tables.values() for role in FLOWS if is_numeric(table.kind, role) and role in table
-    ]
+    flows = [(table, role) for table in tables.values() for role in FLOWS if role in table.numeric_roles]
     amounts = [(table, role) for table, role in flows if role in ("amount", "supply", "demand")]
     capacities = [(table, role) for table, role in flows if role.endswith("capacity")]
     for mixed, others in ((amounts, capacities), (capacities, amounts)):
         differing = [(table, role) for table, role in mixed if role in table.scales and table.columns[role].unit]
-        bare = [(table, role) for table, role in others if has_quantities(table[role])]
-        if differing and bare and not any(table.columns[role].unit for table, role in others):
-            table, role = bare[0]
-            raise table.place.error(
-                f"{role} has no unit, but the rows of the {differing[0][0].name} have different ones",
-                f"State it in the heading, as in '{role} ({differing[0][0].columns[differing[0][1]].unit})'",
-            )
+        if differing and not any(table.columns[role].unit for table, role in others):
+            first, its_role = differing[0]
+            for table, role in others:
+                refuse_bare(table, role, f"rows of the {first.name}", first.columns[its_role].unit)
+
+
+def refuse_bare(table: Table, role: str, others: str, example: str) -> None:
+    """For a column that states no unit, beside others that state different ones."""
+    if has_quantities(table[role]):
+        cause = f"{table.label(role)} has no unit, but the {others} have different ones"
+        raise table.place.error(cause, f"State it in the heading, as in '{role} ({example})'")
 
 
 def has_quantities(cells: Iterable[Cell]) -> bool:
@@ -301,7 +296,7 @@ def has_quantities(cells: Iterable[Cell]) -> bool:
 def _one_currency(tables: Mapping[str, Table], prices: Sequence[_Column]) -> str:
     mentions: list[tuple[str, Place]] = []
     for column in prices:
-        table = tables[column.kind]
+        table = tables[column.key]
         mentions.append((table.columns[column.role].unit, table.place))
         mentions += [(unit, table.place_of(row)) for unit, row in column.first_rows.items()]
     seen: dict[Currency, str] = {}

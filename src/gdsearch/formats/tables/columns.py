@@ -34,6 +34,7 @@ SIZES = {
 }
 NEGATIONS = ("inactive", "disabled", "exclude", "excluded", "bidirectional", "twoway", "undirected")
 ENDS = ("source", "target")
+DEGREES = {"lon": ("lon", "long", "lng", "longitude"), "lat": ("lat", "latitude")}
 
 BRACKETS = re.compile(r"[(\[\uff08]((?:[^()\[\]\uff08\uff09]|\([^()]*\))*)[)\]\uff09]")
 PRICE_OF_BUILDING = re.compile(
@@ -59,6 +60,10 @@ class Schema:
     @property
     def roles(self) -> list[str]:
         return [*self.required, *self.optional]
+
+    def role_of(self, word: str) -> str:
+        """The column that a squeezed heading stands for; empty if none."""
+        return self.ranks[word][0] if word in self.ranks else ""
 
     @cached_property
     def ranks(self) -> dict[str, tuple[str, int]]:
@@ -180,19 +185,9 @@ FLOWS = ("capacity", "existing_capacity", "amount", "routing_unit", "supply", "d
 PRICES = ("fixed_cost", "unit_cost", "cost", "cost_per_length", "unit_cost_per_length", "revenue")
 TREE_LIMITS = ("max_length", "max_drop", "max_links", "drop_per_length")
 MEDIA_COLUMNS = (*SIZES, "head", "elevation", "min_pressure")
-NUMERIC = (
-    *FLOWS,
-    *PRICES,
-    *TREE_LIMITS,
-    *MEDIA_COLUMNS,
-    "loss_per_length",
-    "max_hops",
-    "max_modules",
-    "length",
-    "x",
-    "y",
-    "weight",
-)
+NEED_LENGTHS = ("cost_per_length", "unit_cost_per_length", "loss_per_length", "max_length", "max_drop")
+OTHER_NUMBERS = ("loss_per_length", "max_hops", "max_modules", "length", "x", "y", "weight")
+NUMERIC = FLOWS + PRICES + TREE_LIMITS + MEDIA_COLUMNS + OTHER_NUMBERS
 SWITCHES = ("required", "protected", "directed", "active", "service_line")
 
 
@@ -257,7 +252,7 @@ def matches(header: Sequence[str], kind: str, said: Said, is_layer: bool = False
     taken.update(at for heading in said.ignored for at in positions_of(heading, header))
     schemas = (kind, "links", "nodes") if is_layer and kind in LAYER_ROLES else (kind,)
     roles = roles_of(kind, is_layer)
-    found: dict[str, dict[tuple[bool, int], list[Heading]]] = {}
+    found: dict[str, dict[tuple[bool, int], list[Heading]]] = {}  # The least key of a role is its best.
     for at, text in enumerate(header):
         for schema in schemas:
             if at in taken or not (split := _split(text[:LONGEST_HEADING], schema)):
@@ -265,9 +260,8 @@ def matches(header: Sequence[str], kind: str, said: Said, is_layer: bool = False
             word, unit = split
             role, rank = COLUMNS[schema].ranks[word]
             if role in roles and role not in said.headings and not (is_layer and rank):
-                found.setdefault(role, {}).setdefault((word != plain(text), rank), []).append(
-                    Heading(at, text, word, unit)
-                )
+                has_suffix = word != plain(text)
+                found.setdefault(role, {}).setdefault((has_suffix, rank), []).append(Heading(at, text, word, unit))
                 break
     return {role: ranked[min(ranked)] for role, ranked in found.items()} | named
 
@@ -296,16 +290,12 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
         return plain(text), ",".join(BRACKETS.findall(text)) or "km" * (plain(text) == "km")
     for gap in reversed(list(re.finditer(r"[\s_,/]+(in[\s_]+)?", text))):
         word, unit = plain(text[: gap.start()]), text[gap.end() :]
+        role = COLUMNS[kind].role_of(word)
         # A cost per km or per tonne is no fixed cost.
-        is_rate = word in ranks and ranks[word][0] in ("fixed_cost", "cost", "revenue") and not is_unit(unit, "money")
-        if (
-            word in ranks
-            and ranks[word][0] in NUMERIC
-            and (is_unit(unit) or (unit == "M" and "length" in word))
-            and not is_rate
-        ):
+        is_rate = role in ("fixed_cost", "cost", "revenue") and not is_unit(unit, "money")
+        if role in NUMERIC and not is_rate and (is_unit(unit) or (unit == "M" and "length" in word)):
             return word, unit
-        if word in ranks and ranks[word][0] in (*SIZES, "max_drop") and TRADE_UNIT.fullmatch(unit):
+        if role in (*SIZES, "max_drop") and TRADE_UNIT.fullmatch(unit):
             return word, unit
     return None
 

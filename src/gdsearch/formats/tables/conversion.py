@@ -4,16 +4,27 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from gdsearch.errors import notify, shown
-from gdsearch.formats.tables.cell_units import has_quantities
-from gdsearch.formats.tables.columns import PRICES
-from gdsearch.formats.tables.periods import Column, Price, require_one_time, times_a_year, yearly_columns
+from gdsearch.formats.tables.cell_units import has_quantities, refuse_bare
+from gdsearch.formats.tables.columns import DEGREES, PRICES
+from gdsearch.formats.tables.periods import Column, Price, require_one_time, yearly_columns
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.units import KM, METRE, PERIODS, PLAIN_NUMBERS, Unit, parse_length, parse_unit, split_rate
+from gdsearch.formats.tables.units import (
+    KM,
+    METRE,
+    PERIODS,
+    PLAIN_NUMBERS,
+    YEAR,
+    Unit,
+    parse_length,
+    parse_unit,
+    split_rate,
+)
 from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.horizon import Horizon
 
 AMOUNT, SUPPLY, DEMAND = ("demands", "amount"), ("nodes", "supply"), ("nodes", "demand")
 CAPACITY, EXISTING, MODULE = ("links", "capacity"), ("links", "existing_capacity"), ("modules", "capacity")
+SITE = ("sites", "capacity")
 # Each with the columns whose unit it has if it states none. The first stated unit is the common one.
 FLOWS: Mapping[Column, tuple[Column, ...]] = {
     AMOUNT: (),
@@ -22,7 +33,7 @@ FLOWS: Mapping[Column, tuple[Column, ...]] = {
     CAPACITY: (EXISTING, MODULE),
     EXISTING: (CAPACITY, MODULE),
     MODULE: (CAPACITY, EXISTING),
-    ("sites", "capacity"): (),
+    SITE: (),
     ("demands", "routing_unit"): (AMOUNT,),
 }
 LENGTH = ("links", "length")
@@ -68,13 +79,6 @@ class Conversion:
         if abs(factor - 1) > 1e-12:
             self.factors[column] = self.factors.get(column, 1.0) * factor
 
-    def refuse_bare(self, column: Column, others: str, example: str) -> None:
-        """For a column that states no unit, beside others that state different ones."""
-        table = self.tables[column[0]]
-        if has_quantities(table[column[1]]):
-            cause = f"{self.label(column)} has no unit, but the {others} have different ones"
-            raise table.place.error(cause, f"State it in the heading, as in '{column[1]} ({example})'")
-
 
 def convert_units(tables: Mapping[str, Table], where: object, currency: str, horizon: Horizon) -> Conversion:
     """Amounts stay as typed, and costs come to the smallest unit of money."""
@@ -93,13 +97,12 @@ def convert_units(tables: Mapping[str, Table], where: object, currency: str, hor
     if conversion.factors:
         changes = ", ".join(f"{conversion.label(column)} by {by:.10g}" for column, by in conversion.factors.items())
         common = " and ".join(shown(unit) for unit in (flow and flow.text, money, length and length.text) if unit)
-        notify(
-            f"{where}: the units differ, so all is converted{f' to {common}' * bool(common)}, multiplying {changes}."
-        )
+        converted = f"converted to {common}" if common else "converted"
+        notify(f"{where}: the units differ, so all is {converted}, multiplying {changes}.")
     if horizon.years:
         conversion.yearly = yearly_columns(paid, flow)
         for column, price in paid.items():
-            conversion.multiply(column, times_a_year(price) * horizon.factor if price.period else 1.0)
+            conversion.multiply(column, YEAR / price.period * horizon.factor if price.period else 1.0)
     in_money = (money or currency.partition("/")[0] or "money" * bool(period)) + period
     plane = None if in_degrees(tables.get("nodes")) else _distance_unit(tables.get("nodes"))
     conversion.units = Units(in_money, *(unit.text if unit else "" for unit in (flow, length, plane)))
@@ -109,7 +112,7 @@ def convert_units(tables: Mapping[str, Table], where: object, currency: str, hor
 def in_degrees(nodes: Table | None) -> bool:
     """Whether the header calls the coordinates longitude and latitude."""
     words = [nodes.columns[axis].word if nodes is not None and axis in nodes else "" for axis in "xy"]
-    return words[0] in ("lon", "long", "lng", "longitude") and words[1] in ("lat", "latitude")
+    return words[0] in DEGREES["lon"] and words[1] in DEGREES["lat"]
 
 
 def _convert_flows(conversion: Conversion) -> Unit | None:
@@ -120,9 +123,8 @@ def _convert_flows(conversion: Conversion) -> Unit | None:
             if unit := next(filter(None, (parse_unit(conversion.stated(source)) for source in sources)), None):
                 common = common or unit
                 conversion.convert(column, unit, common)
-    for column in filter(conversion.has, conversion.each([("sites", "capacity")])):
-        if common and conversion.factors and not conversion.stated(column):
-            conversion.refuse_bare(column, "amounts and capacities", common.text)
+    if common and conversion.factors and conversion.has(SITE) and not conversion.stated(SITE):
+        refuse_bare(conversion.tables["sites"], "capacity", "amounts and capacities", common.text)
     return common
 
 
@@ -137,8 +139,9 @@ def _convert_money(conversion: Conversion, prices: Mapping[Column, Price]) -> st
     for column, unit in units.items():
         conversion.convert(column, unit, common)
     name = common.text.partition("/")[0]
-    for column in [column for column in prices if column not in units] if conversion.factors.keys() & units else ():
-        conversion.refuse_bare(column, "other prices", name)
+    for price in prices.values():
+        if not price.money and conversion.factors.keys() & units:
+            refuse_bare(price.table, price.role, "other prices", name)
     return name if common.family == "money" and name != PLAIN_NUMBERS else ""
 
 
@@ -146,15 +149,13 @@ def _convert_flow_prices(conversion: Conversion, prices: Mapping[Column, Price],
     by_row = any("amount" in table.scales and table.columns["amount"].unit for table in conversion.tables.values())
     for column, price in prices.items():
         if price.per and not price.is_for_flow:
-            raise price.table.place.error(
-                f"the {price.role} is per {shown(price.per.text)}",
-                "Give the whole of it in each row"
-                + "; a price for each unit is a unit_cost" * (price.role != "revenue"),
-            )
+            hint = "" if price.role == "revenue" else "; a price for each unit is a unit_cost"
+            cause = f"the {price.role} is per {shown(price.per.text)}"
+            raise price.table.place.error(cause, f"Give the whole of it in each row{hint}")
         if price.per and flow:
             conversion.convert(column, price.per, flow, inverse=True)
         elif price.is_for_flow and flow and by_row:
-            conversion.refuse_bare(column, "rows of the demands", f"EUR/{flow.text}")
+            refuse_bare(price.table, price.role, "rows of the demands", f"EUR/{flow.text}")
 
 
 def _convert_periods(conversion: Conversion, prices: Mapping[Column, Price]) -> str:
@@ -194,8 +195,10 @@ def _convert_limits(conversion: Conversion, length: Unit | None) -> None:
     per_length: dict[Column, Unit] = {}
     for column in conversion.each((kind, "drop_per_length") for kind in ("links", "modules")):
         text, per = split_rate(conversion.stated(column))
-        drops |= {column: unit} if (unit := parse_unit(text)) else {}
-        per_length |= {column: per} if per else {}
+        if unit := parse_unit(text):
+            drops[column] = unit
+        if per:
+            per_length[column] = per
     length = length or next(iter((reaches | per_length).values()), None)
     for column, unit in (reaches | per_length).items():
         conversion.convert(column, unit, length or unit, inverse=column in per_length)

@@ -55,7 +55,7 @@ def parse_csv(text: str, path: Path, most_rows: int | None = None) -> Grid:
         raise _too_many_cells(path)
     with _long_cells_allowed("LINESTRING" in text):
         rows = list(islice(_rows(text, delimiter, path), most_rows))
-    if most_rows is None and rows and text.count('"') % 2 and _is_unclosed(rows[-1], text):
+    if most_rows is None and rows and text.count('"') % 2 and _is_unclosed(rows[-1], text, delimiter):
         raise bad_input(
             path, "a quote is never closed", "Close or remove it; check too that the file is not cut short", rows[-1][0]
         )
@@ -88,12 +88,14 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         ) from None
 
 
-def _is_unclosed(last: Row, text: str) -> bool:
+def _is_unclosed(last: Row, text: str, delimiter: str) -> bool:
+    """An open quote takes the line's end into its cell."""
     rest = text.split("\n", last[0] - 1)[-1]
-    return (
-        "\n"
-        in next(csv.reader([rest.replace("\n", " ") + "\n"], delimiter=_delimiter(text), skipinitialspace=True))[-1]
-    )
+    return "\n" in _cells(rest.replace("\n", " ") + "\n", delimiter)[-1]
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
 def _too_many_cells(path: Path) -> Exception:
@@ -116,9 +118,7 @@ def _delimiter(text: str) -> str:
     lines = [line[:20_000] for line in text[:500_000].split("\n") if line.strip()][:HEADER_WITHIN]
 
     def merit(delimiter: str) -> tuple[int, int, bool]:
-        grid = make_grid(
-            "", [(0, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for line in lines]
-        )
+        grid = make_grid("", [(0, _cells(line, delimiter)) for line in lines])
         known = max(len(columns_of(grid, kind)) * fits(grid, kind) for kind in COLUMNS)
         return known if known > 1 else 0, sum(len(cells) > 1 for _, cells in grid.rows), delimiter != ","
 

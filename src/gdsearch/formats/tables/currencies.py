@@ -13,35 +13,16 @@ CODES = (
     "usd uyu uzs ves vnd vuv wst xaf xcd xof xpf yer zar zmw zwg"
 )
 ALSO_WORDS = ("all", "bob", "cop", "cup", "gel", "kgs", "mad", "mop", "pen", "sos", "top", "try")  # Only in capitals.
-DOLLARS = "usd cad aud nzd sgd hkd twd mxn ars clp cop uyu brl"
-# Each sign or name with the currencies that it can stand for.
-SIGNS = {
-    **{
-        "€": "eur",
-        "euro": "eur",
-        "euros": "eur",
-        "£": "gbp egp",
-        "¥": "jpy cny",
-        "yen": "jpy",
-        "円": "jpy",
-        "元": "cny",
-        "rmb": "cny",
-    },
-    **{
-        "$": DOLLARS,
-        "dollar": DOLLARS,
-        "dollars": DOLLARS,
-        "us$": "usd",
-        "c$": "cad",
-        "ca$": "cad",
-        "a$": "aud",
-        "au$": "aud",
-    },
-    **{"nz$": "nzd", "hk$": "hkd", "s$": "sgd", "nt$": "twd", "r$": "brl", "kr": "sek nok dkk isk", "fr": "chf"},
-    **{"zł": "pln", "kč": "czk", "lei": "ron", "₹": "inr", "rs": "inr pkr lkr npr", "rp": "idr", "rm": "myr"},
-    **{"₩": "krw", "원": "krw", "₽": "rub", "₺": "try", "₪": "ils", "₴": "uah", "₦": "ngn"},
-    **{"₱": "php", "฿": "thb", "₫": "vnd", "\uffe5": "jpy cny"},
+# The currencies that a sign or a name can stand for, and those signs and names.
+SIGNS_OF = {
+    "usd cad aud nzd sgd hkd twd mxn ars clp cop uyu brl": "$ dollar dollars",
+    **{"usd": "us$", "cad": "c$ ca$", "aud": "a$ au$", "nzd": "nz$", "hkd": "hk$", "sgd": "s$", "twd": "nt$"},
+    **{"eur": "€ euro euros", "gbp egp": "£", "sek nok dkk isk": "kr", "chf": "fr", "pln": "zł", "czk": "kč"},
+    **{"jpy cny": "¥ \uffe5", "jpy": "yen 円", "cny": "元 rmb", "krw": "₩ 원", "inr": "₹", "inr pkr lkr npr": "rs"},
+    **{"idr": "rp", "myr": "rm", "php": "₱", "thb": "฿", "vnd": "₫", "brl": "r$", "ngn": "₦"},
+    **{"ron": "lei", "rub": "₽", "try": "₺", "ils": "₪", "uah": "₴"},
 }
+SIGNS = {sign: codes for codes, signs in SIGNS_OF.items() for sign in signs.split()}
 KNOWN = {code: code for code in CODES.split()} | SIGNS
 LONGEST = max(map(len, KNOWN))
 

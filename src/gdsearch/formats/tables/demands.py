@@ -13,21 +13,25 @@ from gdsearch.formats.tables.names import Ids, look_alikes, near_names, one_spel
 from gdsearch.formats.tables.references import LinkNames
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.words import ANY_SITE, NOTHING
-from gdsearch.network.problem.prices import NO_LIMIT
+
+DEMAND_DEFAULTS = {
+    **dict.fromkeys(("max_hops", "max_length", "max_drop"), math.inf),
+    **{"amount": 0.0, "unit_cost": 0.0, "routing_unit": 1.0, "protected": True, "revenue": math.nan, "scenario": ""},
+}
 
 
 def supplies_of(nodes: Rows) -> tuple[Rows, Rows]:
     """The sites and the demands that the nodes' supplies stand for. The column demand has the opposite sign."""
     supply, demand = nodes.numbers("supply", 0.0), nodes.numbers("demand", 0.0)
-    if nodes.has("supply") and (demand < 0).any():
-        raise nodes.first(demand < 0).error(
-            "demand is negative, and there is a column supply too", "Give each as a positive number, or keep only one"
-        )
+    if nodes.has("supply"):
+        cause = "demand is negative, and there is a column supply too"
+        nodes.refuse(demand < 0, cause, "Give each as a positive number, or keep only one")
     offered = np.maximum(supply, 0) + np.maximum(-demand, 0)
     wanted = np.maximum(-supply, 0) + np.maximum(demand, 0)
-    bare, ids = Rows(nodes.where, nodes.lines, {}, nodes.noun), nodes.names("id")
-    sites = bare.with_columns(id=ids, node=ids, capacity=offered).take(offered > 0)
-    return sites, bare.with_columns(id=ids, target=ids, amount=wanted).take(wanted > 0)
+    named = Rows(nodes.where, nodes.lines, {}, nodes.noun).with_columns(id=nodes.ids)
+    sites = named.with_columns(node=nodes.ids, capacity=offered)
+    demands = named.with_columns(target=nodes.ids, amount=wanted)
+    return sites.take(offered > 0), demands.take(wanted > 0)
 
 
 def with_unused_ids(rows: Rows, taken: Set[str]) -> Rows:
@@ -46,7 +50,7 @@ def refuse_stray_groups(sites: Rows, demands: Sequence[Rows]) -> None:
     groups = sites.names("group")
     named = {name for table in demands for end in ENDS for name in table.names(end)}.intersection(groups) - {""}
     strays = set(groups) - named - {""}
-    alike = (pair[::-1] for pair in look_alikes([*named, *strays]) if pair[0] in named and pair[1] in strays)
+    alike = ((late, first) for first, late in look_alikes([*named, *strays]) if first in named and late in strays)
     for stray, meant in chain(alike, near_names(strays, named)):
         row = groups.index(stray)
         raise sites.place(row).error(
@@ -57,14 +61,9 @@ def refuse_stray_groups(sites: Rows, demands: Sequence[Rows]) -> None:
 
 def add_sites(builder: NetworkBuilder, sites: Rows) -> None:
     sites.require_filled("node")
-    terms = (
-        sites.numbers(role, default).tolist()
-        for role, default in (("capacity", math.inf), ("fixed_cost", 0.0), ("unit_cost", 0.0))
-    )
-    for place, name, node, group, *own in zip(
-        sites.places(), sites.ids, sites.names("node"), sites.names("group"), *terms, strict=True
-    ):
-        builder.add_site(place, name, node, group, *own)
+    terms = sites.records(node="", group="", capacity=math.inf, fixed_cost=0.0, unit_cost=0.0)
+    for place, name, own in zip(sites.places(), sites.ids, terms, strict=True):
+        builder.add_site(place, name, **own)
 
 
 def with_open_ends(demands: Rows, builder: NetworkBuilder, groups: Set[str], has_sites: bool) -> Rows:
@@ -87,8 +86,8 @@ def with_open_ends(demands: Rows, builder: NetworkBuilder, groups: Set[str], has
 
 
 def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str]) -> None:
-    ends = zip(*map(demands.names, ENDS), strict=True)
-    on_diagonal = np.array([source == target != "" and source not in groups for source, target in ends], dtype=bool)
+    no_nodes = {"", *groups}
+    on_diagonal = np.array([source == target and source not in no_nodes for source, target in demands.ends()], bool)
     inner = on_diagonal & (demands.numbers("amount", 0.0) != 0)
     if not on_diagonal.all():  # With nothing else, the diagonal is the fault to report.
         if inner.any():
@@ -100,27 +99,14 @@ def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str]) -> Non
     demands.require_filled("amount")
     if demands.is_matrix:
         demands = demands.take(demands.numbers("amount") != 0)
-    columns = zip(
-        demands.places(),
-        demands.ids,
-        zip(*map(demands.names, ENDS), strict=True),
-        demands.numbers("amount").tolist(),
-        np.minimum(demands.numbers("max_hops", math.inf), NO_LIMIT).tolist(),
-        demands.answers("protected", True).tolist(),
-        [None if math.isnan(revenue) else revenue for revenue in demands.numbers("revenue").tolist()],
-        demands.names("scenario"),
-        demands.records(unit_cost=0.0, routing_unit=1.0, max_length=math.inf, max_drop=math.inf),
-        strict=True,
-    )
-    for place, name, own_ends, amount, max_hops, protected, revenue, scenario, rest in columns:
-        builder.add_demand(
-            place, name, own_ends, amount, max_hops, protected=protected, revenue=revenue, scenario=scenario, **rest
-        )
+    terms = demands.records(**DEMAND_DEFAULTS)
+    for place, name, ends, own in zip(demands.places(), demands.ids, demands.ends(), terms, strict=True):
+        builder.add_demand(place, name, ends, **own)
 
 
 def add_paths(builder: NetworkBuilder, paths: Rows, ids: Sequence[str], idle: Set[str], links: LinkNames) -> None:
     """`idle` are the ids of the demands that are not active."""
-    paths = paths.take(paths.active)
+    paths = paths.only_active()
     paths.require_filled("demand")
     paths.require_filled("links")
     known = Ids(ids)
@@ -136,4 +122,4 @@ def add_paths(builder: NetworkBuilder, paths: Rows, ids: Sequence[str], idle: Se
                 "List another path, or remove these to allow every path",
             )
         if route is not None:
-            builder.add_path(place, demand, route, None if math.isnan(cost) else cost)
+            builder.add_path(place, demand, route, cost)

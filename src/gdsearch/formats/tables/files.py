@@ -41,7 +41,7 @@ def read_workbook(content: bytes, path: Path, options: ReadOptions) -> Picked:
 def side_tables(folder: Path | None, options: ReadOptions) -> Picked:
     """The tables that may stand beside map layers. Files that are not CSV are left to the reader of maps."""
     sheets = _csv_files(_files_in(folder) if folder else [], options)
-    for key in options.instructions.files.keys() - {*BESIDE_MAPS, *LAYERS}:
+    if key := min(options.instructions.files.keys() - {*BESIDE_MAPS, *LAYERS}, default=""):
         raise InputError(f"--table {key} does not apply to a map. Beside layers stand {', '.join(BESIDE_MAPS)}.")
     given = _given(options, folder, sheets, BESIDE_MAPS)
     return pick_grids(folder or "the map", sheets, options, given, kinds=BESIDE_MAPS)
@@ -109,7 +109,7 @@ def _given(
     options: ReadOptions, source: Path | None, sheets: Sequence[Sheet], kinds: Collection[str] | None = None
 ) -> dict[str, Sheet]:
     files = options.instructions.files
-    for kind in files.keys() & LAYERS if kinds is None else ():
+    if kinds is None and (kind := min(files.keys() & LAYERS, default="")):
         raise InputError(f"--table {kind} names a map layer, but there are no streets. Add --table streets=FILE.")
     return {
         kind: _named(kind, text, source, sheets, options)
@@ -140,7 +140,8 @@ def _named(kind: str, text: str, source: Path | None, sheets: Sequence[Sheet], o
         return CsvFile(path, options.encoding)
     within = sheets if is_source and sheets else _worksheets(content, path)
     by_name = [sheet for sheet in within if sheet.is_called(kind_of(kind))] or within
-    sheet = _called(title, within) if title else by_name[0] if len(by_name) == 1 else None
+    only = by_name[0] if len(by_name) == 1 else None
+    sheet = _called(title, within) if title else only
     if sheet is None:
         raise bad_input(
             path,

@@ -19,6 +19,7 @@ from gdsearch.formats.tables.names import without_decimals
 from gdsearch.formats.tables.objects import cell_of, frame_grid, several
 from gdsearch.formats.tables.table import find_table
 
+INDEX_HEADINGS = {"nodes": "id", "sites": "node", "scenarios": "scenario"}
 TRIPLE = ["source", "target", "amount"]
 
 
@@ -42,7 +43,7 @@ def grids_of(
         grids[key] = grid_of(frame, "demands", "paths" in grids)
         if key != "demands":
             grids[key] = replace(grids[key], where=grids[key].where.replace("demands", key), label=f"the {key} table")
-    as_nodes = columns_of(grids["nodes"], "nodes", options.instructions.about("nodes")) if "nodes" in grids else set()
+    as_nodes = columns_of(grids["nodes"], "nodes", options.about("nodes")) if "nodes" in grids else set()
     if not demand_keys(grids) and as_nodes.isdisjoint(("supply", "demand")):
         raise InputError(
             "There are no demands. Pass them too, as in gdsearch.read(links, demands) or --table demands=FILE, "
@@ -64,9 +65,8 @@ def grid_of(table: Any, kind: str, is_referred_to: bool = False) -> Grid:
     # The index holds the ids, the ends or a matrix's origins, unless it merely counts the rows.
     if any(table.index.names) and not set(table.index.names) & set(table.columns):
         return frame_grid(table.reset_index(), kind)
-    counts_rows = isinstance(table.index, pd.RangeIndex) and not set(table.columns).intersection(
-        table.index[: table.shape[1]]
-    )
+    is_like_columns = not set(table.columns).isdisjoint(table.index[: table.shape[1]])
+    counts_rows = isinstance(table.index, pd.RangeIndex) and not is_like_columns
     header = frame_grid(table.head(1), kind)
     has = columns_of(header, kind)
     is_list = (
@@ -75,9 +75,7 @@ def grid_of(table: Any, kind: str, is_referred_to: bool = False) -> Grid:
         or (kind == "sites" and "id" in has)
     )
     if not (is_list or (kind != "nodes" and counts_rows) or table.index.nlevels > 1):
-        heading = {"nodes": "id", "sites": "node", "scenarios": "scenario"}.get(
-            kind, "target" if "amount" in has else "origin"
-        )
+        heading = INDEX_HEADINGS.get(kind, "target" if "amount" in has else "origin")
         return frame_grid(table.rename_axis(heading).reset_index(allow_duplicates=True), kind)
     if is_referred_to and is_list and "id" not in has and table.index.nlevels == 1:
         table = table.assign(**{FRAME_INDEX: table.index})
@@ -102,14 +100,10 @@ def _require_few_cells(demands: Any) -> None:
         if demands.shape[1] <= WIDEST_LIST:
             return
         demands = demands.select_dtypes("number").to_numpy(float, na_value=0.0)
+    is_array = isinstance(demands, np.ndarray) and demands.ndim == 2 and demands.dtype.kind in "iuf"
     if hasattr(demands, "count_nonzero"):
         count = demands.count_nonzero()
-    elif (
-        isinstance(demands, np.ndarray)
-        and demands.ndim == 2
-        and demands.dtype.kind in "iuf"
-        and demands.shape[1] > WIDEST_LIST
-    ):
+    elif is_array and demands.shape[1] > WIDEST_LIST:
         count = np.count_nonzero(demands > 0)
     else:
         return
@@ -119,11 +113,8 @@ def _require_few_cells(demands: Any) -> None:
 def _as_frame(table: Any, kind: str) -> Any:
     """Risks may be {risk: links}, scenarios {scenario: weight}, and any table a list of dicts."""
     if kind == "risks" and isinstance(table, Mapping):
-        return pd.DataFrame(
-            [(risk, link) for risk, links in table.items() for link in several(links)],
-            columns=["risk", "link"],
-            dtype=object,
-        )
+        members = [(risk, link) for risk, links in table.items() for link in several(links)]
+        return pd.DataFrame(members, columns=["risk", "link"], dtype=object)
     if kind == "scenarios" and isinstance(table, Mapping | pd.Series):
         return pd.DataFrame(list(table.items()), columns=["scenario", "weight"], dtype=object)
     is_records = isinstance(table, list) and all(isinstance(row, Mapping) for row in table)
@@ -131,10 +122,9 @@ def _as_frame(table: Any, kind: str) -> Any:
 
 
 def _demand_frame(demands: Any, grids: Mapping[str, Grid]) -> pd.DataFrame:
-    if isinstance(demands, pd.DataFrame):
-        return demands
-    if isinstance(demands, list) and demands and all(isinstance(row, Mapping) for row in demands):
-        return pd.DataFrame(demands, dtype=object)
+    frame = _as_frame(demands, "demands")
+    if isinstance(frame, pd.DataFrame) and (frame is demands or len(frame)):
+        return frame
     _require_few_cells(demands)
     if hasattr(demands, "toarray"):  # A sparse matrix.
         demands = demands.toarray()
@@ -177,10 +167,8 @@ def _matrix_labels(rows: Sequence[Any], grids: Mapping[str, Grid], is_array: boo
     if size == len(TRIPLE):
         pairs = [{as_text(cell_of(end)) for end in row[:2]} for row in rows]
         are_triples = all(len(pair) == 2 and pair <= by_number.keys() for pair in pairs)
-        is_matrix = (
-            is_array and len(nodes) == size and all(cell_of(rows[at][at]) in ("", "0", 0.0) for at in range(size))
-        )
-        if are_triples and is_matrix:
+        has_empty_diagonal = all(cell_of(rows[at][at]) in ("", "0", 0.0) for at in range(size))
+        if are_triples and is_array and len(nodes) == size and has_empty_diagonal:
             raise InputError(
                 "The 3 by 3 demands could be a matrix, or three (source, target, amount). Give the one as a DataFrame, "
                 "or the other as a list of tuples."

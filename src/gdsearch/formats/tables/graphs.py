@@ -11,15 +11,14 @@ import numpy as np
 
 from gdsearch.errors import InputError, bad_input, notify, shown
 from gdsearch.formats.instructions import PLAIN_NUMBER, Instructions, Said
-from gdsearch.formats.tables.columns import COLUMNS, NUMERIC, matches, plain
+from gdsearch.formats.tables.columns import COLUMNS, DEGREES, NUMERIC, matches, plain
 from gdsearch.formats.tables.conversion import in_degrees
-from gdsearch.formats.tables.grid import Cell, Grid, as_text
+from gdsearch.formats.tables.grid import Cell, Grid, as_text, padded
 from gdsearch.formats.tables.objects import cell_of, several, word_of
 from gdsearch.formats.tables.table import find_table
 from gdsearch.formats.tables.words import NO
 
 LISTS = ("modules", "risks", "risk")  # The attributes of an edge that are rows of other tables.
-DEGREES = {"lon": ("lon", "long", "lng", "longitude"), "lat": ("lat", "latitude")}
 PLACE_AND_NAME = ("pos", "x", "y", *DEGREES["lon"], *DEGREES["lat"], "id", "label", "name")
 
 
@@ -163,14 +162,15 @@ def _modules(value: Any, edge: tuple[Any, Any]) -> list[Mapping[Any, Any]]:
         value = list(value.items()) if all(isinstance(key, numbers.Real) for key in value) else [value]
     modules = []
     for module in several(value):
-        if not isinstance(module, Mapping) and len(several(module)) not in (2, 3):
+        if isinstance(module, Mapping):
+            modules.append(module)
+        elif len(several(module)) in (2, 3):
+            modules.append(dict(zip(("capacity", "cost", "name"), module, strict=False)))
+        else:
             raise InputError(
                 f"The modules of edge {edge!r} are {value!r}. Give a list of (capacity, cost), or of dicts with the "
                 "columns of the modules table."
             )
-        modules.append(
-            module if isinstance(module, Mapping) else dict(zip(("capacity", "cost", "name"), module, strict=False))
-        )
     return modules
 
 
@@ -213,19 +213,13 @@ def _measured(
     if crs.is_geographic:
         nodes = [{{"x": "lon", "y": "lat"}.get(key, key): value for key, value in node.items()} for node in nodes]
     keys = {key for link in links for key in link}
-    if "length" in (*said.headings, *said.headings.values(), *said.ignored, *said.values) or any(
-        _role(key) == "length" for key in keys - {"length"}
-    ):
+    is_said = "length" in (*said.headings, *said.headings.values(), *said.ignored, *said.values)
+    if is_said or any(_role(key) == "length" for key in keys - {"length"}):
         return nodes, links
     axes = ("lon", "lat") if any("lon" in node for node in nodes) else ("x", "y")
     points = np.array([[x if isinstance(x := node.get(axis), float) else np.nan for axis in axes] for node in nodes])
-    place = dict(
-        zip(
-            (node.name for node in graph.nodes),
-            points if "lon" in axes else reprojected(points, crs, LON_LAT),
-            strict=True,
-        )
-    )
+    lon_lat = points if "lon" in axes else reprojected(points, crs, LON_LAT)
+    place = {node.name: point for node, point in zip(graph.nodes, lon_lat, strict=True)}
     ends = np.array([[*place[edge.source], *place[edge.target]] for edge in graph.edges]).reshape(-1, 4)
     for edge, link, straight in zip(graph.edges, links, ELLIPSOID.inv(*ends.T)[2].tolist(), strict=True):
         stated = _number(link.pop("length", None))
@@ -240,25 +234,26 @@ def _with_nodes_of_graph(given: Grid, nodes: Sequence[Mapping[Any, Any]], said: 
     """The table that is given, with what the graph says wherever the table says nothing."""
     table = find_table(given, "nodes", Said(said.headings))
     keys = list(dict.fromkeys(key for node in nodes for key in node))
-    header, rows = list(dict(given.rows)[table.line]), {line: table.row(row) for row, line in enumerate(table.lines)}
+    header = padded(dict(given.rows)[table.line], len(table.cells))
+    rows = {line: table.row(row) for row, line in enumerate(table.lines)}
     if "x" in table and any(key in keys for key in ("x", "lon")) and in_degrees(table) != ("lon" in keys):
         placed = {name for name, x in zip(table.texts("id"), table["x"], strict=True) if x != ""}
         if any(as_text(node["id"]) not in placed for node in nodes if node.get("x", node.get("lon", "")) != ""):
             axes = "lon and lat" if "lon" in keys else "x and y"
             raise table.place.error(f"the graph has its places as {axes}", f"Give these as {axes} too, or give all")
-    header += [""] * (len(table.cells) - len(header))
     column = {}
     for key in keys:
-        role = COLUMNS["nodes"].ranks.get(plain(str(key)), ("",))[0]
+        role = COLUMNS["nodes"].role_of(plain(str(key)))
         if role in table and (role != "id" or key == "id"):
             column[key] = table.columns[role].at
         elif str(key) not in header:
             column[key] = len(header)
             header.append(str(key))
     line_of = dict(zip(table.texts("id"), table.lines, strict=True))
-    rows = {line: [*cells, *[""] * (len(header) - len(cells))] for line, cells in rows.items()}
+    rows = {line: padded(cells, len(header)) for line, cells in rows.items()}
     for extra, node in enumerate(nodes, given.rows[-1][0] + 1):
         cells = rows.setdefault(line_of.get(as_text(node["id"]), extra), [""] * len(header))
         for key in column.keys() & node.keys():
-            cells[column[key]] = cell_of(node[key]) if cells[column[key]] == "" else cells[column[key]]
+            if cells[column[key]] == "":
+                cells[column[key]] = cell_of(node[key])
     return replace(given, rows=[(table.line, header), *rows.items()], of_graph=True)

@@ -59,13 +59,19 @@ class Grid:
         return Place(self.where, line, "feature" if self.layer else "line")
 
 
-def make_grid(where: str, rows: Sequence[Row], delimiter: str = "") -> Grid:
+def make_grid(where: str, rows: Sequence[Row]) -> Grid:
     trimmed = ((line, [cell.strip() if isinstance(cell, str) else cell for cell in cells]) for line, cells in rows)
-    return Grid(where, [(line, cells) for line, cells in trimmed if cells.count("") < len(cells)], delimiter)
+    return Grid(where, [(line, cells) for line, cells in trimmed if cells.count("") < len(cells)])
 
 
 def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, str):
+        return cell
+    return str(int(cell)) if cell.is_integer() else repr(cell)
+
+
+def padded(cells: Sequence[Cell], width: int) -> list[Cell]:
+    return [*cells, *[""] * (width - len(cells))]
 
 
 def squeezed(heading: Cell) -> str:

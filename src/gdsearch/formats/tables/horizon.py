@@ -18,11 +18,10 @@ def horizon_of(network: Network, yearly: Set[tuple[str, str]], links: Rows, offe
 
     def of_modules(role: str) -> Floats:
         """In the network's order, which is by link."""
-        return (
-            offers.modules.numbers(role, 0.0)[offers.module[np.argsort(offers.link, kind="stable")]]
-            if offers
-            else np.empty(0)
-        )
+        if offers is None:
+            return np.empty(0)
+        by_link = offers.module[np.argsort(offers.link, kind="stable")]
+        return offers.modules.numbers(role, 0.0)[by_link]
 
     for kind, role, whole, by_length in (
         ("links", "fixed_cost", network.prices.setup_cost, links.numbers("cost_per_length", 0.0) * lengths),

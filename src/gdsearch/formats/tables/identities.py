@@ -1,6 +1,7 @@
 """Which column holds the names by which other tables refer to a table's rows."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ from gdsearch.errors import notify, shown
 from gdsearch.formats.fields import clean_name
 from gdsearch.formats.tables.columns import Heading
 from gdsearch.formats.tables.names import Ids, split_links
-from gdsearch.formats.tables.table import Table, as_texts
+from gdsearch.formats.tables.table import Table
 
 # An id under one of these headings may be a label, such as a product's name, that many rows share.
 LABELS = ("commodity", "commodityid", "link", "edge", "arc")
@@ -20,7 +21,7 @@ MOST_TRIED = 1000  # So many references show which column they mean.
 def is_index(table: Table, heading: Heading) -> bool:
     """Whether the column only numbers the rows, as pandas writes it."""
     is_unnamed = heading.text in ("", "Unnamed: 0", "index") and heading.at == 0
-    texts = as_texts(table.cells[heading.at]) if is_unnamed else ()
+    texts = table.texts_under(heading) if is_unnamed else ()
     return heading.text == FRAME_INDEX or (is_unnamed and all(text.isdigit() for text in texts))
 
 
@@ -31,8 +32,7 @@ def with_ids(table: Table, references: Iterable[str]) -> Table:
     table = _without_label(table)
     # A feature goes by the number that a map program shows for it.
     positions = [str(row) for row in (table.lines if table.grid.layer else range(1, len(table) + 1))]
-    stated = zip(table.texts("id"), positions, strict=True) if "id" in table else None
-    ids = [name or position for name, position in stated] if stated else positions
+    ids = [name or position for name, position in zip(table.texts("id"), positions, strict=True)]
     tried = list(dict.fromkeys(filter(None, references)))[:MOST_TRIED]
     heading = _referred_to(table, ids, tried) if tried and table.unknown else None
     if heading is None:
@@ -46,7 +46,7 @@ def with_ids(table: Table, references: Iterable[str]) -> Table:
 def _cell_numbers(matrix: Table) -> list[str]:
     """Row by row, without the diagonal. A pair of nodes has one number in all scenarios."""
     numbers: dict[tuple[str, str], str] = {}
-    pairs = zip(matrix.texts("source"), matrix.texts("target"), strict=True)
+    pairs = matrix.ends()
     return [numbers.setdefault(pair, str(len(numbers) + 1)) if pair[0] != pair[1] else "0" for pair in pairs]
 
 
@@ -55,7 +55,9 @@ def _without_label(table: Table) -> Table:
     if heading is None or heading.word not in LABELS:
         return table
     names = (clean_name(name) or str(row) for row, name in enumerate(table.texts("id"), 1))
-    if (repeated := _first_repeated(zip(names, table.texts("scenario"), strict=True))) is None:
+    counts = Counter(zip(names, table.texts("scenario"), strict=True))
+    repeated = next((name for (name, _), count in counts.items() if count > 1), None)
+    if repeated is None:
         return table
     notify(
         f"{table.grid.where}: {shown(repeated)} repeats under {shown(heading.text)}, so that column is taken as a "
@@ -64,25 +66,14 @@ def _without_label(table: Table) -> Table:
     return table.without_role("id", "a label that repeats", quietly=True)
 
 
-def _first_repeated(rows: Iterable[tuple[str, str]]) -> str | None:
-    """Of names, each with its scenario."""
-    seen = set()
-    for row in rows:
-        if row in seen:
-            return row[0]
-        seen.add(row)
-    return None
-
-
 def _referred_to(table: Table, ids: Sequence[str], references: Sequence[str]) -> Heading | None:
     """The unused column that explains the references better than the ids do."""
     by_ids = _n_found(ids, references)
     best, most = None, by_ids
     for heading in table.unknown:
-        names = as_texts(table.cells[heading.at])
-        numbers_rows = (
-            "id" not in table and bool(NUMBERING.fullmatch(heading.word)) and (heading.text or not heading.at)
-        )
+        names = table.texts_under(heading)
+        is_named_or_first = heading.text or heading.at == 0
+        numbers_rows = "id" not in table and is_named_or_first and NUMBERING.fullmatch(heading.word)
         is_numbers = all(name.replace(".", "", 1).isdigit() for name in names)
         is_other_number = is_numbers and not numbers_rows and not re.search("id$|code|name|ref|key", heading.word)
         if "" in names or len(set(names)) < len(names) or names == ids or is_other_number:

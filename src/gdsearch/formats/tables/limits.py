@@ -1,12 +1,11 @@
 """The columns that limit a tree, and what they need of the links and the price list."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from gdsearch.arrays import Ints
-from gdsearch.formats.fields import Place
+from gdsearch.formats.fields import Place, checked_limit
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import TREE_LIMITS
 from gdsearch.formats.tables.rows import Rows
@@ -30,23 +29,22 @@ def stated_limits(rows: Mapping[str, Rows], variant: Variant) -> set[str]:
 
 def require_radial(place: Place, role: str, variant: Variant, ignoring: str) -> None:
     if not variant.radial:
-        raise place.error(
-            f"{role} holds only in a radial design",
-            f"Add --topology radial, or leave it out{f' with {ignoring}' * bool(ignoring)}",
-        )
+        leaving = f"leave it out with {ignoring}" if ignoring else "leave it out"
+        raise place.error(f"{role} holds only in a radial design", f"Add --topology radial, or {leaving}")
 
 
 def max_links_of(nodes: Rows, n_nodes: int, options: ReadOptions, variant: Variant) -> Ints:
     """The rows are the first nodes. A value that is set also holds for the others, which have no row."""
-    for_all, flag = math.inf, Place("--set nodes.max_links")
-    if text := options.instructions.about("nodes").values.get("max_links"):
+    flag = Place("--set nodes.max_links")
+    for_all = NO_LIMIT
+    if text := options.about("nodes").values.get("max_links"):
         require_radial(flag, "max_links", variant, "")
-        for_all = math.inf if text.casefold() in UNLIMITED else flag.number(text, "max_links")
-    most = np.append(nodes.numbers("max_links", for_all), np.full(n_nodes - len(nodes), for_all))
-    for node in np.flatnonzero((most < 0) | (most != np.floor(most)))[:1].tolist():
-        place = flag if most[node] == for_all else nodes.place(node)
-        raise place.error(f"max_links is {most[node]:g}", "Give a whole number from 0, or none for no limit")
-    return np.minimum(most, NO_LIMIT).astype(np.int64) if np.isfinite(most).any() else np.empty(0, dtype=np.int64)
+        if text.casefold() not in UNLIMITED:
+            for_all = checked_limit(flag, "max_links", flag.number(text, "max_links"), least=0)
+    most = np.full(n_nodes, for_all, dtype=np.int64)
+    for node in np.flatnonzero(nodes.given("max_links")).tolist():
+        most[node] = checked_limit(nodes.place(node), "max_links", nodes.columns["max_links"][node], least=0)
+    return most if (most < NO_LIMIT).any() else np.empty(0, dtype=np.int64)
 
 
 def with_one_module(links: Rows) -> Rows:
@@ -63,13 +61,13 @@ def with_one_module(links: Rows) -> Rows:
 def require_drops(sizes: Rows, noun: str) -> None:
     """Under max_drop, each capacity of a link or a module needs its size, and the drop when it is full."""
     capacity = sizes.numbers("capacity", 0.0) + sizes.numbers("existing_capacity", 0.0)
-    if np.isinf(capacity).any():
-        raise sizes.first(np.isinf(capacity)).error(
-            f"max_drop needs the size of each {noun}, but this one has no limit",
-            "Give its capacity as a number, or the sizes as a price list",
-        )
-    if (lacks_drop := (capacity > 0) & ~sizes.given("drop_per_length")).any():
-        raise sizes.first(lacks_drop).error(
-            f"max_drop needs the drop_per_length of each {noun} that has a capacity, but this one has none",
-            "Give its drop for a unit of length when it is full, or 0",
-        )
+    sizes.refuse(
+        np.isinf(capacity),
+        f"max_drop needs the size of each {noun}, but this one has no limit",
+        "Give its capacity as a number, or the sizes as a price list",
+    )
+    sizes.refuse(
+        (capacity > 0) & ~sizes.given("drop_per_length"),
+        f"max_drop needs the drop_per_length of each {noun} that has a capacity, but this one has none",
+        "Give its drop for a unit of length when it is full, or 0",
+    )

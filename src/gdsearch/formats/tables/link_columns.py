@@ -12,7 +12,7 @@ from gdsearch.formats.fields import clean_name
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import ENDS, demand_keys
 from gdsearch.formats.tables.conversion import in_degrees
-from gdsearch.formats.tables.grid import Cell, listed
+from gdsearch.formats.tables.grid import listed
 from gdsearch.formats.tables.numbers import parse
 from gdsearch.formats.tables.table import Table, with_values
 from gdsearch.formats.tables.values import decimal_marks, numbers_of
@@ -24,7 +24,7 @@ EXISTING = (
 QUESTIONS = {"existing_capacity": "existing", "fixed_cost": "fixed"}  # Headings that could as well ask for yes or no.
 
 
-def checked_links(table: Table, has_price_list: bool) -> None:
+def check_links(table: Table, has_price_list: bool) -> None:
     _require_columns(table, has_price_list)
     heading = table.columns.get("fixed_cost")
     if heading and heading.word in ("cost", "price"):
@@ -52,7 +52,8 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
     mark = decimal_marks({"nodes": nodes}, options.decimal)["nodes"]
     points = np.column_stack([numbers_of(nodes, axis, mark) for axis in "xy"])
     rows = {clean_name(name): row for row, name in enumerate(nodes.texts("id")) if np.isfinite(points[row]).all()}
-    names, have_links = list(rows), {clean_name(name) for end in ENDS for name in links.texts(end)}
+    names = list(rows)
+    have_links = {clean_name(name) for end in ENDS for name in links.texts(end)}
     if unplaced := [name for name in nodes.texts("id") if clean_name(name) not in rows.keys() | have_links]:
         notify(f"{nodes.grid.where}: --candidates makes no links for nodes without a place: {listed(unplaced)}.")
     linked = np.array([name in have_links for name in names], dtype=bool)
@@ -63,14 +64,13 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
         notify(f"{where}: no node with a place lacks links, so --candidates changes nothing.")
     if options.directed:
         pairs = [way for pair in pairs for way in (pair, pair[::-1])]
-    new: dict[int, list[Cell]] = {
-        links.columns[end].at: [names[pair[at]] for pair in pairs] for at, end in enumerate(ENDS)
-    }
+    new = {links.columns[end].at: [names[pair[side]] for pair in pairs] for side, end in enumerate(ENDS)}
     cells = [[*column, *new.get(at, [""] * len(pairs))] for at, column in enumerate(links.cells)]
-    lines = [*links.lines, *range(max(links.lines, default=1) + 1, max(links.lines, default=1) + 1 + len(pairs))]
+    next_line = max(links.lines, default=1) + 1
+    lines = [*links.lines, *range(next_line, next_line + len(pairs))]
     remarks = (*links.remarks, f"{len(pairs):,} made by --candidates {options.candidates}")
     links = replace(links, lines=lines, cells=cells, remarks=remarks)
-    return with_values(links, options.instructions.about("links"))
+    return with_values(links, options.about("links"))
 
 
 def _roots(tables: Mapping[str, Table], names: Sequence[str]) -> Ints:
@@ -83,14 +83,14 @@ def _roots(tables: Mapping[str, Table], names: Sequence[str]) -> Ints:
             for text in nodes.texts(role)
         )
         roots.update(name for name, amount in zip(nodes.texts("id"), amounts, strict=True) if sign * (amount or 0) > 0)
-    pairs = [set(ends) for table in demands for ends in zip(*map(table.texts, ENDS), strict=True)]
+    pairs = [set(ends) for table in demands for ends in table.ends()]
     roots = set(map(clean_name, roots or (set.intersection(*pairs) if pairs else ())))
     return np.flatnonzero([name in roots for name in names])
 
 
 def _require_columns(table: Table, has_price_list: bool) -> None:
     only_exist = "existing_capacity" in table and "capacity" not in table
-    if "fixed_cost" not in table and "cost_per_length" not in table and not only_exist and not has_price_list:
+    if not table.has_any("fixed_cost", "cost_per_length") and not only_exist and not has_price_list:
         raise table.missing(
             "cost_per_length" if table.grid.layer else "fixed_cost",
             f"Give each link's cost as fixed_cost or cost_per_length, or one for all with --set {table.name}."

@@ -12,6 +12,10 @@ from gdsearch.formats.tables.columns import plain
 from gdsearch.formats.tables.grid import listed
 from gdsearch.formats.tables.rows import Rows, rounded
 
+LINK_DEFAULTS = {
+    **dict.fromkeys(("capacity", "existing_capacity", "fixed_cost", "unit_cost", "drop_per_length"), 0.0),
+    **{"required": False, "directed": False, "max_modules": math.inf, "length": math.nan},
+}
 SAME_WITHIN = 0.01  # A total may have been rounded.
 
 
@@ -57,20 +61,20 @@ def with_capacities(links: Rows, from_map: bool) -> Rows:
     unpriced = is_offered & ~links.given("fixed_cost")
     if links.has("capacity") and not from_map:
         links.require_filled("capacity", unpriced)
-    if unpriced.any():
-        raise links.first(unpriced).error(
-            "fixed_cost is empty" + ", and so is cost_per_length" * links.has("cost_per_length"),
-            "Write 0 if the capacity is free, or give all such rows a price with --set links.cost_per_length=PRICE; "
-            "for a link that only exists, give existing_capacity and no capacity; "
-            "check too that the file is not cut short",
-        )
+    links.refuse(
+        unpriced,
+        "fixed_cost is empty, and so is cost_per_length" if links.has("cost_per_length") else "fixed_cost is empty",
+        "Write 0 if the capacity is free, or give all such rows a price with --set links.cost_per_length=PRICE; "
+        "for a link that only exists, give existing_capacity and no capacity; "
+        "check too that the file is not cut short",
+    )
     unsaid = is_offered & ~links.given("capacity")
     is_stated = np.isfinite(links.numbers("capacity")) if from_map else links.given("capacity")
-    if unsaid.any() and is_stated[is_offered].any():
-        raise links.first(unsaid).error(
-            "capacity is empty or a dash, which beside the others could be none, no limit or an unknown one",
-            f"Give a number or unlimited, or add --set {links.name}.capacity=unlimited for all such rows",
-        )
+    links.refuse(
+        unsaid & is_stated[is_offered].any(),
+        "capacity is empty or a dash, which beside the others could be none, no limit or an unknown one",
+        f"Give a number or unlimited, or add --set {links.name}.capacity=unlimited for all such rows",
+    )
     if unsaid.any() and not from_map:
         notify(f"{links.where}: no capacity is given, so a link that is built has no limit.")
     return links.with_columns(capacity=np.where(unsaid, math.inf, links.numbers("capacity", 0.0)))
@@ -80,12 +84,12 @@ def require_sizes(links: Rows, has_modules: Bools) -> None:
     """Under a price list, building a link buys no module, so a link that is required might get none."""
     is_bare = links.numbers("capacity", 0.0) + links.numbers("existing_capacity", 0.0) == 0
     is_trench = links.given("capacity") & (links.numbers("fixed_cost", 0.0) > 0)
-    if (is_unclear := links.answers("required", False) & has_modules & is_bare & ~is_trench).any():
-        raise links.first(is_unclear).error(
-            "the link is required but has no capacity of its own, so it could get a module, or be dug and left empty",
-            "Give it the capacity and the price of the size that it must have; for a trench alone, give its price "
-            "and a capacity of 0",
-        )
+    links.refuse(
+        links.answers("required", False) & has_modules & is_bare & ~is_trench,
+        "the link is required but has no capacity of its own, so it could get a module, or be dug and left empty",
+        "Give it the capacity and the price of the size that it must have; for a trench alone, give its price "
+        "and a capacity of 0",
+    )
     if (is_idle := is_bare & ~has_modules).any():
         notify(
             f"{links.where}: these links have no capacity and no module, so they can carry nothing: "
@@ -94,17 +98,6 @@ def require_sizes(links: Rows, has_modules: Bools) -> None:
 
 
 def add_links(builder: NetworkBuilder, links: Rows) -> None:
-    ends = zip(links.names("source"), links.names("target"), strict=True)
-    terms = (links.numbers(role, 0.0).tolist() for role in ("capacity", "fixed_cost", "unit_cost", "existing_capacity"))
-    columns = zip(
-        links.places(),
-        links.ids,
-        ends,
-        zip(*terms, strict=True),
-        links.answers("required", False).tolist(),
-        links.answers("directed", False).tolist(),
-        links.records(max_modules=math.inf, length=math.nan, drop_per_length=0.0),
-        strict=True,
-    )
-    for place, name, own_ends, own_terms, required, one_way, rest in columns:
-        builder.add_link(place, name, own_ends, *own_terms, required=required, one_way=one_way, **rest)
+    terms = links.records(**LINK_DEFAULTS)
+    for place, name, ends, own in zip(links.places(), links.ids, links.ends(), terms, strict=True):
+        builder.add_link(place, name, ends, **own)

@@ -1,12 +1,12 @@
 """Demands given as an origin-destination matrix: origins down the side, destinations along the top."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 
 from gdsearch.formats.fields import clean_name, require_count
 from gdsearch.formats.instructions import Said
 from gdsearch.formats.tables.columns import BRACKETS, ENDS, Heading, matches
-from gdsearch.formats.tables.grid import HEADER_WITHIN, Cell, Grid, Row, as_text, squeezed
+from gdsearch.formats.tables.grid import HEADER_WITHIN, Cell, Grid, Row, as_text, padded, squeezed
 from gdsearch.formats.tables.names import without_decimals
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.totals import adds_up, is_only_total, is_total
@@ -17,8 +17,8 @@ NO_DEMAND = frozenset(("", *DASHES, "0", 0.0))
 NARROWEST_LIST = 3  # A caption such as 'From, To' has fewer cells.
 
 
-def matrix_table(grid: Grid, nodes: Set[str]) -> tuple[Table, list[int]] | None:
-    """A row for each cell that holds a demand, and the lines with totals; None if the grid is no such matrix."""
+def matrix_table(grid: Grid, nodes: Set[str]) -> Table | None:
+    """A row for each cell that holds a demand; None if the grid is no such matrix."""
     known = {_key(node) for node in nodes}
     for at, (_, header) in enumerate(grid.rows[:HEADER_WITHIN]):
         headings = [as_text(cell) for cell in header]
@@ -64,9 +64,9 @@ def _is_matrix(rows: Sequence[Row], side: int, known: Set[str]) -> bool:
     return not is_row_number or origins == destinations
 
 
-def _unfolded(grid: Grid, at: int, side: int, known: Set[str]) -> tuple[Table, list[int]]:
+def _unfolded(grid: Grid, at: int, side: int, known: Set[str]) -> Table:
     width = max(len(cells) for _, cells in grid.rows[at:])
-    (top, header), *rows = ((line, _padded(cells, width)) for line, cells in grid.rows[at:])
+    (top, header), *rows = ((n, row if len(row) == width else padded(row, width)) for n, row in grid.rows[at:])
     columns = [c for c in range(side + 1, width) if header[c] != "" or any(cells[c] != "" for _, cells in rows)]
     margins, totals = _margins(header, rows, side, columns, known)
     columns = [column for column in columns if column not in margins]
@@ -93,39 +93,32 @@ def _unfolded(grid: Grid, at: int, side: int, known: Set[str]) -> tuple[Table, l
     unfolded = [[cells[column] for _, cells in demands.values()] for column in range(len(headings))]
     table = Table("demands", grid, top, [line for line, _ in demands.values()], unfolded, headings)
     remark = "a matrix with origins down the side and destinations along the top"
-    return replace(table, is_matrix=True, remarks=(remark,)), sorted(totals | ({top} if margins else set()))
-
-
-def _padded(cells: Sequence[Cell], width: int) -> Sequence[Cell]:
-    return cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
+    return replace(table, is_matrix=True, remarks=(remark,), totals=sorted({top, *totals} if margins else totals))
 
 
 def _margins(
     header: Sequence[Cell], rows: Sequence[Row], side: int, columns: Sequence[int], known: Set[str]
 ) -> tuple[set[int], set[int]]:
     """The columns and the lines that hold totals."""
-
-    def is_margin(label: Cell, sums: Sequence[tuple[Cell, Sequence[Cell]]]) -> bool:
-        sums = [(total, terms) for total, terms in sums if total not in NO_DEMAND]
-        summed = (label == "" or is_total(label)) and bool(sums) and all(adds_up(*line) for line in sums)
-        return is_only_total(label) or summed
-
-    inner = [c for c in columns if _key(header[c]) in known]
+    inner = [column for column in columns if _key(header[column]) in known]
     origins = [cells for _, cells in rows if _key(cells[side]) in known]
-    margins = {
-        c
-        for c in set(columns) - set(inner)
-        if (header[c] == "" or is_total(header[c]))
-        and is_margin(header[c], [(cells[c], [cells[i] for i in inner]) for cells in origins])
-    }
-    lines = {
-        line
-        for line, cells in rows
-        if _key(cells[side]) not in known
-        and (cells[side] == "" or is_total(cells[side]))
-        and is_margin(cells[side], [(cells[i], [origin[i] for origin in origins]) for i in inner])
-    }
+    margins, lines = set(), set()
+    for column in set(columns) - set(inner):
+        if _is_margin(header[column], ((cells[column], [cells[at] for at in inner]) for cells in origins)):
+            margins.add(column)
+    for line, cells in rows:
+        sums = ((cells[at], [origin[at] for origin in origins]) for at in inner)
+        if _key(cells[side]) not in known and _is_margin(cells[side], sums):
+            lines.add(line)
     return margins, lines
+
+
+def _is_margin(label: Cell, sums: Iterable[tuple[Cell, Sequence[Cell]]]) -> bool:
+    """`sums` has each cell of the row or column, with the cells that it would be the total of."""
+    if label != "" and not is_total(label):
+        return False
+    filled = [(total, terms) for total, terms in sums if total not in NO_DEMAND]
+    return is_only_total(label) or (bool(filled) and all(adds_up(total, terms) for total, terms in filled))
 
 
 def _title_with_unit(cells: Sequence[Cell]) -> tuple[str, str]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from gdsearch.errors import notify, shown
 
@@ -13,6 +14,16 @@ LIST_SEPARATORS = (";", r"\|", r"\n", ",", r"\s+")
 PATH_SEPARATORS = (";", r"\|", ",", "-?>", r"\s+", "-")
 SHORTEST_MISSPELT = 4  # Shorter words are codes, which are alike on purpose.
 LONGEST_MISSPELT = 60  # Finding near names takes the square of their length.
+
+Name = TypeVar("Name")
+
+
+def first_rows(names: Iterable[Name]) -> dict[Name, int]:
+    """Where each name first stands, in that order."""
+    first: dict[Name, int] = {}
+    for row, name in enumerate(names):
+        first.setdefault(name, row)
+    return first
 
 
 def without_decimals(name: str) -> str:
@@ -55,7 +66,8 @@ def twins(names: Iterable[str], distinct: Iterable[Collection[str]]) -> dict[str
     spellings = defaultdict(list)
     for name in dict.fromkeys(names):
         spellings[without_decimals(name)].append(name)
-    same = {name: min(group, key=len) for group in spellings.values() for name in group if name != min(group, key=len)}
+    shortest = {name: min(group, key=len) for group in spellings.values() for name in group}
+    same = {name: meant for name, meant in shortest.items() if name != meant}
     for group in distinct if same else ():
         for name in group:
             if name in same and same[name] in group:

@@ -1,7 +1,6 @@
 """From grids of cells to rows of values, with an account of what became of every column."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import compress
 
 from gdsearch.formats.fields import Place
@@ -11,7 +10,7 @@ from gdsearch.formats.tables.columns import ENDS, Heading
 from gdsearch.formats.tables.conversion import Conversion, convert_units, in_degrees
 from gdsearch.formats.tables.grid import Grid, numbered
 from gdsearch.formats.tables.identities import FRAME_INDEX, with_ids
-from gdsearch.formats.tables.link_columns import checked_links, with_candidates, without_idle_shapes
+from gdsearch.formats.tables.link_columns import check_links, with_candidates, without_idle_shapes
 from gdsearch.formats.tables.media.catalogue import with_capacities_of_sizes
 from gdsearch.formats.tables.media.columns import in_own_units, with_own_columns, with_usual_units
 from gdsearch.formats.tables.prices import require_prices, with_rates_in_place, without_idle_lengths
@@ -24,7 +23,6 @@ from gdsearch.formats.tables.unused import with_unused_settled
 from gdsearch.formats.tables.values import decimal_marks, require_sound_cells, rows_of
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.horizon import Horizon
-from gdsearch.network.problem.variant import Variant
 
 # For each table, the columns of others that refer to its rows.
 REFERENCES = {
@@ -36,33 +34,33 @@ REFERENCES = {
 
 def parse_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) -> Tables:
     """From the grid called links, and those of the other tables that there are."""
-    protects, medium = options.variant(Variant()).protects, options.medium
-    grids, passed_over = in_use(grids, options, protects)
+    medium = options.medium
+    grids, passed_over = in_use(grids, options)
     tables = find_tables(grids, where, options)
     from_map = bool(tables["links"].grid.layer)
     if options.candidates and not from_map:
         tables["links"] = with_candidates(tables, where, options)
-    tables = _with_roles_settled({key: with_own_columns(table, medium) for key, table in tables.items()}, protects)
+    tables = {key: with_own_columns(table, medium) for key, table in tables.items()}
+    tables = _with_roles_settled(tables, options.protects)
     for table in tables.values():
         require_sound_cells(table)
         _refuse_hidden_rows(table)
-    bare = without_cell_units({key: in_own_units(table, medium) for key, table in tables.items()})
-    bare = replace(bare, tables=with_usual_units(bare.tables, medium))
-    tables = {kind: with_rates_in_place(table) for kind, table in bare.tables.items()}
+    tables, currency = without_cell_units({key: in_own_units(table, medium) for key, table in tables.items()})
+    tables = {kind: with_rates_in_place(table) for kind, table in with_usual_units(tables, medium).items()}
     tables = without_idle_lengths(tables, options.decimal)
-    checked_links(tables["links"], has_price_list="modules" in tables)
+    check_links(tables["links"], has_price_list="modules" in tables)
 
-    conversion = convert_units(tables, where, bare.currency, Horizon(options.years, options.percent))
+    conversion = convert_units(tables, where, currency, Horizon(options.years, options.percent))
     rows: dict[str, Rows] = {}
-    for kind, mark in decimal_marks(tables, options.decimal).items():
+    marks = decimal_marks(tables, options.decimal)
+    for kind, mark in marks.items():
         factors = {role: factor for (owner, role), factor in conversion.factors.items() if owner == kind}
         rows[kind] = rows_of(tables[kind], mark, factors)
-        if mark == ",":
-            tables[kind] = replace(tables[kind], remarks=(*tables[kind].remarks, "decimal commas"))
     tables = {kind: with_unused_settled(table, rows[kind], tables, options) for kind, table in tables.items()}
+    account = [entry for key, table in tables.items() for entry in _account(key, table, marks[key], conversion)]
     parsed = Tables(
         rows,
-        (*(entry for key, table in tables.items() for entry in _account(key, table, conversion)), *passed_over),
+        (*account, *passed_over),
         conversion.units,
         degrees=in_degrees(tables.get("nodes")),
         from_map=from_map,
@@ -93,9 +91,11 @@ def _with_links_named_once(risks: Table) -> Table:
     """Beside its id, a link's ends are only for the eye. Where the link comes first, an empty risk is none."""
     for end in [end for end in ENDS if end in risks and "link" in risks]:
         risks = risks.without_role(end, "the link is named by its id", quietly=True)
-    link = min((heading.at for role, heading in (*risks.columns.items(), *risks.merged) if role in ("link", *ENDS)))
-    risk = min((heading.at for role, heading in (*risks.columns.items(), *risks.merged) if role == "risk"))
-    return risks.with_cells("risk", [cell if cell != "" else "-" for cell in risks["risk"]]) if link < risk else risks
+    headings = [(heading.at, role) for role, heading in (*risks.columns.items(), *risks.merged)]
+    _, leftmost = min((at, role) for at, role in headings if role in ("risk", "link", *ENDS))
+    if leftmost == "risk":
+        return risks
+    return risks.with_cells("risk", [cell if cell != "" else "-" for cell in risks["risk"]])
 
 
 def _refuse_hidden_rows(table: Table) -> None:
@@ -107,16 +107,18 @@ def _refuse_hidden_rows(table: Table) -> None:
         )
 
 
-def _account(key: str, table: Table, conversion: Conversion) -> Iterator[ReadAs]:
+def _account(key: str, table: Table, mark: str, conversion: Conversion) -> Iterator[ReadAs]:
     label = table.grid.label or table.grid.where
     noun = "feature" if table.grid.layer else "demand" if table.is_matrix else "row"
-    size = f"{len(table):,} {noun}{'s' * (len(table) != 1)}"
-    yield ReadAs(
-        label,
-        "",
-        table.name,
-        "; ".join((size, *table.remarks, *(f"of the scenario {name}" for name in key.split(".", 1)[1:]))),
+    scenario = key.partition(".")[2]
+    about_table = (
+        f"{len(table):,} {noun}{'' if len(table) == 1 else 's'}",
+        *table.remarks,
+        f"totals left out in {numbered('line', table.totals)}" if table.totals else "",
+        "decimal commas" if mark == "," else "",
+        f"of the scenario {scenario}" if scenario else "",
     )
+    yield ReadAs(label, "", table.name, "; ".join(filter(None, about_table)))
     headings: Sequence[tuple[str, Heading]] = [*table.columns.items(), *table.merged, *(("", h) for h in table.unused)]
     for role, heading in sorted(headings, key=lambda entry: entry[1].at):
         is_added = heading.said and not heading.text  # It is in no file.

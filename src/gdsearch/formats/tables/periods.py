@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from gdsearch.errors import shown
 from gdsearch.formats.tables.table import Table
-from gdsearch.formats.tables.units import DAY, YEAR, Unit, parse_price, period_in, split_rate
+from gdsearch.formats.tables.units import DAY, Unit, parse_price, period_in, split_rate
 
 Column = tuple[str, str]  # Its table and its role.
 # Columns that become one price, and so must be paid alike. All the demands' tables count as one.
@@ -53,8 +52,7 @@ class Price(NamedTuple):
 
     @property
     def label(self) -> str:
-        heading = self.table.columns[self.role].text
-        return f"{shown(heading)} of the {self.table.name}" if heading else f"--set {self.table.name}.{self.role}"
+        return self.table.label(self.role)
 
 
 def require_one_time(prices: Mapping[Column, Price]) -> None:
@@ -86,7 +84,3 @@ def yearly_columns(prices: Mapping[Column, Price], flow: Unit | None) -> frozens
                 "Give both for a year, or both as paid once",
             )
     return frozenset(column for column, price in first.items() if price.period)
-
-
-def times_a_year(price: Price) -> float:
-    return YEAR / price.period if price.period else 1.0

@@ -38,7 +38,7 @@ class _Roles:
         return kind in self.kinds and kind not in self.chosen and kind not in self.options.instructions.ignored
 
     def columns(self, sheet: Sheet, kind: str) -> set[str]:
-        return columns_of(sheet.head, kind, self.options.instructions.about(kind))
+        return columns_of(sheet.head, kind, self.options.about(kind))
 
     def choose(self, kind: str, candidates: Sequence[Sheet]) -> None:
         candidates = [sheet for sheet in candidates if sheet.is_current] or candidates
@@ -64,7 +64,7 @@ class _Roles:
         if kind == "sites":
             has_terms = not has.isdisjoint(("capacity", "fixed_cost")) and not self.fits(sheet, "links")
             return not has.isdisjoint(("node", "id")) and (has_terms or sheet.hints_at(kind))
-        if not fits(sheet.head, kind, self.options.instructions.about(kind)):
+        if not fits(sheet.head, kind, self.options.about(kind)):
             return False
         if kind == "nodes":
             return {"x", "y"} <= has or not has.isdisjoint(("supply", "demand", "max_links"))
@@ -74,12 +74,12 @@ class _Roles:
         if kind == "scenarios":
             return "weight" in has or sheet.hints_at(kind)
         if kind == "risks":
-            word = header_of(sheet.head, kind, self.options.instructions.about(kind))[1].get("risk", [])
+            word = header_of(sheet.head, kind, self.options.about(kind))[1].get("risk", [])
             return sheet.hints_at(kind) or not any(heading.word in ("name", "id", "group") for heading in word)
         return True
 
     def is_all_known(self, sheet: Sheet, kind: str) -> bool:
-        at, found = header_of(sheet.head, kind, self.options.instructions.about(kind))
+        at, found = header_of(sheet.head, kind, self.options.about(kind))
         return len(found) == sum(cell != "" for cell in sheet.head.rows[at][1])
 
 
@@ -171,9 +171,7 @@ def _find_scenario_sheets(roles: _Roles) -> None:
     }
     listing = roles.chosen.get("scenarios")
     if listing and roles.fits(listing, "scenarios"):
-        table = find_table(
-            listing.load(most_rows=LIMITS["scenario"]), "scenarios", roles.options.instructions.about("scenarios")
-        )
+        table = find_table(listing.load(most_rows=LIMITS["scenario"]), "scenarios", roles.options.about("scenarios"))
         names = {squeezed(name): name for name in table.texts("scenario") if name}
         found = {
             sheet: names.get(squeezed(sheet.stem)) or names.get(squeezed(name), "") for sheet, name in sheets.items()
@@ -311,7 +309,7 @@ def _refuse_second_table(roles: _Roles, sheet: Sheet, kinds: Sequence[str], grid
 
 def _could_add_to(roles: _Roles, sheet: Sheet, kind: str, grids: Mapping[str, Grid]) -> bool:
     """Whether the sheet holds demand, prices or rules, or is called like a table of places and names some."""
-    about = roles.options.instructions.about
+    about = roles.options.about
     has_terms = not roles.columns(sheet, kind).isdisjoint((*PRICES, "supply", "demand"))
     if roles.fits(sheet, kind) and (has_terms or _would_count(roles, sheet, kind)):
         return True

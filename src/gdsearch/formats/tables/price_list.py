@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Ints
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.fields import require_count
@@ -33,14 +33,16 @@ class Offers:
 
 
 def offers_of(modules: Rows, names: LinkNames, n_links: int) -> Offers:
-    modules = modules.take(modules.active)
+    modules = modules.only_active()
     is_on_sale = _on_sale(modules)
     modules.require_filled("capacity", is_on_sale)
     modules.require_amounts("cost", "cost_per_length", "loss_per_length")
     for_all = _for_all(modules, names)
     _require_link_in_each_row(modules, for_all)
     _require_one_price(modules.take(is_on_sale))
-    count, every, offered = 0, np.arange(n_links), []
+    every = np.arange(n_links)
+    offered: list[Ints] = []  # The links of each row.
+    count = 0
     for row, is_for_all in enumerate(for_all.tolist()):
         offered.append(every if is_for_all else np.array(names.named_in(modules, row), dtype=np.int64))
         count += len(offered[-1])
@@ -52,16 +54,16 @@ def offers_of(modules: Rows, names: LinkNames, n_links: int) -> Offers:
     return Offers(modules, for_all, module, np.concatenate([every[:0], *offered]))
 
 
-def add_modules(builder: NetworkBuilder, offers: Offers, links: Rows, lengths: Floats) -> None:
+def add_modules(builder: NetworkBuilder, offers: Offers, links: Rows) -> None:
     modules, module = offers.modules, offers.module
     # What a module costs for a street is shared among its pieces.
     share = np.where(offers.for_all[module], 1.0, links.numbers("share", 1.0)[offers.link])
-    by_length = modules.numbers("cost_per_length", 0.0)[module] * np.nan_to_num(lengths)[offers.link]
+    by_length = modules.numbers("cost_per_length", 0.0)[module] * np.nan_to_num(links.numbers("length"))[offers.link]
     costs = rounded(modules.numbers("cost", 0.0)[module] * share + by_length)
-    places, capacities, names = list(modules.places()), modules.numbers("capacity").tolist(), modules.names("name")
-    ids, drops = links.ids, modules.numbers("drop_per_length", 0.0).tolist()
+    places, ids = list(modules.places()), links.ids
+    terms = list(modules.records(capacity=np.nan, name="", drop_per_length=0.0))
     for row, link, cost in zip(module.tolist(), offers.link.tolist(), costs.tolist(), strict=True):
-        builder.add_module(places[row], ids[link], capacities[row], cost, names[row], drops[row])
+        builder.add_module(places[row], ids[link], cost=cost, **terms[row])
 
 
 def _on_sale(modules: Rows) -> Bools:
@@ -78,11 +80,10 @@ def _on_sale(modules: Rows) -> Bools:
 
 def _for_all(modules: Rows, names: LinkNames) -> Bools:
     if modules.has("link"):
-        return np.array(
-            [text.casefold() in EVERY_LINK and text not in names.ids for text in modules.names("link")], dtype=bool
-        )
-    ends = zip(*map(modules.names, ENDS), strict=True)
-    return np.array([source in EVERY_LINK and target in EVERY_LINK for source, target in ends], dtype=bool)
+        for_all = [text.casefold() in EVERY_LINK and text not in names.ids for text in modules.names("link")]
+    else:
+        for_all = [source in EVERY_LINK and target in EVERY_LINK for source, target in modules.ends()]
+    return np.array(for_all, dtype=bool)
 
 
 def _require_link_in_each_row(modules: Rows, for_all: Bools) -> None:

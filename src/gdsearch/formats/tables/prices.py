@@ -8,7 +8,7 @@ import numpy as np
 
 from gdsearch.arrays import Bools
 from gdsearch.errors import shown
-from gdsearch.formats.tables.columns import PRICES, plain
+from gdsearch.formats.tables.columns import NEED_LENGTHS, PRICES, plain
 from gdsearch.formats.tables.grid import as_text
 from gdsearch.formats.tables.numbers import evident_mark
 from gdsearch.formats.tables.rows import Rows
@@ -43,8 +43,7 @@ def with_rates_in_place(table: Table) -> Table:
 def without_idle_lengths(tables: Mapping[str, Table], decimal: str | None) -> dict[str, Table]:
     """Lengths that nothing depends on are kept for the bill, unless some are no plain numbers, or are unclear."""
     links = tables["links"]
-    users = (*RATES.values(), "max_length", "max_drop", "loss_per_length")
-    is_used = "geometry" in links or any(role in table for table in tables.values() for role in users)
+    is_used = "geometry" in links or any(table.has_any(*NEED_LENGTHS) for table in tables.values())
     if "length" not in links or is_used:
         return dict(tables)
     cells = set(links.texts("length"))
@@ -69,8 +68,8 @@ def require_prices(table: Table, rows: Rows, has_price_list: bool) -> None:
         if table.kind == "links" and role in BUILDING:
             empty &= (rows.numbers("existing_capacity", 0.0) == 0) | (rows.numbers("capacity", 0.0) > 0)
         if empty.any():
-            cell, n_others = as_text(table[role][int(empty.argmax())]), int(empty.sum()) - 1
-            others = f" here and in {n_others:,} more" * bool(n_others)
+            cell = as_text(table[role][int(empty.argmax())])
+            others = f" here and in {empty.sum() - 1:,} more" if empty.sum() > 1 else ""
             raise rows.first(empty).error(
                 f"{role} is {shown(cell) if cell else 'empty'}{others}, which could be no cost or an unknown one",
                 f"Give the price or 0, or add --set {table.name}.{role}=PRICE for all such rows",

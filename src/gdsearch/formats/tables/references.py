@@ -61,7 +61,7 @@ class LinkNames:
     @cached_property
     def _by_ends(self) -> dict[tuple[str, str], list[int]]:
         found: dict[tuple[str, str], list[int]] = defaultdict(list)
-        for row, ends in enumerate(zip(*map(self._links.names, ENDS), strict=True)):
+        for row, ends in enumerate(self._links.ends()):
             found[without_decimals(ends[0]), without_decimals(ends[1])].append(row)
         return dict(found)
 

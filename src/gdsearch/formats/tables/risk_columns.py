@@ -8,7 +8,7 @@ from dataclasses import replace
 from gdsearch.errors import notify, shown
 from gdsearch.formats.tables.columns import COLUMNS, Heading
 from gdsearch.formats.tables.grid import listed
-from gdsearch.formats.tables.table import Table, as_texts
+from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.words import NO, NO_RISK, YES
 
 NAMES_RISKS = re.compile(r"(shared)?(risk|srlg|srg|duct|conduit|fate)(link)?(group)?s?(ids?|names?|nr|no)?\d*")
@@ -25,7 +25,7 @@ def with_risks_of_links(links: Table, protects: bool) -> Table:
     others = [
         heading
         for heading in links.unknown
-        if NAMES_RISKS.fullmatch(heading.word) and could_name_groups(as_texts(links.cells[heading.at]))
+        if NAMES_RISKS.fullmatch(heading.word) and could_name_groups(links.texts_under(heading))
     ]
     if not others:
         return links
@@ -74,7 +74,7 @@ def forms_groups(texts: Sequence[str]) -> bool:
 
 def _has_more_risks(risks: Table, heading: Heading) -> bool:
     """As a column 'second risk' does, which names some of the same."""
-    names = set(as_texts(risks.cells[heading.at])).difference(NO_RISK)
+    names = set(risks.texts_under(heading)).difference(NO_RISK)
     return bool(re.search("risk|srlg", heading.word)) and any(
         name in names and not name.isdigit() for name in risks.texts("risk")
     )
@@ -92,7 +92,7 @@ def _joined(table: Table, role: str, further: Sequence[Heading], numbers_need_he
         table = table.without_role(role)
     columns = []
     for heading in headings:
-        texts = as_texts(table.cells[heading.at])
+        texts = table.texts_under(heading)
         prefix = f"{_stem(heading)} " * numbers_need_heading
         columns.append([prefix + text if text.isdigit() and text != "0" else text for text in texts])
     cells = [";".join(filter(None, row)) for row in zip(*columns, strict=True)]
@@ -103,7 +103,7 @@ def _columns_of_marks(risks: Table) -> list[Heading]:
     """Where the table has a column for each risk, such as duct, with a mark for each link that is in it."""
 
     def holds_marks(heading: Heading) -> bool:
-        words = {text.casefold() for text in as_texts(risks.cells[heading.at])} - {""}
+        words = {text.casefold() for text in risks.texts_under(heading)} - {""}
         return bool(heading.text) and not words.isdisjoint(YES) and words <= {*YES, *NO}
 
     own = risks.columns.get("risk")
@@ -114,7 +114,7 @@ def _columns_of_marks(risks: Table) -> list[Heading]:
 
 def _from_marks(risks: Table, marked: Sequence[Heading]) -> Table:
     notify(f"{risks.grid.where}: the columns {listed([own.text for own in marked])} are each read as one risk.")
-    columns = [[own.text * (text.casefold() in YES) for text in as_texts(risks.cells[own.at])] for own in marked]
+    columns = [[own.text * (text.casefold() in YES) for text in risks.texts_under(own)] for own in marked]
     cells = [";".join(filter(None, row)) or "-" for row in zip(*columns, strict=True)]
     marked = [replace(own, remark="one risk, with a mark for each of its links") for own in marked]
     return risks.without_role("risk").merging("risk", marked).with_cells("risk", cells)

@@ -47,7 +47,7 @@ def add_risks(builder: NetworkBuilder, risks: Rows | None, links: Rows, names: L
 
 def _stated(risks: Rows | None, links: Rows, names: LinkNames) -> Iterator[tuple[Place, str, Sequence[int]]]:
     if risks is not None:
-        risks = risks.take(risks.active)
+        risks = risks.only_active()
         risks.require_filled("risk")
         for role in ("link",) if risks.has("link") else ("source", "target"):
             risks.require_filled(role)
@@ -59,11 +59,9 @@ def _stated(risks: Rows | None, links: Rows, names: LinkNames) -> Iterator[tuple
         zero_is_none = bool(texts) and "" not in texts and Counter(texts).most_common(1)[0][0] == "0"
         if zero_is_none:
             notify(f"{links.where}: a risk of 0 is taken as none.")
-        yield from (
-            (links.place(row), text, [row])
-            for row, text in enumerate(texts)
-            if text and not (zero_is_none and text == "0")
-        )
+        for row, text in enumerate(texts):
+            if text and not (zero_is_none and text == "0"):
+                yield links.place(row), text, [row]
 
 
 def _unbracketed(text: str) -> str:
@@ -85,12 +83,8 @@ def _split(entries: Sequence[Entry], separator: re.Pattern[str]) -> list[Entry]:
     several: dict[str, list[str]] = {}
     for entry in entries:
         parts = [part.strip() for part in separator.split(entry.name) if part.strip()]
-        if (
-            len(parts) < 2
-            or entry.name in several
-            or entry.name.casefold() in NO_RISK
-            or without_decimals(entry.name) != entry.name
-        ):
+        is_one_name = entry.name.casefold() in NO_RISK or without_decimals(entry.name) != entry.name
+        if len(parts) < 2 or is_one_name or entry.name in several:
             continue
         known = [spelling_key(part) in members for part in parts]
         # A risk of one link protects nothing, so that is hardly what was meant.

@@ -57,10 +57,16 @@ class Rows:
             return np.full(len(self), default)
         return np.where(np.isnan(self.columns[role]), default, self.columns[role])
 
-    def records(self, **defaults: float) -> Iterator[dict[str, Any]]:
-        """Each row's numbers in these columns, by role."""
-        columns = [self.numbers(role, default).tolist() for role, default in defaults.items()]
+    def records(self, **defaults: Any) -> Iterator[dict[str, Any]]:
+        """Each row's cells in these columns, by role. Each default is for empty cells, and shows the column's type."""
+        columns = [self._values(role, default) for role, default in defaults.items()]
         return (dict(zip(defaults, row, strict=True)) for row in zip(*columns, strict=True))
+
+    def _values(self, role: str, default: str | float) -> Sequence[object]:
+        if isinstance(default, str):
+            return self.names(role)
+        column = self.answers(role, default) if isinstance(default, bool) else self.numbers(role, default)
+        return list(column.tolist())
 
     def given(self, role: str) -> Bools:
         """The rows that have a number in this column."""
@@ -76,9 +82,15 @@ class Rows:
     def ids(self) -> list[str]:
         return self.names("id") if self.has("id") else [str(row + 1) for row in range(len(self))]
 
+    def ends(self) -> Iterator[tuple[str, str]]:
+        return zip(self.names("source"), self.names("target"), strict=True)
+
     @property
     def active(self) -> Bools:
         return self.answers("active", True)
+
+    def only_active(self) -> "Rows":
+        return self.take(self.active)
 
     def take(self, rows: Ints | Bools) -> "Rows":
         columns = {role: column[rows] for role, column in self.columns.items()}
@@ -96,14 +108,16 @@ class Rows:
         """The place of the first of these rows."""
         return self.place(int(np.argmax(chosen)))
 
+    def refuse(self, wrong: Bools, cause: str, remedy: str) -> None:
+        """At the first of these rows, if there is any."""
+        if wrong.any():
+            raise self.first(wrong).error(cause, remedy)
+
     def require_filled(self, role: str, among: Bools | bool = True) -> None:
-        column = self.columns.get(role)
-        is_name = column is not None and column.dtype == object
-        empty = np.asarray(among & (column == "" if is_name else ~self.given(role)))
-        if empty.any():
-            raise self.first(empty).error(
-                f"{role} is empty", "Fill it in, or remove the row; check too that the file is not cut short"
-            )
+        is_name = self.has(role) and self.columns[role].dtype == object
+        is_empty = self.columns[role] == "" if is_name else ~self.given(role)
+        remedy = "Fill it in, or remove the row; check too that the file is not cut short"
+        self.refuse(among & is_empty, f"{role} is empty", remedy)
 
     def require_amounts(self, *roles: str) -> None:
         """For numbers that are added or multiplied before the builder sees them."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
-from gdsearch.formats.tables.columns import ENDS
-from gdsearch.formats.tables.names import Ids, look_alikes, near_names, one_spelling, spelling_key
+from gdsearch.formats.fields import Place
+from gdsearch.formats.tables.names import Ids, first_rows, look_alikes, near_names, one_spelling, spelling_key
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.words import DASHES
 
@@ -19,10 +19,10 @@ EVERY_SCENARIO = ("", "*", "all", *DASHES)
 def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
     """Those of every sheet, each row with its id. The key of a scenario's own sheet is as in demands.winter."""
     tables = [rows["demands"]] if "demands" in rows else []
-    unnamed = [table.take(table.active) for table in tables if not table.heading("id") and table.noun == "line"]
+    unnamed = [table.only_active() for table in tables if not table.heading("id") and table.noun == "line"]
     for table in unnamed:
         _require_ids_of_customers(table)
-    always = {ends for table in unnamed for ends in zip(*map(table.names, ENDS), strict=True)}
+    always = {ends for table in unnamed for ends in table.ends()}
     taken = {name for table in tables for name in table.ids}
     numbers: dict[tuple[tuple[str, str], int], str] = {}
     fresh = (name for name in map(str, range(1, 2**31)) if name not in taken)
@@ -33,7 +33,7 @@ def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
         # Without ids, the rows of different sheets that have the same ends are one demand.
         seen: Counter[tuple[str, str]] = Counter()
         ids = table.names("id")
-        for row, ends in enumerate(zip(*map(table.names, ENDS), strict=True)):
+        for row, ends in enumerate(table.ends()):
             seen[ends] += 1
             if table.is_matrix and ends[0] == ends[1]:
                 continue
@@ -53,10 +53,13 @@ def demand_tables(rows: Mapping[str, Rows]) -> list[Rows]:
 def add_scenarios(builder: NetworkBuilder, listed: Rows | None, demands: Sequence[Rows]) -> list[Rows]:
     """Gives the demands with one scenario or none in each row, spelled as the builder knows it."""
     demands = [_one_a_row(table, set(listed.names("scenario")) if listed else set()) for table in demands]
-    named = {name: table.place(row) for table in demands[::-1] for name, row in _first_rows(table).items()}
-    order = list(dict.fromkeys(name for table in demands for name in _first_rows(table)))
+    named: dict[str, Place] = {}  # Where each is first named.
+    for table in demands:
+        for name, row in first_rows(table.columns.get("scenario", ())).items():
+            named.setdefault(name, table.place(row))
+    named.pop("", None)
     if listed is None:
-        meant = one_spelling(order, "scenario", demands[0].where if demands else "")
+        meant = one_spelling(named, "scenario", demands[0].where if demands else "")
         distinct = list(dict.fromkeys(meant.values()))
         for one, other in chain(look_alikes(distinct), near_names(distinct, distinct)):
             raise named[other].error(
@@ -71,19 +74,14 @@ def add_scenarios(builder: NetworkBuilder, listed: Rows | None, demands: Sequenc
         listed.require_filled("weight", listed.active)
     known = Ids(listed.names("scenario"))
     spelled = {spelling_key(name): name for name in known}
-    meant = {name: known[name] if name in known else spelled.get(spelling_key(name), name) for name in order}
-    active = listed.take(listed.active)
-    for place, name, weight in zip(
-        active.places(), active.names("scenario"), active.numbers("weight", 1.0).tolist(), strict=True
-    ):
-        builder.add_scenario(place, name, weight)
+    meant = {name: known[name] if name in known else spelled.get(spelling_key(name), name) for name in named}
+    active = listed.only_active()
+    for place, own in zip(active.places(), active.records(scenario="", weight=1.0), strict=True):
+        builder.add_scenario(place, own["scenario"], own["weight"])
     idle = set(known) - set(active.names("scenario"))
     if unused := [name for name in active.names("scenario") if name not in meant.values()]:
         notify(f"{listed.where}: no demand names the scenario {shown(unused[0])}, so it has only those that name none.")
-    demands = _respelled(demands, meant)
-    return [
-        table.take(np.array([name not in idle for name in table.names("scenario")], dtype=bool)) for table in demands
-    ]
+    return [table.take(~np.isin(table.columns["scenario"], list(idle))) for table in _respelled(demands, meant)]
 
 
 def _respelled(demands: Sequence[Rows], meant: Mapping[str, str]) -> list[Rows]:
@@ -93,21 +91,13 @@ def _respelled(demands: Sequence[Rows], meant: Mapping[str, str]) -> list[Rows]:
 def _require_ids_of_customers(demands: Rows) -> None:
     """Only an id makes one demand of a customer's rows, with one revenue."""
     first: dict[tuple[str, ...], str] = {}
-    ends, scenarios = list(zip(*map(demands.names, ENDS), strict=True)), demands.names("scenario")
+    ends, scenarios = list(demands.ends()), demands.names("scenario")
     for row in np.flatnonzero(demands.given("revenue")).tolist():
         if first.setdefault(ends[row], scenarios[row]) != scenarios[row]:
             raise demands.place(row).error(
                 "a row of another scenario has the same ends, so this could be the same customer or a second revenue",
                 "Add a column id, and give the rows of one customer the same id",
             )
-
-
-def _first_rows(demands: Rows) -> dict[str, int]:
-    first: dict[str, int] = {}
-    for row, name in enumerate(demands.names("scenario") if demands.has("scenario") else ()):
-        if name:
-            first.setdefault(name, row)
-    return first
 
 
 def _refuse_names_written_once(demands: Rows) -> None:

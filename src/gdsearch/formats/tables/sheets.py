@@ -90,7 +90,7 @@ class Sheet(ABC):
 def load_grid(sheet: Sheet, kind: str, options: ReadOptions) -> Grid:
     widest = max((len(cells) for _, cells in sheet.head.rows), default=0) if kind == "demands" else 0
     # A matrix is counted before it is read, since reading takes long.
-    if widest > WIDEST_LIST and not fits(sheet.head, kind, options.instructions.about(kind)):
+    if widest > WIDEST_LIST and not fits(sheet.head, kind, options.about(kind)):
         count = sheet.count_numbers(MOST_NUMBERS_IN_A_MATRIX)
         if count > MOST_NUMBERS_IN_A_MATRIX:
             require_count(Place(sheet.head.where), "demand", count)

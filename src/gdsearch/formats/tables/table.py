@@ -1,6 +1,6 @@
 """The table in a grid, column by column, with what each column means."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress, zip_longest
 from shlex import quote
@@ -33,6 +33,7 @@ from gdsearch.formats.tables.grid import (
     has_number,
     header_of,
     listed,
+    padded,
 )
 from gdsearch.formats.tables.units import is_unit, repeats_unit
 from gdsearch.formats.tables.words import UNSAID
@@ -49,6 +50,7 @@ class Table:
     unused: Sequence[Heading] = ()
     merged: Sequence[tuple[str, Heading]] = ()  # Headings whose cells went into another column, each with its role.
     remarks: tuple[str, ...] = ()
+    totals: Sequence[int] = ()  # The lines that held totals, which are left out.
     is_matrix: bool = False
     scales: Mapping[str, Floats] = field(default_factory=dict)  # By role: what brings each cell to its heading's unit.
 
@@ -82,8 +84,30 @@ class Table:
     def texts(self, role: str) -> Sequence[str]:
         return as_texts(self[role])
 
+    def texts_under(self, heading: Heading) -> Sequence[str]:
+        return as_texts(self.cells[heading.at])
+
+    def ends(self) -> Iterator[tuple[str, str]]:
+        return zip(self.texts("source"), self.texts("target"), strict=True)
+
+    def has_any(self, *roles: str) -> bool:
+        return any(role in self.columns for role in roles)
+
+    @property
+    def numeric_roles(self) -> list[str]:
+        return [role for role in self.columns if is_numeric(self.kind, role)]
+
+    @property
+    def possible_roles(self) -> list[str]:
+        return roles_of(self.kind, bool(self.grid.layer))
+
     def row(self, row: int) -> list[Cell]:
         return [column[row] for column in self.cells]
+
+    def label(self, role: str) -> str:
+        """The column, for a message."""
+        heading = self.columns[role].text
+        return f"{shown(heading)} of the {self.name}" if heading else f"--set {self.name}.{role}"
 
     def flag(self, role: str, heading: Heading) -> str:
         """What makes the heading this column."""
@@ -114,11 +138,17 @@ class Table:
         cells = [list(compress(column, kept)) for column in self.cells]
         return replace(self, lines=list(compress(self.lines, kept)), cells=cells)
 
+    def without_totals(self, rows: Collection[int]) -> "Table":
+        return replace(self.without_rows(rows), totals=[self.lines[row] for row in sorted(rows)])
+
     def with_role(self, role: str, heading: Heading) -> "Table":
         """With this column, which may have been unused or have had another role, in this role."""
         columns = {name: own for name, own in self.columns.items() if own.at != heading.at}
         unused = [own for own in self.unused if own.at != heading.at]
         return replace(self, columns=columns | {role: heading}, unused=unused)
+
+    def with_unit(self, role: str, unit: str) -> "Table":
+        return self.with_role(role, replace(self.columns[role], unit=unit))
 
     def without_role(self, role: str, why: str = "", quietly: bool = False) -> "Table":
         columns = dict(self.columns)
@@ -155,23 +185,21 @@ def find_table(grid: Grid, kind: str, said: Said = NOTHING_SAID, one_end_will_do
     line, header = grid.rows[at]
     rows = [row for row in grid.rows[at + 1 :] if grid.layer or row[1] != header]
     cells = _transposed(grid, len(header), rows)
-    headings = [*as_texts(header), *[""] * len(cells)][: len(cells)]
+    headings = as_texts(padded(header[: len(cells)], len(cells)))
     columns = {role: candidates[0] for role, candidates in found.items()}
     table = Table(kind, grid, line, [row[0] for row in rows], cells, columns, _unused(headings, cells, columns, said))
     _require_said(table, headings, said)
     table = _with_stand_ins(table, said, one_end_will_do)
-    for role in _lacking(table, said, one_end_will_do):
-        raise table.missing(role, f"The header of the {table.name} table needs: {required}")
+    if missing := _lacking(table, said, one_end_will_do):
+        raise table.missing(missing[0], f"The header of the {table.name} table needs: {required}")
     for role, candidates in found.items():
         if len(candidates) > 1 and kind != "risks":  # A risk's links may stand in several columns.
             first, second = candidates[:2]
-            raise table.place.error(
-                f"both {shown(first.text)} and {shown(second.text)} could be the column {role}",
-                "Rename or remove one of them"
-                + f", or choose with {table.flag(role, first)}" * (first.text != second.text),
-            )
-    if grid.delimiter and kind != "risks":
-        _refuse_long_rows(grid, len(header), rows if len(cells) > len(header) else [])
+            cause = f"both {shown(first.text)} and {shown(second.text)} could be the column {role}"
+            choosing = f", or choose with {table.flag(role, first)}" if first.text != second.text else ""
+            raise table.place.error(cause, f"Rename or remove one of them{choosing}")
+    if grid.delimiter and kind != "risks" and len(cells) > len(header):
+        _refuse_long_rows(grid, len(header), rows)
     return with_values(_with_row_of_units(table), said)
 
 
@@ -226,7 +254,7 @@ def _unused(
 
 
 def _require_said(table: Table, headings: Sequence[str], said: Said) -> None:
-    require_roles(table.name, roles_of(table.kind, bool(table.grid.layer)), said)
+    require_roles(table.name, table.possible_roles, said)
     named = [text for text in headings if text]
     for flag, given in (("--column", said.headings.values()), ("--ignore", said.ignored)):
         for heading in given:
@@ -284,13 +312,15 @@ def _with_row_of_units(table: Table) -> Table:
         role: text.strip("()[]") for role, text in cells.items() if text not in (table.columns[role].text, "-", "")
     }
     only_words = all(is_numeric(table.kind, role) and not has_number([text]) for role, text in units.items())
-    lacks_names = (bool(units) or "-" in cells.values()) and bool(table.columns.keys() & {*ENDS, "id", "node"})
+    lacks_names = (bool(units) or "-" in cells.values()) and table.has_any(*ENDS, "id", "node")
     if not only_words or not (lacks_names or any(map(is_unit, units.values()))):
         return table
-    for role, stated in [(role, own) for role in units if is_unit(own := table.columns[role].unit)]:
-        if not repeats_unit(units[role], stated):
-            cause = f"{role} is in {shown(units[role])} here, but in {shown(stated)} by its heading"
+    columns = dict(table.columns)
+    for role, unit in units.items():
+        stated = columns[role].unit
+        if not is_unit(stated):
+            columns[role] = replace(columns[role], unit=unit)
+        elif not repeats_unit(unit, stated):
+            cause = f"{role} is in {shown(unit)} here, but in {shown(stated)} by its heading"
             raise table.place_of(0).error(cause, "Remove one of the two")
-        units[role] = stated
-    columns = {role: replace(column, unit=units.get(role, column.unit)) for role, column in table.columns.items()}
     return replace(table.without_rows({0}), columns=columns)

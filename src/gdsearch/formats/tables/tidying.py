@@ -1,6 +1,6 @@
 """Finds the table in each grid, as a plain list of rows: a matrix unfolded, and totals left out."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Set
 from dataclasses import replace
 
 from gdsearch.errors import bad_input, notify, shown
@@ -30,12 +30,10 @@ from gdsearch.network.problem.account import ReadAs
 NO_TOTALS = {"modules": ("all",), "scenarios": ("all", "average", "mean", "overall")}
 SITE_TERMS = ("group", "capacity", "fixed_cost", "unit_cost", "head")
 
-Found = tuple[Table, list[int]]  # With the lines of its totals, which are left out.
-
 
 def said_of(kind: str, grid: Grid, options: ReadOptions) -> Said:
     """A map layer goes by its own name and by that of the table which it becomes."""
-    general, own = (options.instructions.about(name) for name in (kind, grid.layer))
+    general, own = (options.about(name) for name in (kind, grid.layer))
     return Said({**general.headings, **own.headings}, {**general.values, **own.values}, general.ignored + own.ignored)
 
 
@@ -44,66 +42,62 @@ def find_tables(grids: Mapping[str, Grid], where: object, options: ReadOptions) 
     said = {key: said_of(kind_of(key), grid, options) for key, grid in grids.items()}
     if options.candidates and not grids["links"].layer:  # The values are set once the candidates are there.
         said["links"] = replace(said["links"], values={})
-    links = find_table(grids["links"], "links", said["links"])
-    found = {"links": without_totals(links, None)}
-    links = found["links"][0]
+
+    def table(kind: str) -> Table:
+        return find_table(grids[kind], kind, said[kind])
+
+    links = without_totals(table("links"), None)
     require_count(links.place, "link", len(links))
     if not options.candidates:
         _require_rows(links, "links")
+    found = {"links": links}
     nodes = {*links.texts("source"), *links.texts("target")} - {""}
     if "nodes" not in grids and "sites" in grids and _lists_nodes(grids, nodes, options):
-        grids["nodes"], said["nodes"] = grids.pop("sites"), options.instructions.about("nodes")
+        grids["nodes"], said["nodes"] = grids.pop("sites"), options.about("nodes")
     if "nodes" in grids:
-        found["nodes"] = without_totals(find_table(grids["nodes"], "nodes", said["nodes"]), nodes)
-        nodes.update(found["nodes"][0].texts("id") if options.candidates else ())
+        found["nodes"] = without_totals(table("nodes"), nodes)
+        nodes.update(found["nodes"].texts("id") if options.candidates else ())
     if "sites" in grids:
-        found["sites"] = without_totals(find_table(grids["sites"], "sites", said["sites"]), nodes)
-    has_sites = "sites" in found or (
-        "nodes" in found and not {"supply", "demand"}.isdisjoint(found["nodes"][0].columns)
-    )
+        found["sites"] = without_totals(table("sites"), nodes)
+    has_sites = "sites" in found or ("nodes" in found and found["nodes"].has_any("supply", "demand"))
     found |= {key: _demands(grids[key], said[key], nodes, has_sites) for key in demand_keys(grids)}
     if "modules" in grids:
-        found["modules"] = _price_list(grids["modules"], said["modules"], options.medium)
-    found |= {kind: (find_table(grids[kind], kind, said[kind]), []) for kind in ("risks", "paths") if kind in grids}
+        found["modules"] = _price_list(table("modules"), options.medium)
+    found |= {kind: table(kind) for kind in ("risks", "paths") if kind in grids}
     if "scenarios" in grids:
-        found["scenarios"] = _without_labelled_totals(find_table(grids["scenarios"], "scenarios", said["scenarios"]))
-    if totals := [f"the {kind} ({numbered('line', lines)})" for kind, (_, lines) in found.items() if lines]:
+        found["scenarios"] = _without_labelled_totals(table("scenarios"))
+    if totals := [f"the {key} ({numbered('line', own.totals)})" for key, own in found.items() if own.totals]:
         notify(f"{where}: ignoring the totals in {' and '.join(totals)}.")
-    tables = {key: _with_remark_on_totals(*found[key]) for kind in COLUMNS for key in found if kind_of(key) == kind}
+    tables = {key: found[key] for kind in COLUMNS for key in found if kind_of(key) == kind}
     _require_tables_for_flags(tables, where, options)
     return _with_one_way_to_state_demands(tables, where)
 
 
-def in_use(grids: Mapping[str, Grid], options: ReadOptions, protects: bool) -> tuple[dict[str, Grid], list[ReadAs]]:
+def in_use(grids: Mapping[str, Grid], options: ReadOptions) -> tuple[dict[str, Grid], list[ReadAs]]:
     """A sheet called risks or modules may be about something else, or an empty form, where nothing needs it."""
-    has_prices = {"capacity", "fixed_cost"} <= columns_of(grids["links"], "links", options.instructions.about("links"))
-    kept, unused = dict(grids), []
-    for kind, is_needed in (("risks", protects), ("modules", not has_prices)):
-        said = options.instructions.about(kind)
+    has_prices = {"capacity", "fixed_cost"} <= columns_of(grids["links"], "links", options.about("links"))
+    reasons = {}
+    for kind, is_needed in (("risks", options.protects), ("modules", not has_prices)):
+        said = options.about(kind)
         if kind not in grids or is_needed or said or kind in options.instructions.files:
             continue
         grid = grids[kind]
         is_price_list = kind == "modules" and any(has_number(as_texts(cells)) for _, cells in grid.rows[1:])
         if len(grid.rows) < 2 or not (fits(grid, kind) or is_price_list):
-            why = f"it has no rows under a header with {' and '.join(COLUMNS[kind].required)}"
-            notify(f"{kept.pop(kind).where} is ignored, since {why}.")
-            unused.append(ReadAs(grid.label or grid.where, "", "", why))
-    about_demands = options.instructions.about("demands")
+            reasons[kind] = f"it has no rows under a header with {' and '.join(COLUMNS[kind].required)}"
+    about_demands = options.about("demands")
     has_scenarios = any(key != "demands" or _names_scenarios(grids[key], about_demands) for key in demand_keys(grids))
     if "scenarios" in grids and not has_scenarios:
-        grid, why = kept.pop("scenarios"), "no demand is given for a scenario"
-        notify(f"{grid.where} is ignored, since {why}.")
-        unused.append(ReadAs(grid.label or grid.where, "", "", why))
-    return kept, unused
+        reasons["scenarios"] = "no demand is given for a scenario"
+    for kind, why in reasons.items():
+        notify(f"{grids[kind].where} is ignored, since {why}.")
+    unused = [ReadAs(grids[kind].label or grids[kind].where, "", "", why) for kind, why in reasons.items()]
+    return {kind: grid for kind, grid in grids.items() if kind not in reasons}, unused
 
 
 def _names_scenarios(demands: Grid, said: Said) -> bool:
     in_a_corner = (squeezed(cell) == "scenario" for _, cells in demands.rows[:HEADER_WITHIN] for cell in cells[:2])
     return "scenario" in columns_of(demands, "demands", said) or any(in_a_corner)
-
-
-def _with_remark_on_totals(table: Table, lines: Sequence[int]) -> Table:
-    return replace(table, remarks=(*table.remarks, f"totals left out in {numbered('line', lines)}")) if lines else table
 
 
 def _lists_nodes(grids: Mapping[str, Grid], nodes: Set[str], options: ReadOptions) -> bool:
@@ -136,31 +130,31 @@ def _has_open_end(demands: Grid, said: Said, nodes: Set[str], groups: Set[str]) 
     )
 
 
-def _demands(grid: Grid, said: Said, nodes: Set[str], has_sites: bool) -> Found:
+def _demands(grid: Grid, said: Said, nodes: Set[str], has_sites: bool) -> Table:
     found = header_of(grid, "demands", said)[1]
     # A matrix whose corner says Traffic may have nodes that are called A and B.
     is_list = fits(grid, "demands", said) and not all(found[end][0].text in nodes for end in ENDS if end in found)
-    if not is_list and not grid.layer and not said.headings and (matrix := matrix_table(grid, nodes)):
+    if not is_list and not grid.layer and not said.headings and (matrix := matrix_table(grid, nodes)) is not None:
         require_roles("demands", roles_of("demands", False), said)
         if said.ignored:
             raise Place(grid.where).error("it is a matrix, which has no column to leave out", "Leave out --ignore")
-        return with_values(matrix[0], said), matrix[1]
+        return with_values(matrix, said)
     if not has_sites and not grid.layer and not fits(grid, "demands", said):
         _refuse_balances(grid, said)
-    table, totals = without_totals(find_table(grid, "demands", said, one_end_will_do=has_sites), nodes)
+    table = without_totals(find_table(grid, "demands", said, one_end_will_do=has_sites), nodes)
     _require_rows(table, "demands")
     n_between = sum(source != target for source, target in zip(table["source"], table["target"], strict=True))
     require_count(table.place, "demand", n_between)
     if not grid.layer:
         _refuse_unknown_end(table, nodes)
-    return table, totals
+    return table
 
 
 def _refuse_unknown_end(table: Table, nodes: Set[str]) -> None:
     """An end under a heading that is not known would be left to the sites."""
     for end, other in (ENDS, ENDS[::-1]):
         for heading in table.unknown if end not in table else ():
-            names = as_texts(table.cells[heading.at])
+            names = table.texts_under(heading)
             are_nodes = nodes >= set(names) - {""} and any(names) and names != table.texts(other)
             if are_nodes and (not all(name.isdigit() for name in names if name) or is_misspelt(heading, end)):
                 raise table.place.error(
@@ -181,24 +175,25 @@ def _refuse_balances(grid: Grid, said: Said) -> None:
             )
 
 
-def _price_list(grid: Grid, said: Said, medium: str | None) -> Found:
-    table = require_sizes(find_table(grid, "modules", said), medium)
+def _price_list(table: Table, medium: str | None) -> Table:
+    table = require_sizes(table, medium)
     _require_rows(table, "price list")
-    if table.unknown and not table.columns.keys() & {"cost", "cost_per_length"}:
+    if table.unknown and not table.has_any("cost", "cost_per_length"):
         raise table.missing("cost", "A module needs a cost, a cost_per_length, or both")
     ends = [end for end in ENDS if end in table]
     for end in ends if "link" in table else ():
         table = table.without_role(end)
     # Passed over, these would offer each link's modules to all links.
     if "link" not in table and len(ends) == 1:
-        raise table.missing(ENDS[ends[0] == "source"], "Name a link by both of its ends, or by its id as link")
+        (other,) = set(ENDS) - set(ends)
+        raise table.missing(other, "Name a link by both of its ends, or by its id as link")
     names_links = any(heading.word.startswith(("link", "lnk")) for heading in table.unknown)
     if "link" not in table and not ends and names_links:
         raise table.missing("link", "Call the column of link ids link, or remove it if all links have all modules")
     return _without_labelled_totals(table)
 
 
-def _without_labelled_totals(table: Table) -> Found:
+def _without_labelled_totals(table: Table) -> Table:
     """Where no key tells a row from a total, its first word and its sums must."""
     labels = {cell for column in table.cells for cell in set(column) if is_only_total(cell)}
     rows = set()
@@ -209,7 +204,7 @@ def _without_labelled_totals(table: Table) -> Found:
         if table["capacity"][row] != "" and not sums_rows_above(table, row):
             raise unclear_total(table, row, str(label))
         rows.add(row)
-    return table.without_rows(rows), [table.lines[row] for row in sorted(rows)]
+    return table.without_totals(rows)
 
 
 def _require_rows(table: Table, what: str) -> None:
@@ -222,7 +217,7 @@ def _require_rows(table: Table, what: str) -> None:
 
 def _needs_nodes_table(options: ReadOptions) -> bool:
     """For what the flags say of its columns. Some values that are set hold for nodes without a row too."""
-    said = options.instructions.about("nodes")
+    said = options.about("nodes")
     for_all = {"max_links", "elevation"} if options.medium == "water" else {"max_links"}
     return bool(said.headings or said.ignored or said.values.keys() - for_all)
 
@@ -231,7 +226,7 @@ def _require_tables_for_flags(tables: Mapping[str, Table], where: object, option
     names = {*tables, *(table.name for table in tables.values())}
     if not _needs_nodes_table(options):
         names.add("nodes")
-    for name in options.instructions.columns.keys() - names:
+    if name := min(options.instructions.columns.keys() - names, default=""):
         raise bad_input(
             where,
             f"--column, --set or --ignore names a column of the {name}, but no such table is read",
@@ -242,7 +237,7 @@ def _require_tables_for_flags(tables: Mapping[str, Table], where: object, option
 def _with_one_way_to_state_demands(tables: dict[str, Table], where: object) -> dict[str, Table]:
     """Beside a demands table, the nodes' column demand is mostly its sums, unless only it can give the sites."""
     nodes, demands = tables.get("nodes"), next(map(tables.get, demand_keys(tables)), None)
-    if demands is None and (nodes is None or ("supply" not in nodes and "demand" not in nodes)):
+    if demands is None and (nodes is None or not nodes.has_any("supply", "demand")):
         raise bad_input(where, "there are no demands", "Give a demands table, or the nodes a column supply")
     if nodes is None or demands is None or "demand" not in nodes or nodes.columns["demand"].said:
         return tables

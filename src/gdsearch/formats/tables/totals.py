@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 
 from gdsearch.errors import InputError, shown
-from gdsearch.formats.tables.columns import ENDS, is_numeric
+from gdsearch.formats.tables.columns import ENDS
 from gdsearch.formats.tables.grid import Cell, as_text
 from gdsearch.formats.tables.numbers import PATTERNS, parse
 from gdsearch.formats.tables.table import Table
@@ -39,18 +39,18 @@ def adds_up(total: Cell, terms: Iterable[Cell]) -> bool:
     return False
 
 
-def without_totals(table: Table, nodes: Set[str] | None) -> tuple[Table, list[int]]:
-    """Also gives the lines left out. `nodes` are those of the links, or None for the links themselves.
+def without_totals(table: Table, nodes: Set[str] | None) -> Table:
+    """`nodes` are those of the links, or None for the links themselves.
 
     A place may be called Total, so a row that is whole and whose names are nodes always stays.
     """
     keys = [role for role in ENDS if role in table] or ["node" if "node" in table else "id"]
     if table.grid.layer or not len(table) or keys[0] not in table:
-        return table, []
+        return table
     names = [table.texts(key) for key in keys]
     doubtful = {name for name in set().union(*names) if not _are_filled([name]) or is_total(name)}
     if not doubtful:
-        return table, []
+        return table
     if nodes is None:
         nodes = _nodes_of_links(table, list(zip(*names, strict=True)))
     rows = {
@@ -58,7 +58,7 @@ def without_totals(table: Table, nodes: Set[str] | None) -> tuple[Table, list[in
         for row, ends in enumerate(zip(*names, strict=True))
         if not doubtful.isdisjoint(ends) and not nodes >= set(ends) and _is_row_of_totals(table, row, ends, nodes)
     }
-    return table.without_rows(rows), [table.lines[row] for row in sorted(rows)]
+    return table.without_totals(rows)
 
 
 def _nodes_of_links(table: Table, links: Sequence[Sequence[str]]) -> Set[str]:
@@ -95,7 +95,7 @@ def _are_filled(names: Sequence[str]) -> bool:
 
 def sums_rows_above(table: Table, row: int) -> bool:
     """All of them, or those since the last total."""
-    columns = [table[role] for role in table.columns if is_numeric(table.kind, role) and table[role][row] != ""]
+    columns = [table[role] for role in table.numeric_roles if table[role][row] != ""]
     since = next((above + 1 for above in reversed(range(row)) if any(map(is_total, table.row(above)))), 0)
     sums = (all(adds_up(cells[row], cells[first:row]) for cells in columns) for first in (since, 0))
     return bool(columns) and any(sums)

@@ -20,20 +20,20 @@ from gdsearch.formats.tables.cell_units import has_quantities, is_unit_of, split
 from gdsearch.formats.tables.columns import (
     COLUMNS,
     MEDIA_COLUMNS,
+    NEED_LENGTHS,
     SWITCHES,
     TREE_LIMITS,
     Heading,
     demand_keys,
     is_numeric,
     plain,
-    roles_of,
 )
 from gdsearch.formats.tables.grid import MOST_NAMED, listed
 from gdsearch.formats.tables.identities import is_index
 from gdsearch.formats.tables.numbers import parse
 from gdsearch.formats.tables.risk_columns import forms_groups
 from gdsearch.formats.tables.rows import Rows
-from gdsearch.formats.tables.table import Table, as_texts
+from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.units import is_unit, parse_length, parse_price, split_rate
 from gdsearch.formats.tables.words import NO, NOT_GIVEN, NOTHING, OWN_ANSWERS, UNLIMITED, YES
 
@@ -100,14 +100,13 @@ class _Unread:
 
     @cached_property
     def cells(self) -> list[str]:
-        return list(as_texts(self.table.cells[self.heading.at]))
+        return list(self.table.texts_under(self.heading))
 
     @cached_property
     def texts(self) -> list[str]:
         """A sample of the different things that the cells say."""
-        return [text for text in dict.fromkeys(self.cells) if text.casefold() not in ("", *NOT_GIVEN, *NOTHING)][
-            :SAMPLE
-        ]
+        distinct = [text for text in dict.fromkeys(self.cells) if text.casefold() not in ("", *NOT_GIVEN, *NOTHING)]
+        return distinct[:SAMPLE]
 
     @cached_property
     def entries(self) -> set[str]:
@@ -116,13 +115,9 @@ class _Unread:
     @cached_property
     def has_numbers(self) -> bool:
         """Whether most entries are numbers, with or without a unit, and not all are 0."""
-        bare = (parts[0] if self._has_unit(parts := split_quantity(text)) and parts else text for text in self.texts)
+        bare = map(_without_unit, self.texts)
         numbers = [1 if text.casefold() in UNLIMITED else parse(text, ".") or parse(text, ",") for text in bare]
         return any(numbers) and 2 * numbers.count(None) <= len(numbers)
-
-    @property
-    def protects(self) -> bool:
-        return self.options.protection not in (None, "none")
 
     @property
     def has_answers(self) -> bool:
@@ -148,9 +143,10 @@ class _Unread:
         units = [split_rate(unit)[0] for unit in (self.heading.unit, self.heading.text, *in_cells) if unit]
         return any(is_unit(unit, "money") if family == "money" else is_unit_of(family, unit) for unit in units)
 
-    @staticmethod
-    def _has_unit(parts: tuple[str, str] | None) -> bool:
-        return parts is not None and (is_unit_of("money", parts[1]) or is_unit_of("flow", parts[1]))
+
+def _without_unit(text: str) -> str:
+    number, unit = split_quantity(text) or (text, "")
+    return number if unit and (is_unit_of("money", unit) or is_unit_of("flow", unit)) else text
 
 
 def with_unused_settled(table: Table, rows: Rows, tables: Mapping[str, Table], options: ReadOptions) -> Table:
@@ -193,7 +189,7 @@ def _suspicion(column: _Unread, rows: Rows) -> Suspicion | None:
 
 
 def _remedy(table: Table, heading: Heading, suspicion: Suspicion) -> str:
-    if suspicion.role not in roles_of(table.kind, bool(table.grid.layer)):
+    if suspicion.role not in table.possible_roles:
         remedy = suspicion.remedy
     elif suspicion.role in table and (read := table.columns[suspicion.role].text):
         remedy = f"Merge it into {shown(read)}, or read it in place of that with {table.flag(suspicion.role, heading)}"
@@ -225,7 +221,7 @@ def _as_price(column: _Unread) -> Suspicion | None:
     is_price = column.is_called(PRICE) or (column.is_called(FEE) and not column.is_attribute)
     # A demand's money is mostly what it pays, and counts only once the user makes it the revenue.
     is_money = column.is_in("money") and table.kind != "demands"
-    is_free = table.kind in ("links", "sites") and table.columns.keys().isdisjoint(("fixed_cost", "cost_per_length"))
+    is_free = table.kind in ("links", "sites") and not table.has_any("fixed_cost", "cost_per_length")
     is_works = column.is_called(WORKS) and not column.is_called(f"{OTHER_NUMBERS}|{CAPACITY}")
     is_weight = table.kind == "links" and column.heading.word == "weight"  # As NetworkX calls a price.
     if not (is_price or is_money or (is_free and (is_works or is_weight))):
@@ -246,12 +242,11 @@ def _as_slip(column: _Unread) -> Suspicion | None:
     table, options, word = column.table, column.options, column.heading.word
     idle = (*(() if options.medium else MEDIA_COLUMNS), *(() if options.loss_price else ("loss_per_length",)))
     rules = {*TREE_LIMITS, *MEDIA_COLUMNS, "loss_per_length"}.difference(idle, table.columns)
-    for kind, schema in (
-        COLUMNS.items() if len(word) > 1 and not (column.is_attribute and table.kind == "links") else ()
-    ):
-        if (role := schema.ranks.get(word, ("",))[0]) in rules:
+    could_be_rule = len(word) > 1 and not (column.is_attribute and table.kind == "links")
+    for kind, schema in COLUMNS.items():
+        if could_be_rule and (role := schema.role_of(word)) in rules:
             return Suspicion(f"the {role} of the {kind}", role, f"Give it in the {kind} table")
-    for role in roles_of(table.kind, bool(table.grid.layer)):
+    for role in table.possible_roles:
         is_open = role not in table and role not in idle and is_numeric(table.kind, role) and len(role) > 4
         if is_open and word != plain(role) and is_misspelt(column.heading, role):
             return Suspicion(f"a misspelling of {role}", role)
@@ -281,7 +276,7 @@ def _as_rival(column: _Unread) -> Suspicion | None:
     table, schema = column.table, COLUMNS[column.table.kind]
     if table.kind == "nodes" and not demand_keys(column.tables) and column.is_called(f"{BALANCE}|{AMOUNT}"):
         return Suspicion("a supply or demand", "supply" if column.is_called(BALANCE) else "demand")
-    role = schema.ranks.get(column.heading.word, ("",))[0]
+    role = schema.role_of(column.heading.word)
     if table.kind == "demands" and not role and (column.is_called(AMOUNTS) or column.is_in("flow")):
         role = "amount"
     read = table.columns.get(role)
@@ -292,8 +287,7 @@ def _as_rival(column: _Unread) -> Suspicion | None:
 def _as_length(column: _Unread) -> Suspicion | None:
     """Without it, the links would be taken as straight."""
     table, unit = column.table, parse_length(column.heading.unit)
-    users = ("cost_per_length", "unit_cost_per_length", "loss_per_length", "max_length", "max_drop")
-    is_needed = any(role in other for other in column.tables.values() for role in users) or column.options.medium
+    is_needed = any(other.has_any(*NEED_LENGTHS) for other in column.tables.values()) or column.options.medium
     is_length = column.is_called(LENGTH) or (unit and unit.family == "length" and not column.is_called(OTHER_NUMBERS))
     lacks_one = table.kind == "links" and "length" not in table and not table.grid.layer
     return Suspicion("a length", "length") if lacks_one and is_needed and is_length else None
@@ -306,9 +300,7 @@ def _as_capacity(column: _Unread) -> Suspicion | None:
     if column.is_called(CAPACITY) and not column.is_label:
         role = "existing_capacity" if column.is_called("exist|install|current|spare") else "capacity"
         return Suspicion("a capacity", role, "Only links, modules and sites have a capacity")
-    can_be_built = "modules" not in column.tables and not table.columns.keys().isdisjoint(
-        ("fixed_cost", "cost_per_length")
-    )
+    can_be_built = "modules" not in column.tables and table.has_any("fixed_cost", "cost_per_length")
     is_unlimited = "capacity" not in table and (table.kind == "sites" or (table.kind == "links" and can_be_built))
     could_be = not column.is_called(OTHER_NUMBERS) and (column.is_called(LIMIT) or not column.is_attribute)
     if is_unlimited and (could_be or column.is_in("flow")):
@@ -327,7 +319,7 @@ def _as_weight(column: _Unread) -> Suspicion | None:
 
 def _as_risk(column: _Unread) -> Suspicion | None:
     is_risk = column.is_called(RISK) or (column.is_called(PASSAGE) and not column.is_attribute)
-    if column.protects and column.table.kind == "links" and is_risk and not column.is_called(NOT_A_GROUP):
+    if column.options.protects and column.table.kind == "links" and is_risk and not column.is_called(NOT_A_GROUP):
         return Suspicion("a risk that links share", "risks") if forms_groups(column.cells) else None
     return None
 
@@ -353,7 +345,7 @@ def _as_direction(column: _Unread) -> Suspicion | None:
     kind, ways = column.table.kind, OWN_ANSWERS["directed"]
     if column.is_attribute or kind not in ("links", "demands"):
         return None
-    is_usual = {"links": False, "demands": True}[kind]  # Whether a row is one-way unless it says otherwise.
+    is_usual = kind == "demands"  # Whether a row is one-way unless it says otherwise.
     is_asked = column.is_called(DIRECTION) and column.has_answers and not column.entries.isdisjoint(YES)
     if is_asked or any(ways.get(entry, is_usual) != is_usual for entry in column.entries - {"both", "forward"}):
         return Suspicion("a direction", "directed", "Each row is routed one way; list the way back as a row of its own")
@@ -379,7 +371,7 @@ def _as_existing(column: _Unread) -> Suspicion | None:
 
 
 def _as_switch(column: _Unread) -> Suspicion | None:
-    roles = [role for role in SWITCHES if role in roles_of(column.table.kind, bool(column.table.grid.layer))]
+    roles = [role for role in SWITCHES if role in column.table.possible_roles]
     misspelt = next((role for role in roles if is_misspelt(column.heading, role)), "")
     is_named = column.is_called(SWITCH) or bool(misspelt)
     is_off = any(OWN_ANSWERS["active"].get(entry) is False for entry in column.entries)
@@ -389,7 +381,7 @@ def _as_switch(column: _Unread) -> Suspicion | None:
     if column.is_called("exist|built"):
         return EXISTS if column.table.kind != "demands" else None
     role = "required" if column.is_called("mandatory|must|required") else "protected" * column.is_called("protect")
-    if role == "protected" and not column.protects:
+    if role == "protected" and not column.options.protects:
         return None
     return Suspicion("a switch", role or misspelt or "active", "Remove the rows that it switches off")
 

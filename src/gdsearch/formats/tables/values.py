@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gdsearch.arrays import Floats
 from gdsearch.errors import notify, shown
 from gdsearch.formats.fields import clean_name
-from gdsearch.formats.tables.columns import FLOWS, PRICES, SWITCHES, Heading, is_numeric
+from gdsearch.formats.tables.columns import FLOWS, PRICES, SWITCHES, is_numeric
 from gdsearch.formats.tables.grid import Cell, Faulty, as_text
 from gdsearch.formats.tables.numbers import (
     ambiguity,
@@ -28,16 +28,7 @@ from gdsearch.formats.tables.switches import answers_of
 from gdsearch.formats.tables.table import Table
 from gdsearch.formats.tables.words import DASHES, ERRORS, NOT_GIVEN, NOTHING, UNLIMITED
 
-MAY_BE_UNLIMITED = (
-    "capacity",
-    "existing_capacity",
-    "max_modules",
-    "max_hops",
-    "supply",
-    "max_length",
-    "max_drop",
-    "max_links",
-)
+MAY_BE_UNLIMITED = ("capacity", "existing_capacity", "supply")  # And each column whose name starts with max_.
 FAR_APART = 30  # Numbers that differ by more are nearer to a factor of 1000 than of 1.
 LABELS = ("name", "risk", "risks", "feature", "scenario")
 
@@ -67,7 +58,7 @@ def decimal_marks(tables: Mapping[str, Table], decimal: str | None) -> dict[str,
         alike = {mark for other, mark in evident.items() if mark and tables[other].grid.delimiter == delimiter}
         mark = evident[kind] or (alike.pop() if len(alike) == 1 else None)
         marks[kind] = mark or "."
-        for role in _numeric_headings(table) if mark != "," else ():
+        for role in table.numeric_roles if mark != "," else ():
             if cell := unclear_number(tables, kind, role, is_evident=mark is not None):
                 raise ambiguity(table.place_of(table[role].index(cell)), cell)
     return marks
@@ -110,7 +101,7 @@ def _number(cell: Cell, role: str, mark: str) -> float | None:
     word = as_text(cell).casefold()
     if role == "weight" and word.endswith("%") and (percent := parse(word[:-1].strip(), mark)) is not None:
         return percent / 100
-    if role in MAY_BE_UNLIMITED and word in UNLIMITED:
+    if word in UNLIMITED and (role in MAY_BE_UNLIMITED or role.startswith("max_")):
         return math.inf
     if role == "amount" and word in DASHES:
         return 0.0
@@ -127,13 +118,9 @@ def _refuse_faulty(table: Table, role: str, cells: Sequence[Cell]) -> None:
     notify(f"{table.place_of(row)}: {cell.fault.cause}, so the {role} is {shown(str(cell))}. {cell.fault.remedy}.")
 
 
-def _numeric_headings(table: Table) -> dict[str, Heading]:
-    return {role: heading for role, heading in table.columns.items() if is_numeric(table.kind, role)}
-
-
 def _written_numbers(table: Table) -> Iterator[Cell]:
     """Row by row."""
-    columns = [table[role] for role in _numeric_headings(table)]
+    columns = [table[role] for role in table.numeric_roles]
     return (cell for row in zip(*columns, strict=True) for cell in row)
 
 
@@ -156,7 +143,8 @@ def unclear_number(tables: Mapping[str, Table], key: str, role: str, is_evident:
     if "," in unclear[0]:
         is_odd = not is_evident and not is_padded and times_smaller < 1 / FAR_APART
     elif whole:
-        is_odd = (all if is_evident else any)((is_padded, times_smaller > FAR_APART))
+        is_far = times_smaller > FAR_APART
+        is_odd = (is_padded and is_far) if is_evident else (is_padded or is_far)
     elif is_evident or not all(cell.endswith("0") for cell in unclear):
         is_odd = False
     elif role in FLOWS:
@@ -172,8 +160,8 @@ def _usual_flow(tables: Mapping[str, Table], unit: str) -> float:
     columns = (
         table.texts(role)
         for table in tables.values()
-        for role, heading in _numeric_headings(table).items()
-        if role in FLOWS and heading.unit == unit
+        for role in table.numeric_roles
+        if role in FLOWS and table.columns[role].unit == unit
     )
     whole = [number for texts in columns for text in texts if text.isdigit() and (number := parse(text, "."))]
     return median(whole) if whole else 0.0
@@ -181,5 +169,4 @@ def _usual_flow(tables: Mapping[str, Table], unit: str) -> float:
 
 def _has_three_decimals_throughout(table: Table) -> bool:
     """As a program writes them. A person's capacities and prices are hardly all in the thousands."""
-    has_flows = any(role in table for role in FLOWS)
-    return has_flows and all(is_ambiguous(cell) for cell in _written_numbers(table) if cell != "")
+    return table.has_any(*FLOWS) and all(is_ambiguous(cell) for cell in _written_numbers(table) if cell != "")

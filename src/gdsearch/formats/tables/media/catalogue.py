@@ -24,7 +24,7 @@ def with_capacities_of_sizes(tables: Tables, kind: str, settings: Mapping[str, f
         remedy = f"Add a table called modules, with {', '.join(SIZE_COLUMNS[kind])} and cost_per_length"
         raise bad_input(where, f"--medium {kind} needs a catalogue of sizes", remedy)
     for table in rows.values():
-        _require_plausible(table.take(table.active), kind)
+        _require_plausible(table.only_active(), kind)
     amount_scale = _scale("amounts", tables.units.amount, AMOUNT_UNITS[kind], where)
     medium = Medium(kind, settings, {}, amount_scale, _scale("lengths", tables.units.length, "m", where))
     max_drop = _largest_drop(rows, where) if kind == "power" else 0.0
@@ -33,7 +33,8 @@ def with_capacities_of_sizes(tables: Tables, kind: str, settings: Mapping[str, f
     _require_only_sizes(links, kind)
     _require_only_sizes(modules, kind)
     _require_existing(links, exists, kind)
-    on_sale, laid = _sizes(modules, modules.active, medium, max_drop), _sizes(links, exists, medium, max_drop)
+    on_sale = _sizes(modules, modules.active, medium, max_drop)
+    laid = _sizes(links, exists, medium, max_drop)
     rows["modules"] = modules.with_columns(capacity=on_sale["capacity"], drop_per_length=on_sale["drop_per_length"])
     if exists.any():
         rows["links"] = links.with_columns(
@@ -51,14 +52,11 @@ def with_capacities_of_sizes(tables: Tables, kind: str, settings: Mapping[str, f
 def _sizes(table: Rows, sized: Bools, medium: Medium, max_drop: float) -> dict[str, Floats]:
     """The columns of `Medium.sizes` for each row; NaN in those that are not sized."""
     defaults = DEFAULT_SIZES.get(medium.kind, {})
+    columns = {}
     for role in SIZE_COLUMNS[medium.kind]:
-        if (lacks := sized & np.isnan(table.numbers(role, defaults.get(role, np.nan)))).any():
-            remedy = f"Give {QUANTITIES[medium.kind][role].meaning}; check too that the file is not cut short"
-            raise table.first(lacks).error(f"{role} is not given", remedy)
-    columns = {
-        role: np.where(sized, table.numbers(role, defaults.get(role, np.nan)), np.nan)
-        for role in SIZE_COLUMNS[medium.kind]
-    }
+        columns[role] = np.where(sized, table.numbers(role, defaults.get(role, np.nan)), np.nan)
+        remedy = f"Give {QUANTITIES[medium.kind][role].meaning}; check too that the file is not cut short"
+        table.refuse(sized & np.isnan(columns[role]), f"{role} is not given", remedy)
     rating = formulas.rating_of(medium.kind, columns, medium.settings, max_drop)
     columns["capacity"] = rounded(rating.capacity / medium.amount_scale)
     columns["drop_per_length"] = rounded(rating.drop_per_metre * medium.length_scale)
@@ -81,12 +79,12 @@ def _scale(what: str, stated: str, wanted: str, where: object) -> float:
 def _largest_drop(rows: Mapping[str, Rows], where: object) -> float:
     """It gives the lowest voltage allowed, without which no current is known."""
     cause = "--medium power needs each demand's max_drop, the percent by which its voltage may fall"
-    tables = [rows[key].take(rows[key].active) for key in demand_keys(rows)]
+    tables = [rows[key].only_active() for key in demand_keys(rows)]
     if not tables or ("nodes" in rows and (rows["nodes"].numbers("supply", 0.0) < 0).any()):
         raise bad_input(where, cause, "Give the demands in a table of their own, with that column")
     for demands in tables:
-        if (lacks := ~np.isfinite(demands.numbers("max_drop"))).any():
-            raise demands.first(lacks).error(cause, f"Fill it in, or add --set {demands.name}.max_drop=5")
+        remedy = f"Fill it in, or add --set {demands.name}.max_drop=5"
+        demands.refuse(~np.isfinite(demands.numbers("max_drop")), cause, remedy)
     return max(float(demands.numbers("max_drop").max(initial=0.0)) for demands in tables)
 
 
@@ -102,12 +100,8 @@ def _require_plausible(table: Rows, kind: str) -> None:
             )
     diameter = table.numbers("diameter")
     stated = diameter[table.given("diameter")]
-    if (
-        len(stated)
-        and not table.headings["diameter"].unit
-        and stated.min() < SMALLEST_WHOLE_MM
-        and not (stated % 1).any()
-    ):
+    could_be_inches = len(stated) and stated.min() < SMALLEST_WHOLE_MM and not (stated % 1).any()
+    if could_be_inches and not table.headings["diameter"].unit:
         raise table.first(diameter == stated.min()).error(
             f"diameter is {stated.min():g}, which could be in mm or in inches",
             "Call the column 'diameter (mm)' or 'diameter (in)'",
@@ -115,24 +109,24 @@ def _require_plausible(table: Rows, kind: str) -> None:
 
 
 def _require_only_sizes(table: Rows, kind: str) -> None:
+    sizes = " and ".join(SIZE_COLUMNS[kind])
     for role in WORKED_OUT:
-        if (is_stated := table.active & (table.numbers(role, 0.0) != 0)).any():
-            sizes = " and ".join(SIZE_COLUMNS[kind])
-            leaving = f"add {table.ignoring(role)}" if table.heading(role) else f"leave out --set {table.name}.{role}"
-            raise table.first(is_stated).error(
-                f"{role} is given, but --medium {kind} works it out from the size",
-                f"Give the {sizes} of each module and of what exists, and {leaving}",
-            )
+        leaving = f"add {table.ignoring(role)}" if table.heading(role) else f"leave out --set {table.name}.{role}"
+        table.refuse(
+            table.active & (table.numbers(role, 0.0) != 0),
+            f"{role} is given, but --medium {kind} works it out from the size",
+            f"Give the {sizes} of each module and of what exists, and {leaving}",
+        )
 
 
 def _require_existing(links: Rows, exists: Bools, kind: str) -> None:
     """A link that states a size has it already, and gets no other."""
     size = SIZE_COLUMNS[kind][0]
-    if kind == "power" and (is_partial := links.active & links.given("resistance") & ~exists).any():
-        raise links.first(is_partial).error("the cable has a resistance but no current", "Give its rated current in A")
+    is_partial = links.active & links.given("resistance") & ~exists
+    links.refuse(is_partial, "the cable has a resistance but no current", "Give its rated current in A")
     for role in ("fixed_cost", "cost_per_length", "max_modules"):
-        if (is_offered := exists & (links.numbers(role, 0.0) > 0)).any():
-            raise links.first(is_offered).error(
-                f"the link has a {size}, as one that exists, and a {role}, as one to be built",
-                f"If it exists, write 0 as its {role}; if not, leave its {size} to the catalogue",
-            )
+        links.refuse(
+            exists & (links.numbers(role, 0.0) > 0),
+            f"the link has a {size}, as one that exists, and a {role}, as one to be built",
+            f"If it exists, write 0 as its {role}; if not, leave its {size} to the catalogue",
+        )

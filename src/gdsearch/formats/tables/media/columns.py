@@ -113,8 +113,7 @@ def in_own_units(table: Table, medium: str | None) -> Table:
             scales[row] = _factor(table, role, quantity, unit, row if parts else None)
         remark = f"converted to {quantity.unit}" * bool((scales != 1).any())
         unit = heading.unit or quantity.unit * any(typed)
-        table = table.with_cells(role, cells, remark)
-        table = table.with_role(role, replace(table.columns[role], unit=unit))
+        table = table.with_cells(role, cells, remark).with_unit(role, unit)
         table = replace(table, scales={**table.scales, role: scales})
     return table
 
@@ -131,19 +130,16 @@ def with_usual_units(tables: Mapping[str, Table], medium: str | None) -> dict[st
     usual = dict.fromkeys(("amount", "supply", "demand"), AMOUNT_UNITS[medium]) | {"length": "m"}
     usual |= {} if in_degrees(nodes) else {"x": "m"}
     for key, table in tables.items():
-        for role in [
-            role
-            for role in usual
-            if role in table and table.columns[role].unit in ("", *SPELLINGS.get(usual[role], ()))
-        ]:
-            tables[key] = tables[key].with_role(role, replace(table.columns[role], unit=usual[role]))
+        for role, unit in usual.items():
+            if role in table and table.columns[role].unit in ("", *SPELLINGS.get(unit, ())):
+                tables[key] = tables[key].with_unit(role, unit)
     return tables
 
 
 def _factor(table: Table, role: str, quantity: Quantity, unit: str, row: int | None) -> float:
     """`row` is that of the cell which states the unit; None if the heading does."""
     squeezed = re.sub(r"\b(inner|inside|internal|rated|max|min)\b|[\s.,_-]", "", unit.casefold().replace("_", " "))
-    squeezed = re.sub("ohms|ω", "ohm", squeezed).replace("per" + "km", "/km").replace("μ", "µ")
+    squeezed = re.sub("ohms|ω", "ohm", squeezed).replace("perkm", "/km").replace("μ", "µ")
     if not squeezed:
         return 1.0
     if squeezed not in quantity.factors:
@@ -158,10 +154,7 @@ def _of_other_medium(table: Table, role: str, medium: str | None) -> InputError:
     media = " or ".join(name for name, own in QUANTITIES.items() if role in own)
     heading = table.columns[role]
     leaving = f"add {table.ignoring(heading)}" if heading.text else f"leave out --set {table.name}.{role}"
-    instead = "; water has min_pressure in its place" * (role == "max_drop")
-    return table.place.error(
-        f"{shown(heading.text or role)} is a column of --medium {media}"
-        + f", and not of {medium}" * bool(medium)
-        + instead,
-        f"Use that medium, or {leaving}",
-    )
+    cause = f"{shown(heading.text or role)} is a column of --medium {media}"
+    cause += f", and not of {medium}" if medium else ""
+    cause += "; water has min_pressure in its place" if role == "max_drop" else ""
+    return table.place.error(cause, f"Use that medium, or {leaving}")

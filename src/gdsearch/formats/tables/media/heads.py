@@ -27,7 +27,7 @@ def with_medium(
         return network
     head = _by_id(rows, "sites", "head", network.sites.ids)
     elevation = _by_id(rows, "nodes", "elevation", network.nodes)
-    if level := options.instructions.about("nodes").values.get("elevation"):  # Also for nodes without a row.
+    if level := options.about("nodes").values.get("elevation"):  # Also for nodes without a row.
         elevation[np.isnan(elevation)] = Place("--set nodes.elevation").number(level, "elevation")
     needs_pressure = np.isfinite(network.demands.max_drop)
     if np.isnan(elevation).all() and np.isnan(head).all() and not needs_pressure.any():
@@ -67,25 +67,23 @@ def _served_by_sites(network: Network) -> Network:
 def _by_id(rows: Mapping[str, Rows], kind: str, role: str, ids: tuple[str, ...]) -> Floats:
     if kind not in rows:
         return np.full(len(ids), np.nan)
-    table = rows[kind].take(rows[kind].active)
+    table = rows[kind].only_active()
     known = dict(zip(table.ids, table.numbers(role).tolist(), strict=True))
     return np.array([known.get(name, np.nan) for name in ids])
 
 
 def _require_linked(network: Network, rows: Mapping[str, Rows]) -> None:
     """A slip in the name of a crest would take its elevation away, and with it the limit."""
-    n_listed, names = len(set(rows["nodes"].ids)) if "nodes" in rows else 0, network.nodes
+    names = network.nodes
+    n_listed = len(set(rows["nodes"].ids)) if "nodes" in rows else 0
     is_linked = np.isin(names, rows["links"].names("source") + rows["links"].names("target"))
     is_stray = ~is_linked & ~np.isnan(_by_id(rows, "nodes", "elevation", names))
     if n_listed < len(names) and is_stray.any():
         stray = names[is_stray.argmax()]
-        raise (
-            rows["nodes"]
-            .place(rows["nodes"].ids.index(stray))
-            .error(
-                f"{shown(stray)} has an elevation but no link, and {shown(names[n_listed])} has links but no row here",
-                "If the two are one node, spell it alike; if not, give the second a row",
-            )
+        place = rows["nodes"].place(rows["nodes"].ids.index(stray))
+        raise place.error(
+            f"{shown(stray)} has an elevation but no link, and {shown(names[n_listed])} has links but no row here",
+            "If the two are one node, spell it alike; if not, give the second a row",
         )
 
 

@@ -2,23 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from gdsearch.arrays import Floats, starts_of
 from gdsearch.errors import notify
-from gdsearch.formats.fields import Place
+from gdsearch.formats.tables.rows import Rows
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.shapes import Shapes
-
-
-class StatedShape(NamedTuple):
-    place: Place
-    wkt: str  # Empty for a straight link.
-    feature: str
-    is_service: bool
-    length: float  # NaN if the row gives none.
 
 
 def shape_columns(network: Network) -> dict[str, list[object]]:
@@ -35,35 +26,36 @@ def shape_columns(network: Network) -> dict[str, list[object]]:
     }
 
 
-def shapes_from(network: Network, stated: Sequence[StatedShape]) -> Shapes | None:
+def shapes_from(network: Network, links: Rows) -> Shapes | None:
     """From one row a link. Shapes change no cost, so one that is of no use gets a note, and its link is straight."""
+    texts = links.names("geometry")
     if network.coordinates is None:
-        if any(row.wkt for row in stated):
-            notify(f"{stated[0].place.where}: the geometry is not drawn, since no nodes table gives the nodes' places.")
+        if any(texts):
+            notify(f"{links.where}: the geometry is not drawn, since no nodes table gives the nodes' places.")
         return None
     ends = network.coordinates[np.column_stack([network.links.source, network.links.target])]
-    courses = [_fitted(drawn, own) for drawn, own in zip(_parsed(stated), ends, strict=True)]
-    if unfit := [row for row, course in zip(stated, courses, strict=True) if row.wkt and course is None]:
+    courses = [_fitted(drawn, own) for drawn, own in zip(_parsed(texts), ends, strict=True)]
+    if unfit := [row for row, course in enumerate(courses) if texts[row] and course is None]:
         others = f", as in {len(unfit) - 1} more rows" if unfit[1:] else ""
         cause = f"the geometry is no LINESTRING between the link's ends{others}, so the link is drawn straight"
-        notify(str(unfit[0].place.error(cause, "Correct or empty the cell")))
+        notify(str(links.place(unfit[0]).error(cause, "Correct or empty the cell")))
     straight = (own if np.isfinite(own).all() else own[:0] for own in ends)
     drawn = [line if course is None else course for course, line in zip(courses, straight, strict=True)]
     return Shapes(
         np.concatenate(drawn),
         starts_of(np.array([len(course) for course in drawn])),
-        np.array([row.length for row in stated]),
-        tuple(row.feature for row in stated),
-        np.array([row.is_service for row in stated], dtype=bool),
+        links.numbers("length"),
+        tuple(links.names("feature")),
+        links.answers("service_line", False),
     )
 
 
-def _parsed(stated: Sequence[StatedShape]) -> list[Floats]:
+def _parsed(texts: Sequence[str]) -> list[Floats]:
     """The points of each row's line; none where it has no line."""
     import shapely  # It is needed only for tables with shapes.
 
     with np.errstate(invalid="ignore"):
-        lines = shapely.from_wkt([row.wkt if _is_line(row.wkt) else None for row in stated], on_invalid="ignore")
+        lines = shapely.from_wkt([text if _is_line(text) else None for text in texts], on_invalid="ignore")
     return np.split(shapely.get_coordinates(lines), np.cumsum(shapely.get_num_coordinates(lines))[:-1])
 
 

@@ -1,5 +1,7 @@
 """Runs kernels as the Python functions that they were made from: hundreds of times slower, but at once."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,17 +12,26 @@ from typing import Any
 import numpy as np
 from numba.extending import is_jitted
 
-INTERPRETING = ContextVar("interpreting", default=False)
+_CALLS_LEFT: ContextVar[dict[Any, float] | None] = ContextVar("calls left", default=None)  # For each kernel.
 
 
 @contextmanager
-def interpreting(enabled: bool = True) -> Iterator[None]:
-    """Within this, a kernel that would have to be compiled is interpreted. One that is on disk is loaded as ever."""
-    token = INTERPRETING.set(enabled)
+def interpreting(calls: float = math.inf) -> Iterator[None]:
+    """Within this, a kernel is interpreted so many times before it is compiled. One on disk is loaded as ever."""
+    token = _CALLS_LEFT.set(defaultdict(lambda: calls))
     try:
         yield
     finally:
-        INTERPRETING.reset(token)
+        _CALLS_LEFT.reset(token)
+
+
+def may_interpret(kernel: Any) -> bool:
+    """Counts as a call."""
+    calls_left = _CALLS_LEFT.get()
+    if calls_left is None:
+        return False
+    calls_left[kernel] -= 1
+    return calls_left[kernel] >= 0
 
 
 def without_float_warnings(function: Callable[..., Any]) -> Callable[..., Any]:

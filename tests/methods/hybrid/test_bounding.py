@@ -11,6 +11,7 @@ from networks import grid, planners_network, with_modules
 import gdsearch
 from gdsearch.methods.hybrid.bounding import proving
 from gdsearch.methods.hybrid.construction import construct
+from gdsearch.methods.hybrid.schedule import run_parts
 from gdsearch.methods.hybrid.search import PARTS, search
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.settings import Settings
@@ -108,5 +109,5 @@ def test_the_cuts_still_give_a_bound_where_the_licence_is_too_small_for_the_glan
     part = proving.Proving()
     part.step(state, proving.GLANCE_S)
     assert state.bound < 0
-    part.step(state, 1.0)
+    run_parts(state, {"proving": PARTS["proving"]._replace(make=lambda: part)}, max_turns=2)
     assert 0.5 * state.cost < state.bound <= state.cost

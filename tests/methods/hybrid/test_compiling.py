@@ -44,8 +44,7 @@ import gdsearch
 from helpers import VALLEY
 from supplied_networks import supplied_grid
 from gdsearch.compiler.store import on_compiling
-from gdsearch.methods.hybrid.supplies.first import first_flow
-from gdsearch.methods.hybrid.radial.first import first_tree
+from gdsearch.methods.hybrid.search import search
 from gdsearch.methods.settings import Settings
 from gdsearch.network.presolve.core import presolve
 from gdsearch.network.problem.check import check_design
@@ -55,11 +54,10 @@ from gdsearch.runtime.channel import Channel
 on_compiling(lambda: sys.exit("The compiler was called."))
 warnings.simplefilter("ignore", gdsearch.Notice)
 village = presolve(gdsearch.read(VALLEY.parent / "village", topology="radial"), reduce=True).core
-tree = first_tree(village, Settings(), Channel(lambda *_: None, math.inf))
-grid = supplied_grid(0)
-flow = first_flow(grid, Settings())
-for network, design in [(village, tree), (grid, flow)]:
-    print(shortest_path_tree(rooted(network)).fits, check_design(network, design).passed)
+for network in (village, supplied_grid(0)):
+    said = {}
+    search(network, Settings(), {}, Channel(said.__setitem__, math.inf))
+    print(shortest_path_tree(rooted(network)).fits, check_design(network, said["solution"]).passed)
 """
 
 

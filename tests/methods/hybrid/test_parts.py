@@ -10,8 +10,8 @@ import pytest
 from helpers import in_process
 from networks import grid, make_network, with_modules
 
-from gdsearch.methods.hybrid.construction import warn_of_a_long_wait
 from gdsearch.methods.hybrid.local_search import flows
+from gdsearch.methods.hybrid.local_search.packing import warn_of_a_long_wait
 from gdsearch.methods.hybrid.local_search.rounding import round_flows
 from gdsearch.methods.hybrid.search import PARTS, search
 from gdsearch.methods.hybrid.traits import Traits
@@ -80,7 +80,7 @@ def test_a_network_with_too_many_states_keeps_to_the_links_of_a_dedicated_design
 def test_a_long_wait_is_announced(protection, noted):
     notes = []
     channel = Channel(lambda _, note: notes.append(note), time.monotonic() + 60)
-    warn_of_a_long_wait(grid(70, 4000, 90, 30, protection=protection), channel)
+    warn_of_a_long_wait(Traits(grid(70, 4000, 90, 30, protection=protection)), channel)
     assert ["needs roughly" in note for note in notes] == [True] * noted
 
 

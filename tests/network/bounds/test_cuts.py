@@ -133,7 +133,7 @@ def test_linking_rows_hold_for_every_routing_without_loops(seed):
 def cut_bound(network):
     master = capacity_master(network, False) if network.variant.protects else flow_master(network, "compact")
     planes = CuttingPlanes(master, Highs(), np.random.default_rng(0))
-    while planes.solve(60) and planes.separate(planes.values):
+    while planes.solve(60) == "optimal" and planes.separate(planes.values):
         pass
     return planes.bound
 

@@ -8,8 +8,8 @@ import pytest
 from networks import allowed_paths, brute_force, make_network, planners_network, with_mixed_links, with_modules
 
 from gdsearch.network.bounds.counting import least_fixed_cost, least_routing_cost
+from gdsearch.network.bounds.cut_lp import with_cuts
 from gdsearch.network.bounds.cuts.rows import Rows
-from gdsearch.network.bounds.cutting import with_cuts
 from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.bounds.lagrangian import LagrangianRelaxation, landmarks
 from gdsearch.network.formulations.mip import formulate

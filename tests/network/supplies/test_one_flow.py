@@ -7,6 +7,7 @@ from networks import brute_force, make_network, rescaled, with_revenues
 from presolving import exact_design
 from supplied_networks import optimum_of, split_network, supplied_grid
 
+from gdsearch.network.bounds.cut_lp import with_cuts
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.radial.rooted import rooted
@@ -21,19 +22,20 @@ from gdsearch.solvers.protocol import MipOptions
 def strengthened(network, rounds):
     lp = DicutLp(flow_model(rooted(network)), Highs(), np.random.default_rng(0))
     for _ in range(rounds):
-        lp.take_round(math.inf)
+        if lp.solve(math.inf) == "optimal":
+            lp.separate(lp.values)
     return lp
 
 
 def assert_solves(network, optimum):
     lp = strengthened(network, rounds=4)
-    outcome = Highs().solve_mip(lp.model(), MipOptions(gap=0.0))
+    outcome = Highs().solve_mip(with_cuts(lp.model, lp.rows()), MipOptions(gap=0.0))
     assert (outcome.status == "infeasible") == (optimum == math.inf)
     if optimum < math.inf:
-        verdict = check_design(network, design_of(rooted(network), lp.flows.flow(outcome.values)))
+        verdict = check_design(network, design_of(rooted(network), flow_model(rooted(network)).flow(outcome.values)))
         assert verdict.faults == ()
         assert [outcome.objective, verdict.objective] == pytest.approx([optimum] * 2, rel=1e-6)
-        assert max(lp.bounds) <= optimum * (1 + 1e-9)
+        assert lp.bound <= optimum * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -70,8 +72,9 @@ def test_dicuts_hold_for_every_flow_and_close_much_of_the_gap(seed):
         point[:n_purchases] = point[:n_purchases] > 1e-9
         assert min(rows.excess(point).min() for rows in cuts) > -1e-6
 
-    bounds, cost = strengthened(network, rounds=12).bounds, Highs().solve_mip(model, MipOptions()).objective
-    assert 0 <= cost * (1 + 1e-6) - bounds[-1] < 0.3 * (cost - bounds[0])
+    first, last = (strengthened(network, rounds).bound for rounds in (1, 12))
+    cost = Highs().solve_mip(model, MipOptions()).objective
+    assert 0 <= cost * (1 + 1e-6) - last < 0.3 * (cost - first)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -7,7 +7,7 @@ import numba
 
 from gdsearch.compiler.internals.code_cache import CodeCache, digest, enclosed
 from gdsearch.compiler.internals.linking import Compiler
-from gdsearch.compiler.interpreter import INTERPRETING, interpreted
+from gdsearch.compiler.interpreter import interpreted, may_interpret
 
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -21,7 +21,7 @@ def dispatcher(function: Callable[..., Any], called_from_python: bool) -> Any:
 
     def code_for(*arguments: Any) -> Any:
         """Numba asks for this when it has no code in memory for a call, and calls whatever it gets."""
-        if INTERPRETING.get() and not kernel._cache.is_on_disk():
+        if may_interpret(kernel) and not kernel._cache.is_on_disk():
             return interpreted(kernel)
         return load_or_compile(*arguments)
 

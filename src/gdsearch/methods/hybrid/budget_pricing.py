@@ -89,4 +89,4 @@ class _PricedState(State):
     def raise_bound(self, bound: float) -> None:
         """A design within the budget pays at most the multiplier times the budget on top."""
         super().raise_bound(bound)
-        self._outer.raise_bound(bound - self._multiplier * self._outer.network.budget_left)
+        self._outer.raise_bound(self.bound - self._multiplier * self._outer.network.budget_left)

@@ -1,21 +1,21 @@
 """What a search does while its kernels are not on disk yet, as after a plain installation.
 
-It gets a design without the compiler, says that it must wait for it, and has the rest compiled for later runs.
+It starts without the compiler, says that it must then wait for it, and has the rest compiled for later runs.
 """
 
+import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 
 from gdsearch.compiler.folders import writable_folder
+from gdsearch.compiler.interpreter import interpreting
 from gdsearch.compiler.store import must_compile, on_compiling
 from gdsearch.methods.hybrid.local_search.inserting import insert_all
 from gdsearch.methods.hybrid.local_search.walk import anneal
+from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.settings import Settings
-from gdsearch.network.graphs.reach import fewest_hop_paths
-from gdsearch.network.problem.check import check_design
-from gdsearch.network.problem.design import design_from_flows
-from gdsearch.network.problem.network import Network
-from gdsearch.network.radial.rooted import Rooted
 from gdsearch.runtime.background import start_unless_running
 from gdsearch.runtime.channel import Channel
 
@@ -25,34 +25,28 @@ EVERY_TIME = (
     "Set NUMBA_CACHE_DIR to one that can."
 )
 WARM_UP = "gdsearch.methods.hybrid.background:warm_up_in_background"
-MAX_INTERPRETED = 1_000_000  # Routes times channels. On more, the interpreter takes longer than the compiler.
-MAX_INTERPRETED_FEEDS = 20_000  # Sweeps times feeds, for the same reason.
+# On more than these, the interpreter takes longer than the compiler.
+MAX_INTERPRETED = 1_000_000  # Routes times channels.
+MAX_INTERPRETED_FEEDS = 20_000  # Calls of a kernel that sweeps the feeds, times their number.
 
 
-def is_first_run(settings: Settings) -> bool:
-    """Never under an iteration limit, where the search must not depend on what is on disk."""
-    return settings.iterations is None and (must_compile(insert_all) or must_compile(anneal))
+@contextmanager
+def starting(traits: Traits, settings: Settings) -> Iterator[bool]:
+    """Kernels that are not on disk run as Python while that is quicker. Yields whether the local search's are such.
 
-
-def quick_to_interpret(network: Network) -> bool:
-    routes_to_protect = len(network.nodes) ** 0.5 if network.variant.has_states else 1
-    routes = len(network.demands) + network.protected.sum() * routes_to_protect
-    return bool(routes * network.n_channels <= MAX_INTERPRETED)
-
-
-def sweeps_to_interpret(problem: Rooted, settings: Settings) -> int:
-    """Of those that look for a first tree or flow, if their kernel is not on disk. A few mostly find one."""
-    return MAX_INTERPRETED_FEEDS // len(problem.feeds.link) if settings.iterations is None else 0
-
-
-def offer_shortest_paths(network: Network, channel: Channel) -> None:
-    """A poor design, if the links can hold it, but one that needs no kernel at any size."""
-    if network.variant.protects:
+    Never under an iteration limit, where the search must not depend on what is on disk.
+    """
+    if settings.iterations is not None:
+        yield False
         return
-    _, paths = fewest_hop_paths(network, network.greatest_capacity, network.demands.amount > 0)
-    design = design_from_flows(network, network.priced(paths), network.demands.amount[paths.demand])
-    if check_design(network, design).passed:
-        channel.offer(design)
+    with interpreting(_calls_to_interpret(traits)):
+        yield must_compile(insert_all) or must_compile(anneal)
+
+
+def _calls_to_interpret(traits: Traits) -> float:
+    if traits.one_commodity:
+        return MAX_INTERPRETED_FEEDS // len(traits.problem.feeds.link)
+    return math.inf if traits.n_routes * traits.network.n_channels <= MAX_INTERPRETED else 0
 
 
 def watch_compiling(channel: Channel) -> None:

@@ -9,9 +9,9 @@ from gdsearch.methods.hybrid.forests import ForestAnnealing
 from gdsearch.methods.hybrid.local_search.regions import Regions
 from gdsearch.methods.hybrid.local_search.rerouting import Reheating, Rerouting
 from gdsearch.methods.hybrid.local_search.slope_scaling import SlopeScaling
-from gdsearch.methods.hybrid.radial.bounding import DualAscent, TreeProving
-from gdsearch.methods.hybrid.radial.exact import ExactProving, is_small
+from gdsearch.methods.hybrid.radial.ascending import DualAscent
 from gdsearch.methods.hybrid.radial.load_proving import LoadProving
+from gdsearch.methods.hybrid.radial.proving import ExactProving, TreeProving
 from gdsearch.methods.hybrid.radial.searching import BranchExchange
 from gdsearch.methods.hybrid.schedule import Row
 from gdsearch.methods.hybrid.supplies.locating import Locating
@@ -26,10 +26,6 @@ def _worth_proving(net: Traits) -> bool:
     return not net.tree and net.within(nodes=400, links=4000)  # The search for cuts works on dense matrices.
 
 
-def _small_with_rules(net: Traits) -> bool:
-    return net.tree and not net.plain_tree and is_small(net.network)
-
-
 PARTS: dict[str, Row] = {
     "locating": Row(Locating, lambda net: net.plant_location, is_proof=True),
     "pivoting": Row(Pivoting, lambda net: net.one_flow),
@@ -38,7 +34,7 @@ PARTS: dict[str, Row] = {
     "flow proving": Row(FlowProving, lambda net: net.one_flow and net.within(nodes=3000, links=20_000), is_proof=True),
     "tree proving": Row(TreeProving, lambda net: net.tree and not net.small_loads, is_proof=True),
     "load proving": Row(LoadProving, lambda net: net.tree and net.small_loads, is_proof=True),
-    "exact proving": Row(ExactProving, _small_with_rules, is_proof=True),
+    "exact proving": Row(ExactProving, lambda net: net.small_with_rules, is_proof=True),
     "slope scaling": Row(SlopeScaling, lambda net: net.ordinary and net.fits_in_memory),
     "relaxing": Row(Relaxing, lambda net: not net.tree and not net.flow_suffices, only_bounds=lambda net: net.regional),
     "proving": Row(Proving, _worth_proving, is_proof=True),

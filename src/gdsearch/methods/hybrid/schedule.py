@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from gdsearch.errors import GdsearchError
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.hybrid.traits import Traits
 
@@ -41,7 +42,7 @@ class Row(NamedTuple):
         return self.is_proof or self.only_bounds(traits)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Account:
     name: str
     row: Row
@@ -83,7 +84,12 @@ def run_parts(state: State, rows: Mapping[str, Row], max_turns: float) -> None:
             return
         account, effort = min(willing, key=lambda pair: _rank(*pair))
         cost_before = state.cost
-        _take_turn(state, account, effort)
+        try:
+            _take_turn(state, account, effort)
+        except GdsearchError:  # A model is too large for us or the licence, or too hard on the solver's arithmetic.
+            if not account.row.is_proof:
+                raise
+            accounts.remove(account)
         if state.cost < cost_before:
             for other in accounts:
                 other.leading = other is account

@@ -5,15 +5,12 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from gdsearch.compiler.interpreter import interpreting
 from gdsearch.methods.budgeting import affordable_design
 from gdsearch.methods.hybrid import first_run
-from gdsearch.methods.hybrid.construction import construct, warn_of_a_long_wait
+from gdsearch.methods.hybrid.construction import construct
 from gdsearch.methods.hybrid.parts import PARTS
-from gdsearch.methods.hybrid.radial.first import first_tree
 from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
-from gdsearch.methods.hybrid.supplies.first import first_flow
 from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.presolving import on_core
 from gdsearch.methods.result import Result
@@ -66,57 +63,24 @@ def search(network: Network, settings: Settings, parts: Parts, channel: Channel)
         first = affordable_design(network, lambda thrifty, inner: search(thrifty, settings, parts, inner), channel)
         if first is None:
             return
-    if Traits(network).tree:
-        state = _start_from_a_tree(network, settings, channel, first)
-    else:
-        state = _start_from_a_flow(network, settings, channel, first)
-        state = state or _start(network, settings, channel, first)
-        if state and "proving" in parts:
-            _prove_before_compiling(state, parts["proving"])
+    state = _start(network, settings, parts, channel, first)
     if state:
         run_parts(state, parts, settings.iterations or math.inf)
 
 
-def _start_from_a_tree(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
-    """Nothing here takes time for each demand and each node, so the network may be very large."""
-    first = first or first_tree(network, settings, channel)
-    if first is None:
-        return None
-    channel.offer(first)
-    return State(network, settings, channel, first)
-
-
-def _start_from_a_flow(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
-    """As quick as a tree, where the demands are one commodity. None leaves the start to the general way."""
-    if not Traits(network).one_flow:
-        return None
-    first = first or first_flow(network, settings)
-    if first is None:
-        return None
-    channel.offer(first)
-    return State(network, settings, channel, first)
-
-
-def _start(network: Network, settings: Settings, channel: Channel, first: Design | None) -> State | None:
+def _start(network: Network, settings: Settings, parts: Parts, channel: Channel, first: Design | None) -> State | None:
     """With a first design and a first bound. None if there is no design, or no time."""
-    is_first_run = first_run.is_first_run(settings)
-    if first is None:
-        warn_of_a_long_wait(network, channel)
-        if is_first_run:
-            first_run.offer_shortest_paths(network, channel)
-    network = with_short_paths_listed(network)  # A list is searched far faster than under a hop limit.
-    with interpreting(is_first_run and first_run.quick_to_interpret(network)):
-        first = first or construct(network, settings, channel)
+    traits = Traits(network)
+    if not traits.one_commodity:
+        network = with_short_paths_listed(network)  # A list is searched far faster than under a hop limit.
+    with first_run.starting(traits, settings) as is_first_run:
+        first = first or construct(network, settings, channel, is_first_run)
         if first is None:
             return None
         channel.offer(first)
         state = State(network, settings, channel, first)
-        state.raise_bound(least_fixed_cost(network) + least_routing_cost(network))
+        if not traits.one_commodity:  # There the parts have better bounds, which take less time.
+            state.raise_bound(least_fixed_cost(network) + least_routing_cost(network))
+        if is_first_run and "proving" in parts:  # That may solve a small network with no wait at all.
+            run_parts(state, {"proving": parts["proving"]}, max_turns=2)
     return state
-
-
-def _prove_before_compiling(state: State, proving: Row) -> None:
-    """In a first run, that may solve a small network with no wait at all."""
-    if first_run.is_first_run(state.settings) and first_run.quick_to_interpret(state.network):
-        with interpreting():
-            run_parts(state, {"proving": proving}, max_turns=2)

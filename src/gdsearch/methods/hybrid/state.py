@@ -16,6 +16,7 @@ from gdsearch.methods.hybrid.local_search.rounding import round_flows
 from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.result import OPTIMALITY_GAP
 from gdsearch.methods.settings import Settings
+from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.bounds.lagrangian import LagrangianRelaxation
 from gdsearch.network.formulations.states import Cut
 from gdsearch.network.formulations.steps import Steps, make_steps
@@ -49,11 +50,16 @@ class State:
         self.multipliers: Floats | None = None  # Learnt: of the limits on the drop, by node and scenario.
         self._elites: dict[bytes, tuple[float, Design]] = {}  # By their equipment, the cheapest first.
         self._adopted: object = None
+        self._split_bound = -math.inf
         self._end_if_free()
 
     @cached_property
     def steps(self) -> Steps:
         return make_steps(self.network)
+
+    @cached_property
+    def grid(self) -> CostGrid:
+        return CostGrid.of(self.network)
 
     @cached_property
     def relaxation(self) -> LagrangianRelaxation:
@@ -117,17 +123,21 @@ class State:
         self._adopted = shared
 
     def raise_bound(self, bound: float) -> None:
+        """It need only hold for the designs that beat the best."""
+        bound = min(self.grid.lift(bound), self.cost)
         if bound > self.bound:
             self.bound = bound
-            self.channel.bound(min(bound, self.cost))
+            self.channel.bound(bound)
 
     def raise_split_bound(self, bound: float) -> None:
         """With a bound that would hold even if flows could split. It shows what a routing rule costs at most."""
         variant = self.network.variant
         has_rule = variant.routing != "split" and not variant.has_backups
+        bound = min(self.grid.lift(bound), self.cost)
         # A record replaces the one before it, so only one worker makes them, and only of its best bound.
-        if has_rule and bound >= self.bound and self.channel.worker == 0:
-            self.channel.record(split_bound=min(bound, self.cost))
+        if has_rule and bound >= self.bound and bound > self._split_bound and self.channel.worker == 0:
+            self._split_bound = bound
+            self.channel.record(split_bound=bound)
         self.raise_bound(bound)
 
     def elite_links(self, count: int = N_ELITES) -> Bools:

@@ -13,11 +13,13 @@ from gdsearch.network.graphs.arcs import Arcs, arcs_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
 from gdsearch.network.radial.loads import suits_load_model
-from gdsearch.network.radial.rooted import rooted
+from gdsearch.network.radial.rooted import Rooted, rooted
 from gdsearch.network.supplies.plants import is_plant_location
 
 REGIONAL_NODES = 200  # On fewer, the whole network is annealed as quickly as a region.
 MAX_LISTING_WORK = 1_000_000  # Targets times links. Beyond it, listing short paths would take many seconds.
+MAX_EXACT_CHOICES = 1500  # Demands times loops.
+MAX_EXACT_FLOWS = 100_000  # Demands times links.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +35,31 @@ class Traits:
         return rooted(self.network) is not None
 
     @cached_property
-    def tree(self) -> bool:
-        """Whether such a tree is asked for, or is provably as good as any design."""
+    def problem(self) -> Rooted:
+        """Of a rooted network: as it is seen from that end."""
         problem = rooted(self.network)
-        return problem is not None and problem.trees_suffice
+        assert problem is not None
+        return problem
 
     @property
-    def plain_tree(self) -> bool:
-        """Whether it is rooted, and has one scenario and no limit on its trees but capacities and a budget."""
-        problem = rooted(self.network)
-        return problem is not None and problem.is_plain
+    def tree(self) -> bool:
+        """Whether such a tree is asked for, or is provably as good as any design."""
+        return self.rooted and self.problem.trees_suffice
+
+    @property
+    def small_with_rules(self) -> bool:
+        """Whether its trees have rules that the tree MIP only bounds, and the exact MIP may end in time."""
+        if not self.tree or self.problem.is_plain:
+            return False
+        n_demands = len(self.network.demands)
+        n_links = len(self.network.links)
+        n_loops = n_links - len(self.network.nodes) + 1
+        return n_demands * n_loops <= MAX_EXACT_CHOICES and n_demands * n_links <= MAX_EXACT_FLOWS
 
     @cached_property
     def small_loads(self) -> bool:
         """Whether it is rooted and dense, and its links carry few whole units, as in a wind farm."""
-        problem = rooted(self.network)
-        return problem is not None and suits_load_model(problem)
+        return self.rooted and suits_load_model(self.problem)
 
     @property
     def radial(self) -> bool:
@@ -69,6 +80,11 @@ class Traits:
         return self.rooted and self.meshed and self.routed_by_lp
 
     @property
+    def one_commodity(self) -> bool:
+        """Whether a design can be found without a search for each demand's path."""
+        return self.tree or self.one_flow
+
+    @property
     def flow_suffices(self) -> bool:
         """Whether every such flow within the capacities is a design."""
         return self.one_flow and self.network.variant.routing == "split" and not self.budgeted
@@ -76,8 +92,7 @@ class Traits:
     @cached_property
     def plant_location(self) -> bool:
         """Whether all demands share an end, and only the links there have fixed costs or capacities."""
-        problem = rooted(self.network)
-        return problem is not None and self.plain_tree and is_plant_location(problem)
+        return self.rooted and self.problem.is_plain and is_plant_location(self.problem)
 
     @property
     def protected(self) -> bool:
@@ -105,6 +120,13 @@ class Traits:
     def ordinary(self) -> bool:
         """Whether the parts that route each demand apart, and know of no budget, are of use."""
         return self.meshed and not self.flow_suffices and not self.budgeted
+
+    @property
+    def n_routes(self) -> float:
+        """About so many make a design. A demand that fails over has one more for each of its hops."""
+        network = self.network
+        backups = math.sqrt(len(network.nodes)) if network.variant.has_states else 1
+        return float(np.count_nonzero(network.demands.amount) + network.protected.sum() * backups)
 
     @cached_property
     def states_suffice(self) -> bool:

@@ -9,10 +9,10 @@ from presolving import exact_design
 from searches_here import solve_here
 from supplied_networks import optimum_of, plant_network, split_network, supplied_grid
 
+from gdsearch.methods.hybrid.construction import construct
 from gdsearch.methods.hybrid.schedule import Row, run_parts
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.hybrid.supplies.basis import Edges
-from gdsearch.methods.hybrid.supplies.first import first_flow
 from gdsearch.methods.hybrid.supplies.locating import Locating
 from gdsearch.methods.hybrid.supplies.pivoting import Pivoting
 from gdsearch.methods.hybrid.supplies.pivots import NONE, sweep
@@ -26,6 +26,10 @@ from gdsearch.network.supplies.flow import conservation
 from gdsearch.network.supplies.routes import design_of, flow_of
 from gdsearch.runtime.channel import Channel
 from gdsearch.solvers.registry import get_solver
+
+
+def first_flow(network, settings):
+    return construct(network, settings, Channel(lambda *_: None, math.inf))
 
 
 def after(part, network, turns, solver="highs", first=None):

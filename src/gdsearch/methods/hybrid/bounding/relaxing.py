@@ -1,7 +1,6 @@
 """The part that works on the Lagrangian relaxation, which also tells the other parts which links are worth trying."""
 
 from gdsearch.methods.hybrid.state import State
-from gdsearch.network.bounds.grid import CostGrid
 
 FIRST_EFFORT = 0.5
 FIRST_SHARE = 0.25  # Of the time limit, at most. The first good design waits for this turn.
@@ -22,13 +21,12 @@ class Relaxing:
         network = state.network
         relaxation = state.relaxation
         before = relaxation.bound
-        grid = CostGrid.of(network)
         rounds = WORK_PER_CHUNK // (len(network.demands) * len(network.links))
         for _ in state.pace(effort):
             for _ in range(min(max(rounds, 1), MAX_ROUNDS_PER_CHUNK)):
                 relaxation.iterate(state.cost)
-            state.raise_split_bound(grid.lift(relaxation.bound))
+            state.raise_split_bound(relaxation.bound)
             if relaxation.converged:
                 break
-        most = MOST_PAYOFF if grid.lift(relaxation.bound) >= state.bound else OUTDONE_PAYOFF
+        most = MOST_PAYOFF if state.grid.lift(relaxation.bound) >= state.bound else OUTDONE_PAYOFF
         return min((relaxation.bound - before) / (GOOD_GAIN * state.cost), most)

@@ -5,47 +5,64 @@ from dataclasses import replace
 import numpy as np
 
 from gdsearch.arrays import Floats
-from gdsearch.methods.hybrid.bounding.strengthening import Strengthening
+from gdsearch.methods.hybrid.bounding.master import MasterProof
 from gdsearch.methods.hybrid.state import State
+from gdsearch.network.bounds.cut_lp import with_cuts
 from gdsearch.network.formulations.routing import route_fully
 from gdsearch.network.formulations.states import NORMAL, Cut
 from gdsearch.network.problem.design import Backups, Design, cheapest_equipment
 from gdsearch.network.problem.network import Network
+from gdsearch.solvers.model import LinearModel
 
+MASTERS_PER_TURN = 3  # Each solution teaches the master more, so its solves are kept short.
+SECONDS_PER_MASTER = 0.5
+NEAR_ROWS = 200  # Slack cuts that the master keeps, since it has no flows to stand in for them.
 MAX_REPAIRS = 40  # For one state. Fractions of modules can need countless small ones.
 
 
-def size_for_states(state: State, loop: Strengthening, values: Floats) -> int:
+def solve_and_size(state: State, proof: MasterProof, model: LinearModel, effort: float) -> None:
+    """Solve the master, test its solution in every state, and again."""
+    branching = proof.branching
+    for _ in state.pace(effort, SECONDS_PER_MASTER):
+        options = replace(state.mip_options(effort / MASTERS_PER_TURN), start=proof.start(), good_start=False)
+        outcome = branching.solve(with_cuts(model, proof.lp.rows(NEAR_ROWS)), options)
+        if outcome.values is None or state.finished or _size_for_states(state, proof, outcome.values) == 0:
+            branching.is_solved = outcome.status != "stopped"
+            break
+    branching.end_turn(effort)
+
+
+def _size_for_states(state: State, proof: MasterProof, values: Floats) -> int:
     """Buy more until the cut-sets hold, and then each state's LP. Returns the number of rows that the master gains."""
-    model = loop.master.model
-    sizing = _Sizing(loop.network, loop.master.capacity(values), float(model.offset + model.cost @ values))
-    added = loop.planes.separate(values)
+    model = proof.master.model
+    sizing = _Sizing(proof.network, proof.master.capacity(values), float(model.offset + model.cost @ values))
+    added = proof.lp.separate(values)
     if added:
-        needs = loop.planes.needs
+        needs = proof.lp.needs
         for _ in range(MAX_REPAIRS):
             excess = needs.excess(sizing.capacity) + 1e-7 * needs.lower
             if excess.min() >= 0:
                 break
             sizing.make_up(needs.cut(int(excess.argmin())))
-    if loop.state_lp is None:
+    if proof.state_lp is None:
         return added
 
     routings = []
-    for situation in loop.state_lp.states:
+    for situation in proof.state_lp.states:
         for _ in range(MAX_REPAIRS):
             # The LPs are slow. Once the master has something to learn, only the hope of a design is worth them.
             if added and not (state.traits.states_suffice and sizing.cost < state.cost):
                 return added
-            finding = loop.state_lp.test(situation, sizing.capacity, state.channel.remaining())
+            finding = proof.state_lp.test(situation, sizing.capacity, state.channel.remaining())
             if finding is None:
                 return added
             if finding.cut is None:
                 routings.append(Backups.of(situation.failure, finding.paths, finding.flow))
                 break
-            added += loop.planes.require(finding.cut, values)
+            added += proof.lp.require(finding.cut, values)
             sizing.make_up(finding.cut)
-    if state.traits.states_suffice and len(routings) == len(loop.state_lp.states):
-        _offer(state, loop.network, sizing.capacity, Backups.joined(routings))
+    if state.traits.states_suffice and len(routings) == len(proof.state_lp.states):
+        _offer(state, proof.network, sizing.capacity, Backups.joined(routings))
     return added
 
 

@@ -4,10 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gdsearch.errors import GdsearchError
-from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem, raise_bound
+from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem
 from gdsearch.methods.hybrid.state import State
-from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.radial.annealing import WARM
 from gdsearch.network.radial.diving import Diving
 from gdsearch.network.radial.load_lp import LoadLp
@@ -47,24 +45,21 @@ class LoadProving:
         return 0.0 if self._ended or state.turns < AFTER_TURNS else min(TURN_S, state.clock.remaining())
 
     def step(self, state: State, effort: float) -> float:
-        try:
-            self._lp = lp = self._lp or LoadLp(LoadModel(open_problem(state)), state.settings.solver, best_tree(state))
-            if self._cutting:
-                self._cut(state, lp, effort)
-            else:
-                _anneal_on_support(state, lp, effort / 2)
-                _dive(state, lp, effort / 2)
-                self._branch(state, lp)
-            _rule_out(state, lp)
-        except GdsearchError:  # Too large for the solver's licence, or too hard on its arithmetic.
-            self._ended = True
+        self._lp = lp = self._lp or LoadLp(LoadModel(open_problem(state)), state.settings.solver, best_tree(state))
+        if self._cutting:
+            self._cut(state, lp, effort)
+        else:
+            _anneal_on_support(state, lp, effort / 2)
+            _dive(state, lp, effort / 2)
+            self._branch(state, lp)
+        _rule_out(state, lp)
         return PAYOFF
 
     def _cut(self, state: State, lp: LoadLp, effort: float) -> None:
-        grid, gap = CostGrid.of(state.network), state.cost - lp.bound
+        gap = state.cost - lp.bound
         for spent in state.pace(effort, chunk_seconds=effort / 20):
             self._cutting = lp.round(state.clock.lp_time_limit((2 - spent) * effort))
-            raise_bound(state, grid, lp.bound)
+            state.raise_bound(lp.bound)
             if not self._cutting:
                 break
         self._cutting &= state.cost - lp.bound < (1 - STALLED) * gap
@@ -72,23 +67,25 @@ class LoadProving:
 
     def _branch(self, state: State, lp: LoadLp) -> None:
         """From the best tree, on all columns that can pay. Each try is longer, and waits for the other work."""
-        grid, known = CostGrid.of(state.network), lp.model.columns_of(best_tree(state))
-        useful = np.flatnonzero(lp.bound + lp.surcharge < grid.cutoff(state.cost))
+        known = lp.model.columns_of(best_tree(state))
+        useful = np.flatnonzero(lp.bound + lp.surcharge < state.grid.cutoff(state.cost))
         self._turns_since_mip += 1
         too_many = len(useful) > PROVING_COLUMNS * len(state.network.nodes)
         if state.finished or too_many or self._turns_since_mip * TURN_S < self._mip_s:
             return
-        columns, seconds = np.union1d(useful, known), max(MIP_GROWTH * self._mip_s, TURN_S)
+        columns = np.union1d(useful, known)
+        seconds = max(MIP_GROWTH * self._mip_s, TURN_S)
         options = replace(
             state.mip_options(seconds), start=np.isin(columns, known).astype(np.float64), start_is_complete=True
         )
         outcome = state.settings.solver.solve_mip(lp.restricted_to(columns), options)
-        raise_bound(state, grid, outcome.bound)
+        state.raise_bound(outcome.bound)
         if outcome.values is not None:
             offer(state, lp.model.tree(columns[outcome.values > 0.5]))
             if lp.learn_crossings(columns, outcome.values):
                 return
-        self._mip_s, self._turns_since_mip = seconds, 0
+        self._mip_s = seconds
+        self._turns_since_mip = 0
         self._ended = outcome.status != "stopped"
 
 
@@ -112,6 +109,5 @@ def _anneal_on_support(state: State, lp: LoadLp, effort: float) -> None:
 def _dive(state: State, lp: LoadLp, effort: float) -> None:
     columns = np.argsort(lp.surcharge, kind="stable")[: DIVING_COLUMNS * len(state.network.nodes)]
     diving = Diving(lp, columns[np.isfinite(lp.surcharge[columns])], state.settings.solver, state.rng)
-    grid = CostGrid.of(state.network)
     for _ in state.pace(effort):
-        offer(state, diving.step(grid.cutoff(state.cost), state.clock.lp_time_limit(effort)))
+        offer(state, diving.step(state.grid.cutoff(state.cost), state.clock.lp_time_limit(effort)))

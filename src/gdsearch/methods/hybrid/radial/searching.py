@@ -7,7 +7,6 @@ import numpy as np
 
 from gdsearch.arrays import Bools
 from gdsearch.methods.hybrid.state import State
-from gdsearch.network.bounds.grid import CostGrid
 from gdsearch.network.radial.annealing import (
     COLD,
     HOT,
@@ -18,7 +17,7 @@ from gdsearch.network.radial.annealing import (
     sweep_seconds,
 )
 from gdsearch.network.radial.branches import BranchPool, has_many_branches
-from gdsearch.network.radial.rooted import Rooted, rooted
+from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.radial.tree import Tree
 from gdsearch.network.radial.ways import tree_along, within_reach
 
@@ -88,9 +87,7 @@ class BranchExchange:
 
 def open_problem(state: State) -> Rooted:
     """Without the links that are ruled out."""
-    problem = rooted(state.network)
-    assert problem is not None
-    return within_reach(problem.using(~state.ruled_out))
+    return within_reach(state.traits.problem.using(~state.ruled_out))
 
 
 def links_in_use(state: State) -> Bools:
@@ -159,8 +156,3 @@ def offer(state: State, tree: Tree | None) -> None:
         state.turn_cost = min(state.turn_cost, cost)
         if cost < state.cost * (1 - 1e-9):
             state.offer(tree.design(), checked=True)
-
-
-def raise_bound(state: State, grid: CostGrid, bound: float) -> None:
-    """The bound is for the links that are not ruled out. Any other design costs more than the best."""
-    state.raise_bound(min(grid.lift(bound), state.cost))

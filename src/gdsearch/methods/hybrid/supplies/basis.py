@@ -32,7 +32,7 @@ class Edges:
             price[self._forward_link], np.where(self._two_way, price[self._backward_link], np.inf)
         )
 
-    def basis(self, feed_flow: Floats, penalty: float = np.inf) -> Basis:
+    def basis(self, feed_flow: Floats) -> Basis:
         n_nodes = self._problem.n_nodes
         noise = NOISE * self._problem.demand.sum()
         flow = feed_flow[self._forward] - np.where(self._two_way, feed_flow[self._backward], 0.0)
@@ -44,7 +44,6 @@ class Edges:
         in_tree[edge[edge != NONE]] = True
         return Basis(
             self._steps,
-            np.array([penalty]),
             np.array([noise]),
             self._tail,
             self._head,

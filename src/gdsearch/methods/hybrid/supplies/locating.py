@@ -6,7 +6,6 @@ from functools import partial
 from gdsearch.arrays import Bools
 from gdsearch.errors import GdsearchError
 from gdsearch.methods.hybrid.state import State
-from gdsearch.methods.hybrid.supplies.problem import problem_of
 from gdsearch.methods.result import OPTIMALITY_GAP
 from gdsearch.network.supplies.plant_search import PlantSearch
 from gdsearch.network.supplies.plants import Plants
@@ -25,11 +24,11 @@ class Locating:
 
     def step(self, state: State, effort: float) -> float:
         if self._search is None:
-            plants = Plants(problem_of(state))
+            plants = Plants(state.traits.problem)
             self._search = PlantSearch(plants, partial(_serve_from, state, plants))
         for _ in state.pace(effort):
             self._search.explore(cutoff=state.cost * (1 - 0.1 * OPTIMALITY_GAP))
-            state.raise_split_bound(min(self._search.bound, state.cost))
+            state.raise_split_bound(self._search.bound)
             if self._search.done:
                 break
         return PAYOFF

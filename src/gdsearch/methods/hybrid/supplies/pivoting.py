@@ -10,7 +10,6 @@ from gdsearch.arrays import Bools, Floats
 from gdsearch.methods.hybrid.state import State
 from gdsearch.methods.hybrid.supplies.basis import Edges
 from gdsearch.methods.hybrid.supplies.pivots import Basis, sweep
-from gdsearch.methods.hybrid.supplies.problem import problem_of
 from gdsearch.network.supplies.routes import design_of, flow_of
 
 SHORT_SWEEPS = 100  # Of the first annealing, and of each that tries another choice of plants.
@@ -43,7 +42,7 @@ class Pivoting:
         return min(seconds, MOST_SHARE * state.clock.horizon)
 
     def step(self, state: State, effort: float) -> None:
-        problem = problem_of(state)
+        problem = state.traits.problem
         self._edges = self._edges or Edges(problem, state.steps)
         turn = _Turn(state, self._edges)
         flow = flow_of(problem, state.best)
@@ -58,7 +57,7 @@ class _Turn:
     def __init__(self, state: State, edges: Edges) -> None:
         self._state = state
         self._edges = edges
-        self._problem = problem = problem_of(state)
+        self._problem = problem = state.traits.problem
         self._random = state.random_state()
         prices = state.network.prices.cost(state.best.equipment)
         self._scale = float(np.median(prices[prices > 0])) if prices.any() else 0.0
@@ -116,4 +115,4 @@ class _Turn:
 
 
 def _sweep_seconds(state: State) -> float:
-    return SWEEP_S_PER_FEED * max(len(problem_of(state).feeds.link), 20)
+    return SWEEP_S_PER_FEED * max(len(state.traits.problem.feeds.link), 20)

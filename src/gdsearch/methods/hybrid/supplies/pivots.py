@@ -21,7 +21,6 @@ class Basis(NamedTuple):
     """A flow under change, with its spanning tree."""
 
     steps: Steps  # Their load cost includes the link's unit cost.
-    penalty: Floats  # One number: the price of a unit of overload. It is infinite once the flow fits.
     noise: Floats  # One number: flows that differ by no more are equal.
     # For each edge:
     tail: Ints
@@ -139,11 +138,11 @@ def price(basis: Basis, edge: int, flow: float) -> float:
     last = steps.start[link + 1] - 1
     while step < last and steps.holds[step] < load:
         step += 1
+    if load > steps.holds[step]:
+        return math.inf
     cost: float = steps.cost[step] + steps.load_cost[link] * load
     if load > steps.knee[link]:
         cost += steps.slope[link] * (load - steps.knee[link])
-    if load > steps.holds[step]:
-        cost += basis.penalty[0] * (load - steps.holds[step])
     return cost
 
 

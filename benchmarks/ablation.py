@@ -4,6 +4,7 @@ import json
 import sys
 from pathlib import Path
 
+import radial
 from measuring import MODULAR, Run, cost_change, in_fresh_processes, load, mean_and_error, parser, report
 
 from gdsearch.formats.atomic import write_text
@@ -17,11 +18,14 @@ CANAD = ["canad/c52.dow", "canad/c62.dow", "canad/r13.9.dow", "canad/c100_400_30
 SINGLE_PATHS = [GERMANY("U-U-M-N-S-A-N-S"), "sndlib/sun.txt:D-D-M-N-S-A-N-P", GERMANY("U-U-M-N-S-A-N-N")]
 # All the paper's problems of 30 nodes or more: each group of ten ends with six. Each seed draws them anew.
 LARGER_PROBLEMS = [f"{10 * group + number} anew" for group in range(4) for number in range(5, 11)]
-FLOWS = ["flows/mc7", "flows/beasleyC2", "flows/k20x380b"]
-TREES = ["streets/big", "steiner/099"]
+# Like the paper's first ten, every pair has a link and a demand. The sizes are none of the paper's.
+COMPLETE = [f"{nodes} complete {capacity}" for nodes in (25, 35, 45, 55) for capacity in (24, 36, 72)]
+FLOWS = ["flows/r50x360", "flows/sp150x300c"]
+TREES = ["big, no rule", "steiner/099"]
 # For each part, networks on which it runs.
 TRIALS = {
     "exchanging": LARGER_PROBLEMS,
+    "exchanging, on complete graphs": COMPLETE,
     "covering": SPLIT_MODULES,
     "rerouting": CANAD + SINGLE_PATHS,
     "reheating": CANAD + SINGLE_PATHS,
@@ -36,9 +40,9 @@ TRIALS = {
     "branch exchange": TREES,
     "dual ascent": TREES,
     "tree proving": TREES,
-    "load proving": ["trees/te80-1-10 radial", "trees/tc80-1-5 radial"],
-    "exact proving": ["a small tree with a drop"],
-    "forests": ["canad/r04.4.dow radial", "12 radial"],
+    "load proving": ["trees te80-1-10", "cables 8"],
+    "exact proving": ["fixed tree of 100 pipes"],
+    "forests": [f"{SINGLE_PATHS[2]} radial"],
 }
 HEADER = ("Without", "Pairs", "Cost change %", "Its standard error", "Gap change", "The gap's error", "Seconds more")
 
@@ -46,7 +50,7 @@ HEADER = ("Without", "Pairs", "Cost change %", "Its standard error", "Gap change
 def solve(data: Path, instance: str, left_out: str | None, seed: int, time_limit: float) -> Run:
     warm_up()
     parts = [name for name in PARTS if name != left_out]
-    network = load(data, instance, seed)
+    network = radial.network_of(data, instance) if instance in radial.cases(data) else load(data, instance, seed)
     return Run.of(solve_hybrid(network, Settings(time_limit=time_limit, seed=seed), parts=parts))
 
 
@@ -55,7 +59,7 @@ def main() -> None:
     options.set_defaults(instances=[])
     options.add_argument("--time-limit", type=float, default=10)
     options.add_argument("--seeds", type=int, default=2)
-    options.add_argument("--only", choices=PARTS, nargs="+", help="leave out just these parts")
+    options.add_argument("--only", choices=TRIALS, nargs="+", help="leave out just these parts")
     options.add_argument("--runs", type=Path, help="a file that keeps the finished solves, to go on after a stop")
     arguments = options.parse_args()
     kept = json.loads(arguments.runs.read_text()) if arguments.runs and arguments.runs.exists() else {}
@@ -70,13 +74,14 @@ def main() -> None:
         return Run(*kept[name])
 
     rows = []
-    for part in arguments.only or TRIALS:
-        instances = arguments.instances or TRIALS[part]
+    for trial in arguments.only or TRIALS:
+        part = trial.partition(",")[0]
+        instances = arguments.instances or TRIALS[trial]
         seeds = range(arguments.seeds)
         pairs = [(run(name, part, seed), run(name, None, seed)) for name in instances for seed in seeds]
         gap_change = mean_and_error([without.gap - whole.gap for without, whole in pairs])
         seconds_more, _ = mean_and_error([without.seconds - whole.seconds for without, whole in pairs])
-        rows.append((part, len(pairs), *cost_change(pairs), *gap_change, seconds_more))
+        rows.append((trial, len(pairs), *cost_change(pairs), *gap_change, seconds_more))
     report(arguments, (HEADER, rows))
 
 

@@ -1,6 +1,7 @@
 """What the scripts share: their inputs, peak memory, and how they report."""
 
 import argparse
+import math
 import multiprocessing
 import resource
 import shlex
@@ -19,9 +20,11 @@ from scipy.spatial import KDTree
 
 import gdsearch
 from gdsearch.formats.atomic import write_text
+from gdsearch.network.generator import ProblemSize, generate
+from gdsearch.network.graphs.enumeration import with_paths_listed
 from gdsearch.network.problem.network import Network
 from gdsearch.study.jobs.provenance import cpu_name
-from gdsearch.study.problems import study_network
+from gdsearch.study.problems import MAX_HOPS, K, study_network
 from gdsearch.study.tables.typeset import Table
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -78,6 +81,10 @@ def load(data: Path, instance: str, seed: int = 0) -> Network:
         return study_network(int(instance))
     if instance.endswith(" anew"):  # Seed 0 draws the study's own networks, on which the search was developed.
         return study_network(int(instance.split()[0]), seed + 1)
+    if " complete " in instance:
+        nodes, capacity = map(int, instance.split(" complete "))
+        pairs = math.comb(nodes, 2)
+        return with_paths_listed(generate(ProblemSize(0, nodes, pairs, capacity, pairs, capacity)), K, MAX_HOPS)
     if instance.endswith(" nodes"):
         return large_network(int(instance.split()[0]))
     instance, _, budget = instance.partition(" within ")

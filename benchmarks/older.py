@@ -34,6 +34,11 @@ SETS = {
         SNDLIB("sun", "D-D-M-N-S-A-N-S"),
         SNDLIB("ta1", "U-U-M-N-S-A-N-P"),
     ],
+    "scenarios": [f"scenarios/{name}" for name in ("r04-7-16", "r05-8-32", "r06-9-16", "r07-9-64")],
+    "streets": [f"streets/{name}" for name in ("aggregation", "district", "big")],
+    "Steiner trees": [f"steiner/{name}" for name in ("039", "067", "099", "121", "133")],
+    "flows": [f"flows/{name}" for name in ("beasleyC2", "mc7", "k20x380b", "g200x740c", "r50x360", "sp150x300c")],
+    "plants": [f"plants/{name}" for name in ("cap41", "cap82", "cap114", "cap123")],
 }
 HEADER = ("Set", "Pairs", "Cost change %", "Its standard error", "Gap %", "Older gap %", "Seconds", "Older seconds")
 # This runs with either package, so it keeps to what both have.

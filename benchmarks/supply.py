@@ -1,6 +1,5 @@
-"""`hybrid` beside plain HiGHS on generated supply networks, and on real streets with pipe sizes or revenues."""
+"""`hybrid` on generated supply networks, and on real streets with pipe sizes or revenues."""
 
-import math
 import sys
 import warnings
 from collections.abc import Callable
@@ -8,14 +7,13 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from measuring import in_fresh_processes, parser, peak_megabytes, report
+from measuring import Run, in_fresh_processes, parser, peak_megabytes, report
 from supply_baseline import plain_exchange
 from supply_networks import Tables, hypercube, streets, town, with_pipe_sizes, with_revenues
 
 import gdsearch
-from gdsearch.network.formulations.arc_flows import TooLargeError
 
-HEADER = ("Network", "Seconds", "Cost", "Gap %", "% above the reference", "GB", "mip % above", "mip gap %")
+HEADER = ("Network", "Seconds", "Cost", "Gap %", "% above the reference", "GB")
 LONGER = 3  # Where no better reference is known, it is a search so many times as long, with another seed.
 
 
@@ -24,7 +22,6 @@ class Case(NamedTuple):
     rules: dict[str, Any]
     seconds: float = 20
     reference: Callable[[Any, float], float] | None = None  # From the network and the seconds.
-    with_mip: bool = True
 
 
 def by_baseline(network: Any, seconds: float) -> float:
@@ -43,7 +40,7 @@ CASES = {
     "big, revenues": Case(lambda data: with_revenues(streets(data, "big"), 1400), {}),
     "big, revenues, budget": Case(lambda data: with_revenues(streets(data, "big"), 2000), {"budget": 9e6}),
     "town, 4,000 houses": Case(lambda _: town(30), {}, 60, by_baseline),
-    "town, 24,000 houses": Case(lambda _: town(70), {}, 60, by_baseline, with_mip=False),
+    "town, 24,000 houses": Case(lambda _: town(70), {}, 60, by_baseline),
     "hypercube, 1024 nodes": Case(lambda _: hypercube(10), {}, 20, by_longer_search),
 }
 
@@ -54,23 +51,17 @@ def network_of(data: Path, name: str) -> Any:
         return gdsearch.read(tables.pop("links"), **tables, **CASES[name].rules)
 
 
-def solve(data: Path, name: str, method: str) -> tuple[float | None, float | None, float]:
-    """The cost, the gap in percent, and the gigabytes."""
-    try:
-        result = gdsearch.solve(network_of(data, name), method=method, solver="highs", time_limit=CASES[name].seconds)
-    except TooLargeError:
-        return None, None, math.nan
-    return result.objective, result.gap and 100 * result.gap, peak_megabytes() / 1024
+def solve(data: Path, name: str) -> tuple[Run, float]:
+    """With the gigabytes that it took."""
+    result = gdsearch.solve(network_of(data, name), solver="highs", time_limit=CASES[name].seconds)
+    return Run.of(result), peak_megabytes() / 1024
 
 
 def row(data: Path, name: str) -> tuple[object, ...]:
     case = CASES[name]
-    methods = ("hybrid", "mip") if case.with_mip else ("hybrid",)
-    (cost, gap, gigabytes), *plain = in_fresh_processes(solve, [(data, name, method) for method in methods])
-    above = 100 * (cost / case.reference(network_of(data, name), case.seconds) - 1) if case.reference else None
-    mip_cost, mip_gap, _ = plain[0] if plain else (None, None, None)
-    mip_above = f"{100 * (mip_cost / cost - 1):.2f}" if mip_cost else "no design" if plain else "not run"
-    figures = name, case.seconds, round(cost), gap, above, gigabytes, mip_above, mip_gap
+    [(run, gigabytes)] = in_fresh_processes(solve, [(data, name)])
+    above = 100 * (run.cost / case.reference(network_of(data, name), case.seconds) - 1) if case.reference else None
+    figures = name, case.seconds, round(run.cost), run.gap, above, gigabytes
     print(*figures, sep="\t", file=sys.stderr)
     return figures
 

@@ -138,15 +138,16 @@ def rerouted_losses(
     """Lose each of these links in turn, and reroute all flow, free to split."""
     network, capacity, routes = _with_sites_as_links(without_optional(network, design.unserved), design)
     relaxed = network.relaxed()
-    small = bool(len(links) * len(network.demands) * np.count_nonzero(capacity) <= MAX_INTERPRETED)
+    is_small = len(links) * len(network.demands) * np.count_nonzero(capacity) <= MAX_INTERPRETED
+    calls = math.inf if is_small else 0
     # The first search for paths loads or compiles its code, which does not count towards the time limit.
-    with interpreting(small):
+    with interpreting(calls):
         cheapest_paths(make_finder(relaxed.by_channel(capacity)), np.zeros(relaxed.n_channels))
     deadline = time.monotonic() + time_limit
 
     def rerouted(without: int) -> tuple[Design, float] | None:
         left = np.where(np.arange(len(capacity)) == without, 0.0, capacity)
-        with interpreting(small):
+        with interpreting(calls):
             routing = route_fully(relaxed, left, solver, routes, deadline - time.monotonic())
         if routing is None:
             return None

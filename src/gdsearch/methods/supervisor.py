@@ -89,11 +89,12 @@ def _watch(
 
 
 def _stop(workers: list[Worker], inbox: "queue.Queue[Message]", record: "_Record") -> None:
-    """Stop the workers, and take the solutions and bounds that were still on their way."""
+    """Stop the workers, and take the solutions, bounds and notes that were still on their way."""
     with uninterrupted():
         for worker in workers:
             worker.stop()
-        record.take_all([message for message in _waiting(inbox, 0.0) if message.kind in ("solution", "bound")])
+        late = _waiting(inbox, 0.0)
+        record.take_all([message for message in late if message.kind in ("solution", "bound", "note")])
 
 
 def _waiting(inbox: "queue.Queue[Message]", timeout: float) -> list[Message]:

@@ -148,9 +148,7 @@ class Claim:
     def _worded(self) -> Iterator[None]:
         """An error names the file as the user knows it, and not its draft."""
         try:
-            try:
-                yield
-            except OSError as error:
-                raise unwritable(Path(error.filename or self.path), error) from None
-        except InputError as error:
-            raise InputError(str(error).replace(str(self._draft), str(self.path))) from None
+            yield
+        except (InputError, OSError) as error:
+            worded = unwritable(Path(error.filename or self.path), error) if isinstance(error, OSError) else error
+            raise InputError(str(worded).replace(str(self._draft), str(self.path))) from None

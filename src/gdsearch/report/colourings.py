@@ -14,30 +14,20 @@ from gdsearch.report.chart import ticks
 from gdsearch.report.medium_results import Drops
 from gdsearch.report.pages import with_unit
 from gdsearch.report.usage import Usage
-from gdsearch.report.words import TIMES, number, size
+from gdsearch.report.words import TIMES, largest_first, number, quantity, size
 
 Scale = list[tuple[float, str, str]]  # From each value on: a colour, and what it means.
 FULLNESS: Scale = [(0.0, "#7fb2dc", "under 50% full"), (0.5, "#2166ac", "50 to 90%"), (0.9, "#d9541e", "over 90%")]
 RISING = ("#8fbfe0", "#4a90c4", "#5b4fa8", "#b8377f", "#e0531f")
 # In the order of the rainbow, so that they show an order and neighbours can still be told apart.
-DISTINCT = (
-    "#7fb2dc",
-    "#2166ac",
-    "#1aa3b8",
-    "#2a9461",
-    "#9ab818",
-    "#e0a800",
-    "#e8731e",
-    "#c8202f",
-    "#b04fc0",
-    "#4a2a6b",
-)
+COOL = ("#7fb2dc", "#2166ac", "#1aa3b8", "#2a9461", "#9ab818")
+WARM = ("#e0a800", "#e8731e", "#c8202f", "#b04fc0", "#4a2a6b")
+DISTINCT = COOL + WARM
 SITE_COLOURS = tuple(DISTINCT[at] for at in (1, 6, 3, 8, 5, 2, 7, 9, 4, 0))
 NEUTRAL = "#8a93a3"
-AT_NODES, ON_LINKS = (
-    ("pressure", "voltage", "drop"),
-    ("gradient", "velocity", "current"),
-)  # The measures that pages show.
+# The measures that pages show.
+AT_NODES = ("pressure", "voltage", "drop")
+ON_LINKS = ("gradient", "velocity", "current")
 
 
 class Colouring(NamedTuple):
@@ -72,17 +62,16 @@ def by_size(names: list[str], capacity: Floats) -> Colouring:
     rising = list(dict.fromkeys(names[at] for at in np.argsort(capacity, kind="stable").tolist()))
     rank = {name: at for at, name in enumerate(rising)}
     classes = np.array_split(np.arange(len(rising)), min(len(rising), len(DISTINCT)))
-    scale = [
-        (float(own[0]), colour, rising[own[0]] + f" to {rising[own[-1]]}" * (len(own) > 1))
-        for own, colour in zip(classes, _spread(DISTINCT, len(classes)), strict=True)
-    ]
+    scale = []
+    for ranks, colour in zip(classes, _spread(DISTINCT, len(classes)), strict=True):
+        least, most = rising[ranks[0]], rising[ranks[-1]]
+        scale.append((float(ranks[0]), colour, least if least == most else f"{least} to {most}"))
     return Colouring("size", "Size:", scale, np.array([rank[name] for name in names], dtype=float))
 
 
 def by_site(network: Network, design: Design, noun: str, site: Ints, load: Floats) -> Colouring:
     """`site` is negative for a link that serves several or none. The busiest site comes first."""
-    opened = np.flatnonzero(design.open_sites)
-    opened = opened[np.argsort(-load[opened], kind="stable")]
+    opened = largest_first(load, design.open_sites)
     rank = np.full(len(network.sites) + 1, -1.0)
     rank[opened] = np.arange(len(opened))
     scale = [(-1.0, NEUTRAL, "several or none")] if (site < 0).any() else []
@@ -109,27 +98,29 @@ def _by_measure(name: str, drops: Drops, values: Floats, high_is_bad: bool) -> I
     if not len(known := values[np.isfinite(values)]):
         return
     low, high = known.min(), known.max()
-    limits = (
-        [limit for limit in ticks(low, high, len(RISING) - 1) if limit > low] if high - low > 1e-6 * abs(high) else []
-    )
-    meanings = [f"under {number(limits[0])}" if limits else number(low), *(f"from {number(least)}" for least in limits)]
-    colours = _spread(RISING if high_is_bad else RISING[::-1], len(meanings))
+    steps = ticks(low, high, len(RISING) - 1) if high - low > 1e-6 * abs(high) else []
+    limits = [step for step in steps if step > low]
+    scale = _scale(float(low), limits, RISING if high_is_bad else RISING[::-1], number(low))
     heading = with_unit(name.capitalize(), drops.units.get(name, "")) + ":"
-    yield Colouring(name, heading, list(zip([float(low), *limits], colours, meanings, strict=True)), values)
+    yield Colouring(name, heading, scale, values)
 
 
 def _load_scale(load: Floats, unit: str) -> Scale:
     """Round limits at equal ratios, since a trunk carries a thousand times as much as a twig."""
     load = load[load > 0]
-    limits: list[float] = []
-    if len(load):
-        between = np.geomspace(np.quantile(load, 0.1), load.max(), len(RISING) + 1)[1:-1]
-        rounded = {float(f"{limit:.1g}") for limit in between}
-        limits = sorted(limit for limit in rounded if load.min() < limit <= load.max())
+    between = np.geomspace(np.quantile(load, 0.1), load.max(), len(RISING) + 1)[1:-1] if len(load) else []
+    rounded = {float(f"{limit:.1g}") for limit in between}
+    limits = sorted(limit for limit in rounded if load.min() < limit <= load.max())
     if not limits:
         return [(0.0, RISING[1], "in use")]
-    meanings = [f"under {number(limits[0])} {unit}".rstrip(), *(f"from {number(limit)}" for limit in limits)]
-    return list(zip([0.0, *limits], _spread(RISING, len(meanings)), meanings, strict=True))
+    return _scale(0.0, limits, RISING, unit=unit)
+
+
+def _scale(least: float, limits: list[float], colours: tuple[str, ...], if_one: str = "", unit: str = "") -> Scale:
+    """A class below the first limit, and one from each. `if_one` names the only class where there are no limits."""
+    first = f"under {quantity(limits[0], unit)}" if limits else if_one
+    meanings = [first, *(f"from {number(limit)}" for limit in limits)]
+    return list(zip([least, *limits], _spread(colours, len(meanings)), meanings, strict=True))
 
 
 def _spread(colours: tuple[str, ...], count: int) -> list[str]:

@@ -13,10 +13,10 @@ from gdsearch.report.bill import whole_bill
 from gdsearch.report.folder import SOLUTION
 from gdsearch.report.money import money_table
 from gdsearch.report.route_tables import MOST_HOPS_WHOLE, route_table, scenario_column, shortened
-from gdsearch.report.site_usage import demands_served, running_costs, served_by_sites
+from gdsearch.report.site_usage import demands_served, largest_amounts, running_costs, served_by_sites, stated_end
 from gdsearch.report.trade import trade_of
 from gdsearch.report.usage import Usage, share_of
-from gdsearch.report.words import failure_label, names_at
+from gdsearch.report.words import failure_label, names_at, yes_or_no
 
 NO_FAILURE, ALL_THE_TIME = "no failure", "always"
 
@@ -96,7 +96,7 @@ def site_table(network: Network, design: Design, usage: Usage) -> Columns:
         "id": list(sites.ids),
         "node": names_at(network.nodes, sites.node),
         "group": list(sites.group),
-        "open": np.where(design.open_sites, "yes", "no").tolist(),
+        "open": yes_or_no(design.open_sites),
         "capacity": _limits(sites.capacity),
         "load": usage.sites.peak,
         "utilisation": share_of(usage.sites.peak, sites.capacity),
@@ -111,12 +111,11 @@ def site_table(network: Network, design: Design, usage: Usage) -> Columns:
 
 def served_table(network: Network, design: Design) -> Columns:
     """Whom each site serves in the normal state."""
-    served, demands = served_by_sites(network, design), network.demands
-    stated_end = np.maximum(demands.source, demands.target)  # The open one is negative.
+    served = served_by_sites(network, design)
     return {
         "site": names_at(network.sites.ids, served.site),
-        "demand": names_at(demands.ids, served.demand),
-        "node": names_at(network.nodes, stated_end[served.demand]),
+        "demand": names_at(network.demands.ids, served.demand),
+        "node": names_at(network.nodes, stated_end(network)[served.demand]),
         "amount": served.amount,
         **scenario_column(network, served.demand),
     }
@@ -125,8 +124,6 @@ def served_table(network: Network, design: Design) -> Columns:
 def unserved_table(network: Network, design: Design) -> Columns:
     """The demands that are left out, each once, with its largest amount. An open end is empty, or is its group."""
     demands = network.demands
-    amount = np.zeros(len(demands))
-    np.maximum.at(amount, network.first_row, demands.amount)
     rows = np.unique(network.first_row[design.unserved])
 
     def end_name(end: int) -> str:
@@ -136,21 +133,20 @@ def unserved_table(network: Network, design: Design) -> Columns:
         "demand": names_at(demands.ids, rows),
         "source": worded(demands.source[rows], end_name),
         "target": worded(demands.target[rows], end_name),
-        "amount": amount[rows],
+        "amount": largest_amounts(network)[rows],
         "revenue": demands.revenue[rows],
     }
 
 
 def bill_table(network: Network, design: Design) -> Columns:
     items = whole_bill(network, design, trade_of(network))
-    capacity, count, links, cost, length = np.array([item[1:] for item in items], dtype=float).reshape(-1, 5).T
     return {
         "item": [item.name for item in items],
-        "capacity": _limits(capacity),
-        "count": count,
-        "links": links,
-        "cost": cost,
-        "length": length,
+        "capacity": _limits(np.array([item.capacity for item in items])),
+        "count": np.array([item.number for item in items], dtype=float),
+        "links": np.array([item.links for item in items], dtype=float),
+        "cost": np.array([item.cost for item in items]),
+        "length": np.array([item.length for item in items]),
     }
 
 

@@ -10,6 +10,7 @@ from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.colourings import Colouring, by_flow
 from gdsearch.report.layout import Plane, plane_of
 from gdsearch.report.usage import Usage
+from gdsearch.report.words import largest_first
 
 MAX_DRAWN = 100_000  # Links, the busiest first. More would make the page slow to open.
 MAX_POINTS = 600_000  # With more, the links' shapes are thinned out.
@@ -42,7 +43,7 @@ def draw(network: Network, usage: Usage, marked: Ints) -> Drawing:
     # A design that reaches few nodes says little about where they lie.
     plane = plane_of(network, used if 3 * used.sum() >= len(network.nodes) else np.ones_like(used), wanted)
     placed = ~np.isnan(plane.places[:, 0])
-    busiest = np.flatnonzero(used)[np.argsort(-usage.peak[used], kind="stable")[:MAX_DRAWN]]
+    busiest = largest_first(usage.peak, used)[:MAX_DRAWN]
     unused = np.flatnonzero(~used & placed[links.source] & placed[links.target])
     if len(busiest) + len(unused) > MAX_DRAWN:
         unused = unused[:0]
@@ -69,35 +70,36 @@ def draw(network: Network, usage: Usage, marked: Ints) -> Drawing:
 
 def _lines(network: Network, plane: Plane, links: Ints) -> tuple[Ints, Floats]:
     """A link follows its shape if it has one. Otherwise it is straight, or bowed beside a parallel one."""
-    shapes = network.shapes
-    shaped = np.zeros(len(links), dtype=bool)
-    if shapes is not None and plane.kind != "layout":
-        shaped = np.diff(shapes.start)[links] >= 2
+    shapes = network.shapes if plane.kind != "layout" else None
+    n_shape_points = np.zeros_like(links) if shapes is None else np.diff(shapes.start)[links]
+    is_shaped = n_shape_points >= 2
+    n_bends = np.maximum(n_shape_points - 2, 0)
+    kept_share = min(MAX_POINTS / max(n_bends.sum(), 1), 1.0)
     source, target = network.links.source[links], network.links.target[links]
     bow = _bows(source, target)
     count = np.where(bow == 0, 2, BOW_POINTS)
-    if shapes is not None:
-        own = np.diff(shapes.start)[links]
-        bends = int((own[shaped] - 2).sum())
-        kept_share = min(MAX_POINTS / max(bends, 1), 1.0)
-        count = np.where(shaped, 2 + np.floor((own - 2) * kept_share).astype(np.int64), count)
+    count[is_shaped] = 2 + np.floor(n_bends[is_shaped] * kept_share)
 
+    # For each point: its line, and how far along that it is, from 0 to 1.
     line = np.repeat(np.arange(len(links)), count)
-    along = ranges(np.zeros(len(links), dtype=np.int64), count) / (count[line] - 1)
-    first, way = plane.places[source], plane.places[target] - plane.places[source]
-    across = way[:, ::-1] * [-1, 1] * (BOW * bow[:, None])
-    points = first[line] + along[:, None] * way[line] + (2 * along * (1 - along))[:, None] * across[line]
-    if shapes is not None and shaped.any():
-        at = np.flatnonzero(shaped[line])
-        chosen = shapes.start[links[line[at]]] + np.round(along[at] * (own[line[at]] - 1)).astype(np.int64)
-        points[at] = plane.project(shapes.points[chosen])
+    along = ranges(np.zeros_like(links), count) / (count[line] - 1)
+    way = plane.places[target] - plane.places[source]
+    to_the_left = np.column_stack([-way[:, 1], way[:, 0]])
+    bulge = 2 * along * (1 - along) * BOW * bow[line]
+    points = plane.places[source[line]] + along[:, None] * way[line] + bulge[:, None] * to_the_left[line]
+    if shapes is not None:
+        on_shape = is_shaped[line]
+        nearest = shapes.start[links[line]] + np.round(along * (n_shape_points[line] - 1)).astype(np.int64)
+        points[on_shape] = plane.project(shapes.points[nearest[on_shape]])
     return starts_of(count), points
 
 
 def _bows(source: Ints, target: Ints) -> Ints:
-    """Links between the same two nodes get 0, 1, -1, 2, ... to the left of the way from the lower node."""
+    """Links between the same two nodes get 0, -1, 1, -2, ... to the left of the way from the lower node."""
     pair = np.minimum(source, target) << 32 | np.maximum(source, target)
     order = np.argsort(pair, kind="stable")
-    earlier = np.zeros(len(pair), dtype=np.int64)
-    earlier[order] = np.arange(len(pair)) - np.searchsorted(pair[order], pair[order])
-    return np.asarray((earlier + 1) // 2 * (-1) ** earlier * np.where(source < target, 1, -1))
+    first_of_pair = np.searchsorted(pair[order], pair[order])
+    n_earlier = np.zeros_like(pair)
+    n_earlier[order] = np.arange(len(pair)) - first_of_pair
+    side = (-1) ** n_earlier * np.where(source < target, 1, -1)
+    return np.asarray(side * ((n_earlier + 1) // 2))

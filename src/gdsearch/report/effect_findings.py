@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from gdsearch.arrays import Bools, Ints
 from gdsearch.methods.gds.ranking import Ranking
-from gdsearch.report.words import listed
+from gdsearch.report.words import largest_first, listed
 
 FALSE_ALARM_RATE = 0.05  # The share of samples of mere noise in which something stands out.
 LEAST_STANDARD_ERRORS = 2  # A smaller effect may well be chance.
@@ -26,7 +26,7 @@ def findings(ranking: Ranking, label: Mapping[str, str], is_network: bool) -> Fi
     """An effect stands out if it is larger than the spread of the others explains, judged by their median."""
     effects = ranking.effects
     size = np.abs(effects.effect)
-    order = np.argsort(-size, kind="stable")[: np.isfinite(size).sum()]
+    order = largest_first(size, np.isfinite(size))
     is_real = size > np.fmax(LEAST_STANDARD_ERRORS * effects.std_error, effects.resolution)
     spread = np.median(size[order]) / ndtri(0.75)
     stands_out = is_real & (size > spread * ndtri(1 - FALSE_ALARM_RATE / (2 * len(order))))

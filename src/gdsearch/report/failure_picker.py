@@ -13,6 +13,7 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.usage import Usage
+from gdsearch.report.words import largest_first
 
 # These trade how much a reader can look up against the time to write and open the page.
 MAX_NUMBERS = 300_000  # Failures are added, those that move most first, until their data is this large.
@@ -22,9 +23,9 @@ SHOWN_DIGITS = 7
 
 def picker_data(network: Network, design: Design, usage: Usage, states: FailureStates) -> dict[str, Any]:
     links, in_service = network.links, usage.capacity > 0
-    failures = np.flatnonzero(network.failed_links @ in_service.astype(float))
+    takes_links_down = network.failed_links @ in_service.astype(float) > 0
     affected = states.moved + states.lost
-    failures = failures[np.argsort(-affected.sum(axis=1)[failures], kind="stable")]
+    failures = largest_first(affected.sum(axis=1), takes_links_down)
     catalogue, listed = _Catalogue(network, design), max(LISTED_DEMANDS // max(len(failures), 1), FEWEST_LISTED)
     entries = []
     for failure in failures.tolist():
@@ -77,27 +78,24 @@ class _Catalogue:
         source = self._network.demands.source[paths.demand[at]]
         first = source if source >= 0 else self._network.sites.node[paths.site[at]]
         path = (int(first), *paths.links_of(at).tolist())
-        self.numbers += 2 + len(path) * (path not in self.paths)
+        self.numbers += 2 if path in self.paths else 2 + len(path)
         return self.paths.setdefault(path, len(self.paths)), _short(flow[at]), int(paths.site[at])
 
 
 def _failure(
     network: Network, states: FailureStates, failure: int, demands: Ints, catalogue: _Catalogue
 ) -> dict[str, Any]:
-    normal = states.normal_load.reshape(network.ways, -1)
-    channels, change = _row(states.load_changes, failure)
-    links, position = np.unique(channels % len(network.links), return_inverse=True)
-    load = normal[:, links]
-    load[channels // len(network.links), position] += change
-    before, load = normal[:, links].max(axis=0), load.max(axis=0)
-    changed = np.flatnonzero(np.abs(load - before) > NOISE * before)
-    catalogue.numbers += 10 + 2 * len(changed) + 3 * len(demands)
+    loads = _changed_loads(network, states, failure)
+    catalogue.numbers += 10 + 2 * len(loads) + 3 * len(demands)
 
-    backups, (first, end) = states.backups, np.searchsorted(states.backups.failure, [failure, failure + 1])
-    spans = (first + np.searchsorted(backups.routes.demand[first:end], demands + step) for step in (0, 1))
-    lost = dict(zip(*(column.tolist() for column in _row(states.lost, failure)), strict=True))
+    backups = states.backups  # They are sorted by failure, and then by demand.
+    first, end = np.searchsorted(backups.failure, [failure, failure + 1])
+    starts = first + np.searchsorted(backups.routes.demand[first:end], demands, side="left")
+    stops = first + np.searchsorted(backups.routes.demand[first:end], demands, side="right")
+    losing, lost_flow = _row(states.lost, failure)
+    lost = dict(zip(losing.tolist(), lost_flow.tolist(), strict=True))
     moves = []
-    for demand, start, stop in zip(demands.tolist(), *spans, strict=True):
+    for demand, start, stop in zip(demands.tolist(), starts, stops, strict=True):
         catalogue.add_demand(demand)
         routes = [catalogue.route(backups.routes, backups.flow, at) for at in range(start, stop)]
         moves.append((demand, routes, _short(lost.get(demand, 0.0))))
@@ -105,11 +103,24 @@ def _failure(
         "number": failure,
         "name": failure_name(network, failure),
         "down": network.lost_links(failure).tolist(),
-        "loads": {int(links[at]): _short(load[at] * (load[at] > NOISE * before[at])) for at in changed},
+        "loads": loads,
         "moved": _in_worst_scenario(network, *_row(states.moved, failure)),
-        "lost": _in_worst_scenario(network, *_row(states.lost, failure)),
+        "lost": _in_worst_scenario(network, losing, lost_flow),
         "moves": moves,
     }
+
+
+def _changed_loads(network: Network, states: FailureStates, failure: int) -> dict[int, float]:
+    """The links whose load the failure changes, each with its load then."""
+    channels, change = _row(states.load_changes, failure)
+    way, link = np.divmod(channels, len(network.links))
+    links, position = np.unique(link, return_inverse=True)
+    by_way = states.normal_load.reshape(network.ways, -1)[:, links]
+    before = by_way.max(axis=0)
+    by_way[way, position] += change
+    after = by_way.max(axis=0)
+    after[after <= NOISE * before] = 0.0
+    return {int(links[at]): _short(after[at]) for at in np.flatnonzero(np.abs(after - before) > NOISE * before)}
 
 
 def _in_worst_scenario(network: Network, demands: Ints, flows: Floats) -> tuple[int, float]:

@@ -1,14 +1,20 @@
-"""A design as GeoJSON (RFC 7946), for a GIS or a web map."""
+"""Links and nodes as the features of a map, and those as GeoJSON (RFC 7946)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from gdsearch.arrays import Floats
+from gdsearch.formats.spreadsheet import Columns, plain_values
+from gdsearch.network.problem.network import Network
 
 Position = list[float]  # Longitude and latitude.
+DECIMALS = 9  # Of a degree. That is a tenth of a millimetre.
+NOWHERE = np.empty((0, 2))
 
 
 @dataclass(frozen=True)
@@ -16,20 +22,34 @@ class Features:
     """Things of one kind on a map."""
 
     kind: str
-    columns: Mapping[str, Sequence[Any]]
+    columns: Columns
     points: Sequence[Floats]  # For each, those of its line, or its one point; none if its place is unknown.
+
+    @property
+    def cells(self) -> dict[str, list[Any]]:
+        return {heading: plain_values(column) for heading, column in self.columns.items()}
+
+
+def places_of(network: Network, *nodes: int) -> Floats:
+    """A row for each node; none at all if the place of one is unknown."""
+    if network.coordinates is None:
+        return NOWHERE
+    places = network.coordinates[list(nodes)]
+    return places.round(DECIMALS) if np.isfinite(places).all() else NOWHERE
+
+
+def course_of(network: Network, link: int) -> Floats:
+    if network.shapes is not None:
+        return network.shapes.course(link).round(DECIMALS)
+    return places_of(network, network.links.source[link], network.links.target[link])
 
 
 def feature_collection(layers: Sequence[Features]) -> dict[str, Any]:
-    features = [
-        {
-            "type": "Feature",
-            "geometry": _geometry(points.tolist()),
-            "properties": {"kind": layer.kind, **dict(zip(layer.columns, cells, strict=True))},
-        }
-        for layer in layers
-        for points, *cells in zip(layer.points, *layer.columns.values(), strict=True)
-    ]
+    features = []
+    for layer in layers:
+        for points, *cells in zip(layer.points, *layer.cells.values(), strict=True):
+            properties = {"kind": layer.kind, **dict(zip(layer.columns, cells, strict=True))}
+            features.append({"type": "Feature", "geometry": _geometry(points.tolist()), "properties": properties})
     return {"type": "FeatureCollection", "features": features}
 
 

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -17,7 +17,7 @@ from gdsearch.network.obstacles import blocking_gaps, failure_name, find_obstacl
 from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT
-from gdsearch.report.words import ROUTING, counted, link_label, number, quantity, size, some
+from gdsearch.report.words import ROUTING, counted, largest_first, link_label, number, quantity, size, some
 from gdsearch.runtime.errand import Errand
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import Solver
@@ -58,7 +58,8 @@ def ever_fuller_reasons(network: Network, solver: Solver, time_limit: float) -> 
     reasons = Reasons(find_obstacles(network), cut_off=_stated_ends(network, pathless))
     if not reasons.lines:
         if len(pathless):
-            yield (reasons := replace(reasons, lines=_pathless_lines(core, pathless)))
+            reasons = replace(reasons, lines=_pathless_lines(core, pathless))
+            yield reasons
             if not can_route_in(QUICK_S, core, core.greatest_capacity):
                 return
         try:
@@ -79,7 +80,7 @@ def _by_routing(network: Network, solver: Solver, deadline: float) -> Reasons:
     if network.has_diversity:  # The routing LP adds loads up, so it would find bottlenecks where there are none.
         return Reasons(_by_limits(network))
     totals = np.bincount(network.demands.scenario, network.demands.amount)
-    for scenario in np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]:
+    for scenario in largest_first(totals, totals > 0):
         alone = network.in_scenarios(np.array([scenario]))[0]
         if shortfall := find_shortfall(core_of(alone), solver, deadline - time.monotonic()):
             return Reasons(explanation(alone, shortfall), shortfall.bottleneck[shortfall.bottleneck < len(alone.links)])
@@ -90,21 +91,18 @@ def explanation(network: Network, shortfall: Shortfall) -> list[str]:
     """The network has one scenario and no optional demands. The shortfall is that of its core."""
     core, unit = core_of(network), network.units.amount
     demands, unmet, protecting = core.demands, shortfall.unmet, shortfall.failure != NORMAL
-    short = np.argsort(-unmet, kind="stable")[: np.count_nonzero(unmet)]
+    short = largest_first(unmet, unmet > 0)
     when = f" when {failure_name(core, shortfall.failure)} fails" if protecting else ""
     if scenario := network.scenarios.ids[0]:
         when += f" in scenario {scenario}"
-    lines = [
-        f"Even with every link built, {number(unmet.sum())} of {number(shortfall.wanted.sum())} "
-        f"{'protected ' * protecting}{unit or 'units'} cannot be routed{when}. At best:"
-    ]
-    for demand in short[:MOST_DEMANDS]:
+    share = f"{number(unmet.sum())} of {number(shortfall.wanted.sum())}{' protected' if protecting else ''}"
+    lines = [f"Even with every link built, {share} {unit or 'units'} cannot be routed{when}. At best:"]
+
+    def lack(demand: int) -> str:
         why = ", since it has no permitted path" if shortfall.pathless[demand] else ""
-        lines.append(
-            f"- {_demand(core, demand)} lacks {number(unmet[demand])} of {number(demands.amount[demand])}{why}"
-        )
-    if len(short) > MOST_DEMANDS:
-        lines.append(f"- and {len(short) - MOST_DEMANDS:,} more demands")
+        return f" lacks {number(unmet[demand])} of {number(demands.amount[demand])}{why}"
+
+    lines += _demand_lines(core, short, lack)
     links, sites = [], []
     for link in shortfall.bottleneck.tolist():
         capacity = size(core.greatest_capacity[link], unit)
@@ -122,19 +120,19 @@ def explanation(network: Network, shortfall: Shortfall) -> list[str]:
     return [*lines, f"Add capacity or links there, allow more hops or paths, or {lower}."]
 
 
-def _demand(core: Network, demand: int) -> str:
+def _demand_lines(core: Network, chosen: Ints, remark: Callable[[int], str] = lambda _: "") -> Iterator[str]:
     demands = core.demands
-    return (
-        f"demand {demands.ids[demand]} ({core.nodes[demands.source[demand]]} to {core.nodes[demands.target[demand]]})"
-    )
+    for demand in chosen[:MOST_DEMANDS].tolist():
+        source, target = core.nodes[demands.source[demand]], core.nodes[demands.target[demand]]
+        yield f"- demand {demands.ids[demand]} ({source} to {target}){remark(demand)}"
+    if len(chosen) > MOST_DEMANDS:
+        yield f"- and {len(chosen) - MOST_DEMANDS:,} more demands"
 
 
 def _pathless_lines(core: Network, pathless: Ints) -> list[str]:
-    lines = [f"Even with every link built, there is no permitted path for {counted(len(pathless), 'demand')}:"]
-    lines += [f"- {_demand(core, demand)}" for demand in pathless[:MOST_DEMANDS].tolist()]
-    if len(pathless) > MOST_DEMANDS:
-        lines.append(f"- and {len(pathless) - MOST_DEMANDS:,} more demands")
-    return [*lines, "Add links that reach them, allow more hops or paths, or leave them out."]
+    heading = f"Even with every link built, there is no permitted path for {counted(len(pathless), 'demand')}:"
+    remedy = "Add links that reach them, allow more hops or paths, or leave them out."
+    return [heading, *_demand_lines(core, pathless), remedy]
 
 
 def _stated_ends(network: Network, demands: Ints) -> Ints:
@@ -177,8 +175,9 @@ def _by_search_alone(network: Network) -> list[str]:
         ]
     if not rules:
         return ["The solver found no design to exist, but the demands fit to within rounding. Add a little capacity."]
+    when = ", in every failure too," if variant.protects else ""
     return [
-        f"No single bottleneck is to blame: the demands would fit{', in every failure too,' * variant.protects} if "
+        f"No single bottleneck is to blame: the demands would fit{when} if "
         f"they could split and move freely. The search proved that they do not fit with {' and '.join(rules)}.",
         f"{', or '.join(remedies)}.",
     ]

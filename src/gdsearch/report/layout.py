@@ -17,6 +17,7 @@ FEWEST_PIVOTS, MOST_PIVOTS = 8, 30
 DENSE = 10  # Links a node.
 ASPECT = 1.5  # Of a layout: its width over its height.
 EARTH_RADIUS, LAST_LATITUDE = 6_378_137.0, 85.0  # As Web Mercator has them.
+TWO_LARGEST = [-1, -2]  # Of the eigenvalues, which come in ascending order.
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +94,10 @@ def _completed(network: Network, given: Floats, known: Bools) -> Floats:
 
 def _by_pivots(hops: Floats) -> Floats:
     """Pivot scaling (Brandes and Pich), in units of about one hop."""
-    hops[np.isinf(hops)] = reach = hops[np.isfinite(hops)].max() + 1
-    centred = hops**2 - (hops**2).mean(axis=0)
-    centred -= centred.mean(axis=1, keepdims=True)
-    points = centred.T @ np.linalg.eigh(centred @ centred.T)[1][:, :-3:-1]
+    reach = hops[np.isfinite(hops)].max() + 1
+    hops[np.isinf(hops)] = reach
+    centred = _double_centred(hops**2)
+    points = centred.T @ np.linalg.eigh(centred @ centred.T).eigenvectors[:, TWO_LARGEST]
     return np.asarray(points * reach / max(np.ptp(points), 1e-9))
 
 
@@ -104,12 +105,18 @@ def _by_stress(hops: Floats, circle: Floats) -> Floats:
     """Classical scaling, refined by stress majorisation, so that distances on the page follow hops."""
     n_nodes = len(circle)
     hops[np.isinf(hops)] = max(0.6 * hops[np.isfinite(hops)].max(), 2.0)
-    centred = hops**2 - (hops**2).mean(axis=0)
-    values, vectors = np.linalg.eigh(-(centred - centred.mean(axis=1, keepdims=True)) / 2)
-    points: Floats = vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1])) + 0.05 * circle
+    values, vectors = np.linalg.eigh(-_double_centred(hops**2) / 2)
+    points: Floats = vectors[:, TWO_LARGEST] * np.sqrt(np.abs(values[TWO_LARGEST])) + 0.05 * circle
     weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     for _ in range(int(np.clip(WORK / n_nodes**2, 10, 300))):
-        pull = weight * hops / np.maximum(np.hypot(*(axis[:, None] - axis for axis in points.T)), 1e-9)
+        x, y = points.T
+        distance = np.hypot(x[:, None] - x, y[:, None] - y)
+        pull = weight * hops / np.maximum(distance, 1e-9)
         target = weight @ points + pull.sum(axis=1, keepdims=True) * points - pull @ points
         points = (points + target / weight.sum(axis=1, keepdims=True)) / 2
     return points
+
+
+def _double_centred(matrix: Floats) -> Floats:
+    centred = matrix - matrix.mean(axis=0)
+    return np.asarray(centred - centred.mean(axis=1, keepdims=True))

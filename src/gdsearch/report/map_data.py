@@ -89,7 +89,7 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
             "load": short(usage.sites.peak),
             "cost": short(sites.fixed_cost, MONEY_DIGITS),
         },
-        "unserved": _unserved(network, np.arange(len(demands) * (cut_off is not None)), position),
+        "unserved": _unserved(network, np.arange(0 if cut_off is None else len(demands)), position),
         "cutOff": [] if cut_off is None else position[cut_off].tolist(),
         "gaps": [{"ends": on_grid(drawing.plane.project(gap.ends)).tolist(), "message": gap.message} for gap in gaps],
     }
@@ -121,10 +121,7 @@ def design_map_data(
         data["colourings"] += map(_colouring, by_drops(network, drops, used))
         data["nodes"]["measures"] = _measures(AT_NODES, drops.node_columns, drops.units, drawing.nodes)
         data["lines"]["measures"] = _measures(ON_LINKS, drops.link_columns, drops.units, used)
-    data["sites"] |= {
-        "open": _flags(design.open_sites),
-        "demands": demands_served(network, design).tolist(),
-    }
+    data["sites"] |= {"open": _flags(design.open_sites), "demands": demands_served(network, design).tolist()}
     node_position = _positions(drawing.nodes, len(network.nodes))
     shown, before, last, listed = map_routes(network, design, _positions(used, len(network.links)), node_position)
     routes = design.routes
@@ -151,10 +148,11 @@ def design_map_data(
 def _unserved(network: Network, rows: Ints, node_position: Ints) -> MapData:
     """Each demand once. An end is -1 if it is open, or not on the map."""
     demands, rows = network.demands, np.unique(network.first_row[rows])
+    ends = np.column_stack([demands.source[rows], demands.target[rows]])
     return {
         "demand": names_at(demands.ids, rows),
         "revenue": short(demands.revenue[rows], MONEY_DIGITS),
-        "ends": np.append(node_position, -1)[np.maximum([demands.source, demands.target], -1).T[rows]].tolist(),
+        "ends": np.where(ends >= 0, node_position[np.maximum(ends, 0)], -1).tolist(),
     }
 
 
@@ -198,6 +196,7 @@ def _site_of_links(network: Network, design: Design) -> Ints:
     """The one site whose routes cross each link, or NO_SITE, or SEVERAL_SITES."""
     routes, n_links, n_sites = design.routes, len(network.links), len(network.sites)
     site = routes.site.astype(np.float64)
+    # `largest` takes no negative values, and gives 0 for a link that no route crosses.
     highest = routes.largest(site + 1, n_links) - 1
     lowest = n_sites - routes.largest(n_sites - site, n_links)
     return np.where(lowest < highest, SEVERAL_SITES, highest).astype(np.int64)

@@ -13,6 +13,7 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
 from gdsearch.network.problem.tree_paths import NO_LINK, TreePaths
+from gdsearch.report.words import largest_first
 
 MAX_ROUTES, MAX_LISTED_HOPS = 60_000, 400_000  # The routes with the most flow come first.
 NONE = -1
@@ -41,7 +42,7 @@ def map_routes(network: Network, design: Design, line_of: Ints, node_position: I
 
     walks = ~_any_of(routes, before[lines] != previous)
     on_map = ~_any_of(routes, lines < 0) & (node_position[network.path_ends(routes)[0]] >= 0)
-    order = np.flatnonzero(on_map)[np.argsort(-design.flow[on_map], kind="stable")]
+    order = largest_first(design.flow, on_map)
     has_room = np.cumsum(np.where(walks, 0, routes.hops)[order]) <= MAX_LISTED_HOPS
     shown = order[walks[order] | has_room][:MAX_ROUTES]
 
@@ -64,7 +65,7 @@ def _walks_to_roots(
     before = np.full(line_of.max(initial=NONE) + 1, NONE)
     before[line[line >= 0]] = line[parent[line >= 0]]
     on_map = (routes.sums((line_of < 0).astype(np.float64)) == 0) & (node_position[network.path_ends(routes)[0]] >= 0)
-    shown = np.flatnonzero(on_map)[np.argsort(-design.flow[on_map], kind="stable")][:MAX_ROUTES]
+    shown = largest_first(design.flow, on_map)[:MAX_ROUTES]
     return MapRoutes(shown, before, line[routes.far[shown]], {})
 
 
@@ -76,5 +77,5 @@ def _turn_round(lines: np.ndarray, routes: Paths, chosen: Bools) -> None:
 
 def _any_of(routes: Paths, entries: Bools) -> Bools:
     """For each route, whether one of its entries is true."""
-    found: Bools = np.diff(np.searchsorted(np.flatnonzero(entries), routes.start)) > 0
-    return found
+    n_true_before = np.searchsorted(np.flatnonzero(entries), routes.start)
+    return np.diff(n_true_before) > 0

@@ -5,24 +5,22 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
 
 from gdsearch.arrays import Floats, Ints
-from gdsearch.formats.spreadsheet import Column, Columns
+from gdsearch.formats.spreadsheet import Columns
+from gdsearch.network.graphs.forest import NONE, Forest
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.medium import DROP_UNITS, PASCALS_A_BAR, SIZE_COLUMNS
 from gdsearch.network.problem.network import Network
+from gdsearch.report.route_tables import scenario_column
 from gdsearch.report.words import names_at
 
-NONE = -1
 UNITS = {
     "heat": {"draw": "kW", "diameter": "mm", "roughness": "mm", "gradient": "Pa/m", "velocity": "m/s"},
-    "water": {"draw": "l/s", "diameter": "mm", "gradient": "m/km", "velocity": "m/s"}
-    | dict.fromkeys(("elevation", "head", "pressure", "min_pressure"), "m"),
-    "power": {"draw": "kW", "resistance": "Ω/km", "reactance": "Ω/km", "current": "A", "voltage": "V"}
-    | {"rated_current": "A"},
+    "water": {"draw": "l/s", "diameter": "mm", "gradient": "m/km", "velocity": "m/s"},
+    "power": {"draw": "kW", "resistance": "Ω/km", "reactance": "Ω/km", "current": "A", "rated_current": "A"},
 }
+SHARED_UNITS = {"metres": "m", "elevation": "m", "head": "m", "pressure": "m", "min_pressure": "m", "voltage": "V"}
 
 
 class Critical(NamedTuple):
@@ -38,6 +36,12 @@ class Critical(NamedTuple):
     ground: Floats  # The elevations; NaN where they are unknown.
 
 
+class _Tree(NamedTuple):
+    nodes: Ints  # Those in use, from the sources outwards.
+    upstream: Ints  # For every node, the one before it, or NONE.
+    feed: Ints  # The link between the two.
+
+
 @dataclass(frozen=True, eq=False)
 class Drops:
     network: Network
@@ -49,7 +53,7 @@ class Drops:
         if self.network.medium is None:
             return {}
         kind = self.network.medium.kind
-        return UNITS[kind] | {"metres": "m"} | dict.fromkeys(("drop", "max_drop"), DROP_UNITS[kind])
+        return UNITS[kind] | SHARED_UNITS | dict.fromkeys(("drop", "max_drop"), DROP_UNITS[kind])
 
     @cached_property
     def link_columns(self) -> dict[str, Floats]:
@@ -81,7 +85,7 @@ class Drops:
         else:
             limits = {"max_drop": self._limit[rows]}
         names = {"demand": names_at(demands.ids, rows), "node": names_at(network.nodes, node)}
-        return {**names, **self._scenario_column(demands.scenario[rows]), **state, **limits}
+        return {**names, **scenario_column(network, rows), **state, **limits}
 
     @cached_property
     def node_table(self) -> Columns:
@@ -92,9 +96,10 @@ class Drops:
         """
         network, medium = self.network, self.network.medium
         assert medium is not None
-        scenario = network.demands.scenario[self.critical.demand] if self.critical else 0
-        nodes, upstream, feed = self._tree
-        upstream, feed = upstream[nodes], feed[nodes]
+        demand = self.critical.demand if self.critical else 0
+        scenario = network.demands.scenario[demand]
+        nodes = self._tree.nodes
+        upstream, feed = self._tree.upstream[nodes], self._tree.feed[nodes]
         is_fed = feed != NONE
         load = np.where(is_fed, self._load[scenario, feed], 0.0) * medium.amount_scale
         passed_on = np.bincount(upstream[is_fed], load[is_fed], len(network.nodes))[nodes]
@@ -103,7 +108,7 @@ class Drops:
             "node": names_at(network.nodes, nodes),
             "upstream": names_at((*network.nodes, ""), upstream),
             "link": names_at((*network.links.ids, ""), feed),
-            **self._scenario_column(np.full(len(nodes), scenario)),
+            **scenario_column(network, np.full(len(nodes), demand)),
             **{name: np.where(is_fed, column[feed], np.nan) for name, column in of_feed.items()},
             "draw": np.where(is_fed, np.round(load - passed_on, 10), 0.0),
             **self._state(nodes, self._node_drop[scenario, nodes]),
@@ -114,13 +119,13 @@ class Drops:
         """None if nobody is served."""
         if not len(self._served):
             return None
-        network, (_, upstream, feed) = self.network, self._tree
+        network, upstream = self.network, self._tree.upstream
         demand = int(self._served[0])
         way = [int(network.far_end[demand])]
         while upstream[way[-1]] != NONE:
             way.append(int(upstream[way[-1]]))
         nodes = np.array(way[::-1])
-        links, drop = feed[nodes[1:]], self._node_drop[network.demands.scenario[demand], nodes]
+        links, drop = self._tree.feed[nodes[1:]], self._node_drop[network.demands.scenario[demand], nodes]
         state, limit = self._state(nodes, drop), self._limit[demand]
         words = network.drop_in_words(nodes[-1], drop[-1], limit)
         distance = np.append(0.0, np.nan_to_num(network.links.length[links]).cumsum())
@@ -138,10 +143,6 @@ class Drops:
             return {"drop": drop}
         elevation, head = medium.below_top(self._node_limit[nodes]), medium.top_head - drop
         return {"elevation": elevation, "head": head, "pressure": head - elevation}
-
-    def _scenario_column(self, scenario: Ints) -> dict[str, Column]:
-        ids = self.network.scenarios.ids
-        return {"scenario": names_at(ids, scenario)} if any(ids) else {}
 
     @cached_property
     def _served(self) -> Ints:
@@ -208,18 +209,14 @@ class Drops:
         return dict(zip(sites.node[in_use].tolist(), sites.drop[in_use].tolist(), strict=True))
 
     @cached_property
-    def _tree(self) -> tuple[Ints, Ints, Ints]:
-        """The nodes in use, from the sources outwards; and for every node the one before it, and the link between."""
-        links, root = self.network.links, len(self.network.nodes)  # One more node joins the sources.
+    def _tree(self) -> _Tree:
+        links = self.network.links
         used = np.flatnonzero(self._load.any(axis=0))
-        source, target = links.source[used], links.target[used]
-        ends = np.append(source, [root] * len(self._sources)), np.append(target, list(self._sources))
-        graph = sparse.csr_array((np.ones(len(ends[0])), np.array(ends, dtype=np.int64)), shape=(root + 1, root + 1))
-        order, before = breadth_first_order(graph, root, directed=False)
-        upstream = np.where((before < 0) | (before == root), NONE, before)[:root].astype(np.int64)
-        feed = np.full(root, NONE)
-        feed[np.where(upstream[target] == source, target, source)] = used
-        return order[1:].astype(np.int64), upstream, feed
+        is_source = np.isin(np.arange(len(self.network.nodes)), list(self._sources))
+        forest = Forest(len(is_source), links.source[used], links.target[used], rank=is_source.astype(np.float64))
+        nodes = np.flatnonzero(is_source | (forest.parent != NONE))
+        outwards = np.argsort(forest.depth[nodes], kind="stable")
+        return _Tree(nodes[outwards], forest.parent, feed=np.append(used, NONE)[forest.edge])
 
     @cached_property
     def _node_drop(self) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from gdsearch.report.chart import BLUE, ORANGE, Chart, Series, chart
 from gdsearch.report.medium_results import Critical, Drops
 from gdsearch.report.page_tables import Rows
-from gdsearch.report.pages import Column, Table
+from gdsearch.report.pages import Table
 from gdsearch.report.trade import Trade
 
 GROUND = "#8a6d3b"
@@ -33,16 +33,14 @@ def profile(drops: Drops, critical: Critical, trade: Trade) -> Profile:
     return Profile(trade.demand, network.demands.ids[critical.demand], critical.words, hint, plot)
 
 
-def demands(rows: Rows, drops: Drops, trade: Trade) -> Table:
-    columns = [rows.names(trade.demand.capitalize(), "demand", "demand", rows["demand"])]
-    if "scenario" in rows:
-        columns.append(Column("Scenario", rows["scenario"]))
+def demands(rows: Rows, drops: Drops) -> Table:
+    columns = rows.demands()
     for key in (*drops.node_columns, *HEADINGS):
         if key in rows:
             columns += rows.measures(HEADINGS.get(key, key.capitalize()), key, drops.units.get(key, ""))
     what = next(key for key in ("pressure", "voltage", "drop") if key in rows)
     hints = ["Those nearest to their limits come first.", *rows.cut_short("first")]
-    return Table("demands", f"The {what} at each {trade.demand}", hints, columns)
+    return Table("demands", f"The {what} at each {rows.trade.demand}", hints, columns)
 
 
 def _chart(critical: Critical, length_unit: str, unit: str) -> Chart | None:

@@ -6,25 +6,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from gdsearch.arrays import Floats
-from gdsearch.formats.spreadsheet import Columns
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.variant import Variant
 from gdsearch.report.colourings import ON_LINKS
 from gdsearch.report.page_tables import Rows
 from gdsearch.report.pages import Cell, Column, Table
-from gdsearch.report.trade import Trade
 from gdsearch.report.usage import Usage
 from gdsearch.report.words import TIMES, Even, quantity, size
 
 
-def links(network: Network, usage: Usage, trade: Trade, money: Even, table: Columns) -> Table:
-    rows, variant = Rows(network, money, "links", table, "load"), network.variant
+def links(rows: Rows, usage: Usage) -> Table:
+    network, variant, table = rows.network, rows.network.variant, rows.table
     listed = np.flatnonzero(usage.in_use)[rows.chosen]
     ends = zip(rows["source"], np.where(network.one_way[listed], "→", "-").tolist(), rows["target"], strict=True)
     columns = [rows.names("Link", "id", "link", listed.tolist()), Column("Ends", [" ".join(own) for own in ends])]
     columns += rows.measures("Length", "length", network.units.length)
     if "modules" in rows:
-        columns.append(_equipment(trade, rows))
+        columns.append(_equipment(rows))
     columns.append(rows.amounts("Capacity", "capacity"))
     if variant.protects:
         columns += [rows.amounts("Working", "working_load"), rows.amounts("Spare", "spare_capacity")]
@@ -48,18 +46,19 @@ def links(network: Network, usage: Usage, trade: Trade, money: Even, table: Colu
         hints.append("There is no second way round any link, so its loss cuts off all that it carries.")
         return Table("links", "Links", hints, columns)
     losses = zip(rows["unserved_if_lost"], rows["extra_cost_if_lost"], strict=True)
-    columns.append(Column("If it is lost", [_loss(network, money, *loss) for loss in losses]))
-    hints += [] if variant.protects else _about_losses(network.variant, unserved)
+    columns.append(Column("If it is lost", [_loss(network, rows.even_money, *loss) for loss in losses]))
+    if not variant.protects:
+        hints += _about_losses(variant, unserved)
     return Table("links", "Links, and what losing each would mean", hints, columns)
 
 
-def _equipment(trade: Trade, rows: Rows) -> Column:
+def _equipment(rows: Rows) -> Column:
     texts = []
     for bought, existing in zip(rows["modules"], rows["existing_capacity"], strict=True):
-        parts = [bought.removeprefix(f"1 {TIMES} ") if trade.by_length else bought]
+        parts = [bought.removeprefix(f"1 {TIMES} ") if rows.trade.by_length else bought]
         parts += [f"{size(existing)} existing"] if existing else []
         texts.append(" + ".join(filter(None, parts)).replace(f" {TIMES} ", f"\u00a0{TIMES}\u00a0"))
-    return Column(f"{trade.module.capitalize()}s", texts)
+    return Column(f"{rows.trade.module.capitalize()}s", texts)
 
 
 def _loss(network: Network, money: Even, unserved: float, extra_cost: float) -> str | Cell:

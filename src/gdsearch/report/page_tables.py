@@ -1,7 +1,7 @@
 """The tables of report.html, in words, from those of the spreadsheets."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
 from gdsearch.report.folder import TABLE_FILES
 from gdsearch.report.pages import MAX_ROWS, Cell, Column, Table, with_unit
-from gdsearch.report.site_usage import served_by_sites
+from gdsearch.report.site_usage import served_by_sites, stated_end
 from gdsearch.report.trade import Trade
 from gdsearch.report.words import DASH, Even, counted, names_at, number, some
 
@@ -25,27 +25,35 @@ PRICES_OF_BUILDING = ("links.fixed_cost", "modules.cost", "sites.fixed_cost")
 class Rows:
     """Those rows of a spreadsheet's table that the page shows, from which its columns are made."""
 
-    def __init__(self, network: Network, money: Even, name: str, table: Columns, largest: str = "") -> None:
-        self.units, self._money, self._name, self._table = network.units, money, name, table
-        self.total = n_rows(table)
-        order = np.argsort(-np.asarray(table[largest]), kind="stable") if largest else np.arange(self.total)
+    def __init__(
+        self, network: Network, trade: Trade, money: Even, tables: Mapping[str, Columns], name: str, largest: str = ""
+    ) -> None:
+        """The rows with the greatest values in the column `largest` come first."""
+        self.network, self.trade, self.even_money, self._name = network, trade, money, name
+        self.table = tables[name]
+        self.total = n_rows(self.table)
+        order = np.argsort(-np.asarray(self.table[largest]), kind="stable") if largest else np.arange(self.total)
         self.chosen: Ints = order[:MAX_ROWS]
 
     def __contains__(self, key: str) -> bool:
-        return key in self._table
+        return key in self.table
 
     def __getitem__(self, key: str) -> list[Any]:
-        column = self._table[key]
+        column = self.table[key]
         return names_at(column, self.chosen) if isinstance(column, list) else column[self.chosen].tolist()
 
     def numbers(self, heading: str, key: str, written: Callable[[float], str] = number) -> Column:
         return Column(heading, [written(value) for value in self[key]], "n")
 
     def amounts(self, heading: str, key: str) -> Column:
-        return self.numbers(with_unit(heading, self.units.amount), key, Even.of(np.array(self[key])).number)
+        return self.numbers(with_unit(heading, self.network.units.amount), key, Even.of(np.array(self[key])).number)
 
     def money(self, heading: str, key: str) -> Column:
-        return self.numbers(with_unit(heading, self.units.money), key, self._money.number)
+        return self.numbers(with_unit(heading, self.network.units.money), key, self.even_money.number)
+
+    def present_value(self, heading: str, key: str) -> Column:
+        """Money that may have been given by the year."""
+        return self.money(f"{heading}, present value" if self.network.horizon.years else heading, key)
 
     def measures(self, heading: str, key: str, unit: str) -> list[Column]:
         """With even decimals. There is no column if no row has a value."""
@@ -63,25 +71,20 @@ class Rows:
         pairs = zip(self[key], things, strict=True)
         return Column(heading, [Cell(name, leads_to=(kind, thing)) for name, thing in pairs])
 
+    def demands(self) -> list[Column]:
+        """Their names, and the scenarios if there are several."""
+        names = self.names(self.trade.demand.capitalize(), "demand", "demand", self["demand"])
+        has_scenarios = "scenario" in self and len(self.network.scenarios) > 1
+        return [names, Column("Scenario", self["scenario"])] if has_scenarios else [names]
+
     def cut_short(self, which: str) -> list[str]:
         if self.total <= MAX_ROWS:
             return []
         return [f"These are the {MAX_ROWS:,} {which}; {TABLE_FILES[self._name]} has all {self.total:,}."]
 
 
-def supply_tables(
-    network: Network, design: Design, trade: Trade, money: Even, tables: Mapping[str, Columns]
-) -> Iterator[Table]:
-    if "sites" in tables:
-        yield _sites(network, design, trade, Rows(network, money, "sites", tables["sites"], "load"))
-    if "unserved" in tables and n_rows(tables["unserved"]):
-        yield _unserved(
-            trade, Rows(network, money, "unserved", tables["unserved"], "revenue"), bool(network.horizon.years)
-        )
-
-
-def bill(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
-    rows = Rows(network, money, "bill", table)
+def bill(rows: Rows) -> Table:
+    network, trade = rows.network, rows.trade
     length = rows.measures("Length", "length", network.units.length)
     names, counts = rows["item"], [rows.numbers("Count", "count"), rows.numbers("On links", "links")]
     if length and trade.by_length:  # A count of pieces orders nothing, so only what has no length is counted.
@@ -89,20 +92,22 @@ def bill(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
         names, counts = np.where(np.isnan(rows["length"]), counted_names, names).tolist(), []
     columns = [Column("Item", names), rows.amounts("Capacity", "capacity"), *length, *counts]
     columns.append(rows.money("Cost", "cost"))
-    totals = ["In all", *[""] * (len(columns) - 2), money.number(float(np.sum(table["cost"])))]
+    totals = [""] * len(columns)
+    totals[0], totals[-1] = "In all", rows.even_money.number(float(np.sum(rows.table["cost"])))
     columns = [
         Column(column.heading, [*column.cells, Cell(total, "total")], column.style)
         for column, total in zip(columns, totals, strict=True)
     ]
-    hints = [f"A length is that of the way, once for each {trade.module} on it, with nothing added for waste."]
-    hints *= len(length)
+    hints = []
+    if length:
+        hints.append(f"A length is that of the way, once for each {trade.module} on it, with nothing added for waste.")
     if any(np.any(network.horizon.yearly.get(price, 0)) for price in PRICES_OF_BUILDING):
         hints.append("What is paid by the year counts at its present value.")
     return Table("bill", "Bill of materials", hints + rows.cut_short("largest"), columns)
 
 
-def money_over_time(network: Network, money: Even, table: Columns) -> Table:
-    rows, horizon = Rows(network, money, "money", table), network.horizon
+def money_over_time(rows: Rows) -> Table:
+    table, horizon = rows.table, rows.network.horizon
     has_payback = np.isnan(table["present_value"][-1])  # Where something is sold, it is the last row.
     rows.chosen = rows.chosen[:-1] if has_payback else rows.chosen
     columns = [
@@ -121,28 +126,27 @@ def money_over_time(network: Network, money: Even, table: Columns) -> Table:
     return Table("money", "Money over time", hints, columns)
 
 
-def routes(network: Network, trade: Trade, money: Even, table: Columns) -> Table:
-    rows, end = Rows(network, money, "routes", table), LONGEST_WAY // 2
+def routes(rows: Rows) -> Table:
+    end = LONGEST_WAY // 2
     ways = [way if len(way) <= LONGEST_WAY else f"{way[:end]} … {way[-end:]}" for way in rows["nodes"]]
-    columns = [rows.names(trade.demand.capitalize(), "demand", "demand", rows["demand"])]
-    if len(network.scenarios) > 1:
-        columns.append(Column("Scenario", rows["scenario"]))
+    columns = rows.demands()
     if "site" in rows:
-        columns.append(Column(trade.site.capitalize(), rows["site"]))
+        columns.append(Column(rows.trade.site.capitalize(), rows["site"]))
     columns += [Column("Way", ways), rows.amounts("Flow", "flow")]
     if any(rows["cost"]):
         columns.append(rows.money("Cost", "cost"))
     hints = rows.cut_short("first")
-    if network.variant.protects:
+    if rows.network.variant.protects:
         hints.append(f"Those of the normal state. {TABLE_FILES['backups']} has the backup routes.")
     too_many = f"The {counted(rows.total, 'route')} are not printed; {TABLE_FILES['routes']} has them."
     return Table("routes", "Routes", hints, columns, too_many if rows.total > MOST_PRINTED_ROUTES else "")
 
 
-def _sites(network: Network, design: Design, trade: Trade, rows: Rows) -> Table:
+def sites(rows: Rows, design: Design) -> Table:
+    network, trade = rows.network, rows.trade
     served = served_by_sites(network, design)
     start = np.searchsorted(served.site, np.arange(len(network.sites) + 1))
-    node = np.maximum(network.demands.source, network.demands.target)[served.demand]
+    node = stated_end(network)[served.demand]
     names, name_of = (network.demands.ids, served.demand) if trade.along_streets else (network.nodes, node)
 
     def serves(site: int) -> str | Cell:
@@ -161,7 +165,7 @@ def _sites(network: Network, design: Design, trade: Trade, rows: Rows) -> Table:
         rows.amounts("Load", "load"),
         rows.fullness(),
         rows.money("Cost to build", "fixed_cost"),
-        rows.money("Running cost" + ", present value" * bool(network.horizon.years), "running_cost"),
+        rows.present_value("Running cost", "running_cost"),
         rows.numbers(f"{trade.demand.capitalize()}s", "demands"),
         Column("Serves", [serves(site) for site in rows.chosen.tolist()]),
     ]
@@ -172,10 +176,12 @@ def _sites(network: Network, design: Design, trade: Trade, rows: Rows) -> Table:
     return Table("sites", f"{trade.site.capitalize()}s, and whom they serve", hints, columns)
 
 
-def _unserved(trade: Trade, rows: Rows, over_time: bool) -> Table:
-    columns = [rows.names(trade.demand.capitalize(), "demand", "demand", rows["demand"])]
-    for heading, key in () if trade.along_streets else (("From", "source"), ("To", "target")):
-        columns.append(Column(heading, [end or f"any {trade.site}" for end in rows[key]]))
-    columns += [rows.amounts("Amount", "amount"), rows.money("Revenue" + ", present value" * over_time, "revenue")]
+def unserved(rows: Rows) -> Table:
+    trade = rows.trade
+    columns = rows.demands()
+    if not trade.along_streets:
+        for heading, key in (("From", "source"), ("To", "target")):
+            columns.append(Column(heading, [end or f"any {trade.site}" for end in rows[key]]))
+    columns += [rows.amounts("Amount", "amount"), rows.present_value("Revenue", "revenue")]
     hint = f"This design does not serve these {trade.demand}s, and loses their revenue."
     return Table("unserved", "Who is left out", [hint, *rows.cut_short("that would pay most")], columns)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gdsearch.arrays import Floats
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.colourings import Scale
@@ -36,10 +37,12 @@ def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
     low, span = everything.min(axis=0), np.maximum(np.ptp(everything, axis=0), 1e-12)
     zoom = min((WIDTH - 2 * MARGIN) / span[0], (MAX_HEIGHT - 2 * MARGIN) / span[1])
     height = int(span[1] * zoom) + 2 * MARGIN
-    points, places = (
-        ((some - low - span / 2) * [zoom, -zoom] + [WIDTH / 2, height / 2]).round(1)
-        for some in (drawing.points, places)
-    )
+
+    def on_page(xy: Floats) -> Floats:
+        from_middle = xy - low - span / 2
+        return np.round(from_middle * [zoom, -zoom] + [WIDTH / 2, height / 2], 1)
+
+    points, places = on_page(drawing.points), on_page(places)
 
     n_used = min(drawing.n_used, MAX_LINES)
     _, heading, scale, values = drawing.colourings[0]

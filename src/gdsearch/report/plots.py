@@ -1,22 +1,28 @@
-"""The plots of effects. Names are drawn as they are, never as mathematics."""
+"""The style of all plots, and the plots of effects."""
 
 import io
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from gdsearch.arrays import Bools, Floats
+from gdsearch.formats.atomic import write_bytes
+from gdsearch.report.chart import BLUE, ORANGE
 
-BLUE, ORANGE, GREY = "#2166ac", "#d9541e", "#667085"
+GREY = "#667085"
 MOST_NAMED = 12
+# Decorates each function that makes a figure. Names are then drawn as they are, never as mathematics.
+styled = rc_context({"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False})
 
 
 def new_figure() -> Figure:
     figure = Figure(figsize=(7.2, 4.2), layout="constrained")
-    figure.add_subplot().spines[["top", "right"]].set_visible(False)
+    figure.add_subplot()
     return figure
 
 
@@ -28,6 +34,12 @@ def rendered(figure: Figure, kind: str = "png") -> bytes:
     return content.getvalue()
 
 
+def save_figure(figure: Figure, folder: Path, name: str) -> None:
+    for kind in ("png", "pdf"):
+        write_bytes(folder / f"{name}.{kind}", rendered(figure, kind))
+
+
+@styled
 def histogram(effect: Floats, sigma: float, title: str) -> Figure:
     """The paper's Figure 1."""
     figure, effect = new_figure(), effect[np.isfinite(effect)]
@@ -38,13 +50,13 @@ def histogram(effect: Floats, sigma: float, title: str) -> Figure:
     axes.axvline(mean, color=GREY, linewidth=1, label="mean")
     for side, label in ((-1, f"mean ± {sigma:g} standard deviations"), (1, None)):
         axes.axvline(mean + side * sigma * spread, color=ORANGE, linestyle="--", label=label)
-    axes.set(xlabel="effect on the objective", ylabel="number of variables")
+    axes.set(title=title, xlabel="effect on the objective", ylabel="number of variables")
     axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    axes.set_title(title, parse_math=False)
     figure.legend(frameon=False, loc="outside lower center", ncols=2)
     return figure
 
 
+@styled
 def half_normal(effect: Floats, names: Sequence[str], named: Bools, fixed: Bools, title: str) -> Figure:
     """Effects that are only noise lie on the line; those above it stand out."""
     figure, varied = new_figure(), np.flatnonzero(np.isfinite(effect))
@@ -64,10 +76,8 @@ def half_normal(effect: Floats, names: Sequence[str], named: Bools, fixed: Bools
             arrowprops={"arrowstyle": "-", "color": "#c4c9d0", "relpos": (0, 0.5)},
             va="center",
             fontsize=8,
-            parse_math=False,
         )
         ceiling = height - 0.055 * top
     axes.set(xlabel="from the smallest to the largest (half-normal quantile)", ylabel="size of the effect")
-    axes.set_xlim(0, 1.6 * right)
-    axes.set_title(title, parse_math=False)
+    axes.set(title=title, xlim=(0, 1.6 * right))
     return figure

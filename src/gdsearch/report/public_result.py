@@ -3,7 +3,7 @@
 import time
 from dataclasses import fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -42,15 +42,7 @@ class Result(plain.Result):
         A capacity without limit is infinite, and a loss that there was no time to work out is NaN.
         A model has the one table "values". Without a solution there is none.
         """
-        import pandas as pd  # Slow to import.
-
-        def series(column: Any) -> Any:
-            return pd.Series(column, dtype="str") if isinstance(column, list) else column
-
-        return {
-            name: pd.DataFrame({heading: series(column) for heading, column in table.items()}, copy=True)
-            for name, table in self._columns.items()
-        }
+        return {name: self._frame(name) for name in self._columns}
 
     def to_networkx(self) -> "nx.Graph":
         """The links in use, each with its row of `tables["links"]`, and their nodes, with `pos` where it is known.
@@ -65,11 +57,9 @@ class Result(plain.Result):
         if not isinstance(self.solution, Design):
             return graph
         one_way = dict(zip(network.links.ids, network.one_way.tolist(), strict=True))
-        table = self._columns["links"]
-        for row in zip(*(c if isinstance(c, list) else c.tolist() for c in table.values()), strict=True):
-            link = dict(zip(table, row, strict=True))
+        for link in self._frame("links").to_dict("records"):
             key = [link["id"]] if graph.is_multigraph() else []
-            graph.add_edge(link["source"], link["target"], *key, one_way=one_way[link["id"]], **link)
+            graph.add_edges_from([(link["source"], link["target"], *key, link)], one_way=one_way[link["id"]])
         if network.coordinates is not None:
             for node, place in zip(network.nodes, network.coordinates.tolist(), strict=True):
                 if node in graph and np.isfinite(place).all():
@@ -78,6 +68,13 @@ class Result(plain.Result):
 
     def _repr_html_(self) -> str:
         return notebook_view(self)
+
+    def _frame(self, name: str) -> "pd.DataFrame":
+        import pandas as pd  # Slow to import.
+
+        table = self._columns[name]
+        texts = [heading for heading, column in table.items() if isinstance(column, list)]
+        return pd.DataFrame(dict(table), copy=True).astype(dict.fromkeys(texts, "str"))
 
     @cached_property
     def _columns(self) -> dict[str, Columns]:
@@ -96,10 +93,7 @@ class Result(plain.Result):
 
 
 def _empty_graph(network: Network) -> "nx.Graph":
-    try:
-        import networkx as nx
-    except ImportError:
-        raise InputError("to_networkx needs NetworkX. Install it with: pip install networkx") from None
+    import networkx as nx  # Slow to import.
 
     directed = bool(network.one_way.all())
     ends = np.stack([network.links.source, network.links.target])

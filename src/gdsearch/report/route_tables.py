@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gdsearch.arrays import Bools, Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints, starts_of
 from gdsearch.formats.spreadsheet import Column, Columns
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
@@ -33,7 +33,7 @@ def route_table(network: Network, routes: Paths, flow: Floats) -> Columns:
         at = np.flatnonzero(long)
         endings = routes.take(at).stretches(routes.hops[at] - HOPS_AT_AN_END, kept[at])
         crossed = endings.links.reshape(-1, HOPS_AT_AN_END)
-        origin = last[at] ^ np.bitwise_xor.reduce(_turns(network, crossed), axis=1)
+        origin = last[at] ^ np.bitwise_xor.reduce(_turns(network, crossed), axis=1)  # Walking back from the end.
         ends = _in_words(network, endings, origin)
         missing = routes.hops[at] - 2 * HOPS_AT_AN_END
         for route, last_nodes, last_links, n_links in zip(at.tolist(), *ends, missing.tolist(), strict=True):
@@ -63,13 +63,15 @@ def scenario_column(network: Network, demands: Ints) -> dict[str, Column]:
 
 def _in_words(network: Network, stretches: Paths, origin: Ints) -> tuple[list[str], list[str]]:
     """The nodes and the links of each stretch, which begins at its origin."""
-    crossed, start, hops = stretches.links, stretches.start, stretches.hops
-    turned = np.append(0, np.bitwise_xor.accumulate(_turns(network, crossed)))
-    reached = turned[1:] ^ np.repeat(turned[start[:-1]] ^ origin, hops)
+    start = stretches.start
+    turns_so_far = np.append(0, np.bitwise_xor.accumulate(_turns(network, stretches.links)))
+    turns_in_stretch = turns_so_far[1:] ^ np.repeat(turns_so_far[start[:-1]], stretches.hops)
+    reached = np.repeat(origin, stretches.hops) ^ turns_in_stretch
     nodes = names_at(network.nodes, np.insert(reached, start[:-1], origin))
-    links = names_at(network.links.ids, crossed)
+    node_start = starts_of(stretches.hops + 1)
+    links = names_at(network.links.ids, stretches.links)
     return (
-        [" > ".join(nodes[begin:end]) for begin, end in pairwise((start + np.arange(len(start))).tolist())],
+        [" > ".join(nodes[begin:end]) for begin, end in pairwise(node_start.tolist())],
         ["; ".join(links[begin:end]) for begin, end in pairwise(start.tolist())],
     )
 

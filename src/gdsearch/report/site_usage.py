@@ -44,7 +44,8 @@ def site_peaks(network: Network, design: Design) -> SitePeaks:
         coming = indicator(backups.failure, n_failures).multiply(backups.flow[None, :])
         change = coming @ _loading(network, backups.routes) - leaving.multiply(design.flow[None, :]) @ normal
         peak = working + np.maximum(change.max(axis=0).toarray().ravel(), 0.0)
-    return SitePeaks(*(load.reshape(len(network.scenarios), -1).max(axis=0) for load in (working, peak)))
+    by_scenario = (len(network.scenarios), -1)
+    return SitePeaks(working.reshape(by_scenario).max(axis=0), peak.reshape(by_scenario).max(axis=0))
 
 
 def running_costs(network: Network, design: Design) -> Floats:
@@ -69,6 +70,18 @@ def demands_served(network: Network, design: Design) -> Ints:
     served, n_demands = served_by_sites(network, design), len(network.demands)
     pairs = np.unique(served.site * n_demands + network.first_row[served.demand])
     return np.bincount(pairs // n_demands, minlength=len(network.sites))
+
+
+def stated_end(network: Network) -> Ints:
+    """For each demand that a site serves, its own node. The open end is negative."""
+    return np.maximum(network.demands.source, network.demands.target)
+
+
+def largest_amounts(network: Network) -> Floats:
+    """At each demand's first row, its greatest amount in any scenario."""
+    amount = np.zeros(len(network.demands))
+    np.maximum.at(amount, network.first_row, network.demands.amount)
+    return amount
 
 
 def _loading(network: Network, routes: Paths) -> sparse.csr_array:

@@ -9,7 +9,6 @@ from pathlib import Path
 from gdsearch.errors import notify, shown
 from gdsearch.formats.atomic import write_text
 from gdsearch.formats.sndlib.solution_writer import solution_text, unwritable_id
-from gdsearch.formats.spreadsheet import plain_values
 from gdsearch.formats.stored.solution import Document
 from gdsearch.methods.result import Result
 from gdsearch.network.diagnosis import Losses
@@ -33,7 +32,7 @@ from gdsearch.report.losses import MOST_ANALYSIS_S, LossAnalysis, OnLink, analys
 from gdsearch.report.money import money_of
 from gdsearch.report.solution_page import design_page, infeasible_page, plain_page
 from gdsearch.report.spreadsheets import write_spreadsheets
-from gdsearch.report.usage import Usage, usage_of
+from gdsearch.report.usage import usage_of
 from gdsearch.runtime.memory import collector_paused
 
 LEAST_EXPLAINING_S = 2.0  # With no design, the reason is all that the user gets.
@@ -69,10 +68,18 @@ def write_claimed(result: Result, folder: Claim, all_losses: bool, on_link: OnLi
     del document  # It can be large.
 
     def write_files(losses: Losses) -> Written:
+        """A new kind of file is written here, and named in `folder.NETWORK_FILES`."""
         with collector_paused(), folder.adding() as draft:
+            tables, shortened = design_tables(network, design, usage, losses)
+            decimals = money_of(result).decimals
+            left_out = write_spreadsheets(tables, network.units, usage.drops, decimals, shortened, draft)
+            write_layers(network, design, tables, usage, draft)
             if sndlib_text:
                 write_text(draft / SNDLIB_SOLUTION, sndlib_text)
-            return _write_design(result, network, design, usage, losses, draft)
+            if usage.drops and NETWORK_FILES[EPANET](network):
+                write_text(draft / EPANET, epanet_text(usage.drops))
+            write_text(draft / REPORT, design_page(result, network, design, usage, losses, tables, left_out))
+        return Written(left_out=left_out)
 
     seconds = math.inf if all_losses else min(analysis_time(result), deadline - time.monotonic())
     with LossAnalysis(network, design, usage, seconds) as analysis:
@@ -85,20 +92,6 @@ def write_claimed(result: Result, folder: Claim, all_losses: bool, on_link: OnLi
             )
             analysis.wait(on_link=on_link)
     return write_files(analysis.losses)
-
-
-def _write_design(
-    result: Result, network: Network, design: Design, usage: Usage, losses: Losses, folder: Path
-) -> Written:
-    """A new kind of file is written here, and named in `folder.NETWORK_FILES`."""
-    tables, shortened = design_tables(network, design, usage, losses)
-    left_out = write_spreadsheets(tables, network.units, usage.drops, money_of(result).decimals, shortened, folder)
-    links = {heading: plain_values(column) for heading, column in tables["links"].items()}
-    write_layers(network, design, {"links": links}, usage, folder)
-    if usage.drops and NETWORK_FILES[EPANET](network):
-        write_text(folder / EPANET, epanet_text(usage.drops))
-    write_text(folder / REPORT, design_page(result, network, design, usage, losses, tables, left_out))
-    return Written(left_out=left_out)
 
 
 def _write_without_solution(result: Result, folder: Claim, deadline: float) -> Written:

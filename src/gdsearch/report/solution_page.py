@@ -1,11 +1,12 @@
 """report.html: what its template is filled with."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
-from gdsearch.formats.spreadsheet import Columns
+from gdsearch.formats.spreadsheet import Columns, n_rows
 from gdsearch.methods.result import Result
 from gdsearch.network.diagnosis import Losses
 from gdsearch.network.problem.design import Design
@@ -61,12 +62,19 @@ def design_page(
     left_out: Sequence[str],
 ) -> str:
     trade, money = trade_of(network), money_of(result)
-    accounts = [page_tables.bill(network, trade, money, tables["bill"])] if "bill" in tables else []
+    rows_of = partial(page_tables.Rows, network, trade, money, tables)
+    accounts, supply, profile = [], [], None
+    if "bill" in tables:
+        accounts.append(page_tables.bill(rows_of("bill")))
     if "money" in tables:
-        accounts.append(page_tables.money_over_time(network, money, tables["money"]))
-    supply, drops = list(page_tables.supply_tables(network, design, trade, money, tables)), usage.drops
-    if drops and drops.critical:
-        supply.append(page_drops.demands(page_tables.Rows(network, money, "demands", tables["demands"]), drops, trade))
+        accounts.append(page_tables.money_over_time(rows_of("money")))
+    if "sites" in tables:
+        supply.append(page_tables.sites(rows_of("sites", largest="load"), design))
+    if "unserved" in tables and n_rows(tables["unserved"]):
+        supply.append(page_tables.unserved(rows_of("unserved", largest="revenue")))
+    if usage.drops and usage.drops.critical:
+        supply.append(page_drops.demands(rows_of("demands"), usage.drops))
+        profile = page_drops.profile(usage.drops, usage.drops.critical, trade)
     drawing = _design_drawing(network, design, usage)
     return plain_page(
         result,
@@ -74,13 +82,10 @@ def design_page(
         is_design=True,
         money=money,
         accounts=accounts,
-        profile=page_drops.profile(drops, drops.critical, trade) if drops and drops.critical else None,
+        profile=profile,
         costs=cost_parts(network, design, trade),
         supply=supply,
-        tables=[
-            page_links.links(network, usage, trade, money, tables["links"]),
-            page_tables.routes(network, trade, money, tables["routes"]),
-        ],
+        tables=[page_links.links(rows_of("links", largest="load"), usage), page_tables.routes(rows_of("routes"))],
         picker=usage.states and picker_data(network, design, usage, usage.states),
         capacities=_capacity_parts(network, usage) if usage.states else [],
         amount=Even.of(np.array(usage.capacity_parts), network.units.amount),
@@ -108,14 +113,16 @@ def _map(network: Network, drawing: Drawing, usage: Usage, data: MapData) -> dic
 
 
 def _capacity_parts(network: Network, usage: Usage) -> list[Part]:
+    working, needed, idle = usage.capacity_parts
     spare = "spare, held by backups" if network.variant.has_backups else "spare, needed in some failure"
-    names, colours = ("working", spare, "spare, never needed"), ("#2166ac", "#e8a33d", "#dde1e7")
-    return [Part(*part) for part in zip(names, usage.capacity_parts, colours, strict=True) if part[1]]
+    parts = [Part("working", working, "#2166ac"), Part(spare, needed, "#e8a33d")]
+    parts.append(Part("spare, never needed", idle, "#dde1e7"))
+    return [part for part in parts if part.value]
 
 
 def _values(result: Result) -> Table:
     values = [(name, value) for name, value in result.values.items() if value]
-    hints = [f"These are the first {MAX_ROWS:,}; solution.json has all {len(values):,}."] * (len(values) > MAX_ROWS)
+    hint = f"These are the first {MAX_ROWS:,}; solution.json has all {len(values):,}."
     names = Column("Variable", [name for name, _ in values[:MAX_ROWS]])
     numbers = Column("Value", [number(value) for _, value in values[:MAX_ROWS]], "n")
-    return Table("values", "Variables that are not zero", hints, [names, numbers])
+    return Table("values", "Variables that are not zero", [hint] if len(values) > MAX_ROWS else [], [names, numbers])

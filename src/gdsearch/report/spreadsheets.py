@@ -13,10 +13,8 @@ from gdsearch.report.money import CENTS
 MAX_SHEET_ROWS = 10_000  # A million cells take about eight seconds to write, which would go off the search's time.
 MONEY = ("cost", "cost_each", "fixed_cost", "running_cost", "revenue", "extra_cost_if_lost", "loss_cost")
 MONEY_OVER_TIME = ("a_year", "present_value")
-AMOUNTS = (
-    *("amount", "flow", "load", "working_load", "unserved_if_lost"),
-    *("capacity", "existing_capacity", "spare_capacity"),
-)
+LOADS = ("amount", "flow", "load", "working_load", "unserved_if_lost")
+CAPACITIES = ("capacity", "existing_capacity", "spare_capacity")
 
 
 def write_spreadsheets(
@@ -28,7 +26,7 @@ def write_spreadsheets(
     folder: Path,
 ) -> list[str]:
     """Returns what is left out: of the tables as they are given, and of the workbook."""
-    unit_of = dict.fromkeys(MONEY + MONEY_OVER_TIME, units.money) | dict.fromkeys(AMOUNTS, units.amount)
+    unit_of = dict.fromkeys(MONEY + MONEY_OVER_TIME, units.money) | dict.fromkeys(LOADS + CAPACITIES, units.amount)
     unit_of |= {"length": units.length, **(drops.units if drops else {})}
     decimals = dict.fromkeys(MONEY + MONEY_OVER_TIME, max(money_decimals, CENTS)) | {"length": 2, "years": 1}
     headings = dict.fromkeys(heading for table in tables.values() for heading in table)

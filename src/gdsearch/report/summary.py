@@ -16,7 +16,18 @@ from gdsearch.report.medium_results import drops_of
 from gdsearch.report.money import cost_of_losses, money_of, running_and_routing
 from gdsearch.report.site_usage import demands_served, site_peaks
 from gdsearch.report.trade import Trade, trade_of
-from gdsearch.report.words import ROUTING, Even, counted, listed, modules_text, number, quantity, size, some
+from gdsearch.report.words import (
+    ROUTING,
+    Even,
+    counted,
+    largest_first,
+    listed,
+    modules_text,
+    number,
+    quantity,
+    size,
+    some,
+)
 
 Fact = tuple[str, str]  # A label, and its text.
 STATUS = {
@@ -39,7 +50,8 @@ def summary(result: Result) -> list[Fact]:
         facts += _purchases(problem, design, trade)
         facts += _service(result, problem, design, trade)
     else:
-        facts += [("Objective", f"{result.objective:.10g}")] if design is not None else []
+        if design is not None:
+            facts.append(("Objective", f"{result.objective:.10g}"))
         facts += _bound(result, money)
     if isinstance(problem, Network):
         facts += _rules(result, problem, money)
@@ -51,7 +63,7 @@ def summary(result: Result) -> list[Fact]:
 
 def _costs(result: Result, network: Network, design: Design, trade: Trade, money: Even) -> Iterator[Fact]:
     running, routing = running_and_routing(network, design)
-    sites = f"the {trade.site}{'s' * (int(design.open_sites.sum()) > 1)}"
+    sites = f"the {trade.site}s" if design.open_sites.sum() > 1 else f"the {trade.site}"
     spent = {"to build": design.spending(network), f"to run {sites}": running, "to route": routing}
     spent["of losses"] = cost_of_losses(network, design)
     lost = design.lost_revenue(network)
@@ -145,9 +157,9 @@ def _demands(network: Network, rows: Bools, noun: str = "demand") -> str:
 def _open_sites(network: Network, design: Design, trade: Trade) -> str:
     """The busiest first."""
     sites, load, n_demands = network.sites, site_peaks(network, design).peak, demands_served(network, design)
-    opened = np.flatnonzero(design.open_sites)
+    opened = largest_first(load, design.open_sites)
     texts = []
-    for site in opened[np.argsort(-load[opened], kind="stable")].tolist():
+    for site in opened.tolist():
         used = quantity(load[site], network.units.amount)
         if sites.capacity[site] < UNLIMITED:
             used = f"{number(load[site])} of {quantity(sites.capacity[site], network.units.amount)}"
@@ -177,7 +189,8 @@ def _rules(result: Result, network: Network, money: Even) -> Iterator[Fact]:
     if network.has_diversity:
         yield "Diversity", f"{number(network.limits.diversity)}, so a load is less than the sum of the peaks behind it"
     if variant.protects:
-        causes = ["link", *["risk"] * bool(network.risks), *["node"] * (variant.failures == "nodes")]
+        can_fail = {"link": True, "risk": network.risks, "node": variant.failures == "nodes"}
+        causes = [cause for cause, applies in can_fail.items() if applies]
         bare = ~network.demands.protected & (network.demands.amount > 0)
         but = f"; {_demands(network, bare)} unprotected" if bare.any() else ""
         yield "Protection", f"{variant.protection}, against the loss of any one {listed(causes, 'or')}{but}"

@@ -15,7 +15,8 @@ def effect_table(ranking: Ranking) -> Table:
     effects, z, sign = ranking.effects, ranking.effects.z, -1 if ranking.maximize else 1
     table: Table = [("variable", "effect", "std_error", "z", "fixed_to")]
     for at in np.argsort(-np.abs(z), kind="stable"):
-        numbers, level = ((sign * effects.effect[at], effects.std_error[at], sign * z[at]), int(ranking.levels[at]))
+        numbers = (sign * effects.effect[at], effects.std_error[at], sign * z[at])
+        level = int(ranking.levels[at])
         table.append((ranking.variables[at], *map(known, numbers), level if level >= 0 else None))
     return table
 
@@ -23,7 +24,9 @@ def effect_table(ranking: Ranking) -> Table:
 def interaction_table(ranking: Ranking) -> Table:
     table: Table = [("first", "second", "interaction", "relation")]
     pairs, effects = ranking.interactions, ranking.effects
-    for first, second, effect in zip(pairs.first, pairs.second, pairs.effect, strict=True) if pairs else ():
+    if not pairs:
+        return table
+    for first, second, effect in zip(pairs.first, pairs.second, pairs.effect, strict=True):
         slight = max(SLIGHT * np.abs(effects.effect[[first, second]]).min(), effects.resolution)
         relation = "substitutes" if effect > slight else "pay together" if effect < -slight else "independent"
         value = float(-effect if ranking.maximize else effect) if abs(effect) > effects.resolution else 0.0

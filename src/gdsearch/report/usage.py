@@ -11,7 +11,7 @@ from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.report.medium_results import Drops, drops_of
 from gdsearch.report.site_usage import SitePeaks, site_peaks
-from gdsearch.report.words import modules_text
+from gdsearch.report.words import largest_first, modules_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +80,9 @@ def filled(network: Network, full: Bools) -> Usage:
 def _modules_in_words(network: Network, design: Design) -> dict[int, str]:
     """The largest first."""
     offered, counts = network.prices.modules, design.equipment.counts
-    bought = np.flatnonzero(counts)
-    bought = bought[np.argsort(-offered.capacity[bought], kind="stable")]
+    bought = largest_first(offered.capacity, counts > 0)
     words: dict[int, str] = {}
-    columns = (offered.link[bought].tolist(), counts[bought].tolist(), offered.capacity[bought].tolist())
-    for module, link, count, capacity in zip(bought.tolist(), *columns, strict=True):
-        text = modules_text(count, capacity, offered.name[module])
+    for module, link in zip(bought.tolist(), offered.link[bought].tolist(), strict=True):
+        text = modules_text(float(counts[module]), float(offered.capacity[module]), offered.name[module])
         words[link] = f"{words[link]} + {text}" if link in words else text
     return words

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from gdsearch.arrays import Floats, Ints
+from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.obstacles import failure_name
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import UNLIMITED
@@ -38,7 +38,8 @@ class Even(NamedTuple):
         """The fewest that show all exactly, but no more than two, or than give a typical value three digits."""
         values = np.abs(values[np.isfinite(values) & (values != 0)])
         most = max(2, 2 - math.floor(math.log10(np.median(values)))) if len(values) else 0
-        return cls(next((fewer for fewer in range(most) if _are_whole(values * 10**fewer)), most), unit)
+        exact = (decimals for decimals in range(most) if _are_whole(values * 10**decimals))
+        return cls(next(exact, most), unit)
 
     def __call__(self, value: float | None) -> str:
         return f"{self.number(value)} {self.unit}".rstrip()
@@ -72,6 +73,15 @@ def names_at(names: Sequence[str], positions: Ints) -> list[str]:
         return [names[position] for position in positions.tolist()]
     chosen: list[str] = np.array(names, dtype=object)[positions].tolist()
     return chosen
+
+
+def largest_first(values: Floats, chosen: Bools) -> Ints:
+    """The positions of the chosen values. Equal ones keep their order."""
+    return np.flatnonzero(chosen)[np.argsort(-values[chosen], kind="stable")]
+
+
+def yes_or_no(flags: Bools) -> list[str]:
+    return ["yes" if flag else "no" for flag in flags.tolist()]
 
 
 def some(names: Sequence[str], most: int = 8) -> str:

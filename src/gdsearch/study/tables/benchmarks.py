@@ -34,16 +34,12 @@ def _references(results: Results, runs: pd.DataFrame) -> Table:
     problems, columns = list(runs["problem"].unique()), {}
     for label, own in runs.groupby("label", sort=False):
         holes = results.cells(str(label), "objective").reindex(problems)
-        for measure, heading in (("above", "% above"), ("gap", "gap %")):
-            values = own.groupby("problem")[measure].mean(skipna=False).reindex(problems)
-            cells = values.astype(object).where(values.notna(), holes) if measure == "above" else values
-            if values.notna().any() or measure == "above":
-                columns[f"{label} {heading}"] = [*cells, values.mean(), values.max()]
-    frame = (
-        pd.DataFrame({"Problem": [*problems, "Mean", "Worst"], **columns})
-        if problems
-        else pd.DataFrame(columns=["Problem"])
-    )
+        means = own.groupby("problem")[["above", "gap"]].mean(skipna=False).reindex(problems)
+        above, gap = means["above"], means["gap"]
+        columns[f"{label} % above"] = [*above.astype(object).where(above.notna(), holes), above.mean(), above.max()]
+        if gap.notna().any():
+            columns[f"{label} gap %"] = [*gap, gap.mean(), gap.max()]
+    frame = pd.DataFrame({"Problem": [*problems, "Mean", "Worst"] if problems else [], **columns})
     note = (
         f"Below zero, a design is better than the reference. {GAP} "
         "The mean and the worst leave out the runs that found no design."

@@ -7,6 +7,16 @@ from scipy import stats
 from gdsearch.study.tables.results import TIE, Results
 from gdsearch.study.tables.typeset import Table, p_value
 
+SCORES = ["Method", "Against", "Wins", "Ties", "Losses"]
+TESTS = ["Sign test p", "Mean objective change %", "Time ratio on ties", "Wilcoxon p"]
+STATUSES = {
+    "optimal": "Optimal",
+    "feasible": "Feasible",
+    "no_solution": "No design",
+    "infeasible": "Infeasible",
+    "missing": "Missing",
+}
+
 
 def comparison_tables(results: Results) -> list[Table]:
     return [_objectives(results), _duels(results), _by_method(results)]
@@ -40,56 +50,26 @@ def _duels(results: Results) -> Table:
         change = 100 * (pair[first] / pair[second] - 1)[pair.max(axis=1) < np.inf]
         tied = pair.index[~wins & ~losses]
         slower = np.log(results.values(first, "time_to_best_s")[tied] / results.values(second, "time_to_best_s")[tied])
-        decided = int(wins.sum() + losses.sum())
-        rows.append(
-            (
-                *(first, second, int(wins.sum()), len(tied), int(losses.sum())),
-                p_value(stats.binomtest(int(wins.sum()), decided).pvalue if decided else np.nan),
-                change.mean(),
-                np.exp(slower.mean()),
-                p_value(stats.wilcoxon(slower).pvalue if slower.any() else np.nan),
-            )
-        )
-    header = [
-        "Method",
-        "Against",
-        "Wins",
-        "Ties",
-        "Losses",
-        "Sign test p",
-        "Mean objective change %",
-        "Time ratio on ties",
-        "Wilcoxon p",
-    ]
+        n_wins, n_losses = int(wins.sum()), int(losses.sum())
+        sign_p = stats.binomtest(n_wins, n_wins + n_losses).pvalue if n_wins + n_losses else np.nan
+        time_p = stats.wilcoxon(slower).pvalue if slower.any() else np.nan
+        tests = (p_value(sign_p), change.mean(), np.exp(slower.mean()), p_value(time_p))
+        rows.append((first, second, n_wins, len(tied), n_losses, *tests))
     note = (
         "By objective, one pair a problem; a run without a design counts as a loss. The time ratio is the geometric "
         "mean of the times to the best design. Both tests are two-sided."
     )
-    return Table("wins", "Wins, ties and losses", pd.DataFrame(rows, columns=header), note)
+    return Table("wins", "Wins, ties and losses", pd.DataFrame(rows, columns=SCORES + TESTS), note)
 
 
 def _by_method(results: Results) -> Table:
     ratios, rows = ratios_to_best(results), []
     for label in results.labels:
-        statuses, found = (
-            results.runs.loc[results.runs["label"] == label, "status"],
-            ratios[label][np.isfinite(ratios[label])],
-        )
-        counts = [
-            int((statuses == status).sum())
-            for status in ("optimal", "feasible", "no_solution", "infeasible", "missing")
-        ]
+        statuses = results.runs.loc[results.runs["label"] == label, "status"]
+        counts = [int((statuses == status).sum()) for status in STATUSES]
+        found = ratios[label][np.isfinite(ratios[label])]
         rows.append((label, *counts, 100 * (found - 1).mean(), 100 * results.values(label, "primal_integral").mean()))
-    header = [
-        "Method",
-        "Optimal",
-        "Feasible",
-        "No design",
-        "Infeasible",
-        "Missing",
-        "Mean % above the best",
-        "Primal integral %",
-    ]
+    header = ["Method", *STATUSES.values(), "Mean % above the best", "Primal integral %"]
     note = "The primal integral is the mean gap to the best known objective over the time limit, 100% without a design."
     frame = pd.DataFrame(rows, columns=header)
     if (results.runs["method"] == "gds").any():

@@ -23,23 +23,25 @@ def paired_table(results: Results) -> Table:
         ratios = ((ours + 1e-300) / (theirs + 1e-300)).dropna()
         logs = ratios.map(np.log).groupby("problem").mean().to_numpy(float)
         logs = np.where(np.abs(logs) > TIE, logs, 0.0)
-        counts = (len(logs), *(int(chosen.sum()) for chosen in (logs < 0, logs == 0, logs > 0)))
-        alone = (int((ours.notna() & theirs.isna()).sum()), int((ours.isna() & theirs.notna()).sum()))
-        rows.append(((method, against, *counts, *(100 * np.expm1(mean_and_interval(logs)))), alone))
+        change, low, high = 100 * np.expm1(mean_and_interval(logs))
+        row: dict[str, object] = {"Method": method, "Against": against, "Problems": len(logs)}
+        row |= {"Better": np.sum(logs < 0), "Same": np.sum(logs == 0), "Worse": np.sum(logs > 0)}
+        row |= {"Objective change %": change, "95% from": low, "95% to": high}
+        row["Only it has a design"] = np.sum(ours.notna() & theirs.isna())
+        row["Only the other"] = np.sum(ours.isna() & theirs.notna())
+        rows.append(row)
         tests.append(signed_rank_p(logs))
-    frame = pd.DataFrame(
-        [
-            (*before, p_value(p), p_value(adjusted), *after)
-            for (before, after), p, adjusted in zip(rows, tests, holm(np.array(tests)), strict=True)
-        ],
-        columns=HEADER,
-    )
+    frame = pd.DataFrame(rows, columns=HEADER).assign(**p_columns(tests))
     note = (
         "Solves are paired by problem and seed where both have a design. A problem counts once, by its mean log "
         "ratio. The change is the geometric mean, with Student's interval; below zero, the method is better. The "
         "signed-rank test is two-sided, and Holm's correction is for all rows. The last two columns count solves."
     )
     return Table("paired", "Paired comparisons", frame, note)
+
+
+def p_columns(tests: list[float]) -> dict[str, list[str]]:
+    return {"Wilcoxon p": list(map(p_value, tests)), "Holm p": list(map(p_value, holm(np.array(tests))))}
 
 
 def holm(p: Floats) -> Floats:

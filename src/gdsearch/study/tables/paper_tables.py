@@ -14,26 +14,19 @@ def paper_tables(results: Results) -> list[Table]:
     pairs = sizes["nodes"] * (sizes["nodes"] - 1) / 2
     sizes = sizes.assign(all_demands=sizes["demands"] == pairs, all_links=sizes["links"] == pairs)
     gds, mip = _names(results)
+    note = f"Times are seconds to the best design, sampling included. A difference is {gds} less {mip}."
     tables = [_characteristics(sizes), _fixings(results)]
     for number, (all_demands, all_links) in QUARTERS.items():
         chosen = sizes[(sizes["all_demands"] == all_demands) & (sizes["all_links"] == all_links)]
         title = f"{'Many' if all_demands else 'Few'} demands and {'many' if all_links else 'few'} candidate links"
-        tables.append(
-            Table(
-                f"table{number}",
-                f"Table {number}. {title}",
-                _comparison(results, chosen),
-                f"Times are seconds to the best design, sampling included. A difference is {gds} less {mip}.",
-            )
-        )
+        tables.append(Table(f"table{number}", f"Table {number}. {title}", _comparison(results, chosen), note))
     return [*tables, _averages(results, sizes)]
 
 
 def _characteristics(sizes: pd.DataFrame) -> Table:
     def levels(column: str, names: dict[bool, str] | None = None) -> str:
-        return " / ".join(
-            names[value] if names else f"{value:g}" for value in sorted(set(sizes[column]), reverse=bool(names))
-        )
+        values = sorted(set(sizes[column]), reverse=bool(names))
+        return " / ".join(names[value] if names else f"{value:g}" for value in values)
 
     rows = [
         ("Nodes", levels("nodes")),
@@ -41,9 +34,8 @@ def _characteristics(sizes: pd.DataFrame) -> Table:
         ("Capacity", levels("capacity")),
         ("Demands", levels("all_demands", {True: "full", False: "50%"})),
     ]
-    return Table(
-        "table1", "Table 1. The test set", pd.DataFrame(rows if len(sizes) else [], columns=["Parameter", "Settings"])
-    )
+    frame = pd.DataFrame(rows if len(sizes) else [], columns=["Parameter", "Settings"])
+    return Table("table1", "Table 1. The test set", frame)
 
 
 def _fixings(results: Results) -> Table:
@@ -60,11 +52,8 @@ def _fixings(results: Results) -> Table:
     frame.loc["Average"] = frame.assign(Binaries=None, Fixed=fixed).astype(float).mean()
     if results.gds not in results.labels:
         frame = frame.iloc[:0]
-    return Table(
-        "table2",
-        f"Table 2. Variables fixed by {results.gds}, and sampling time",
-        frame.rename_axis("Problem").reset_index(),
-    )
+    title = f"Table 2. Variables fixed by {results.gds}, and sampling time"
+    return Table("table2", title, frame.rename_axis("Problem").reset_index())
 
 
 def _names(results: Results) -> tuple[str, str]:
@@ -84,9 +73,8 @@ def _measures(results: Results, marked: bool) -> pd.DataFrame:
 
 
 def _comparison(results: Results, sizes: pd.DataFrame) -> pd.DataFrame:
-    frame = (
-        sizes[["nodes", "links", "capacity", "demands"]].rename(columns=str.capitalize).join(_measures(results, True))
-    )
+    frame = sizes[["nodes", "links", "capacity", "demands"]].rename(columns=str.capitalize)
+    frame = frame.join(_measures(results, marked=True))
     if len(frame):
         frame.loc["Total"] = frame[["Time difference", "Objective difference"]].sum(min_count=1)
     return frame.rename_axis("Problem").reset_index()
@@ -97,13 +85,12 @@ def _averages(results: Results, sizes: pd.DataFrame) -> Table:
     groups |= {"Fully connected": sizes["all_links"], "50% connected": ~sizes["all_links"]}
     groups |= {f"Capacity {capacity:g}": sizes["capacity"] == capacity for capacity in sorted(set(sizes["capacity"]))}
     groups |= {"Full demands": sizes["all_demands"], "50% demands": ~sizes["all_demands"]}
-    measures = _measures(results, False)
+    measures = _measures(results, marked=False)
     rows = []
     for name, chosen in groups.items():
         if chosen.any():
             both = measures.loc[sizes.index[chosen]].dropna()
             rows.append({"Setting": name, "Problems": f"{len(both)} of {chosen.sum()}", **both.mean()})
     frame = pd.DataFrame(rows, columns=["Setting", "Problems", *measures.columns])
-    return Table(
-        "table7", "Table 7. Averages by parameter", frame, "Over the problems on which both methods have a design."
-    )
+    note = "Over the problems on which both methods have a design."
+    return Table("table7", "Table 7. Averages by parameter", frame, note)

@@ -2,14 +2,17 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gdsearch.study.tables.paired import holm, mean_and_interval, signed_rank_p
+from gdsearch.report.plots import styled
+from gdsearch.study.tables.paired import mean_and_interval, p_columns, signed_rank_p
 from gdsearch.study.tables.results import Results
-from gdsearch.study.tables.typeset import Table, p_value
+from gdsearch.study.tables.typeset import Table
 
 # What is added to both sides of a ratio, so that trivial solves do not decide.
 SHIFT_S, SHIFT_NODES = 1.0, 100.0
+LINE_STYLES = ("-", "--", "-.", ":")
 TIMES = ("Time to the target", "Without sampling", "Time to within 1%", "Time to the proof")
 NODES = ("Nodes to the target", "Nodes to the proof")
 HEADER = ["Method", "Solves", "At the target", "Proofs", TIMES[0], "95% from", "95% to", "Wilcoxon p", "Holm p"]
@@ -46,11 +49,19 @@ def speed_table(results: Results) -> Table:
             row["95% from"], row["95% to"] = np.exp(mean_and_interval(main)[1:])
             tests[-1] = signed_rank_p(main)
         rows.append(row)
-    for row, p, adjusted in zip(rows, tests, holm(np.array(tests)), strict=True):
-        row |= {"Wilcoxon p": p_value(p), "Holm p": p_value(adjusted)}
-    return Table("speed", "Time and nodes", pd.DataFrame(rows, columns=[*HEADER, *TIMES[1:], *NODES]), NOTE)
+    frame = pd.DataFrame(rows, columns=[*HEADER, *TIMES[1:], *NODES]).assign(**p_columns(tests))
+    return Table("speed", "Time and nodes", frame, NOTE)
 
 
+def draw_profile(axes: Axes, values: "pd.Series[float]", least: float, right: float, tie: float = 0.0) -> None:
+    """A line of Dolan and Moré's: the percentage of the values that are at most x. It has the name of the series."""
+    steps = np.unique([least, *values[np.isfinite(values)], right])
+    within = [100 * (values <= step + tie).mean() for step in steps]
+    style = LINE_STYLES[len(axes.lines) % len(LINE_STYLES)]
+    axes.step(steps, within, where="post", label=values.name, linestyle=style)
+
+
+@styled
 def speed_profiles(results: Results) -> Figure:
     """Dolan and Moré's profiles, over the pairs of a problem and a seed that every method has finished."""
     figure, measured = Figure(figsize=(9, 6.5)), efforts(results)
@@ -61,22 +72,17 @@ def speed_profiles(results: Results) -> Figure:
     for axes, measure in zip(panels, (TIMES[0], TIMES[-1], *NODES), strict=True):
         ratios = complete[measure] / complete[measure].groupby(["problem", "seed"]).transform("min")
         right = 1.2 * ratios.max() if ratios.max() > 2 else 2.4
-        for index, (label, own) in enumerate(ratios.groupby("label", sort=False)):
-            steps = np.unique([1.0, *own.dropna(), right])
-            within = [100 * (own <= step).mean() for step in steps]
-            axes.step(steps, within, where="post", label=label, linestyle=("-", "--", "-.", ":")[index % 4])
+        for label, own in ratios.groupby("label", sort=False):
+            draw_profile(axes, own.rename(label), 1.0, right)
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter("{x:g}")
         axes.set(title=measure, xlim=(1, right), ylim=(0, 103))
-        axes.spines[["top", "right"]].set_visible(False)
     for axes in panels[2:]:
         axes.set_xlabel("multiple of the least of any method")
     for axes in panels[::2]:
         axes.set_ylabel("% of the solves within that")
     if len(complete):
-        legend = figure.legend(*panels[0].get_legend_handles_labels(), frameon=False, loc="lower center", ncols=3)
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        figure.legend(*panels[0].get_legend_handles_labels(), frameon=False, loc="lower center", ncols=3)
     return figure
 
 

@@ -40,17 +40,11 @@ class Table:
     def latex(self) -> str:
         header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in self._texts())
         caption = _latex(re.sub(r"^Table \d+\. ", "", f"{self.title}. {self.note}".strip()))
+        alignment = "l" + "r" * (self.frame.shape[1] - 1)
         opening = [r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering\small"]
-        opening += [rf"\caption{{{caption}}}", rf"\label{{tab:{self.name}}}"]
-        tabular = [
-            rf"\begin{{tabular}}{{l{'r' * (self.frame.shape[1] - 1)}}}",
-            r"\toprule",
-            header,
-            r"\midrule",
-            *rows,
-            r"\bottomrule",
-        ]
-        return "\n".join([*opening, *tabular, r"\end{tabular}", r"\end{table}", ""])
+        opening += [rf"\caption{{{caption}}}", rf"\label{{tab:{self.name}}}", rf"\begin{{tabular}}{{{alignment}}}"]
+        body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+        return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}", ""])
 
     def _rows(self) -> list[tuple[object, ...]]:
         return list(self.frame.astype(object).where(self.frame.notna(), None).itertuples(index=False, name=None))
@@ -58,9 +52,7 @@ class Table:
     def _texts(self) -> list[list[str]]:
         """A column shows two decimals throughout, or none if all its numbers are whole."""
         rows = self._rows()
-        whole = [
-            all(abs(c - round(c)) < 1e-6 for c in column if isinstance(c, float)) for column in zip(*rows, strict=True)
-        ]
+        whole = [all(map(_is_whole, column)) for column in zip(*rows, strict=True)]
 
         def text(cell: object, is_whole: bool) -> str:
             if isinstance(cell, float):
@@ -76,6 +68,10 @@ def markdown_text(text: str) -> str:
 
 def p_value(p: float) -> str:
     return "" if math.isnan(p) else f"{p:.2g}"
+
+
+def _is_whole(cell: object) -> bool:
+    return not isinstance(cell, float) or abs(cell - round(cell)) < 1e-6
 
 
 def _rounded(cell: object) -> object:

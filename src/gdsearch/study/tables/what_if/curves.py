@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from gdsearch.report.plots import BLUE, GREY, ORANGE
+from gdsearch.report.chart import BLUE, ORANGE
+from gdsearch.report.plots import GREY, styled
 from gdsearch.study.tables.what_if.outcomes import Outcome, as_number
 
 COLOURS = (BLUE, ORANGE, "#1b7837", "#762a83", "#b8860b", "#008b8b", "#c51b7d", "#444444")
@@ -29,6 +30,7 @@ class Measure:
     is_count: bool = False
 
 
+@styled
 def curves(title: str, key: str, outcomes: Sequence[Outcome], measures: Sequence[Measure]) -> Figure:
     """A panel for each measure. The first is the objective or the profit, and shows how much better it could be."""
     figure = Figure(figsize=(7.2, 2.0 + 2.2 * len(measures)), layout="constrained")
@@ -48,13 +50,13 @@ def curves(title: str, key: str, outcomes: Sequence[Outcome], measures: Sequence
         if measure.is_count:
             axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         legend |= _draw_holes(axes, key, list(lines.values()), place)
-        _dress(axes, measure.label)
+        axes.grid(axis="y", color="#e4e7ec")
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+        axes.set_ylabel(measure.label)
     _label_values(panels[-1], key, place)
-    panels[0].set_title(title, parse_math=False)
+    panels[0].set_title(title)
     if legend:
-        box = figure.legend(legend.values(), legend.keys(), frameon=False, loc="outside lower center", ncols=2)
-        for text in box.get_texts():
-            text.set_parse_math(False)
+        figure.legend(legend.values(), legend.keys(), frameon=False, loc="outside lower center", ncols=2)
     return figure
 
 
@@ -136,13 +138,6 @@ def _draw_holes(axes: Axes, key: str, lines: Sequence[Sequence[Outcome]], place:
     return legend
 
 
-def _dress(axes: Axes, label: str) -> None:
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", color="#e4e7ec")
-    axes.yaxis.set_major_formatter("{x:,.10g}")
-    axes.set_ylabel(label, parse_math=False)
-
-
 def _label_values(axes: Axes, key: str, place: dict[str, float]) -> None:
     """The ticks are the cases' own values, less the numbers that would run into the one before."""
     first, last = min(place.values()), max(place.values())
@@ -154,10 +149,10 @@ def _label_values(axes: Axes, key: str, place: dict[str, float]) -> None:
         elif not ticks or place[value] - max(ticks) >= (last - first) / MOST_TICKS:
             ticks[place[value]] = f"{number:,.10g}"
     crowded = max(map(len, ticks.values())) * len(ticks) > 80  # Letters that fit across the figure.
-    axes.set_xticks(list(ticks), list(ticks.values()), parse_math=False)
+    axes.set_xticks(list(ticks), list(ticks.values()))
     if crowded:
         axes.tick_params(axis="x", labelrotation=30)
     has_numbers = any(as_number(value) is not None for value in place)
     margin = (0.07 * (last - first) if has_numbers else 0.5) or max(abs(first), 1.0)
     axes.set_xlim(first - margin, last + margin)
-    axes.set_xlabel(key, parse_math=False)
+    axes.set_xlabel(key)

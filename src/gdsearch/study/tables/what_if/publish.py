@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gdsearch.formats.atomic import write_bytes, write_text
-from gdsearch.formats.spreadsheet import plain_values, write_columns, write_csv
+from gdsearch.formats.atomic import write_text
+from gdsearch.formats.spreadsheet import write_columns, write_csv
 from gdsearch.formats.stored.artifacts import write_json
 from gdsearch.network.problem.account import Units
 from gdsearch.report.geojson import Features, feature_collection
-from gdsearch.report.plots import rendered
+from gdsearch.report.plots import save_figure
 from gdsearch.report.words import Even, number
 from gdsearch.study.tables.typeset import Table, markdown_text
 from gdsearch.study.tables.what_if.curves import Measure, curves
@@ -24,15 +24,8 @@ from gdsearch.study.tables.what_if.share_map import share_map
 from gdsearch.study.tables.what_if.shares import Shares, Tally
 
 FIGURES = ("objective", "lower_bound", "gap", "fixed_cost", "routing_cost", "links_built", "sites_open")
-WITH_REVENUES = (
-    "revenue",
-    "profit",
-    "profit_bound",
-    "profit_gap",
-    "demands_served",
-    "demands_unserved",
-    "amount_served",
-)
+PROFITS = ("revenue", "profit", "profit_bound", "profit_gap")
+SERVICE = ("demands_served", "demands_unserved", "amount_served")
 STATUS_WORDS = {"no_solution": "no design found", "missing": "not solved"}
 MOST_NAMED = 8
 VERBS = {"link": "built", "site": "open", "demand": "served"}
@@ -44,24 +37,17 @@ def publish_what_ifs(what_ifs: Sequence[Mapping[str, Any]], inputs: Mapping[str,
     """`what_ifs` has an entry for each network, as `plan/what_ifs.py` makes them."""
     for stamp in folder.glob(".made-from-*"):
         stamp.unlink()
-    sections = []
-    for what_if in what_ifs:
-        cases = [
-            Case(
-                case["label"],
-                case["values"],
-                inputs["networks"][case["network"]],
-                [inputs["solves"][at] for at in case["solves"]],
-            )
-            for case in what_if["cases"]
-        ]
-        sections.append(_publish(what_if, cases, folder / what_if["folder"]))
+    sections = [_publish(what_if, inputs, folder / what_if["folder"]) for what_if in what_ifs]
     write_text(folder / "README.md", "\n".join(["# What if\n", *sections]))
 
 
-def _publish(what_if: Mapping[str, Any], cases: Sequence[Case], folder: Path) -> str:
+def _publish(what_if: Mapping[str, Any], inputs: Mapping[str, Sequence[Path]], folder: Path) -> str:
     """Returns the network's section of the page."""
     name = what_if["name"]
+    cases = []
+    for case in what_if["cases"]:
+        solves = [inputs["solves"][at] for at in case["solves"]]
+        cases.append(Case(case["label"], case["values"], inputs["networks"][case["network"]], solves))
     outcomes, shares, units = _gathered(cases)
     for pattern in SOMETIMES_WRITTEN:
         for path in folder.glob(pattern):
@@ -90,8 +76,11 @@ def _gathered(cases: Sequence[Case]) -> tuple[list[Outcome], Shares, Units]:
 
 def _write_cases(path: Path, outcomes: Sequence[Outcome], shares: Shares) -> None:
     headings = [heading for heading in FIGURES if heading != "sites_open" or len(shares.sites)]
-    headings += ["cost_of_losses"] * _over_years(outcomes)
-    headings += [*(WITH_REVENUES if shares.has_revenues else ()), "method", "solution"]
+    if _over_years(outcomes):
+        headings.append("cost_of_losses")
+    if shares.has_revenues:
+        headings += PROFITS + SERVICE
+    headings += ["method", "solution"]
     rows = [
         [
             *(value if as_number(value) is None else as_number(value) for value in outcome.case.values.values()),
@@ -135,7 +124,8 @@ def _overview(outcomes: Sequence[Outcome], shares: Shares, units: Units) -> Tabl
     frame = pd.DataFrame(rows, columns=[*outcomes[0].case.values, "Status", *money.values(), *columns.values(), "Gap"])
     gain = "raise the profit, where there is one" if shares.has_revenues else "lower the total cost"
     note = f"Money is in {markdown_text(units.money)}. " if units.money else ""
-    note += "Money is at present value, so a profit is a net present value. " * _over_years(outcomes)
+    if _over_years(outcomes):
+        note += "Money is at present value, so a profit is a net present value. "
     return Table("cases", "", frame, f"{note}The gap is the most by which another design could {gain}.")
 
 
@@ -161,7 +151,7 @@ def _idle_keys(cases: Sequence[Case]) -> list[str]:
         if len(lines) < len(read) and all(len(set(networks)) == 1 for networks in lines.values()):
             is_set = "." in key and " " not in key
             remedy = f" Only empty cells are set; to replace the column's own values, add 'ignore: {key}'."
-            sentences.append(f"{key} changes nothing: all its values give the same network.{remedy * is_set}")
+            sentences.append(f"{key} changes nothing: all its values give the same network.{remedy if is_set else ''}")
     return sentences
 
 
@@ -182,7 +172,7 @@ def _write_shares(name: str, shares: Shares, folder: Path) -> list[str]:
     if figure := share_map(name, shares):
         parts.append(_saved(figure, folder, "shares"))
     if shares.geographic:
-        layers = [Features(tally.kind, _plain(tally), tally.points) for tally in shares.tallies]
+        layers = [Features(tally.kind, tally.columns(), tally.points) for tally in shares.tallies]
         write_json(folder / "shares.geojson", feature_collection(layers))
         parts.append(f"[shares.geojson]({folder.name}/shares.geojson) has the same for a GIS.\n")
     return parts
@@ -199,12 +189,7 @@ def _in_common(tally: Tally) -> str:
     )
 
 
-def _plain(tally: Tally) -> Mapping[str, list[object]]:
-    return {heading: plain_values(column) for heading, column in tally.columns().items()}
-
-
 def _saved(figure: Figure, folder: Path, name: str) -> str:
     """Returns the page's line that shows it."""
-    for kind in ("png", "pdf"):
-        write_bytes(folder / f"{name}.{kind}", rendered(figure, kind))
+    save_figure(figure, folder, name)
     return f"![]({folder.name}/{name}.png)\n"

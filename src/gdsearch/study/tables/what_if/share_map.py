@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from gdsearch.arrays import Floats
+from gdsearch.report.plots import GREY, styled
 from gdsearch.study.tables.what_if.shares import Shares, Tally
 
 WIDTH = 7.2  # Inches.
@@ -19,6 +20,7 @@ SCALE = ListedColormap(colormaps["plasma_r"](np.linspace(0.1, 1.0, 90))).with_ex
 PERCENT = Normalize(1e-9, 100.0)
 
 
+@styled
 def share_map(title: str, shares: Shares) -> Figure | None:
     """None if no link has a place."""
     courses, percent = _placed(shares.links)
@@ -39,12 +41,12 @@ def share_map(title: str, shares: Shares) -> Figure | None:
         _draw_points(axes, shares.demands, "o", 14 * width**2)
     _draw_points(axes, shares.sites, "s", 70)
     for name, (x, y) in shares.towns.items():
-        label = axes.annotate(name, (x, y), (4, 4), textcoords="offset points", fontsize=7, parse_math=False)
+        label = axes.annotate(name, (x, y), (4, 4), textcoords="offset points", fontsize=7)
         label.set_path_effects([withStroke(linewidth=2, foreground="white")])
     axes.set_aspect(aspect)
     axes.autoscale_view()
     axes.set_axis_off()
-    axes.set_title(title, parse_math=False)
+    axes.set_title(title)
     caption = "% of the designs that have it; grey is none"
     scale = ScalarMappable(Normalize(0, 100), SCALE)
     figure.colorbar(scale, ax=axes, location="bottom", shrink=0.5, aspect=30, pad=0.02, label=caption)
@@ -58,7 +60,7 @@ def _draw_points(axes: Axes, tally: Tally, marker: str, area: float) -> None:
     if points:
         x, y = np.vstack(points).T
         axes.scatter(x, y, area, SCALE(PERCENT(percent)), marker=marker, edgecolors="white", linewidths=0.4, zorder=3)
-        axes.plot([], [], marker, color="#667085", label=tally.kind)
+        axes.plot([], [], marker, color=GREY, label=tally.kind)
 
 
 def _placed(tally: Tally) -> tuple[list[Floats], Floats]:

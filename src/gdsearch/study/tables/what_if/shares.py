@@ -8,10 +8,10 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.formats.spreadsheet import Column
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.network import Network
+from gdsearch.report.geojson import NOWHERE, course_of, places_of
 
 Names = tuple[str, ...]
 MOST_TOWNS = 60
-NOWHERE = np.empty((0, 2))
 
 
 class Tally:
@@ -69,32 +69,20 @@ class Shares:
         self.geographic = network.geographic
         nodes, links, sites, demands = network.nodes, network.links, network.sites, network.demands
         if len(nodes) <= MOST_TOWNS and network.shapes is None:
-            self.towns |= {name: point for node, name in enumerate(nodes) for point in _places(network, [node])}
+            self.towns |= {name: point for node, name in enumerate(nodes) for point in places_of(network, node)}
 
         ends = zip(links.ids, links.source.tolist(), links.target.tolist(), strict=True)
         names: list[Names] = [(name, nodes[source], nodes[target]) for name, source, target in ends]
-        self.links.add(case, names, design.built, lambda link: _course(network, link))
+        self.links.add(case, names, design.built, lambda link: course_of(network, link))
 
         names = [(name, nodes[node]) for name, node in zip(sites.ids, sites.node.tolist(), strict=True)]
-        self.sites.add(case, names, design.open_sites, lambda site: _places(network, [sites.node[site]]))
+        self.sites.add(case, names, design.open_sites, lambda site: places_of(network, sites.node[site]))
 
         served = ~np.isin(np.arange(len(demands)), design.unserved)
         self.demands.add(case, [(name,) for name in demands.ids], served, lambda row: _customer(network, row))
 
 
-def _course(network: Network, link: int) -> Floats:
-    if network.shapes is not None:
-        return network.shapes.course(link)
-    return _places(network, [network.links.source[link], network.links.target[link]])
-
-
 def _customer(network: Network, demand: int) -> Floats:
     """A demand between two nodes has no one place."""
     ends = [end for end in (network.demands.source[demand], network.demands.target[demand]) if end >= 0]
-    return _places(network, ends) if len(ends) == 1 else NOWHERE
-
-
-def _places(network: Network, nodes: Sequence[int]) -> Floats:
-    if network.coordinates is None or np.isnan(network.coordinates[nodes]).any():
-        return NOWHERE
-    return network.coordinates[nodes]
+    return places_of(network, *ends) if len(ends) == 1 else NOWHERE

@@ -3,13 +3,14 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from gdsearch.doe.rules import Rule
 from gdsearch.errors import InputError, notify
 from gdsearch.formats.editable import Network
-from gdsearch.formats.instructions import Statements, as_statements
+from gdsearch.formats.instructions import LAYERS, Statements
 from gdsearch.formats.options import ReadOptions, differing_flags
 from gdsearch.formats.reading import read_objects, read_problem
 from gdsearch.formats.stored.solution import MismatchError, check_document, solution_document, solution_from
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Network", "Result", "check", "effects", "read", "solve", "write"]
 
+TABLES = ("demands", "nodes", "sites", "scenarios", "paths", "modules", "risks")
 PathLike = str | os.PathLike[str]
 Table: TypeAlias = "pd.DataFrame | list[dict[str, Any]]"
 DemandTable: TypeAlias = (
@@ -127,38 +129,9 @@ def read(
         links = pandas.DataFrame({"source": ["A", "B"], "target": ["B", "C"], "capacity": 10, "fixed_cost": [3, 4]})
         network = gdsearch.read(links, {("A", "C"): 6}, routing="single")
     """
-    named = os.fspath(model) if model else None
-    options = ReadOptions(
-        directed=directed,
-        bidirected=bidirected,
-        routing=routing,
-        protection=protection,
-        failures=failures,
-        topology=topology,
-        budget=budget,
-        years=years,
-        interest=interest,
-        loss_price=loss_price,
-        no_crossings=no_crossings,
-        drop_exponent=drop_exponent,
-        diversity=diversity,
-        diversity_exponent=diversity_exponent,
-        medium=medium,
-        model=named,
-        encoding=encoding,
-        decimal=decimal,
-        table=as_statements("table", table),
-        column=as_statements("column", column),
-        set=as_statements("set", set),
-        ignore=as_statements("ignore", ignore),
-        snap=snap,
-        candidates=candidates,
-        crs=crs,
-    )
-    tables: dict[str, object] = {"demands": demands, "nodes": nodes, "sites": sites, "scenarios": scenarios}
-    tables |= {"paths": paths, "modules": modules, "risks": risks}
-    tables |= {"streets": streets, "buildings": buildings, "sources": sources}
-    tables = {kind: own for kind, own in tables.items() if own is not None}
+    given = dict(locals(), model=os.fspath(model) if model else None)  # The arguments, by name.
+    options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
+    tables = {kind: given[kind] for kind in (*TABLES, *LAYERS) if given[kind] is not None}
     if isinstance(source, str | os.PathLike):
         if tables:
             raise InputError(f"{source}: a file or folder holds its own tables. Leave out {', '.join(tables)}.")
@@ -209,9 +182,8 @@ def solve(
     """
     fixed = {} if fixed is None else fixed
     problem = restricted(_problem(problem), fixed)
-    settings = Settings(
-        get_solver(solver, solver_options), time_limit_for(time_limit, iterations), threads, seed, iterations=iterations
-    )
+    limit = time_limit_for(time_limit, iterations)
+    settings = Settings(get_solver(solver, solver_options), limit, threads, seed, iterations=iterations)
 
     def report(result: PlainResult, _: str) -> None:
         if progress:
@@ -258,14 +230,8 @@ def effects(
     import pandas as pd
 
     problem, settings = _problem(problem), Settings(get_solver(solver), math.inf, threads, seed)
-    ranking = rank(
-        problem,
-        settings,
-        Sampling(penalty),
-        Plan(design, 0, vary),
-        Rule(rule, sigma, fraction),
-        given_solution(problem, around),
-    )
+    plan, fixing = Plan(design, 0, vary), Rule(rule, sigma, fraction)
+    ranking = rank(problem, settings, Sampling(penalty), plan, fixing, given_solution(problem, around))
     for note in ranking.notes:
         notify(note)
     header, *rows = effect_table(ranking)
@@ -326,11 +292,9 @@ def _other_flags(problem: Problem, document: Mapping[str, Any]) -> str:
 
 
 def _document(source: Result | PathLike) -> tuple[Mapping[str, Any], object]:
-    return (
-        (solution_document(source), "The result")
-        if isinstance(source, PlainResult)
-        else (read_solution(Path(source)), source)
-    )
+    if isinstance(source, PlainResult):
+        return solution_document(source), "The result"
+    return read_solution(Path(source)), source
 
 
 def _problem(problem: object) -> Problem:

@@ -42,10 +42,10 @@ def _account(network: "Network") -> list[str]:
         entries = list(group)
         width = max(len(entry.heading) for entry in entries)
         for entry in entries:
-            what = (entry.role or "unused") + f" ({entry.remark})" * bool(entry.remark)
+            what = (entry.role or "unused") + (f" ({entry.remark})" if entry.remark else "")
             lines.append(f"    {entry.heading:{width}}  {what}" if entry.heading else f"  {table}: {what}")
     units = [f"{name} in {unit}" for name, unit in vars(network.units).items() if unit]
-    return lines + [f"  The tables give {', '.join(units)}."] * bool(units)
+    return [*lines, f"  The tables give {', '.join(units)}."] if units else lines
 
 
 def _printable(line: str) -> str:

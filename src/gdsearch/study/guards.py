@@ -14,8 +14,11 @@ def refuse_edited_clone(clone: Path, uses_its_rules: bool, has_config: bool) -> 
     """After a plain `pip install`, the study runs the installed copy of these files and not the clone's."""
     if HOME.parent != PACKAGE or not (clone / "src" / "gdsearch" / "study").is_dir():
         return
-    patterns = ["scripts/*.py", "config/problems.csv", *["config/config.yaml"] * (not has_config)]
-    patterns += [] if uses_its_rules else ["Snakefile", "workflow/rules/*.smk"]
+    patterns = ["scripts/*.py", "config/problems.csv"]
+    if not has_config:
+        patterns.append("config/config.yaml")
+    if not uses_its_rules:
+        patterns += ["Snakefile", "workflow/rules/*.smk"]
     copies = {file: HOME / file.relative_to(clone) for pattern in patterns for file in clone.glob(pattern)}
     copies |= {file: PACKAGE.parent / file.relative_to(clone / "src") for file in clone.glob("src/gdsearch/**/*.py")}
     for file, copy in copies.items():

@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
 
@@ -24,7 +25,8 @@ def launch(
     directory, arguments = directory.resolve(), _with_profiles_found(_separated(arguments))
     refuse_edited_clone(Path.cwd(), uses_its_rules=False, has_config=configfile is not None)
     require_writable(directory / ".snakemake")
-    command = [sys.executable, "-m", "snakemake", *["unfinished"] * unfinished, "--snakefile", SNAKEFILE]
+    targets = ["unfinished"] if unfinished else []
+    command = [sys.executable, "-m", "snakemake", *targets, "--snakefile", SNAKEFILE]
     if configfile:
         command += ["--configfile", str(_plain_copy(_find_config(configfile), directory))]
     if keep_results:
@@ -68,8 +70,7 @@ def _with_setting(arguments: list[str], setting: str) -> list[str]:
 
 
 def _with_profiles_found(arguments: list[str]) -> list[str]:
-    before = ["", *arguments]
-    return [_find_profile(value) if before[at] == "--profile" else value for at, value in enumerate(arguments)]
+    return [_find_profile(value) if before == "--profile" else value for before, value in pairwise(["", *arguments])]
 
 
 def _find_profile(name: str) -> str:

@@ -182,14 +182,11 @@ class Study:
         def runtime(wildcards: Any, attempt: int) -> int:
             step = self._step(stage, wildcards)
             if stage == "solve":
-                return (
-                    math.ceil(float(step.settings["time_limit"]) / 60 * (1 + 0.02 * attempt))
-                    + attempt * HEADROOM_MINUTES
-                )
+                minutes = float(step.settings["time_limit"]) / 60
+                return math.ceil(minutes * (1 + 0.02 * attempt)) + attempt * HEADROOM_MINUTES
             per_link = 0.5 if step.settings.get("evaluator") == "printed" else 0.05
-            return attempt * (
-                HEADROOM_MINUTES + math.ceil(per_link * step.instance.links / int(step.settings.get("shards", 1)))
-            )
+            minutes = per_link * step.instance.links / int(step.settings.get("shards", 1))
+            return attempt * (HEADROOM_MINUTES + math.ceil(minutes))
 
         return runtime
 
@@ -265,8 +262,8 @@ def open_study(given: Mapping[str, Any], workflow: Any, in_conda: bool) -> Study
         study = Study(given, files, python, partial(granted_threads, workflow), guard, workflow.output_settings.dryrun)
         if workflow.is_main_process:
             study.try_cases()
-    for note in study.notes() if workflow.is_main_process else ():
-        print(f"Note: {note}", file=sys.stderr, flush=True)
+            for note in study.notes():
+                print(f"Note: {note}", file=sys.stderr, flush=True)
     return study
 
 

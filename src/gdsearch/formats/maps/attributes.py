@@ -91,12 +91,14 @@ def elevated(layer: Layer, said: Said) -> tuple[Bools, list[ReadAs]]:
             continue
         values = layer.tag(key)
         own = says_something(values)
-        for at in () if is_from_openstreetmap(layer) else np.flatnonzero(own).tolist():
-            if word_of(values[at]) not in (*YES, "-1", *OFF_THE_GROUND):
-                raise layer.first(np.arange(len(own)) == at).error(
-                    f"{key} is {shown(as_text(cell_of(values[at])))}, which may or may not mark a {level}",
-                    f"Write yes or no; if it does not say where streets join, add --ignore streets.{key}",
-                )
+        is_unclear = own.copy()
+        is_unclear[own] = [word_of(values[at]) not in (*YES, "-1", *OFF_THE_GROUND) for at in np.flatnonzero(own)]
+        if is_unclear.any() and not is_from_openstreetmap(layer):
+            value = as_text(cell_of(values[is_unclear.argmax()]))
+            raise layer.first(is_unclear).error(
+                f"{key} is {shown(value)}, which may or may not mark a {level}",
+                f"Write yes or no; if it does not say where streets join, add --ignore streets.{key}",
+            )
         marked |= own
         if own.any() or key.casefold() in by_case:
             heading = by_case.get(key.casefold(), key)

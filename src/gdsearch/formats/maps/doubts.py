@@ -61,25 +61,26 @@ def note_long_services(rows: Rows, length: Floats) -> None:
 def settle_overlaps(graph: Graph, length: Floats, streets: Rows, terms: Sequence[object], protects: bool) -> None:
     """Streets that overlap are separate links, unless taking them for one would give another answer."""
     ends = np.sort(np.column_stack([graph.source, graph.target]), axis=1)
-    order = np.lexsort((length, ends[:, 1], ends[:, 0]))
-    are_parallel = (np.diff(ends[order], axis=0) == 0).all(axis=1) & (np.abs(np.diff(length[order])) <= TOUCH)
-    are_parallel &= length[order[1:]] > SLIGHT_OVERLAP
-    # Two ways round a block may be equally long, but they do not have the same middle.
     middle = np.add.reduceat(graph.points, graph.start[:-1]) / np.diff(graph.start)[:, None]
-    overlapping = np.flatnonzero(are_parallel & (np.hypot(*np.diff(middle[order], axis=0).T) <= TOUCH))
+    order = np.lexsort((length, ends[:, 1], ends[:, 0]))
+    link, next_link = order[:-1], order[1:]
+    overlaps = (ends[link] == ends[next_link]).all(axis=1) & (length[next_link] > SLIGHT_OVERLAP)
+    overlaps &= np.abs(length[link] - length[next_link]) <= TOUCH
+    # Two ways round a block may be equally long, but they do not have the same middle.
+    overlaps &= np.hypot(*(middle[link] - middle[next_link]).T) <= TOUCH
+    if not overlaps.any():
+        return
     has_limit = np.isfinite(streets.numbers("capacity")) | streets.given("max_modules")
     has_limit |= streets.answers("required", False)
-    ids = streets.ids if len(overlapping) else []
-    for one, other in graph.street[order[overlapping[:, None] + (0, 1)]].tolist():
+    for one, other in zip(graph.street[link[overlaps]], graph.street[next_link[overlaps]], strict=True):
         if protects or (has_limit[one] and terms[one] == terms[other]):
             raise bad_input(
                 streets.where,
-                f"the streets {shown(ids[one])} and {shown(ids[other])} overlap, and may be one or two",
+                f"the streets {shown(streets.ids[one])} and {shown(streets.ids[other])} overlap, and may be one or two",
                 "If they are one, remove the overlap; if they are two, draw them apart",
             )
-    if len(overlapping):
-        overlap = _metres(length[order[overlapping]].sum())
-        notify(f"{streets.where}: streets lie on top of each other for {overlap}, and each is a link of its own there.")
+    overlap = _metres(length[link[overlaps]].sum())
+    notify(f"{streets.where}: streets lie on top of each other for {overlap}, and each is a link of its own there.")
 
 
 def find_gaps(

@@ -78,7 +78,8 @@ def map_format(path: Path) -> str:
         if head.startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(path) as archive:
                 names = [unpacked(name) for name in archive.namelist() if _is_shown(name)]
-            return ".zip" * any(name.suffix.lower() in FORMATS or is_points_file(name.name) for name in names)
+            has_layers = any(name.suffix.lower() in FORMATS or is_points_file(name.name) for name in names)
+            return ".zip" if has_layers else ""
         return _sniffed(zlib.decompressobj(wbits=31).decompress(head, HEAD) if head.startswith(b"\x1f\x8b") else head)
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile, zlib.error):
         return ""
@@ -152,7 +153,8 @@ def _archive(path: Path, options: ReadOptions) -> list[Entry]:
         suffix = ".csv" if own in SUFFIXES else _sniffed(content()) if own in MAY_BE_MAPS else FORMATS.get(own, "")
         if suffix in ("", ".zip") and unpacked(name).stem.casefold() in NAMES and own in (".gz", ".zip", ".xlsx"):
             raise bad_input(path / name, "it cannot be read in an archive", "Unpack the archive, and give its folder")
-        entries += _entries(path, files, name, suffix, options) if suffix not in ("", ".zip") else []
+        if suffix not in ("", ".zip"):
+            entries += _entries(path, files, name, suffix, options)
     # An archive of one layer, with perhaps a text about it, goes by its own name.
     is_one_layer = sum(not entry.is_csv or is_points_file(entry.label) for entry in entries) == 1
     return [

@@ -30,6 +30,7 @@ STAND_INS = (
     (rb"(?s)\x01[\x0f\x10]\0\0\0(?=.{4}\x01[\x03\x11]\0\0\0)", b"\x01\x06\0\0\0"),  # A 3D surface is many polygons.
     (rb"\x01\x11\0\0\0(?=\x01\0\0\0\x04\0\0\0)", b"\x01\x03\0\0\0"),  # A triangle is a polygon.
     (rb"\x01\x02\0\0\0\x01\0\0\0", b"\x01\x01\0\0\0"),  # A line of one point, which editors leave behind, is a point.
+    (rb"^\x01\x05", b"\x01\x07"),  # Many lines, of which one is now a point, are a collection.
 )
 
 
@@ -81,7 +82,6 @@ def _shapes(wkb: Any) -> Any:
         content = wkb[at] or b""
         for pattern, stand_in in STAND_INS:
             content = re.sub(pattern, stand_in, content)
-        content = content.replace(b"\x01\x05", b"\x01\x07", content.startswith(b"\x01\x05"))  # Lines, and now a point.
         geometry[at] = shapely.from_wkb(content or None, on_invalid="fix")
     return geometry
 

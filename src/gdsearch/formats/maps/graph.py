@@ -59,7 +59,9 @@ def street_graph(drawn: Lines, terminals: Floats, is_source: Bools, snap: float,
     node_of_terminal = foot_node.copy()
     node_of_terminal[apart] = len(pieces.places) + place
     # They share a service line too, or one for each way.
-    apart = np.sort(apart[np.unique(2 * place + (is_source[apart] & directed), return_index=True)[1]])
+    place_and_way = 2 * place + (is_source[apart] & directed)
+    _, first_on_line = np.unique(place_and_way, return_index=True)
+    apart = np.sort(apart[first_on_line])
     # Service lines point the way that the flow takes, which matters under --directed.
     ends = np.column_stack([foot_node, node_of_terminal])
     ends = np.where(is_source[:, None], ends[:, ::-1], ends)[apart]

@@ -31,11 +31,10 @@ EXPORT_AGAIN = "Check that the file is whole, or export it again"
 def read_graph(content: bytes, is_graphml: bool, path: Path, tables: Mapping[str, Grid], options: ReadOptions) -> Graph:
     """Its nodes go by their labels or by their ids, whichever the other `tables` use."""
     said, encoding = options.instructions, options.encoding
-    graph = (
-        _graphml(parse_xml(content, path, encoding), path)
-        if is_graphml
-        else _gml(decode(content, path, encoding), path)
-    )
+    if is_graphml:
+        graph = _graphml(parse_xml(content, path, encoding), path)
+    else:
+        graph = _gml(decode(content, path, encoding), path)
     if not graph.nodes:
         raise bad_input(path, "the graph has no nodes", "Check that it is the right file")
     names = _names(graph.nodes, path, _mentioned(tables, said), said, is_graphml)

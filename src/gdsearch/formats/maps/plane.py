@@ -196,7 +196,7 @@ def _assumed(layer: Layer, points: Floats, named: CRS | None, stated: Mapping[st
 
 def _no_system(layer: Layer, points: Floats) -> InputError:
     cause = f"its coordinate system, {shown(layer.crs)}, is unknown or does not fit its numbers"
-    may_be = "degrees (--crs EPSG:4326), " * _fit_degrees(points)
+    may_be = "degrees (--crs EPSG:4326), " if _fit_degrees(points) else ""
     return bad_input(
         layer.where,
         cause if layer.crs else "it states no coordinate system",

@@ -87,9 +87,7 @@ def named_layer(role: str, name: str, entries: Sequence[Entry], source: Path, op
         return entry
     if not located and role not in LAYERS:
         return None
-    cause = (
-        "several layers fit" if matching else "there is no such layer" if located else "there is no such file or layer"
-    )
+    cause = "several layers fit" if matching else f"there is no such {'layer' if located else 'file or layer'}"
     known = f" The layers are {listed([entry.label for entry in entries])}." if entries else ""
     raise InputError(f"--table {role}={shown(name)}: {cause}. Give FILE or FILE:LAYER on this computer.{known}")
 
@@ -129,7 +127,7 @@ def _by_hint(role: str, entries: Sequence[Entry], options: ReadOptions) -> Entry
     matching = [entry for entry in entries if _hints_at(role, entry)]
     if role == "streets":
         pool = [] if options.candidates else matching or entries
-        matching = [entry for entry in pool if (layer := _peek(entry)) and is_of_lines(layer)]
+        matching = [entry for entry in pool if isinstance(layer := _peek(entry), Layer) and is_of_lines(layer)]
     return matching[0] if len(matching) == 1 else None
 
 
@@ -141,37 +139,30 @@ def _is_one_of(names: Sequence[str], words: Sequence[str]) -> bool:
     return any(word.casefold() in (name, name.removesuffix("s")) for word in words for name in names)
 
 
-def _peek(entry: Entry) -> Layer | None:
-    """A layer that has no role may well be one that cannot be read."""
-    try:
-        return layer if isinstance(layer := entry.load(), Layer) else None
-    except InputError:
-        return None
+def _peek(entry: Entry) -> Layer | Grid | None:
+    """What has no role may well be something that cannot be read."""
+    with suppress(InputError):
+        return entry.load()
+    return None
 
 
 def _refuse_rivals(role: str, chosen: Entry, left: Sequence[Entry], source: Path, options: ReadOptions) -> None:
     """A second layer of buildings, say, may be an old copy, or the other half of the town."""
     (kind, marks), said = MARKS[role], options.instructions.about(role)
     for entry in left:
-        if entry.is_csv:
-            grid = _with_places(entry) if role != "streets" else None
-            is_rival = grid is not None and (_hints_at(role, entry) or bool(columns_of(grid, kind) & marks))
-        elif (layer := _peek(entry)) is None:
-            is_rival = _hints_at(role, entry)
+        if entry.is_csv and role == "streets":
+            continue
+        content, is_hinted = _peek(entry), _hints_at(role, entry)
+        if isinstance(content, Layer):
+            has = {*matches(list(content.columns), kind, said, is_layer=True)}
+            is_meant = is_hinted or has & marks or (role == "streets" and "cost_per_l" in content.columns)
+            is_rival = bool(is_meant) and is_of_lines(content) == (role == "streets")
+        elif isinstance(content, Grid):
+            is_rival = "x" in columns_of(content, "nodes") and (is_hinted or bool(columns_of(content, kind) & marks))
         else:
-            has = {*matches(list(layer.columns), kind, said, is_layer=True)}
-            is_meant = _hints_at(role, entry) or has & marks or (role == "streets" and "cost_per_l" in layer.columns)
-            is_rival = bool(is_meant) and is_of_lines(layer) == (role == "streets")
+            is_rival = is_hinted and not entry.is_csv
         if is_rival:
             raise _two_layers(role, chosen, entry, source)
-
-
-def _with_places(table: Entry) -> Grid | None:
-    """A file that has no role may well be one that cannot be read."""
-    with suppress(InputError):
-        if isinstance(grid := table.load(), Grid) and "x" in columns_of(grid, "nodes"):
-            return grid
-    return None
 
 
 def _two_layers(role: str, one: Entry, other: Entry, source: Path) -> InputError:

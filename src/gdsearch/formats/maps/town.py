@@ -59,7 +59,9 @@ class Town:
         stated = ((self.demands, self.building_of_demand), (self.sources, np.flatnonzero(self.is_source)))
         for rows, terminal in stated:
             BINDING.get(role, np.fmin).at(numbers, node_of_terminal[terminal], rows.numbers(role))
-        for rows, terminal in () if role in BINDING else stated:
+        if role in BINDING:
+            return numbers
+        for rows, terminal in stated:
             if (differs := rows.numbers(role) > numbers[node_of_terminal[terminal]]).any():
                 cause = f"another feature at this place has another {role}"
                 raise rows.first(differs).error(cause, "Give both the same")

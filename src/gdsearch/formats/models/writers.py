@@ -21,7 +21,8 @@ def mps_lines(model: LinearModel) -> Iterator[str]:
     *rows, objective = _fitting([*_row_names(model), "objective"], MPS_UNFIT, ())
     sides = list(zip(rows, model.row_lower.tolist(), model.row_upper.tolist(), strict=True))
     yield f"NAME {MPS_UNFIT.sub('_', model.name)}"
-    yield from ("OBJSENSE", "    MAX") if model.maximize else ()
+    if model.maximize:
+        yield from ("OBJSENSE", "    MAX")
     yield from ("ROWS", f" N  {objective}")
     yield from (f" {'E' if low == high else 'G' if math.isfinite(low) else 'L'}  {row}" for row, low, high in sides)
     yield "COLUMNS"
@@ -35,9 +36,11 @@ def mps_lines(model: LinearModel) -> Iterator[str]:
             yield _record("", name, objective, cost)
         for i, value in zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True):
             yield _record("", name, rows[i], value)
-    yield from [_record("", "MARKER", "'MARKER'", "'INTEND'")] * in_markers
+    if in_markers:
+        yield _record("", "MARKER", "'MARKER'", "'INTEND'")
     yield "RHS"
-    yield from [_record("", "RHS", objective, -float(model.offset))] if model.offset else ()
+    if model.offset:
+        yield _record("", "RHS", objective, -float(model.offset))
     for row, low, high in sides:
         if side := low if math.isfinite(low) else min(high, 1e30):
             yield _record("", "RHS", row, side)

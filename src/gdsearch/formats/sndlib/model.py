@@ -42,6 +42,7 @@ SHARING = {"U": "undirected", "B": "bidirected", "D": "directed"}
 CAPACITIES = {"L": "linear", "M": "modular", "S": "smallest", "E": "explicit"}
 ROUTING = {"C": "split", "I": "integer", "S": "single"}
 PROTECTION = {"N": "none", "P": "dedicated", "S": "shared", "U": "reroute"}
+CAPITAL = re.compile("(?<=.)([A-Z])")  # The XML format writes LINK_MODEL as linkModel.
 LIKE_A_NAME = re.compile(r"\w(?:[-\u2010-\u2015]\w){2,}")
 
 
@@ -63,10 +64,10 @@ class Model:
             "U" if variant.sharing == "undirected" else "D",
             letter(SHARING, variant.sharing),
             letter(CAPACITIES, self.capacities),
-            "NY"[self.setup_costs],
+            "Y" if self.setup_costs else "N",
             letter(ROUTING, variant.routing),
-            "AE"[self.listed_paths],
-            "NY"[self.hop_limits],
+            "E" if self.listed_paths else "A",
+            "Y" if self.hop_limits else "N",
             letter(PROTECTION, variant.protection),
         )
         return "-".join(letters)
@@ -144,17 +145,12 @@ def _settings(path: Path) -> list[tuple[Place, str, str]]:
     content = read_bytes(path)
     text = decode(content, path, "latin-1")
     if text.lstrip().startswith("<"):
-        elements = Element(parse_xml(content, path), path).children
-        return [
-            (e.place, re.sub("(?<=.)([A-Z])", r"_\1", e.tag).upper(), e.text.upper())
-            for e in elements
-            if e.tag != "meta"
-        ]
-    lines = (
-        (Place(path, number), line.split("#")[0].strip().upper()) for number, line in enumerate(text.split("\n"), 1)
-    )
-    return [
-        (place, line.partition("=")[0].strip(), line.partition("=")[2].strip())
-        for place, line in lines
-        if line and line[0] != "?"
-    ]
+        elements = [element for element in Element(parse_xml(content, path), path).children if element.tag != "meta"]
+        return [(own.place, CAPITAL.sub(r"_\1", own.tag).upper(), own.text.upper()) for own in elements]
+    settings = []
+    for number, line in enumerate(text.split("\n"), 1):
+        statement = line.split("#")[0].strip().upper()
+        if statement and not statement.startswith("?"):
+            key, _, value = statement.partition("=")
+            settings.append((Place(path, number), key.strip(), value.strip()))
+    return settings

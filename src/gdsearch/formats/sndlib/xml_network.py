@@ -52,7 +52,7 @@ def _settle_unread(root: Element) -> None:
     for tag, element in first.items():
         if hint := suggestion(tag[:60], TAGS.split()):
             cause = f"the element <{tag[:60]}> is not known here, and would be left out"
-            raise element.place.error(cause, f"{hint * (tag not in TAGS.split())}Correct, move or remove it")
+            raise element.place.error(cause, f"{'' if tag in TAGS.split() else hint}Correct, move or remove it")
     for tag, element in list(first.items())[:MOST_NOTES]:
         notify(f"{element.place}: ignoring the unknown element <{tag[:60]}>.")
 

@@ -30,6 +30,8 @@ from gdsearch.origin import Origin
 
 FORMAT_VERSION = 4
 REMAKE = "Delete it and run the study again, which remakes it"
+PARTS = ("links", "prices", "sites", "scenarios", "limits", "horizon", "demands", "paths")  # Of a network.
+FLAT_FIELDS = ("existing_cost", "sndlib", "geographic")  # Stored as they are, since version 2.
 
 
 def require_version(version: object, path: Path) -> None:
@@ -98,27 +100,35 @@ def load_arrays(path: Path, kind: str) -> dict[str, Any]:
 
 
 def save_network(path: Path, network: Network) -> None:
-    prices = network.prices
-    record: dict[str, object] = {"name": network.name, "variant": network.variant.as_stored(), "nodes": network.nodes}
-    record |= {"link_ids": network.links.ids, "demand_ids": network.demands.ids, "module_names": prices.modules.name}
-    record |= {"fractional": prices.fractional, "risks": [(risk.id, risk.links) for risk in network.risks]}
-    record |= {"existing_cost": network.existing_cost, "sndlib": network.sndlib, "geographic": network.geographic}
-    record |= {"site_ids": network.sites.ids, "site_groups": network.sites.group, "safe_nodes": network.safe_nodes}
-    record |= {"scenario_ids": network.scenarios.ids, "budget": network.budget if network.budget < np.inf else None}
-    record |= {"units": asdict(network.units), "medium": network.medium and asdict(network.medium)}
-    record["notes"] = network.origin.notes
-    arrays = {} if network.coordinates is None else {"coordinates": network.coordinates}
-    tables = {"links": network.links, "prices": prices, "modules": prices.modules, "sites": network.sites}
-    tables |= {"scenarios": network.scenarios, "limits": network.limits}
-    record["limits"] = {name: value for name, value in vars(network.limits).items() if isinstance(value, Real)}
-    tables["horizon"], horizon = network.horizon, network.horizon
-    record["horizon"] = {"years": horizon.years, "interest": horizon.interest, "loss_price": horizon.loss_price}
-    arrays |= {f"yearly_{column}": share for column, share in horizon.yearly.items()}
+    """Each array of a part is stored as <part>_<field>. All else goes into the record."""
+    prices, horizon = network.prices, network.horizon
+    record = {name: getattr(network, name) for name in ("name", "nodes", "safe_nodes", *FLAT_FIELDS)}
+    record |= {
+        "variant": network.variant.as_stored(),
+        "link_ids": network.links.ids,
+        "demand_ids": network.demands.ids,
+        "module_names": prices.modules.name,
+        "fractional": prices.fractional,
+        "risks": [(risk.id, risk.links) for risk in network.risks],
+        "site_ids": network.sites.ids,
+        "site_groups": network.sites.group,
+        "scenario_ids": network.scenarios.ids,
+        "budget": network.budget if network.budget < np.inf else None,
+        "units": asdict(network.units),
+        "medium": network.medium and asdict(network.medium),
+        "notes": network.origin.notes,
+        "limits": {name: value for name, value in vars(network.limits).items() if isinstance(value, Real)},
+        "horizon": {"years": horizon.years, "interest": horizon.interest, "loss_price": horizon.loss_price},
+    }
+    parts = {name: getattr(network, name) for name in PARTS} | {"modules": prices.modules}
     if network.shapes is not None:
-        tables["shapes"] = network.shapes
+        parts["shapes"] = network.shapes
         record |= {"features": network.shapes.feature, "crs": network.shapes.crs}
-    for part, table in (tables | {"demands": network.demands, "paths": network.paths}).items():
-        columns = {field.name: getattr(table, field.name) for field in fields(table)}  # type: ignore[arg-type]
+    arrays = {f"yearly_{column}": share for column, share in horizon.yearly.items()}
+    if network.coordinates is not None:
+        arrays["coordinates"] = network.coordinates
+    for part, table in parts.items():
+        columns = {field.name: getattr(table, field.name) for field in fields(table)}
         arrays |= {f"{part}_{name}": column for name, column in columns.items() if isinstance(column, np.ndarray)}
     save_arrays(path, "network", record, **arrays)
 
@@ -138,7 +148,7 @@ def load_network(path: Path) -> Network:
         modules = Modules(**columns("modules"), name=tuple(stored["module_names"]))
         prices = PriceList(**columns("prices"), modules=modules, fractional=stored["fractional"])
         demands = Demands(demand_ids, **columns("demands"))
-        rest = {name: stored[name] for name in ("existing_cost", "sndlib", "geographic")}
+        rest = {name: stored[name] for name in FLAT_FIELDS}
         rest["variant"] = Variant(**stored["variant"])
         rest["risks"] = tuple(Risk(name, tuple(members)) for name, members in stored["risks"])
     if stored["format_version"] >= 3:

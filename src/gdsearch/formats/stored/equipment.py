@@ -57,8 +57,10 @@ def equipment_from(network: Network, document: Mapping[str, Any], routed: Design
         return Equipment(built | prices.required, chosen)
     for measure in (prices.capacity, prices.cost):
         one, other = measure(Equipment(built, counts)), measure(Equipment(built, chosen))
-        for link in np.flatnonzero(~np.isclose(one, other, atol=0, equal_nan=True))[:1].tolist():
-            raise MismatchError(f"the fields modules and options disagree on link {network.links.ids[link]}")
+        if (differs := ~np.isclose(one, other, atol=0, equal_nan=True)).any():
+            raise MismatchError(
+                f"the fields modules and options disagree on link {network.links.ids[differs.argmax()]}"
+            )
     return Equipment(built, counts)
 
 

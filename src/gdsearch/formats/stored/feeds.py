@@ -48,7 +48,9 @@ def routes_from_feeds(network: Network, document: Mapping[str, Any]) -> tuple[Pa
         _positions("node", network.nodes, list(feeds)),
         _positions("link", network.links.ids, [*feeds.values()]),
     )
-    for at in np.flatnonzero((network.links.source[link] != node) & (network.links.target[link] != node))[:1]:
+    ends_elsewhere = (network.links.source[link] != node) & (network.links.target[link] != node)
+    if ends_elsewhere.any():
+        at = ends_elsewhere.argmax()
         name, link_name = shown(network.nodes[node[at]]), shown(network.links.ids[link[at]])
         raise MismatchError(f"node {name} is fed by link {link_name}, which does not end there")
     is_open = np.ones(len(network.sites), dtype=bool)
@@ -77,12 +79,11 @@ def _routes(network: Network, fed: Ints, links: Ints, is_open: Bools, unserved: 
     own_tree = tree[np.maximum(demands.source, demands.target)]
     site = np.where(has_open_end, site_of_tree[own_tree], NO_SITE)
     n_sites = np.bincount(tree[sites.node[at_root]], minlength=n_nodes)
-    for row in np.flatnonzero(wanted & has_open_end & (n_sites[own_tree] > 1))[:1]:
-        name = shown(network.nodes[sites.node[site[row]]])
+    if (is_unclear := wanted & has_open_end & (n_sites[own_tree] > 1)).any():
+        name = shown(network.nodes[sites.node[site[is_unclear.argmax()]]])
         raise MismatchError(f"the feeds lead to node {name}, but open_sites does not say which of its sites serves")
-    is_joined = np.where(
-        has_open_end, site != NO_SITE, tree[np.maximum(demands.source, 0)] == tree[np.maximum(demands.target, 0)]
-    )
+    ends_in_one_tree = tree[np.maximum(demands.source, 0)] == tree[np.maximum(demands.target, 0)]
+    is_joined = np.where(has_open_end, site != NO_SITE, ends_in_one_tree)
     served = np.flatnonzero(wanted & is_joined)
     routes = along_forest(network, links, Paths.without_links(served, site[served]))
     return network.priced(routes), demands.amount[served]

@@ -21,9 +21,8 @@ def fields_of(network: Network, solution: SndlibSolution) -> dict[str, Any]:
             for value, path in paths:
                 # An undirected demand's path may be written from its target.
                 backwards = either_way and path and sources[demand] not in ends.get(path[0], ())
-                entries.append(
-                    {"demand": name, "links": list(path[:: -1 if backwards else 1]), "flow": value * units[demand]}
-                )
+                in_order = path[::-1] if backwards else path
+                entries.append({"demand": name, "links": list(in_order), "flow": value * units[demand]})
         return entries
 
     normal, backup = states.pop(NORMAL, {}), states.pop(BACKUP, {})

@@ -64,8 +64,13 @@ def backups_from(network: Network, document: Mapping[str, Any], normal: Paths) -
     failure = np.repeat(np.array(list(entries), dtype=np.int64), [len(routes) for routes in entries.values()])
     stated = Backups(failure, *routes_from(network, [route for routes in entries.values() for route in routes]))
     switched = switched_over(network, normal, dedicated)
-    one, other = (some.failure * len(network.demands) + some.routes.demand for some in (switched, stated))
-    backups = Backups.joined([stated, switched.take(np.flatnonzero(~np.isin(one, other)))])
+
+    def pairs(backups: Backups) -> Ints:
+        """A number for each route's failure and demand."""
+        return backups.failure * len(network.demands) + backups.routes.demand
+
+    not_stated = np.flatnonzero(~np.isin(pairs(switched), pairs(stated)))
+    backups = Backups.joined([stated, switched.take(not_stated)])
     return backups.take(np.lexsort((backups.routes.demand, backups.failure)))
 
 

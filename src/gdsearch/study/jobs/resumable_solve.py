@@ -51,15 +51,16 @@ def _solve(
     network, given = load_network(job.input("network")), job.settings
     solver = get_solver(given["solver"], given["solver_options"])
     preprocessing = float(upstream.get("seconds", 0.0))
-    spent = earlier["total_s"] if earlier else preprocessing
-    start = solution_from(network, earlier, checkpoint) if earlier and earlier["objective"] is not None else None
+    earlier = earlier or {"total_s": preprocessing, "objective": None, "incumbents": [], "bounds": [], "resumed": -1}
+    spent = earlier["total_s"]
+    start = None if earlier["objective"] is None else solution_from(network, earlier, checkpoint)
     left = max(given["time_limit"] - (spent - preprocessing), min(LEAST_RESUMED_S, given["time_limit"]))
     context = {
         "nodes": len(network.nodes),
         "links": len(network.links),
         "demands": len(network.demands),
         "paths": len(network.paths),
-        "resumed": earlier["resumed"] + 1 if earlier else 0,
+        "resumed": earlier["resumed"] + 1,
         "sampling": upstream.get("provenance"),
         **provenance(job, solver),
     }
@@ -67,15 +68,16 @@ def _solve(
     saved_at, saved_objective = -math.inf, None
 
     def save(result: Result, finished: bool = False) -> dict[str, Any]:
+        new_designs = result.incumbents if start is None else result.incumbents[1:]  # The first is the start.
         whole = replace(
             result,
-            incumbents=_joined(earlier["incumbents"] if earlier else [], result.incumbents[start is not None :], spent),
-            bounds=_joined(earlier["bounds"] if earlier else [], result.bounds, spent, rising=True),
+            incumbents=_joined(earlier["incumbents"], new_designs, spent),
+            bounds=_joined(earlier["bounds"], result.bounds, spent, rising=True),
             total_s=spent + result.total_s,
             preprocessing_s=preprocessing,
         )
         record = {"finished": finished, **context, **solution_document(whole)}
-        record["effort"] = _joined_effort(earlier.get("effort") if earlier else None, result.effort)
+        record["effort"] = _joined_effort(earlier.get("effort"), result.effort)
         save_record(checkpoint, "result", record)
         return record
 

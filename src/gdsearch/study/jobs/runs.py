@@ -19,8 +19,8 @@ TRACES = ("incumbents", "effort")  # Columns are worked out from these fields of
 def write_runs(job: Job) -> None:
     """A solve that has not finished gets the status `missing`."""
     rows = [_row(known, path) for known, path in zip(job.settings["rows"], job.inputs["solves"], strict=True)]
-    for row in rows if job.settings["references_are_totals"] else ():
-        if row["reference"] is not None:
+    for row in rows:
+        if job.settings["references_are_totals"] and row["reference"] is not None:
             row["reference"] -= row.get("existing_cost") or 0.0  # As the objective leaves it out.
     _add_progress(rows)
     for stamp in job.output.parent.glob(".made-from-*"):

@@ -10,6 +10,7 @@ from typing import Any
 from gdsearch.errors import InputError
 from gdsearch.formats.options import ReadOptions
 from gdsearch.study.plan.entry import ASSIGNMENTS, OwnNetwork
+from gdsearch.study.plan.statements import in_words
 
 MOST_CASES = 10_000
 
@@ -85,6 +86,4 @@ def _heading(setting: Setting) -> str:
 def _in_words(setting: Setting, value: object) -> str:
     if value is None:
         return "no limit" if setting[0] == "budget" else "not set"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return in_words(value)

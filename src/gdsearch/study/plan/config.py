@@ -1,22 +1,17 @@
 """The study's settings. These models are the one source of the defaults and of docs/config.md."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    field_validator,
-    model_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from gdsearch.doe.designs import MAX_FULL_FACTORS
 from gdsearch.doe.rules import RuleName
 from gdsearch.errors import suggestion
 from gdsearch.study.plan.entry import OwnNetwork
 from gdsearch.study.plan.own_code import OWN
-from gdsearch.study.plan.values import AtLeastOne, Count, OneOrMore, Positive, Strict, as_list, none_or_more
+from gdsearch.study.plan.values import AtLeastOne, Count, OneOrMore, Positive, Several, Strict, as_list, none_or_more
 from gdsearch.study.problems import MAX_HOPS, MAX_HOPS_SMALL, K, paper_problem, paper_problems
 
 QUICK_PROBLEMS = [1, 2, 3, 4, 11, 12, 13, 14, 21, 22, 23, 24, 31, 32, 33, 34]
@@ -40,12 +35,12 @@ def _presets(value: Any) -> Any:
 
 def _typed(value: Any) -> Any:
     """Snakemake's --config passes nested values as text."""
-    for kind in (int, float) if isinstance(value, str) else ():
-        try:
+    if not isinstance(value, str):
+        return value
+    for kind in (int, float):
+        with suppress(ValueError):
             return kind(value)
-        except ValueError:
-            continue
-    return {"true": True, "false": False}.get(value.lower(), value) if isinstance(value, str) else value
+    return {"true": True, "false": False}.get(value.lower(), value)
 
 
 def _known_or_own(known: Sequence[str]) -> AfterValidator:
@@ -87,20 +82,15 @@ class Config(Strict):
         ".",
         description="The folder that the paths in `networks` and `references` start from, itself from `--directory`.",
     )
-    methods: Annotated[list[Annotated[str, _known_or_own(METHODS)]], OneOrMore] = Field(
+    methods: Several[Annotated[str, _known_or_own(METHODS)]] = Field(
         ["mip", "gds", "hybrid"],
-        min_length=1,
         description="Any of `mip`, `gds`, `gds-exact`, `hybrid` and [your own](own-ideas.md), as `mine.py:my_search`. "
         "In a [what-if study](what-if.md), the default is `hybrid` alone.",
     )
-    seeds: Annotated[list[Count], OneOrMore] = Field(
-        [0], min_length=1, description="Each seeds one design matrix and one solve by every method."
-    )
-    instance_seed: Annotated[list[Count], OneOrMore] = Field(
-        [0], min_length=1, description="Each draws other graphs and demands for problems 11 to 40."
-    )
-    time_limit: Annotated[list[Positive], OneOrMore] = Field(
-        [5.0], min_length=1, description="Seconds for each solve; one or more. Sampling comes on top."
+    seeds: Several[Count] = Field([0], description="Each seeds one design matrix and one solve by every method.")
+    instance_seed: Several[Count] = Field([0], description="Each draws other graphs and demands for problems 11 to 40.")
+    time_limit: Several[Positive] = Field(
+        [5.0], description="Seconds for each solve; one or more. Sampling comes on top."
     )
     clock: Literal["wall", "cpu"] = Field(
         "wall",
@@ -108,9 +98,8 @@ class Config(Strict):
         "your own methods.",
     )
     threads: AtLeastOne = Field(1, description="For each solve, but no more than `--cores`.")
-    solver: Annotated[list[Literal["auto", "highs", "cplex", "scip"]], OneOrMore] = Field(
+    solver: Several[Literal["auto", "highs", "cplex", "scip"]] = Field(
         ["auto"],
-        min_length=1,
         description="One or more of `highs`, `cplex`, `scip` and `auto`: a licensed CPLEX if installed, else HiGHS.",
     )
     preset: Annotated[list[Literal["vintage", "cplex8"] | None], BeforeValidator(_presets)] = Field(
@@ -125,14 +114,13 @@ class Config(Strict):
     k: Count = Field(K, description="Each demand gets its k shortest paths ...")
     max_hops: Count = Field(MAX_HOPS, description="... and all paths of up to so many hops.")
     max_hops_small: Count = Field(MAX_HOPS_SMALL, description="The hop limit for the paper's 10-node problems.")
-    design: Annotated[list[Literal["foldover", "full", "focused"]], OneOrMore] = Field(
+    design: Several[Literal["foldover", "full", "focused"]] = Field(
         ["foldover"],
-        min_length=1,
         description="One or more of the paper's `foldover` and the "
         "[other designs](methods.md#other-designs-and-interactions), `full` and `focused`.",
     )
-    penalty: Annotated[list[Positive | Literal["auto"]], OneOrMore] = Field(
-        [10_000.0], min_length=1, description="One or more values of the paper's M; `auto` derives it from the costs."
+    penalty: Several[Positive | Literal["auto"]] = Field(
+        [10_000.0], description="One or more values of the paper's M; `auto` derives it from the costs."
     )
     evaluator: Literal["reduced", "printed"] = Field(
         "reduced", description="`printed` solves the paper's LP as it stands; `reduced` gives the same values faster."
@@ -141,18 +129,15 @@ class Config(Strict):
         "auto",
         description="Sampling jobs for each design; `auto` is one for every 400 links. It does not change the results.",
     )
-    rule: Annotated[list[Annotated[str, _known_or_own(RULES)]], OneOrMore] = Field(
+    rule: Several[Annotated[str, _known_or_own(RULES)]] = Field(
         ["sigma"],
-        min_length=1,
         description="One or more of [`sigma`, `sign`, `half`, `top`, `adaptive`, `random`](methods.md#rules), "
         "[`oracle`](study.md#the-oracle) and [your own](own-ideas.md), as `mine.py:best_two`. `gds` runs under each.",
     )
-    sigma: Annotated[list[Positive], OneOrMore] = Field(
-        [3], min_length=1, description="One or more thresholds for `sigma`, `sign`, `random` and `oracle`."
+    sigma: Several[Positive] = Field(
+        [3], description="One or more thresholds for `sigma`, `sign`, `random` and `oracle`."
     )
-    fraction: Annotated[list[Annotated[Positive, Field(le=1)]], OneOrMore] = Field(
-        [0.02], min_length=1, description="One or more fractions for `top`."
-    )
+    fraction: Several[Annotated[Positive, Field(le=1)]] = Field([0.02], description="One or more fractions for `top`.")
     count: Annotated[list[AtLeastOne | Literal["paper"]], OneOrMore] = Field(
         [],
         description="One or more numbers of links for `top`, `sign`, `random` and `oracle` to fix, in place of "
@@ -182,8 +167,7 @@ class Config(Strict):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Config":
-        for number in self.problems:
-            paper_problem(number)
+        n_links = {number: paper_problem(number).size.links for number in self.problems}
         if not self.problems and not self.networks:
             raise ValueError("there is nothing to solve. List problems or networks")
         if not self.k and not (self.max_hops and self.max_hops_small):
@@ -194,8 +178,8 @@ class Config(Strict):
             raise ValueError("your own method keeps its time limit by the wall clock. Leave out `clock: cpu`")
         if self.methods == ["gds"] and set(self.rule) == {"oracle"}:
             raise ValueError("the oracle takes the best design of the other solves. Add a method or a rule")
-        for number in self.problems if "full" in self.design else ():
-            if (links := paper_problem(number).size.links) > MAX_FULL_FACTORS:
+        for number, links in n_links.items():
+            if "full" in self.design and links > MAX_FULL_FACTORS:
                 raise ValueError(
                     f"the design full takes {MAX_FULL_FACTORS} links at most, and problem {number} has {links}. "
                     "Use foldover or focused"

@@ -12,7 +12,7 @@ from gdsearch.study.plan.cache import Stored
 def earlier_solves_note(solves: Sequence[Stored], kept: bool) -> str:
     records = [record for record in map(_record, solves) if record]
     versions = sorted({record["versions"]["guided-design-search"] for record in records})
-    count = f"{len(solves)} finished solve{'s' * (len(solves) != 1)}"
+    count = f"{len(solves)} finished solve{'' if len(solves) == 1 else 's'}"
     origin = f"gdsearch {' and '.join(versions)}".strip()
     if kept:
         return f"Keeping {count} made by other code ({origin}). runs.csv says which version made each row."

@@ -4,20 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from gdsearch.study.plan.values import (
-    Assignments,
-    Budget,
-    NotNegative,
-    Positive,
-    Strict,
-    Varied,
-    Word,
-    none_or_more,
-    null_word,
-)
+from gdsearch.study.plan.values import Assignments, Budget, NumberOrNone, Positive, Strict, Varied, Word, none_or_more
 
 ASSIGNMENTS = ("set", "column", "table")  # The keys of an entry that hold keys of their own.
-Number = Annotated[NotNegative | None, BeforeValidator(null_word)]
 
 
 class OwnNetwork(Strict):
@@ -36,22 +25,21 @@ class OwnNetwork(Strict):
     failures: Varied[Word] = Field(None, description="As `--failures`.")
     topology: Varied[Word] = Field(None, description="As `--topology`.")
     budget: Varied[Budget] = Field(None, description="As `--budget`; `null` or `unlimited` for none.")
-    years: Varied[Number] = Field(None, description="As `--years`.")
+    years: Varied[NumberOrNone] = Field(None, description="As `--years`.")
     interest: Varied[Word] = Field(None, description="As `--interest`.")
-    loss_price: Varied[Number] = Field(None, description="As `--loss-price`.")
+    loss_price: Varied[NumberOrNone] = Field(None, description="As `--loss-price`.")
     no_crossings: Varied[bool] = Field(False, description="As `--no-crossings`.")
-    drop_exponent: Varied[Number] = Field(None, description="As `--drop-exponent`.")
-    diversity: Varied[Number] = Field(None, description="As `--diversity`.")
-    diversity_exponent: Varied[Number] = Field(None, description="As `--diversity-exponent`.")
+    drop_exponent: Varied[NumberOrNone] = Field(None, description="As `--drop-exponent`.")
+    diversity: Varied[NumberOrNone] = Field(None, description="As `--diversity`.")
+    diversity_exponent: Varied[NumberOrNone] = Field(None, description="As `--diversity-exponent`.")
     medium: Varied[Word] = Field(None, description="As `--medium`. Its settings go in `set`.")
     set: Assignments = Field({}, description="As `--set`, written `{links.cost_per_length: 567}`.")
     column: Assignments = Field({}, description="As `--column`, written `{buildings.amount: peak}`.")
     table: Assignments = Field(
-        {},
-        description="As `--table`, written `{risks: ducts.csv}`. The file may also be in `data`.",
+        {}, description="As `--table`, written `{risks: ducts.csv}`. The file may also be in `data`."
     )
     ignore: Annotated[list[str], BeforeValidator(none_or_more)] = Field([], description="As `--ignore`; one or more.")
-    snap: Varied[Number] = Field(None, description="As `--snap`.")
+    snap: Varied[NumberOrNone] = Field(None, description="As `--snap`.")
     candidates: Varied[Word] = Field(None, description="As `--candidates`.")
     crs: str | None = Field(None, description="As `--crs`.")
     model: Annotated[list[str], BeforeValidator(none_or_more)] = Field(
@@ -73,6 +61,7 @@ class OwnNetwork(Strict):
         """The values to vary: by key, and for `set`, `column` and `table` by the key within it."""
         lists: dict[tuple[str, str], list[Any]] = {}
         for key, given in self:
-            within = given if key in ASSIGNMENTS else {} if key in ("model", "ignore") else {"": given}
-            lists |= {(key, own): values for own, values in within.items() if isinstance(values, list)}
+            if key not in ("model", "ignore"):  # Their lists make no cases.
+                within = given if key in ASSIGNMENTS else {"": given}
+                lists |= {(key, own): values for own, values in within.items() if isinstance(values, list)}
         return lists

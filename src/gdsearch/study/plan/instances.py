@@ -14,7 +14,6 @@ from gdsearch.formats.sndlib.model import is_model_name, read_model
 from gdsearch.study.plan.cache import label_of
 from gdsearch.study.plan.cases import Case, cases_of, options_of
 from gdsearch.study.plan.config import Config
-from gdsearch.study.plan.entry import OwnNetwork
 from gdsearch.study.plan.listings import read_references
 from gdsearch.study.plan.own_networks import OwnProblem, located, problems_of
 from gdsearch.study.plan.sources import Contents, contents_of, files_of, located_tables
@@ -52,11 +51,13 @@ def instances_of(config: Config) -> list[Instance]:
     instances = [instance for number in config.problems for instance in _generated(config, number)]
     references = read_references(located(config, config.references)) if config.references else {}
     names = Counter(map(str, config.problems))
+    contents = cache(contents_of)  # Most cases have the same files.
     for entry in config.networks:
         for problem in problems_of(config, entry):
             names[problem.name] += 1
             try:
-                instances += _cases(config, entry, problem, references)
+                cases = cases_of(entry, problem.model)  # A single one if the entry lists no values.
+                instances += [_own(config, case, problem, references, contents) for case in cases]
             except InputError as error:
                 raise InputError(f"Network {problem.name}: {error}") from None
     if repeated := [name for name, count in names.items() if count > 1]:
@@ -84,13 +85,6 @@ def _generated(config: Config, number: int) -> Iterator[Instance]:
             {"size": asdict(size), "seed": seed},
         )
         yield Instance(name, True, settings, {}, size.links, size.demands, max_hops, facts | {"instance_seed": seed})
-
-
-def _cases(config: Config, entry: OwnNetwork, problem: OwnProblem, references: References) -> Iterator[Instance]:
-    """A single one if the entry lists no values."""
-    contents = cache(contents_of)  # Most cases have the same files.
-    for case in cases_of(entry, problem.model):
-        yield _own(config, case, problem, references, contents)
 
 
 def _own(

@@ -40,7 +40,7 @@ def _refuse_slips(node: yaml.Node, path: Path, in_lists: bool = False, above: tu
         seen = set()
         for key, value in node.value:
             if key.value in seen:
-                remedy = "Keep one of the two" + ", with a list of the values to try" * in_lists
+                remedy = "Keep one of the two" + (", with a list of the values to try" if in_lists else "")
                 raise bad_input(path, f"{key.value} is set twice", remedy, key.start_mark.line + 1)
             seen.add(key.value)
             _refuse_slips(value, path, in_lists or key.value in NUMBER_LISTS, (*above, node))
@@ -102,9 +102,8 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
     named = str(location[-1]) if fault["type"] == "extra_forbidden" else key
     if key == "networks" and fault["type"] != "missing" and len(location) > 2:
         named = str(location[2])
-    line = next(
-        (number for number, text in enumerate(lines, 1) if re.search(rf"(?<![\w#] ){re.escape(named)}\W?:", text)), None
-    )
+    is_its_line = re.compile(rf"(?<![\w#] ){re.escape(named)}\W?:").search
+    line = next((number for number, text in enumerate(lines, 1) if is_its_line(text)), None)
     if fault["type"] == "extra_forbidden":
         known = (Config if len(location) == 1 else OwnNetwork).model_fields
         cause, remedy = (f"there is no key {shown(named)}", f"{suggestion(named, known)}docs/config.md lists the keys")

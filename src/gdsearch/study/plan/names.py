@@ -16,12 +16,10 @@ LONGEST_PART = 60
 def readable_names(steps: Steps) -> dict[str, Step]:
     """Such as effects/20.csv, fixings/20-sigma_3.csv and solutions/20-gds-sigma_3-seed1.json."""
     rows = [run.row for run, _ in steps.runs]
-    varied = {key for key in SOLVING if len({row[key] for row in rows if row[key] != "" or key == "preset"}) > 1}
+    varied = {key for key in SOLVING if _is_varied(key, rows)}
     named: dict[tuple[str, tuple[str, ...], str], Step] = {}
     for (run, solve), row in zip(steps.runs, rows, strict=True):
-        sampling, solving = (
-            _words(row, {key: own[key] for key in own if key in varied}) for own in (SAMPLING, SOLVING)
-        )
+        sampling, solving = _words(row, SAMPLING, varied), _words(row, SOLVING, varied)
         problem, guide = run.instance.name, steps.guides[run]
         if "effects" in guide:
             named["effects", (problem, *sampling), "csv"] = guide["effects"]
@@ -38,8 +36,13 @@ def distinct(labels: Sequence[str]) -> list[str]:
     return [f"{label}-{at + 1}" if counts[label.casefold()] > 1 else label for at, label in enumerate(labels)]
 
 
-def _words(row: dict[str, Any], forms: dict[str, str]) -> list[str]:
-    texts = {key: f"{row[key]:g}" if isinstance(row[key], float) else str(row[key]) for key in forms}
+def _is_varied(key: str, rows: Sequence[dict[str, Any]]) -> bool:
+    """An empty preset is a choice. Any other setting is empty where it does not bear on the method."""
+    return len({row[key] for row in rows if row[key] != "" or key == "preset"}) > 1
+
+
+def _words(row: dict[str, Any], forms: dict[str, str], varied: set[str]) -> list[str]:
+    texts = {key: f"{row[key]:g}" if isinstance(row[key], float) else str(row[key]) for key in forms if key in varied}
     return [forms[key].format(text) for key, text in texts.items() if text]
 
 

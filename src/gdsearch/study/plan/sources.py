@@ -62,6 +62,5 @@ def contents_of(files: Sequence[Path]) -> Contents:
 def _sidecars(file: Path) -> list[Path]:
     """Such as a shapefile's attributes and coordinate system."""
     names = {(unpacked(file).stem + suffix).casefold() for suffix in SIDECARS.get(map_format(file), ())}
-    return (
-        [other for other in sorted(file.parent.iterdir()) if unpacked(other).name.casefold() in names] if names else []
-    )
+    beside = sorted(file.parent.iterdir()) if names else []
+    return [other for other in beside if unpacked(other).name.casefold() in names]

@@ -36,10 +36,14 @@ def _pairs(given: Any) -> Iterator[tuple[str, Any]]:
         yield key, value
 
 
-def _text(value: Any) -> Any:
+def in_words(value: object) -> str:
     """So that 400, 400.0 and the text that Snakemake's --config makes of 400 are the same case."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return None if value == "null" else str(value) if isinstance(value, int) else value
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _text(value: Any) -> Any:
+    if isinstance(value, int | float):
+        return in_words(value)
+    return None if value == "null" else value

@@ -21,7 +21,7 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
-def null_word(value: Any) -> Any:
+def _null_word(value: Any) -> Any:
     """Snakemake's --config passes a nested null as text."""
     return None if value in ("null", "None") else value
 
@@ -37,10 +37,12 @@ Count = Annotated[int, Number, Field(ge=0, lt=2**31)]
 AtLeastOne = Annotated[int, Number, Field(ge=1, le=10_000)]
 Positive = Annotated[float, Number, Field(gt=0, allow_inf_nan=False)]
 NotNegative = Annotated[float, Number, Field(ge=0, allow_inf_nan=False)]
-Word = Annotated[str | None, BeforeValidator(null_word)]
+Word = Annotated[str | None, BeforeValidator(_null_word)]
+NumberOrNone = Annotated[NotNegative | None, BeforeValidator(_null_word)]
 Budget = Annotated[NotNegative | None, BeforeValidator(_no_limit)]
 
 Value = TypeVar("Value")
+Several = Annotated[list[Value], OneOrMore, Field(min_length=1)]  # A list of one may be written as its value.
 # One value, or a list that makes a case of each.
 Varied = Annotated[
     Annotated[Value, Tag("one")] | Annotated[list[Value], Field(min_length=1), Tag("list")],

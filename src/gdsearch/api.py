@@ -229,8 +229,10 @@ def effects(
     """
     import pandas as pd
 
-    problem, settings = _problem(problem), Settings(get_solver(solver), math.inf, threads, seed)
-    plan, fixing = Plan(design, 0, vary), Rule(rule, sigma, fraction)
+    problem = _problem(problem)
+    settings = Settings(get_solver(solver), math.inf, threads, seed)
+    plan = Plan(design, 0, vary)
+    fixing = Rule(rule, sigma, fraction)
     ranking = rank(problem, settings, Sampling(penalty), plan, fixing, given_solution(problem, around))
     for note in ranking.notes:
         notify(note)

@@ -157,10 +157,8 @@ def effects(
     from gdsearch.report.effect_files import claim_for_effects, write_ranking
     from gdsearch.solvers.registry import get_solver
 
-    settings, plan = (
-        Settings(get_solver(solver), threads=threads, seed=seed),
-        Plan(design, interactions, vary or (), rounds),
-    )
+    settings = Settings(get_solver(solver), threads=threads, seed=seed)
+    plan = Plan(design, interactions, vary or (), rounds)
     sampling, fixing = (Sampling(shared.penalty_from(penalty), k, max_hops, evaluator), Rule(rule, sigma, fraction))
     problem = read_problem(source, reading)
     with claim_for_effects(problem, out) as folder:

@@ -33,7 +33,8 @@ class Claim:
 
         If the run fails and the earlier files come back, those of its own that are `rescued` stay under another name.
         """
-        self.path, self._page, self._files, self._inputs, self._rescued = path, page, files, inputs, rescued or {}
+        self.path, self._page, self._files, self._inputs = path, page, files, inputs
+        self._rescued = rescued or {}
         self._hidden = path / f".gdsearch-{Path(page).stem}"
         self._draft, self._earlier = self._hidden / "draft", self._hidden / "earlier"
         self._placed: set[str] = set()

@@ -82,7 +82,9 @@ def by_site(network: Network, design: Design, noun: str, site: Ints, load: Float
 
 def by_drops(network: Network, drops: Drops, links: Ints) -> Iterator[Colouring]:
     """By the state at the downstream end of each link, and by how hard the link itself is worked."""
-    state, source, target = drops.node_columns, network.links.source[links], network.links.target[links]
+    state = drops.node_columns
+    source = network.links.source[links]
+    target = network.links.target[links]
     lost = state["drop"] if "drop" in state else -state["head"]
     downstream = np.where(lost[source] > lost[target], source, target)
     for name in AT_NODES:

@@ -56,8 +56,10 @@ def design_tables(
 
 def link_table(network: Network, design: Design, usage: Usage, losses: Losses) -> Columns:
     """The links that are built or carry flow. Most features of a network add columns."""
-    links, listed = network.links, np.flatnonzero(usage.in_use)
-    capacity, outlay = _limits(usage.capacity[listed]), network.prices.outlay(design.equipment)
+    links = network.links
+    listed = np.flatnonzero(usage.in_use)
+    capacity = _limits(usage.capacity[listed])
+    outlay = network.prices.outlay(design.equipment)
     columns: dict[str, Column] = {
         "id": names_at(links.ids, listed),
         "source": names_at(network.nodes, links.source[listed]),

@@ -39,10 +39,12 @@ def claim_for_effects(problem: Problem, path: Path) -> Claim:
 
 
 def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> Findings:
-    label, is_network = labels(problem), isinstance(problem, Network)
+    label = labels(problem)
+    is_network = isinstance(problem, Network)
     write_csv(folder / "effects.csv", effect_table(ranking))
     write_csv(folder / "interactions.csv", interaction_table(ranking))
-    found, fixed = findings(ranking, label, is_network), ranking.levels >= 0
+    found = findings(ranking, label, is_network)
+    fixed = ranking.levels >= 0
     named = found.stands_out | fixed
     named[found.order[:NAMED_AMONG_EQUALS]] = True
     effect = -ranking.effects.effect if ranking.maximize else ranking.effects.effect
@@ -61,7 +63,9 @@ def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> Findings:
 
 
 def _ranking_table(ranking: Ranking, found: Findings, is_network: bool) -> Table:
-    effects, shown, sign = ranking.effects, found.order[:MAX_ROWS], -1 if ranking.maximize else 1
+    effects = ranking.effects
+    shown = found.order[:MAX_ROWS]
+    sign = -1 if ranking.maximize else 1
     even = Even.of(effects.effect[shown])
     columns = [
         Column("Link" if is_network else "Variable", [found.labels[factor] for factor in shown]),

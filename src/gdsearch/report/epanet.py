@@ -50,7 +50,8 @@ def _ids(names: Sequence[str]) -> dict[str, str]:
     """Each name as EPANET allows it: short, plain and without spaces. One that is so already stays as it is."""
     plain = {name: re.sub(r"[^\w.#+-]", "_", name, flags=re.ASCII)[:LONGEST_ID] for name in names}
     ids = {name: name for name in names if plain[name] == name}
-    taken, numbers = set(ids), count(2)
+    taken = set(ids)
+    numbers = count(2)
     for name in [name for name in names if name not in ids]:
         free = plain[name]
         while free in taken:

@@ -22,11 +22,13 @@ SHOWN_DIGITS = 7
 
 
 def picker_data(network: Network, design: Design, usage: Usage, states: FailureStates) -> dict[str, Any]:
-    links, in_service = network.links, usage.capacity > 0
+    links = network.links
+    in_service = usage.capacity > 0
     takes_links_down = network.failed_links @ in_service.astype(float) > 0
     affected = states.moved + states.lost
     failures = largest_first(affected.sum(axis=1), takes_links_down)
-    catalogue, listed = _Catalogue(network, design), max(LISTED_DEMANDS // max(len(failures), 1), FEWEST_LISTED)
+    catalogue = _Catalogue(network, design)
+    listed = max(LISTED_DEMANDS // max(len(failures), 1), FEWEST_LISTED)
     entries = []
     for failure in failures.tolist():
         if catalogue.numbers > MAX_NUMBERS:

@@ -89,8 +89,10 @@ def _by_routing(network: Network, solver: Solver, deadline: float) -> Reasons:
 
 def explanation(network: Network, shortfall: Shortfall) -> list[str]:
     """The network has one scenario and no optional demands. The shortfall is that of its core."""
-    core, unit = core_of(network), network.units.amount
-    demands, unmet, protecting = core.demands, shortfall.unmet, shortfall.failure != NORMAL
+    core = core_of(network)
+    unit = network.units.amount
+    demands, unmet = core.demands, shortfall.unmet
+    protecting = shortfall.failure != NORMAL
     short = largest_first(unmet, unmet > 0)
     when = f" when {failure_name(core, shortfall.failure)} fails" if protecting else ""
     if scenario := network.scenarios.ids[0]:
@@ -154,7 +156,9 @@ def _by_limits(network: Network) -> list[str]:
 
 
 def _by_search_alone(network: Network) -> list[str]:
-    variant, rules, remedies = network.variant, [], ["Add capacity"]
+    variant = network.variant
+    rules = []
+    remedies = ["Add capacity"]
     if variant.radial:
         rules.append("a radial topology")
         remedies.append("leave out --topology radial")

@@ -67,7 +67,8 @@ def _laid_out(network: Network, guiding: Bools, wanted: Ints) -> Floats:
         placed = _by_pivots(_hops(network, np.ones_like(guiding), pivots)[:, nodes]) + 0.2 * placed
     elif len(nodes) > 2:
         placed = _by_stress(_hops(network, guiding, nodes)[:, nodes], placed)
-    points, span = np.full((len(network.nodes), 2), np.nan), np.ptp(placed, axis=0)
+    points = np.full((len(network.nodes), 2), np.nan)
+    span = np.ptp(placed, axis=0)
     points[nodes] = placed / np.maximum(span, 0.5 * span.max() + 1e-9) * [ASPECT, 1.0]
     return points
 
@@ -82,7 +83,8 @@ def _hops(network: Network, chosen: Bools, origins: Ints) -> Floats:
 
 def _completed(network: Network, given: Floats, known: Bools) -> Floats:
     """A node without coordinates goes near the middle of its neighbours."""
-    links, each = network.links, np.arange(len(given))
+    links = network.links
+    each = np.arange(len(given))
     node, neighbour = np.append(links.source, links.target), np.append(links.target, links.source)
     node, neighbour = node[known[neighbour]], neighbour[known[neighbour]]
     count = np.bincount(node, minlength=len(given))[:, None]

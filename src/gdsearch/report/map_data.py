@@ -37,7 +37,8 @@ def leaflet() -> dict[str, str]:
 
 def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | None = None) -> MapData:
     """All that a map has with or without a design. Without one, `cut_off` are the nodes that are out of reach."""
-    links, sites, places = network.links, network.sites, drawing.plane.places[drawing.nodes]
+    links, sites = network.links, network.sites
+    places = drawing.plane.places[drawing.nodes]
     gaps = network.shapes.gaps if network.shapes and drawing.plane.kind != "layout" else ()
     everything = np.vstack([drawing.points, places])
     origin = everything.min(axis=0)
@@ -46,9 +47,11 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
     def on_grid(points: Floats) -> Ints:
         return np.asarray(np.round((points - origin) / step), dtype=np.int64)
 
-    position, used = _positions(drawing.nodes, len(network.nodes)), drawing.links[: drawing.n_used]
+    position = _positions(drawing.nodes, len(network.nodes))
+    used = drawing.links[: drawing.n_used]
     x, y = on_grid(places).T.tolist()
-    demands, length = network.demands, links.length[drawing.links]
+    demands = network.demands
+    length = links.length[drawing.links]
     has_demand = np.isin(drawing.nodes, np.stack([demands.source, demands.target])[:, demands.amount > 0])
     return {
         "plane": {"kind": drawing.plane.kind, "origin": origin.tolist(), "step": step},
@@ -98,7 +101,8 @@ def map_data(network: Network, drawing: Drawing, usage: Usage, cut_off: Ints | N
 def design_map_data(
     network: Network, design: Design, drawing: Drawing, usage: Usage, losses: Losses, money_decimals: int
 ) -> MapData:
-    data, used = map_data(network, drawing, usage), drawing.links[: drawing.n_used]
+    data = map_data(network, drawing, usage)
+    used = drawing.links[: drawing.n_used]
     trade = trade_of(network)
     sizes = size_names(network, usage, used) if usage.modules else []
     site = _site_of_links(network, design)[used] if len(network.sites) > 1 else used[:0]
@@ -147,7 +151,8 @@ def design_map_data(
 
 def _unserved(network: Network, rows: Ints, node_position: Ints) -> MapData:
     """Each demand once. An end is -1 if it is open, or not on the map."""
-    demands, rows = network.demands, np.unique(network.first_row[rows])
+    demands = network.demands
+    rows = np.unique(network.first_row[rows])
     ends = np.column_stack([demands.source[rows], demands.target[rows]])
     return {
         "demand": names_at(demands.ids, rows),
@@ -194,7 +199,9 @@ def _positions(chosen: Ints, count: int) -> Ints:
 
 def _site_of_links(network: Network, design: Design) -> Ints:
     """The one site whose routes cross each link, or NO_SITE, or SEVERAL_SITES."""
-    routes, n_links, n_sites = design.routes, len(network.links), len(network.sites)
+    routes = design.routes
+    n_links = len(network.links)
+    n_sites = len(network.sites)
     site = routes.site.astype(np.float64)
     # `largest` takes no negative values, and gives 0 for a link that no route crosses.
     highest = routes.largest(site + 1, n_links) - 1

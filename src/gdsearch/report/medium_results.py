@@ -58,7 +58,9 @@ class Drops:
     @cached_property
     def link_columns(self) -> dict[str, Floats]:
         """For every link of the network, in its busiest scenario."""
-        medium, drop, usage = self.network.medium, self._link_drop.max(axis=0), self._usage.max(axis=0)
+        medium = self.network.medium
+        drop = self._link_drop.max(axis=0)
+        usage = self._usage.max(axis=0)
         if medium is None:
             return {"drop": drop}
         if medium.kind == "power":
@@ -77,7 +79,8 @@ class Drops:
     def demand_table(self) -> Columns:
         """Each demand that is served, in each of its scenarios, the nearest to its limit first."""
         network, rows = self.network, self._served
-        demands, node = network.demands, network.far_end[rows]
+        demands = network.demands
+        node = network.far_end[rows]
         drop = self._node_drop[demands.scenario[rows], node]
         state = self._state(node, drop)
         if "pressure" in state:
@@ -126,7 +129,8 @@ class Drops:
             way.append(int(upstream[way[-1]]))
         nodes = np.array(way[::-1])
         links, drop = self._tree.feed[nodes[1:]], self._node_drop[network.demands.scenario[demand], nodes]
-        state, limit = self._state(nodes, drop), self._limit[demand]
+        state = self._state(nodes, drop)
+        limit = self._limit[demand]
         words = network.drop_in_words(nodes[-1], drop[-1], limit)
         distance = np.append(0.0, np.nan_to_num(network.links.length[links]).cumsum())
         if "head" in state:
@@ -147,7 +151,8 @@ class Drops:
     @cached_property
     def _served(self) -> Ints:
         """The rows of the demands, the nearest to its limit first."""
-        network, rows = self.network, np.unique(self.design.routes.demand[self.design.flow > 0])
+        network = self.network
+        rows = np.unique(self.design.routes.demand[self.design.flow > 0])
         drop = self._node_drop[network.demands.scenario[rows], network.far_end[rows]]
         return np.asarray(rows[np.lexsort((-drop, self._limit[rows] - drop))])
 
@@ -178,7 +183,8 @@ class Drops:
         """Of each link when it is full. Of a module and what lies beside it, the steeper counts."""
         links, prices = self.network.links, self.network.prices
         has_own = (links.existing_capacity > 0) | (self.design.built & (prices.setup_capacity > 0))
-        steepest, bought = np.where(has_own, links.drop_per_length, 0.0), self.design.equipment.counts > 0
+        steepest = np.where(has_own, links.drop_per_length, 0.0)
+        bought = self.design.equipment.counts > 0
         np.maximum.at(steepest, prices.modules.link[bought], prices.modules.drop_per_length[bought])
         return steepest
 

@@ -37,7 +37,8 @@ def money_of(result: Result) -> Even:
 
 def running_and_routing(network: Network, design: Design) -> tuple[float, float]:
     """What is paid for the units of flow: at the sites, and on the way."""
-    running, both = float(running_costs(network, design).sum()), design.routing_cost(network)
+    running = float(running_costs(network, design).sum())
+    both = design.routing_cost(network)
     return running, both - running if both - running > ROUNDING * both else 0.0
 
 

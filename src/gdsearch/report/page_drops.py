@@ -24,7 +24,8 @@ class Profile(NamedTuple):
 
 
 def profile(drops: Drops, critical: Critical, trade: Trade) -> Profile:
-    network, has_limit = drops.network, math.isfinite(critical.limit)
+    network = drops.network
+    has_limit = math.isfinite(critical.limit)
     which = "is nearest to its limit" if has_limit else "loses most"
     hint = f"Of all {trade.demand}s, it {which}. The plot shows the {critical.label} along its route from the source."
     if critical.label == "head":
@@ -44,7 +45,8 @@ def demands(rows: Rows, drops: Drops) -> Table:
 
 
 def _chart(critical: Critical, length_unit: str, unit: str) -> Chart | None:
-    length, is_known = critical.distance[-1], np.isfinite(critical.ground)
+    length = critical.distance[-1]
+    is_known = np.isfinite(critical.ground)
     if not length:
         return None
     series = [Series(critical.label, BLUE, critical.distance, critical.values)]

@@ -86,7 +86,8 @@ class Rows:
 def bill(rows: Rows) -> Table:
     network, trade = rows.network, rows.trade
     length = rows.measures("Length", "length", network.units.length)
-    names, counts = rows["item"], [rows.numbers("Count", "count"), rows.numbers("On links", "links")]
+    names = rows["item"]
+    counts = [rows.numbers("Count", "count"), rows.numbers("On links", "links")]
     if length and trade.by_length:  # A count of pieces orders nothing, so only what has no length is counted.
         counted_names = [f"{name} ({count})" for name, count in zip(names, counts[0].cells, strict=True)]
         names, counts = np.where(np.isnan(rows["length"]), counted_names, names).tolist(), []

@@ -42,8 +42,11 @@ def save_figure(figure: Figure, folder: Path, name: str) -> None:
 @styled
 def histogram(effect: Floats, sigma: float, title: str) -> Figure:
     """The paper's Figure 1."""
-    figure, effect = new_figure(), effect[np.isfinite(effect)]
-    axes, mean, spread = figure.axes[0], effect.mean(), effect.std(ddof=1) if len(effect) > 1 else 0.0
+    figure = new_figure()
+    effect = effect[np.isfinite(effect)]
+    axes = figure.axes[0]
+    mean = effect.mean()
+    spread = effect.std(ddof=1) if len(effect) > 1 else 0.0
     reach = max(np.abs(effect - mean).max(), 1.1 * sigma * spread, 1e-6 * abs(mean), 1e-9)
     bins = np.linspace(mean - reach, mean + reach, int(np.clip(3 * np.sqrt(len(effect)), 15, 61)))
     axes.hist(np.clip(effect, bins[0], bins[-1]), bins=bins.tolist(), color=BLUE, edgecolor="white", linewidth=0.4)
@@ -59,16 +62,20 @@ def histogram(effect: Floats, sigma: float, title: str) -> Figure:
 @styled
 def half_normal(effect: Floats, names: Sequence[str], named: Bools, fixed: Bools, title: str) -> Figure:
     """Effects that are only noise lie on the line; those above it stand out."""
-    figure, varied = new_figure(), np.flatnonzero(np.isfinite(effect))
+    figure = new_figure()
+    varied = np.flatnonzero(np.isfinite(effect))
     size = np.abs(effect)
     order = varied[np.argsort(size[varied], kind="stable")]
     quantile = ndtri(0.5 + (np.arange(len(order)) + 0.5) / (2 * len(order)))
-    axes, right, top = figure.axes[0], quantile[-1], size[order[-1]] or 1.0
+    axes = figure.axes[0]
+    right = quantile[-1]
+    top = size[order[-1]] or 1.0
     axes.plot([0, right], [0, right * np.median(size[order]) / ndtri(0.75)], color=GREY, linewidth=1)
     axes.scatter(quantile, size[order], s=16, c=[ORANGE if fixed[at] else BLUE for at in order], zorder=2)
     ceiling = np.inf
     for place in np.flatnonzero(named[order])[::-1][:MOST_NAMED]:
-        name, height = names[order[place]], min(size[order[place]], ceiling)
+        name = names[order[place]]
+        height = min(size[order[place]], ceiling)
         axes.annotate(
             name if len(name) <= 36 else name[:35] + "…",
             (quantile[place], size[order[place]]),

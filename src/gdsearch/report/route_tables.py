@@ -24,7 +24,8 @@ def shortened(routes: Paths) -> Bools:
 
 def route_table(network: Network, routes: Paths, flow: Floats) -> Columns:
     """Where a demand leaves an end open, that end is the node of the route's site."""
-    demands, long = network.demands, shortened(routes)
+    demands = network.demands
+    long = shortened(routes)
     first, last = network.path_ends(routes)
     kept = np.where(long, HOPS_AT_AN_END, routes.hops)
     nodes, links = _in_words(network, routes.stretches(np.zeros_like(kept), kept), first)

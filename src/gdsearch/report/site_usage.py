@@ -58,7 +58,8 @@ def running_costs(network: Network, design: Design) -> Floats:
 
 
 def served_by_sites(network: Network, design: Design) -> Served:
-    routes, n_demands = design.routes, len(network.demands)
+    routes = design.routes
+    n_demands = len(network.demands)
     at = np.flatnonzero((routes.site >= 0) & (design.flow > 0))
     pairs, position = np.unique(routes.site[at] * n_demands + routes.demand[at], return_inverse=True)
     amount = np.bincount(position, design.flow[at]).astype(np.float64)
@@ -67,7 +68,8 @@ def served_by_sites(network: Network, design: Design) -> Served:
 
 def demands_served(network: Network, design: Design) -> Ints:
     """For each site, how many. A demand that is in several scenarios counts once."""
-    served, n_demands = served_by_sites(network, design), len(network.demands)
+    served = served_by_sites(network, design)
+    n_demands = len(network.demands)
     pairs = np.unique(served.site * n_demands + network.first_row[served.demand])
     return np.bincount(pairs // n_demands, minlength=len(network.sites))
 
@@ -86,7 +88,8 @@ def largest_amounts(network: Network) -> Floats:
 
 def _loading(network: Network, routes: Paths) -> sparse.csr_array:
     """Routes by the sites of each scenario in turn: 1 where the route loads the site."""
-    at, n_sites = np.flatnonzero(routes.site >= 0), len(network.sites)
+    at = np.flatnonzero(routes.site >= 0)
+    n_sites = len(network.sites)
     scenario = network.demands.scenario[routes.demand[at]]
     entries = (np.ones(len(at)), (at, scenario * n_sites + routes.site[at]))
     return sparse.csr_array(entries, shape=(len(routes), len(network.scenarios) * n_sites))

@@ -64,7 +64,8 @@ def write_claimed(result: Result, folder: Claim, all_losses: bool, on_link: OnLi
         _write_page(plain_page(result), folder)
         return Written()
 
-    usage, sndlib_text = usage_of(network, design), _sndlib_text(result, network, document)
+    usage = usage_of(network, design)
+    sndlib_text = _sndlib_text(result, network, document)
     del document  # It can be large.
 
     def write_files(losses: Losses) -> Written:
@@ -95,7 +96,8 @@ def write_claimed(result: Result, folder: Claim, all_losses: bool, on_link: OnLi
 
 
 def _write_without_solution(result: Result, folder: Claim, deadline: float) -> Written:
-    network, has_files = result.problem, not holds_a_solution(folder)
+    network = result.problem
+    has_files = not holds_a_solution(folder)
     if has_files:
         write_solution(result, folder)
     else:

@@ -61,7 +61,8 @@ def design_page(
     tables: Mapping[str, Columns],
     left_out: Sequence[str],
 ) -> str:
-    trade, money = trade_of(network), money_of(result)
+    trade = trade_of(network)
+    money = money_of(result)
     rows_of = partial(page_tables.Rows, network, trade, money, tables)
     accounts, supply, profile = [], [], None
     if "bill" in tables:
@@ -95,7 +96,8 @@ def design_page(
 
 def notebook_view(result: Result) -> str:
     """The summary and a still map. It has no script, so that it shows wherever the notebook does."""
-    network, design, picture = result.problem, result.solution, None
+    network, design = result.problem, result.solution
+    picture = None
     if isinstance(network, Network) and isinstance(design, Design):
         usage = usage_of(network, design)
         picture = picture_of(network, _design_drawing(network, design, usage), usage)

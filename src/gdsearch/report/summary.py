@@ -40,7 +40,8 @@ MOST_NAMED, MOST_SITES, MOST_SIZES = 5, 3, 12
 
 
 def summary(result: Result) -> list[Fact]:
-    problem, design, money = result.problem, result.solution, money_of(result)
+    problem, design = result.problem, result.solution
+    money = money_of(result)
     restricted = f", for the restricted problem with {len(result.fixed):,} fixed" if result.fixed else ""
     facts = [("Status", STATUS[result.status] + restricted + (" (interrupted)" if result.interrupted else ""))]
     if isinstance(problem, Network) and isinstance(design, Design):
@@ -156,7 +157,8 @@ def _demands(network: Network, rows: Bools, noun: str = "demand") -> str:
 
 def _open_sites(network: Network, design: Design, trade: Trade) -> str:
     """The busiest first."""
-    sites, load, n_demands = network.sites, site_peaks(network, design).peak, demands_served(network, design)
+    sites, load = network.sites, site_peaks(network, design).peak
+    n_demands = demands_served(network, design)
     opened = largest_first(load, design.open_sites)
     texts = []
     for site in opened.tolist():

@@ -12,7 +12,8 @@ SLIGHT = 0.01  # An interaction below this share of both main effects is not wor
 
 def effect_table(ranking: Ranking) -> Table:
     """In the problem's own sense, the most extreme first."""
-    effects, z, sign = ranking.effects, ranking.effects.z, -1 if ranking.maximize else 1
+    effects, z = ranking.effects, ranking.effects.z
+    sign = -1 if ranking.maximize else 1
     table: Table = [("variable", "effect", "std_error", "z", "fixed_to")]
     for at in np.argsort(-np.abs(z), kind="stable"):
         numbers = (sign * effects.effect[at], effects.std_error[at], sign * z[at])

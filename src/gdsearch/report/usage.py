@@ -73,7 +73,9 @@ def usage_of(network: Network, design: Design) -> Usage:
 
 def filled(network: Network, full: Bools) -> Usage:
     """With every link at its greatest capacity, and only these loaded, to the brim."""
-    capacity, none, idle = network.greatest_capacity, np.full(len(full), -1), np.zeros(len(network.sites))
+    capacity = network.greatest_capacity
+    none = np.full(len(full), -1)
+    idle = np.zeros(len(network.sites))
     return Usage(full, capacity, capacity * full, capacity * full, none, none, SitePeaks(idle, idle))
 
 

@@ -36,7 +36,8 @@ def source_digest() -> str:
 
 @cache
 def _module(path: Path) -> tuple[str, set[str]]:
-    tree, imported = ast.parse(path.read_bytes()), set[str]()
+    tree = ast.parse(path.read_bytes())
+    imported = set[str]()
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
             imported |= {str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)}

@@ -22,7 +22,8 @@ def launch(
     configfile: Path | None, directory: Path, arguments: Sequence[str], unfinished: bool, keep_results: bool
 ) -> NoReturn:
     """Becomes the Snakemake process. A config file or a profile that is not found here may be a shipped one."""
-    directory, arguments = directory.resolve(), _with_profiles_found(_separated(arguments))
+    directory = directory.resolve()
+    arguments = _with_profiles_found(_separated(arguments))
     refuse_edited_clone(Path.cwd(), uses_its_rules=False, has_config=configfile is not None)
     require_writable(directory / ".snakemake")
     targets = ["unfinished"] if unfinished else []

@@ -26,7 +26,8 @@ class PaperProblem:
 
 @cache
 def paper_problems() -> dict[int, PaperProblem]:
-    path, problems = HOME / "config" / "problems.csv", {}
+    path = HOME / "config" / "problems.csv"
+    problems = {}
     with path.open(encoding="utf-8-sig", newline="") as file:
         for line, row in enumerate(csv.DictReader(file), 2):
             try:

@@ -55,10 +55,14 @@ class Study:
         """
         self.config = load_config(given, files)
         self.threads = grant(self.config.threads)
-        self._python, self._source, instances = python, source_digest(), instances_of(self.config)
+        self._python = python
+        self._source = source_digest()
+        instances = instances_of(self.config)
         backends = choose_backends(self.config, instances, self.threads)
-        self._steps, self._guard, self._dry_run = Steps(self.config, instances, backends), guard, dry_run
-        names, shown = [instance.name for instance in instances], self.config.figure
+        self._steps = Steps(self.config, instances, backends)
+        self._guard, self._dry_run = guard, dry_run
+        names = [instance.name for instance in instances]
+        shown = self.config.figure
         in_figure = {own.name for own in instances if shown in (None, own.name, own.network)}
         if not in_figure:
             raise InputError(
@@ -129,7 +133,8 @@ class Study:
     def readable_source(self, wildcards: Any) -> list[str]:
         """A readable name outlives the settings, so a file of earlier ones makes way. It is only a copy."""
         with self._guard():
-            sources, copy = self._sources(wildcards.name), Path(self.folder, wildcards.name)
+            sources = self._sources(wildcards.name)
+            copy = Path(self.folder, wildcards.name)
             if copy.exists() and not self._dry_run and copy.read_bytes() != self._readable_form(wildcards.name):
                 copy.unlink()
         return _to_make(sources)
@@ -140,7 +145,8 @@ class Study:
         return self._command("readable", settings, inputs, output[0], 1)
 
     def runs_command(self, wildcards: Any, input: Any, output: Any) -> str:
-        inputs, prefix = _with_kept(input, self._gathered), output[0].removesuffix(f"{self.folder}/runs.csv")
+        inputs = _with_kept(input, self._gathered)
+        prefix = output[0].removesuffix(f"{self.folder}/runs.csv")
         # Effects and fixings are not declared, lest one that was deleted be made again for its copy alone.
         inputs["readable"] = [step.path if step.kept else prefix + step.path for step in self._readable.values()]
         return self._command("runs", self._rows, inputs, output[0], 1)
@@ -163,7 +169,8 @@ class Study:
     def protect_solves(self) -> None:
         """Snakemake reruns a job whose input it has to remake. From a finished checkpoint, that takes a second."""
         for _, step in self._steps.runs:
-            result, inputs = Path(step.path), [Path(steps[0].path) for steps in step.inputs.values()]
+            result = Path(step.path)
+            inputs = [Path(steps[0].path) for steps in step.inputs.values()]
             if not step.kept and result.exists() and not all(path.exists() for path in inputs):
                 write_bytes(checkpoint_of(result), result.read_bytes())
 
@@ -247,7 +254,8 @@ def _with_kept(declared: Any, planned: Mapping[str, list[str]]) -> dict[str, lis
 
 
 def open_study(given: Mapping[str, Any], workflow: Any, in_conda: bool) -> Study:
-    python, files = "python" if in_conda else sys.executable, workflow.config_settings.configfiles
+    python = "python" if in_conda else sys.executable
+    files = workflow.config_settings.configfiles
 
     check_rules = cache(partial(refuse_foreign_rules, workflow))
 

@@ -80,7 +80,8 @@ def is_from_openstreetmap(layer: Layer) -> bool:
 
 def elevated(layer: Layer, said: Said) -> tuple[Bools, list[ReadAs]]:
     """Which features are bridges or tunnels, and the account of the attributes that say so."""
-    marked, account = np.zeros(len(layer.numbers), dtype=bool), []
+    marked = np.zeros(len(layer.numbers), dtype=bool)
+    account = []
     by_case = {heading.casefold(): heading for heading in layer.columns}
     for level in LEVELS:
         key = said.headings.get(level, level)

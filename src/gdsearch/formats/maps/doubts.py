@@ -27,7 +27,8 @@ def require_near(rows: Rows, places: Floats, others: Floats, reach: float, what:
     """Each of the rows' places must be within reach of one of the `others`, which are called `what`."""
     distance, nearest = KDTree(others).query(places)
     if (is_far := distance > reach).any():
-        at, more = int(is_far.argmax()), f" and {is_far.sum() - 1:,} more lie" if is_far.sum() > 1 else " lies"
+        at = int(is_far.argmax())
+        more = f" and {is_far.sum() - 1:,} more lie" if is_far.sum() > 1 else " lies"
         raise rows.place(at).error(
             f"{shown(rows.ids[at])}{more} far from the {what}, {_metres(distance[at])} away at "
             f"{plane.describe(places[at])}, while they are at {plane.describe(others[nearest[at]])}",

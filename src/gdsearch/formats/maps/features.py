@@ -37,7 +37,8 @@ def for_role(role: str, layers: Mapping[str, Layer], said: Said) -> Layer:
         raise bad_input(layer.where, f"the layer has no features, so there are no {role}", "Check that it was saved")
     if role == "sources":
         return layer
-    dimension, has_shape = shapely.get_dimensions(layer.geometry), _has_shape(layer.geometry)
+    dimension = shapely.get_dimensions(layer.geometry)
+    has_shape = _has_shape(layer.geometry)
     is_road, is_house = (says_something(layer.tag(key)) for key in ("highway", "building"))
     is_own = is_road if role == "streets" else is_house
     is_idle = ~has_shape & ("amount" not in said.values)
@@ -64,7 +65,8 @@ def for_role(role: str, layers: Mapping[str, Layer], said: Said) -> Layer:
 
 
 def require_shapes(layer: Layer, role: str) -> None:
-    noun, shapeless = role.removesuffix("s"), ~_has_shape(layer.geometry)
+    noun = role.removesuffix("s")
+    shapeless = ~_has_shape(layer.geometry)
     if shapeless.any():
         others = f", nor have {shapeless.sum() - 1:,} more" if shapeless.sum() > 1 else ""
         raise layer.first(shapeless).error(f"the {noun} has no shape or place{others}", f"Give it one, {LEAVE_OUT}")

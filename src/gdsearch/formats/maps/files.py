@@ -169,7 +169,8 @@ def _entries(folder: Path, files: Files, name: str, suffix: str, options: ReadOp
     """Those of the file `name`."""
     from gdsearch.formats.maps import gdal, geojson, kml  # GDAL is slow to import.
 
-    path, stem = folder / name, unpacked(name).stem
+    path = folder / name
+    stem = unpacked(name).stem
 
     def text() -> str:
         return decode(files[name](), path, options.encoding)

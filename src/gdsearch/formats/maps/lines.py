@@ -112,7 +112,8 @@ class Lines:
         feet[on_ground] = self.foot(points[on_ground], ground[found[on_ground]])
         # Rounding must not decide between lines that lie on top of each other: it is the first on the ground.
         point, foot = self.near(self.point_at(feet), TOUCH / 100)
-        level, first = ~self.elevated[self.line_at(foot)], np.full(len(feet), np.inf)
+        level = ~self.elevated[self.line_at(foot)]
+        first = np.full(len(feet), np.inf)
         np.minimum.at(first, point[level], foot[level])
         return np.where(np.isfinite(first), first, feet)
 

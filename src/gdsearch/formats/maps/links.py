@@ -37,7 +37,8 @@ def repeated(lines: Lines, streets: Rows, one_way: Bools) -> Bools:
     """The lines that an earlier one repeats, with the same points and the same terms."""
     terms = terms_of(streets)
     grid_points = np.round(lines.points / TOUCH).astype(np.int64)
-    seen, is_repeat = set(), np.zeros(len(lines), dtype=bool)
+    seen = set()
+    is_repeat = np.zeros(len(lines), dtype=bool)
     for line, points in enumerate(np.split(grid_points, lines.start[1:-1])):
         street = lines.street[line]
         course = points.tobytes() if one_way[street] else min(points.tobytes(), points[::-1].tobytes())
@@ -52,7 +53,8 @@ def link_rows(
 ) -> Rows:
     """`service_names` and `service_rate`, a price a metre or NaN, are given for each terminal."""
     streets.require_amounts(*PRICES)  # Before they are shared, so that a message has the user's number.
-    rows, is_service = streets.take(graph.street), graph.is_service
+    rows = streets.take(graph.street)
+    is_service = graph.is_service
     street_length = np.bincount(graph.street[~is_service], length[~is_service], len(streets))
     share = length / np.maximum(street_length[graph.street], TOUCH)
     columns = {role: rows.numbers(role) * share for role in ("fixed_cost", "unit_cost") if rows.has(role)}

@@ -148,11 +148,13 @@ def _peek(entry: Entry) -> Layer | Grid | None:
 
 def _refuse_rivals(role: str, chosen: Entry, left: Sequence[Entry], source: Path, options: ReadOptions) -> None:
     """A second layer of buildings, say, may be an old copy, or the other half of the town."""
-    (kind, marks), said = MARKS[role], options.instructions.about(role)
+    (kind, marks) = MARKS[role]
+    said = options.instructions.about(role)
     for entry in left:
         if entry.is_csv and role == "streets":
             continue
-        content, is_hinted = _peek(entry), _hints_at(role, entry)
+        content = _peek(entry)
+        is_hinted = _hints_at(role, entry)
         if isinstance(content, Layer):
             has = {*matches(list(content.columns), kind, said, is_layer=True)}
             is_meant = is_hinted or has & marks or (role == "streets" and "cost_per_l" in content.columns)

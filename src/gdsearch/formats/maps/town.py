@@ -109,7 +109,8 @@ def _refuse_points_in_outlines(rows: Rows, shapes: Any, role: str, amounts_matte
     if not amounts_matter and role == "buildings":  # Then only a second service line would change the answer.
         is_twice &= shapely.distance(shapes[point], shapely.centroid(shapes[outline])) > TOUCH
     if is_twice.any():
-        first, n_points = int(is_twice.argmax()), len(np.unique(point[is_twice]))
+        first = int(is_twice.argmax())
+        n_points = len(np.unique(point[is_twice]))
         others = f" ({n_points:,} points lie in outlines)" if n_points > 1 else ""
         raise rows.place(int(point[first])).error(
             f"the point lies in the outline of number {rows.lines[outline[first]]}{others}, "
@@ -124,7 +125,9 @@ def _refuse_copies(layer: Layer, rows: Rows, places: Floats, role: str, amounts_
     first, place = first_at_each_place(places)
     if len(first) == len(places) or (role == "sources" and not rows.has("capacity")):
         return
-    ids, terms, seen = rows.ids, terms_of(rows), dict[object, int]()
+    ids = rows.ids
+    terms = terms_of(rows)
+    seen = dict[object, int]()
     for row in np.flatnonzero(np.bincount(place)[place] > 1).tolist():
         attributes = tuple(str(cells[row]) for cells in layer.columns.values())
         for likeness in (ids[row], attributes) if amounts_matter else (ids[row],):

@@ -18,7 +18,8 @@ class Expressions:
 
     def unexpected(self, wanted: str, remedy: str = "Correct it, or export the model again") -> InputError:
         """The error for the next token."""
-        token, draft = self._tokens.take(), self._draft
+        token = self._tokens.take()
+        draft = self._draft
         if not token.kind:
             return draft.error("the model ends without End", "It seems cut short; copy it again")
         if token.kind == "arrow":
@@ -35,9 +36,13 @@ class Expressions:
 
     def sum(self, at_section: Callable[[], bool]) -> tuple[dict[int, float], float]:
         """The coefficients by column, and the constant. A name after a sign is never a keyword."""
-        tokens, terms, constant, first = self._tokens, dict[int, float](), 0.0, True
+        tokens = self._tokens
+        terms = dict[int, float]()
+        constant = 0.0
+        first = True
         while tokens.peek().kind == "sign" or (first and tokens.peek().kind in ("number", "name") and not at_section()):
-            value, first = self._sign(), False
+            value = self._sign()
+            first = False
             if tokens.peek().kind == "number":
                 value *= self._draft.coefficient(float(tokens.take().text))
                 if tokens.peek().kind != "name" or (tokens.peek().indent >= 0 and at_section()):

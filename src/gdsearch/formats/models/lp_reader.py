@@ -28,7 +28,9 @@ def parse_lp(text: str, path: Path) -> LinearModel:
 
 class _Reader:
     def __init__(self, text: str, draft: Draft) -> None:
-        self._draft, self._tokens, self._signed = draft, Tokens(text, draft), bool(SIGNATURE.match(text))
+        self._draft = draft
+        self._tokens = Tokens(text, draft)
+        self._signed = bool(SIGNATURE.match(text))
         self._expressions = Expressions(self._tokens, draft)
         self._header = self._tokens.peek()
         self._indents = False  # Whether the file sets statements further in than their headers.
@@ -65,10 +67,12 @@ class _Reader:
 
     def _at_section(self) -> bool:
         """Whether the next token is a keyword. Variables may be called bin, gen or end too."""
-        token, header = self._tokens.peek(), self._header
+        token = self._tokens.peek()
+        header = self._header
         if token.section is None or token.kind == "phrase":
             return token.kind == "phrase"
-        following, known = self._tokens.peek(1), token.text in self._draft.columns
+        following = self._tokens.peek(1)
+        known = token.text in self._draft.columns
         if token.section == "end" and not following.kind:
             return True
         if header.section in LISTS and known:
@@ -124,7 +128,8 @@ class _Reader:
 
     def _starts_range(self) -> bool:
         """As in 1 <= x + y <= 3, and not in 0 <= 3, which is a row without variables."""
-        peek, length = self._tokens.peek, self._expressions.number_length()
+        peek = self._tokens.peek
+        length = self._expressions.number_length()
         if not length or peek(length).kind != "relation":
             return False
         second = self._expressions.number_length(length + 1)

@@ -52,7 +52,9 @@ class Tokens:
     """Taking a token moves the draft to its line."""
 
     def __init__(self, text: str, draft: Draft) -> None:
-        self._draft, self._rest, self._ahead = draft, _scan(text), deque[Token]()
+        self._draft = draft
+        self._rest = _scan(text)
+        self._ahead = deque[Token]()
 
     def peek(self, skip: int = 0) -> Token:
         while len(self._ahead) <= skip:

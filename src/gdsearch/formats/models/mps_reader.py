@@ -97,10 +97,12 @@ class _Reader:
         sense = SENSE.fullmatch(" ".join(fields))
         if not sense or self._sense_at:
             raise self._misshapen(section, fields, "either MAX or MIN, once")
-        self._draft.maximize, self._sense_at = sense[1].lower() == "max", self._draft.line
+        self._draft.maximize = sense[1].lower() == "max"
+        self._sense_at = self._draft.line
 
     def _read_row(self, section: str, fields: list[str]) -> None:
-        draft, kind = self._draft, fields[0].upper()
+        draft = self._draft
+        kind = fields[0].upper()
         if kind == "N" and len(fields) == 6 and all(map(NUMBER.fullmatch, fields[2:])):
             raise draft.unsupported("several objectives", "Combine them into one")
         if len(fields) != 2 or kind not in ("N", "L", "G", "E"):
@@ -125,13 +127,15 @@ class _Reader:
         return [(fields[at], self._number(fields[at + 1])) for at in range(0, len(fields), 2)]
 
     def _read_column(self, fields: list[str]) -> None:
-        draft, name = self._draft, fields[0]
+        draft = self._draft
+        name = fields[0]
         if len(fields) > 2 and fields[-2].upper() == "'MARKER'":
             if "SOS" in (marker := fields[-1].upper()):
                 raise draft.unsupported(UNSUPPORTED["SOS"])
             if marker not in ("'INTORG'", "'INTEND'"):
                 raise self._misshapen("COLUMNS", fields, "the marker 'INTORG' or 'INTEND'")
-            self._in_markers, self._column = marker == "'INTORG'", ""
+            self._in_markers = marker == "'INTORG'"
+            self._column = ""
             return
         if len(fields) not in (3, 5):
             raise self._misshapen("COLUMNS", fields, "a variable, and then one or two rows, each with its number")
@@ -164,7 +168,8 @@ class _Reader:
         return False
 
     def _read_sides(self, section: str, fields: list[str]) -> None:
-        draft, named = self._draft, len(fields) % 2
+        draft = self._draft
+        named = len(fields) % 2
         if not 2 <= len(fields) <= 5:
             raise self._misshapen(section, fields, "the set's name, and then one or two rows, each with its number")
         counts = self._counts(section, fields[:named])
@@ -179,12 +184,15 @@ class _Reader:
                 draft.note("range", f"the range of {shown(row)} is left out, as that row is of the type N")
 
     def _read_bound(self, fields: list[str]) -> None:
-        draft, kind, rest = self._draft, fields[0].upper(), fields[1:]
+        draft = self._draft
+        kind = fields[0].upper()
+        rest = fields[1:]
         if kind in ("SC", "SI"):
             raise draft.unsupported("semi-continuous variables")
         if kind not in BOUND_TYPES:
             raise self._misshapen("BOUNDS", fields, f"one of the types {', '.join(BOUND_TYPES)} first")
-        limits, value = BOUND_TYPES[kind], 0.0
+        limits = BOUND_TYPES[kind]
+        value = 0.0
         spare = len(rest) == 3 or (len(rest) == 2 and rest[1] not in draft.columns and rest[0] in draft.columns)
         if rest and (GIVEN in limits or spare):
             value = self._number(rest.pop())
@@ -222,7 +230,8 @@ class _Reader:
 
     def _settle_rows(self) -> None:
         for name in self._rows:
-            kind, (side, self._draft.line) = self._types[name], self._numbers["RHS"].get(name, (0.0, 0))
+            kind = self._types[name]
+            (side, self._draft.line) = self._numbers["RHS"].get(name, (0.0, 0))
             width = self._numbers["RANGES"].get(name, (0.0 if kind == "E" else math.inf, 0))[0]
             width = {"L": -abs(width), "G": abs(width), "E": width}[kind]
             other = side + width if math.isfinite(width) else width

@@ -37,7 +37,8 @@ def records(text: str, draft: Draft, fixed: bool) -> Iterator[tuple[str, list[st
             draft.note_what_follows("ENDATA")
             return
         elif _is_header(line, words, begun):
-            section, begun = words[0].upper(), begun or words[0].upper() == "ROWS"
+            section = words[0].upper()
+            begun = begun or words[0].upper() == "ROWS"
             if len(words) > 1 and words[1][0] != "$" and section.startswith("OBJ"):
                 yield section, words[1:]
         elif section in UNSUPPORTED:

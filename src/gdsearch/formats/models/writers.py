@@ -26,7 +26,8 @@ def mps_lines(model: LinearModel) -> Iterator[str]:
     yield from ("ROWS", f" N  {objective}")
     yield from (f" {'E' if low == high else 'G' if math.isfinite(low) else 'L'}  {row}" for row, low, high in sides)
     yield "COLUMNS"
-    matrix, in_markers = model.matrix.tocsc(), False
+    matrix = model.matrix.tocsc()
+    in_markers = False
     for j, (name, cost) in enumerate(zip(columns, model.cost.tolist(), strict=True)):
         if model.integer[j] != in_markers:
             in_markers = not in_markers
@@ -65,7 +66,8 @@ def _record(kind: str, first: str, second: str, value: float | str) -> str:
 
 
 def lp_lines(model: LinearModel) -> Iterator[str]:
-    columns, matrix = _column_names(model, LP_UNFIT, RESERVED), model.matrix.tocsr()
+    columns = _column_names(model, LP_UNFIT, RESERVED)
+    matrix = model.matrix.tocsr()
 
     def terms(indices: Iterable[int], values: Iterable[float]) -> str:
         words = [f"{value:+} {columns[j]}" for j, value in zip(indices, values, strict=True)] or [f"0 {columns[0]}"]
@@ -108,7 +110,9 @@ def _column_names(model: LinearModel, unfit: re.Pattern[str], reserved: Iterable
 
 def _fitting(names: Sequence[str], unfit: re.Pattern[str], reserved: Iterable[str]) -> list[str]:
     """Distinct names that the format allows. Those that it allows already stay."""
-    given, keywords, fitting = set(names), set(reserved), dict[str, None]()
+    given = set(names)
+    keywords = set(reserved)
+    fitting = dict[str, None]()
     for position, name in enumerate(names):
         new = unfit.sub("_", name)
         while new in fitting or new.lower() in keywords or (new != name and new in given):

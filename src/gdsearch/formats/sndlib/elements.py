@@ -9,7 +9,8 @@ from gdsearch.formats.fields import Place
 
 class Element:
     def __init__(self, parsed: ElementTree.Element, path: Path) -> None:
-        self.tag, self.attributes, self.text = parsed.tag, parsed.attrib, (parsed.text or "").strip()
+        self.tag, self.attributes = parsed.tag, parsed.attrib
+        self.text = (parsed.text or "").strip()
         self.place = Place(path, int(parsed.attrib["line"]))
         self.children = [Element(child, path) for child in parsed]
         self.is_read = False

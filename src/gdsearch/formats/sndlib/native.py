@@ -17,7 +17,8 @@ def is_native(text: str) -> bool:
 
 
 def parse_native(text: str, path: Path, model: Model) -> Network:
-    tokens, assembly = Tokens(text, path), Assembly(path, model)
+    tokens = Tokens(text, path)
+    assembly = Assembly(path, model)
     entries = {"META": None, "NODES": _node, "LINKS": _link, "DEMANDS": _demand, "ADMISSIBLE_PATHS": _paths}
     while tokens.peek() is not None:
         section = tokens.take("the name of a section").upper()
@@ -45,7 +46,9 @@ def _node(tokens: Tokens, assembly: Assembly, name: str) -> None:
 
 
 def _link(tokens: Tokens, assembly: Assembly, name: str) -> None:
-    place, ends, terms = tokens.place, tokens.pair("a node"), [tokens.number(term) for term in LINK_TERMS]
+    place = tokens.place
+    ends = tokens.pair("a node")
+    terms = [tokens.number(term) for term in LINK_TERMS]
     numbers = [place.number(item, "a module's capacity or cost") for item in tokens.group("a module")]
     if len(numbers) % 2:
         raise place.error("a module has a capacity but no cost", "Give the modules as pairs of capacity and cost")

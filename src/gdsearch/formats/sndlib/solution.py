@@ -25,7 +25,8 @@ def is_solution(text: str) -> bool:
 
 
 def parse_solution(text: str, path: Path) -> SndlibSolution:
-    tokens, solution = Tokens(text, path), SndlibSolution()
+    tokens = Tokens(text, path)
+    solution = SndlibSolution()
     while tokens.peek() is not None:
         section = tokens.take("the name of a section").upper()
         if section not in ("LINK-CONFIGURATIONS", "ROUTINGS"):
@@ -45,7 +46,8 @@ def parse_solution(text: str, path: Path) -> SndlibSolution:
 
 
 def _configuration(tokens: Tokens, configurations: dict[str, dict[float, float]]) -> None:
-    link, place = clean_name(tokens.take("a link's id or )")), tokens.place
+    link = clean_name(tokens.take("a link's id or )"))
+    place = tokens.place
     numbers = [place.number(item, "a module's capacity or count") for item in tokens.group("a module")]
     if len(numbers) % 2:
         raise place.error("a module has a capacity but no count", "Give the modules as pairs of capacity and count")

@@ -18,7 +18,8 @@ MOST_NOTES = 10
 
 
 def parse_network_xml(content: bytes, path: Path, model: Model) -> Network:
-    root, assembly = Element(parse_xml(content, path), path), Assembly(path, model)
+    root = Element(parse_xml(content, path), path)
+    assembly = Assembly(path, model)
     if root.tag != "network":
         raise root.place.error(
             f"the XML holds a <{root.tag}>, not an SNDlib <network>", "Give a network file; a model goes with --model"

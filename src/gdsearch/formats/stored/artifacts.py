@@ -139,7 +139,8 @@ def load_network(path: Path) -> Network:
     def columns(part: str) -> dict[str, Any]:
         return {name.removeprefix(f"{part}_"): value for name, value in stored.items() if name.startswith(f"{part}_")}
 
-    links, demand_ids = Links(tuple(stored["link_ids"]), **columns("links")), tuple(stored["demand_ids"])
+    links = Links(tuple(stored["link_ids"]), **columns("links"))
+    demand_ids = tuple(stored["demand_ids"])
     if stored["format_version"] == 1:
         prices = _prices_of_options(len(links), **columns("options"))
         demands = Demands.plain(demand_ids, **columns("demands"))

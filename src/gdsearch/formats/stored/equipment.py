@@ -27,7 +27,8 @@ def modules_field(bought: Mapping[str, Sequence[Mapping[str, Any]]]) -> dict[str
 
 def options_field(network: Network, equipment: Equipment) -> dict[str, int]:
     """For each built link that has a choice of one among several capacities: which, from 1."""
-    prices, shift = network.prices, _existing_is_an_option(network)
+    prices = network.prices
+    shift = _existing_is_an_option(network)
     number = shift.astype(np.int64)
     bought = np.flatnonzero(equipment.counts)
     link = prices.modules.link[bought]
@@ -38,7 +39,8 @@ def options_field(network: Network, equipment: Equipment) -> dict[str, int]:
 
 def equipment_from(network: Network, document: Mapping[str, Any], routed: Design) -> Equipment:
     """Where the file does not say what is bought for an open link, the cheapest that holds the load is meant."""
-    prices, find = network.prices, Finder("link", network.links.ids)
+    prices = network.prices
+    find = Finder("link", network.links.ids)
     stated = document.get("modules") is not None
     built = np.zeros(len(network.links), dtype=bool)
     if stated and "open_links" not in document:
@@ -47,7 +49,8 @@ def equipment_from(network: Network, document: Mapping[str, Any], routed: Design
     else:
         built[[find(name) for name in listed(document["open_links"])]] = True
         counts = _counts(network, document["modules"], find) if stated else _implied(network, built, routed)
-    chosen, shift = counts.copy(), _existing_is_an_option(network)
+    chosen = counts.copy()
+    shift = _existing_is_an_option(network)
     # Beside modules, the options of a solution that was made under another model mean nothing.
     applies = built & (_takes_one(network) | (not stated))
     for name, number in optional(document, "options", {}).items():
@@ -92,7 +95,8 @@ def _choose(network: Network, link: int, number: Any, shift: int, counts: Floats
 
 
 def _implied(network: Network, built: Bools, routed: Design) -> Floats:
-    prices, most = network.prices, network.demands.amount.max()
+    prices = network.prices
+    most = network.demands.amount.max()
 
     def sane(flow: Floats) -> Floats:  # The check will name a flow that is not.
         return np.asarray(np.clip(np.nan_to_num(flow), 0.0, most))
@@ -119,7 +123,8 @@ def _counts(network: Network, bought: Any, find: Finder) -> Floats:
 
 def _module(network: Network, link: int, entry: Mapping[str, Any]) -> int:
     """The cheapest of the link's modules that has the entry's capacity, and its name and cost where it gives them."""
-    offered, where = network.prices.modules, f"link {network.links.ids[link]}"
+    offered = network.prices.modules
+    where = f"link {network.links.ids[link]}"
     capacity = UNLIMITED if entry["capacity"] == NO_LIMIT_WORD else min(numeric(entry["capacity"]), UNLIMITED)
     size = f"capacity {capacity:.12g}" if capacity != UNLIMITED else "unlimited capacity"
     own = range(*network.prices.module_start[link : link + 2])

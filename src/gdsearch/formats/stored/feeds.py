@@ -44,10 +44,8 @@ def feeds_field(network: Network, design: Design) -> dict[str, str] | None:
 
 def routes_from_feeds(network: Network, document: Mapping[str, Any]) -> tuple[Paths, Floats]:
     feeds = document["feeds"]
-    node, link = (
-        _positions("node", network.nodes, list(feeds)),
-        _positions("link", network.links.ids, [*feeds.values()]),
-    )
+    node = _positions("node", network.nodes, list(feeds))
+    link = _positions("link", network.links.ids, [*feeds.values()])
     ends_elsewhere = (network.links.source[link] != node) & (network.links.target[link] != node)
     if ends_elsewhere.any():
         at = ends_elsewhere.argmax()
@@ -66,7 +64,8 @@ def _positions(kind: str, known: tuple[str, ...], names: object) -> Ints:
 
 def _routes(network: Network, fed: Ints, links: Ints, is_open: Bools, unserved: Bools) -> tuple[Paths, Floats]:
     """A demand whose ends the feeds do not join gets no route, and the check says so."""
-    demands, sites, n_nodes = network.demands, network.sites, len(network.nodes)
+    demands, sites = network.demands, network.sites
+    n_nodes = len(network.nodes)
     tree = components(n_nodes, network.links.source[links], network.links.target[links])
     if len(links) != n_nodes - (tree.max() + 1):
         raise MismatchError("the links in the field feeds close a loop")

@@ -9,10 +9,13 @@ from gdsearch.network.problem.network import Network
 
 
 def fields_of(network: Network, solution: SndlibSolution) -> dict[str, Any]:
-    states, find = dict(solution.routings), Finder("demand", network.demands.ids)
-    links, units = network.links, network.demands.routing_unit.tolist()
+    states = dict(solution.routings)
+    find = Finder("demand", network.demands.ids)
+    links = network.links
+    units = network.demands.routing_unit.tolist()
     ends = dict(zip(links.ids, zip(links.source.tolist(), links.target.tolist(), strict=True), strict=True))
-    sources, either_way = network.demands.source.tolist(), network.variant.sharing == "undirected"
+    sources = network.demands.source.tolist()
+    either_way = network.variant.sharing == "undirected"
 
     def routes(routing: Routing) -> list[dict[str, Any]]:
         entries = []

@@ -18,7 +18,8 @@ from gdsearch.network.problem.sites import NO_SITE
 
 
 def routes_from(network: Network, entries: object) -> tuple[Paths, Floats]:
-    link, entries = Finder("link", network.links.ids), listed(entries)
+    link = Finder("link", network.links.ids)
+    entries = listed(entries)
     owners = _owners(network, entries)
     links = [[link(name) for name in listed(entry["links"])] for entry in entries]
     flow = np.array([numeric(entry["flow"]) for entry in entries], dtype=np.float64)
@@ -31,11 +32,13 @@ def routes_from(network: Network, entries: object) -> tuple[Paths, Floats]:
 
 def _owners(network: Network, entries: list[Any]) -> list[int]:
     """For each route, its demand's row in its scenario."""
-    demands, find = network.demands, Finder("demand", network.demands.ids)
+    demands = network.demands
+    find = Finder("demand", network.demands.ids)
     if not any(network.scenarios.ids):
         return [find(entry["demand"]) for entry in entries]
     row = {key: at for at, key in enumerate(zip(demands.ids, demands.scenario.tolist(), strict=True))}
-    scenario, owners = Finder("scenario", network.scenarios.ids), []
+    scenario = Finder("scenario", network.scenarios.ids)
+    owners = []
     for entry in entries:
         key = (demands.ids[find(entry["demand"])], scenario(entry["scenario"]))
         if key not in row:
@@ -76,7 +79,8 @@ def backups_from(network: Network, document: Mapping[str, Any], normal: Paths) -
 
 def _by_failure(network: Network, entries: list[Any]) -> dict[int, list[Any]]:
     """An entry that names no node or risk is for every failure of just its links that has no entry of its own."""
-    n_links, link = len(network.links), Finder("link", network.links.ids)
+    n_links = len(network.links)
+    link = Finder("link", network.links.ids)
     causes = {
         "risk": (n_links, Finder("risk", [risk.id for risk in network.risks])),
         "node": (n_links + len(network.risks), Finder("node", network.nodes)),

@@ -84,10 +84,12 @@ def check_document(problem: Problem, document: Mapping[str, Any], where: object)
         verdict = check_solution(problem, solution_from(problem, document, where))
     except MismatchError as error:
         return Verdict(math.nan, (str(error),))
-    faults, actual = list(verdict.faults), verdict.objective
+    faults = list(verdict.faults)
+    actual = verdict.objective
     sums = {"objective": actual} | ({"existing_cost": problem.existing_cost} if isinstance(problem, Network) else {})
     for field, true in sums.items():
-        claimed, slack = document.get(field), TOLERANCE * abs(true)
+        claimed = document.get(field)
+        slack = TOLERANCE * abs(true)
         if claimed is not None and not true - slack <= _number(claimed) <= true + slack:
             faults.append(f"the {field} is given as {shown(str(claimed))} but is {true:.10g}")
     side, sign = ("upper", -1) if maximizes(problem) else ("lower", 1)
@@ -115,7 +117,8 @@ def _design(network: Network, document: Mapping[str, Any]) -> Design:
     routes, flow = routes_from_feeds(network, document) if has_feeds else routes_from(network, document["routes"])
     nothing = network.prices.cheapest(np.zeros(len(network.links)))
     routed = Design(nothing, routes, flow, backups_from(network, document, routes))
-    equipment, open_sites = equipment_from(network, document, routed), open_sites_from(network, document, routed)
+    equipment = equipment_from(network, document, routed)
+    open_sites = open_sites_from(network, document, routed)
     return Design(equipment, routes, flow, routed.backups, open_sites, unserved_from(network, document, routes))
 
 
@@ -123,7 +126,8 @@ def _values(model: LinearModel, document: Mapping[str, Any]) -> Floats:
     """A variable that is left out is zero."""
     if isinstance(document.get(SNDLIB_FIELD), SndlibSolution):
         raise MismatchError("it is the solution of an SNDlib network, but the problem is a model")
-    column, values = Finder("variable", model.column_names), np.zeros(model.n_columns)
+    column = Finder("variable", model.column_names)
+    values = np.zeros(model.n_columns)
     for name, value in document["values"].items():
         values[column(name)] = float(value)
     return values

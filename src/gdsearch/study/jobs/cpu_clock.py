@@ -21,7 +21,8 @@ def solve_on_cpu_clock(
     solve: Callable[..., Result], problem: Problem, settings: Settings, start: Solution | None, progress: Progress
 ) -> Result:
     """The search gets no limit of its own. The result is the last that it reported within the processor time."""
-    clock, latest = _Clock(), None
+    clock = _Clock()
+    latest = None
 
     def watch(result: Result, activity: str) -> None:
         nonlocal latest

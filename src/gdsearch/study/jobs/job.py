@@ -39,7 +39,8 @@ def run(main: Callable[[Job], None]) -> None:
     inputs = {name: [Path(path) for path in paths] for name, paths in given["inputs"].items()}
     job = Job(given["settings"], inputs, Path(given["output"]), given["threads"], given["code"])
 
-    began, terminal = time.monotonic(), _divert_output(Path(sys.argv[1]))
+    began = time.monotonic()
+    terminal = _divert_output(Path(sys.argv[1]))
 
     def log(message: object) -> None:
         with suppress(OSError):  # A full disk gets its own message.

@@ -18,7 +18,8 @@ LISTING = ".readable.json"  # The names written last time. No other file is ever
 
 def effect_rows(stored: Mapping[str, Any]) -> Table:
     """As effects.csv has them, with the paper's rule in `fixed_to`."""
-    effects, rule = Effects(stored["effect"], stored["std_error"], stored["resolution"]), Rule()
+    effects = Effects(stored["effect"], stored["std_error"], stored["resolution"])
+    rule = Rule()
     ranking = Ranking("", stored["variables"], effects, rule.levels(effects), None, False, "", rule, 0, 0, ())
     return effect_table(ranking)
 

@@ -48,7 +48,8 @@ def _solve(
     earlier: dict[str, Any] | None,
     checkpoint: Path,
 ) -> dict[str, Any]:
-    network, given = load_network(job.input("network")), job.settings
+    network = load_network(job.input("network"))
+    given = job.settings
     solver = get_solver(given["solver"], given["solver_options"])
     preprocessing = float(upstream.get("seconds", 0.0))
     earlier = earlier or {"total_s": preprocessing, "objective": None, "incumbents": [], "bounds": [], "resumed": -1}

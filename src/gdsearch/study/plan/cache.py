@@ -39,7 +39,8 @@ class Cache:
         for stage, pattern in PATTERNS.items():
             for path in sorted(Path().glob(pattern.format(step="*"))):
                 if name := NAME.fullmatch(path.stem):
-                    key, shards = name["key"], int(name["shards"] or 1)
+                    key = name["key"]
+                    shards = int(name["shards"] or 1)
                     versions = self._stored[stage, name["label"], key[:DIGITS]]
                     if versions.setdefault(key, Stored(key, [], shards)).shards == shards:
                         versions[key].paths.append(path)

@@ -80,10 +80,8 @@ def _generated(config: Config, number: int) -> Iterator[Instance]:
     is_complete = size.links == size.demands == math.comb(size.nodes, 2)
     seeds = config.instance_seed[:1] if is_complete else config.instance_seed
     for seed in seeds:
-        name, settings = (
-            f"{number} (instance {seed})" if seeds[1:] else str(number),
-            {"size": asdict(size), "seed": seed},
-        )
+        name = f"{number} (instance {seed})" if seeds[1:] else str(number)
+        settings = {"size": asdict(size), "seed": seed}
         yield Instance(name, True, settings, {}, size.links, size.demands, max_hops, facts | {"instance_seed": seed})
 
 
@@ -111,5 +109,6 @@ def _own(
         reference = problem.reference or references.get((problem.network, named), references.get((name, None)))
     read = contents(tuple(files))
     settings["content"] = read.digest
-    rows, facts = read.rows // 2 + 1, {"reference": reference, "model": named}
+    rows = read.rows // 2 + 1
+    facts = {"reference": reference, "model": named}
     return Instance(name, False, settings, where, rows, rows, config.max_hops, facts, case if case.values else None)

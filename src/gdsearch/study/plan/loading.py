@@ -21,7 +21,8 @@ NUMBER_LISTS = ("networks", "penalty", "time_limit")  # Their numbers may be lar
 def read_config_file(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
-        values, tree = yaml.safe_load(text), yaml.compose(text, yaml.SafeLoader)
+        values = yaml.safe_load(text)
+        tree = yaml.compose(text, yaml.SafeLoader)
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         remedy = "Write each setting as `key: value`, and indent with spaces"
@@ -93,7 +94,8 @@ def resolved_text(config: Config, solvers: Sequence[str], threads: int) -> str:
 
 def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, Any]) -> InputError:
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    location, message = fault["loc"], fault["msg"].removeprefix("Value error, ").rstrip(".")
+    location = fault["loc"]
+    message = fault["msg"].removeprefix("Value error, ").rstrip(".")
     if not location:
         return InputError(f"{files[-1]}: {message}.")
     key = str(location[0])
@@ -119,10 +121,8 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
         cause = f"problems cannot be {shown(fault['input'])}"
         remedy = "Give the numbers of problems, as in [1, 2], or the word all"
     elif fault["type"] == "string_pattern_mismatch":
-        cause, remedy = (
-            f"{named} cannot be {shown(fault['input'])}",
-            "It names a folder; use letters, digits and spaces",
-        )
+        cause = f"{named} cannot be {shown(fault['input'])}"
+        remedy = "It names a folder; use letters, digits and spaces"
     elif fault["type"] == "too_short" and named != key:
         cause, remedy = f"{named} has an empty list", "Give it one value or more"
     else:

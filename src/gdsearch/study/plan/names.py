@@ -20,7 +20,8 @@ def readable_names(steps: Steps) -> dict[str, Step]:
     named: dict[tuple[str, tuple[str, ...], str], Step] = {}
     for (run, solve), row in zip(steps.runs, rows, strict=True):
         sampling, solving = _words(row, SAMPLING, varied), _words(row, SOLVING, varied)
-        problem, guide = run.instance.name, steps.guides[run]
+        problem = run.instance.name
+        guide = steps.guides[run]
         if "effects" in guide:
             named["effects", (problem, *sampling), "csv"] = guide["effects"]
         if "fixings" in guide:

@@ -46,7 +46,8 @@ class Step:
 
 class Steps:
     def __init__(self, config: Config, instances: Sequence[Instance], backends: Sequence[Backend]) -> None:
-        self._config, self._backends, self._cache = config, backends, Cache()
+        self._config, self._backends = config, backends
+        self._cache = Cache()
         self._clock = {} if config.clock == "wall" else {"clock": config.clock}
         self._sampled: dict[tuple[object, ...], Step] = {}
         self.by_stage: dict[str, dict[str, Step]] = defaultdict(dict)
@@ -59,7 +60,8 @@ class Steps:
             self._add_instance(instance)
 
     def _add_instance(self, instance: Instance) -> None:
-        config, script = self._config, "generate" if instance.generated else "read"
+        config = self._config
+        script = "generate" if instance.generated else "read"
         network = self._add(_step("network", script, instance, instance.settings, {}), instance.files)
         self.networks[instance.name] = network
         listing = {"k": config.k, "max_hops": instance.max_hops}
@@ -117,7 +119,8 @@ class Steps:
             return self._add(_step("fixings", "own_rule", run.instance, settings, inputs), aside)
         if run.is_oracle:
             inputs |= {"solves": solved, "network": [problem]}
-        script, given = "oracle" if run.is_oracle else "fixings", {"rule": run.arguments, "seed": run.seed}
+        script = "oracle" if run.is_oracle else "fixings"
+        given = {"rule": run.arguments, "seed": run.seed}
         return self._add(_step("fixings", script, run.instance, given, inputs))
 
     def _add_solve(self, run: Run, inputs: Mapping[str, Sequence[Step]]) -> Step:
@@ -127,7 +130,9 @@ class Steps:
         method, aside = run.method, {}
         if OWN.fullmatch(method):
             own, place = own_function(method)
-            method, settings, aside = "own", settings | own, {**place, "problem": instance.name}
+            method = "own"
+            settings = settings | own
+            aside = {**place, "problem": instance.name}
         script = f"solve_{method.replace('-', '_')}"
         solve = replace(_step("solve", script, instance, settings, inputs), tag=f"{method}-")
         earlier = self._earlier(solve)

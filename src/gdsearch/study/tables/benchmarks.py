@@ -31,7 +31,8 @@ def benchmark_tables(results: Results) -> list[Table]:
 
 
 def _references(results: Results, runs: pd.DataFrame) -> Table:
-    problems, columns = list(runs["problem"].unique()), {}
+    problems = list(runs["problem"].unique())
+    columns = {}
     for label, own in runs.groupby("label", sort=False):
         holes = results.cells(str(label), "objective").reindex(problems)
         means = own.groupby("problem")[["above", "gap"]].mean(skipna=False).reindex(problems)

@@ -63,7 +63,8 @@ def _duels(results: Results) -> Table:
 
 
 def _by_method(results: Results) -> Table:
-    ratios, rows = ratios_to_best(results), []
+    ratios = ratios_to_best(results)
+    rows = []
     for label in results.labels:
         statuses = results.runs.loc[results.runs["label"] == label, "status"]
         counts = [int((statuses == status).sum()) for status in STATUSES]

@@ -63,7 +63,9 @@ def _names(results: Results) -> tuple[str, str]:
 
 
 def _measures(results: Results, marked: bool) -> pd.DataFrame:
-    gds, mip, columns = results.gds, results.mip_beside(results.gds), {}
+    gds = results.gds
+    mip = results.mip_beside(results.gds)
+    columns = {}
     gds_name, mip_name = _names(results)
     for name, measure in (("time", "time_to_best_s"), ("objective", "objective")):
         get = results.cells if marked else results.values

@@ -29,7 +29,8 @@ def tables_of(results: Results) -> list[Table]:
 
 
 def publish(folder: Path, has_what_ifs: bool = False) -> None:
-    results, effects = Results(read_versioned(folder / "runs.csv")), read_versioned(folder / "figure1.csv")
+    results = Results(read_versioned(folder / "runs.csv"))
+    effects = read_versioned(folder / "figure1.csv")
     tables = tables_of(results)
     for table in tables:
         for suffix, text in (("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())):
@@ -52,7 +53,9 @@ def publish(folder: Path, has_what_ifs: bool = False) -> None:
 
 def conditions(runs: pd.DataFrame) -> str:
     """What the rows were measured with, in Markdown."""
-    done, seeds, lines = runs[runs["status"] != "missing"], runs["seed"].nunique(), []
+    done = runs[runs["status"] != "missing"]
+    seeds = runs["seed"].nunique()
+    lines = []
     if len(done) < len(runs):
         lines.append(f"**Unfinished:** {len(runs) - len(done)} of {len(runs)} solves are missing.")
     columns = ["gdsearch_version", "solver", "solver_version", "time_limit", "clock", "threads", "cpu"]

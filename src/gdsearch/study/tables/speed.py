@@ -64,7 +64,8 @@ def draw_profile(axes: Axes, values: "pd.Series[float]", least: float, right: fl
 @styled
 def speed_profiles(results: Results) -> Figure:
     """Dolan and Moré's profiles, over the pairs of a problem and a seed that every method has finished."""
-    figure, measured = Figure(figsize=(9, 6.5)), efforts(results)
+    figure = Figure(figsize=(9, 6.5))
+    measured = efforts(results)
     figure.subplots_adjust(0.08, 0.22, 0.98, 0.95, hspace=0.3)
     panels = figure.subplots(2, 2, sharey=True).ravel()
     labels = measured.index.unique("label")

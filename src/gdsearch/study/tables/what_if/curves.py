@@ -114,14 +114,17 @@ def _draw_gaps(
 
 
 def _draw_holes(axes: Axes, key: str, lines: Sequence[Sequence[Outcome]], place: dict[str, float]) -> dict[str, Line2D]:
-    legend, n_rows, coloured = {}, 0, len(lines) <= len(COLOURS)
+    legend = {}
+    n_rows = 0
+    coloured = len(lines) <= len(COLOURS)
     for index, outcomes in enumerate(lines):
         holes = [outcome for outcome in outcomes if outcome.status in HOLES]
         if holes and (coloured or not n_rows):
             n_rows += 1
         for outcome in holes:
             marker, words = HOLES[outcome.status]
-            x, colour = place[outcome.case.values[key]], COLOURS[index] if coloured else GREY
+            x = place[outcome.case.values[key]]
+            colour = COLOURS[index] if coloured else GREY
             # Its height is a share of the panel's, so that it is never read as a value.
             mark = Line2D([x], [HOLE_ROW * n_rows], color=colour, marker=marker, markersize=7, markeredgewidth=1.5)
             mark.set_transform(axes.get_xaxis_transform())

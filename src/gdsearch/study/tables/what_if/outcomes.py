@@ -90,7 +90,8 @@ def _outcome(case: Case, own: Sequence[Solve], line: Sequence[Solve]) -> tuple[O
     A smaller budget's design will do for this one, and a larger budget's bound holds for it. So more money never
     seems to buy less.
     """
-    network, budget = load_network(case.network), own[0].budget
+    network = load_network(case.network)
+    budget = own[0].budget
     best = min([*own, *(solve for solve in line if solve.budget < budget)], key=lambda solve: solve.objective)
     if best.objective == math.inf:
         return _without_design(case, network, own), network, None

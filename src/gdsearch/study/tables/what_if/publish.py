@@ -111,7 +111,8 @@ def _overview(outcomes: Sequence[Outcome], shares: Shares, units: Units) -> Tabl
         columns["sites_open"] = "Sites"
     rows = []
     for outcome, own in zip(outcomes, amounts, strict=True):
-        figures, gap = outcome.figures, outcome.figures.get("profit_gap" if shares.has_revenues else "gap")
+        figures = outcome.figures
+        gap = outcome.figures.get("profit_gap" if shares.has_revenues else "gap")
         rows.append(
             [
                 *outcome.case.values.values(),
@@ -179,7 +180,8 @@ def _write_shares(name: str, shares: Shares, folder: Path) -> list[str]:
 
 
 def _in_common(tally: Tally) -> str:
-    share, ids = tally.share, np.array(tally.columns()["id"], dtype=object)
+    share = tally.share
+    ids = np.array(tally.columns()["id"], dtype=object)
     always, never = share == 1, share == 0
     varying = ids[~always & ~never].tolist()
     named = f" ({markdown_text(', '.join(varying))})" if 0 < len(varying) <= MOST_NAMED else ""

@@ -129,7 +129,7 @@ def read(
         links = pandas.DataFrame({"source": ["A", "B"], "target": ["B", "C"], "capacity": 10, "fixed_cost": [3, 4]})
         network = gdsearch.read(links, {("A", "C"): 6}, routing="single")
     """
-    given = dict(locals(), model=os.fspath(model) if model else None)  # The arguments, by name.
+    given: dict[str, Any] = dict(locals(), model=os.fspath(model) if model else None)  # The arguments, by name.
     options = ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})
     tables = {kind: given[kind] for kind in (*TABLES, *LAYERS) if given[kind] is not None}
     if isinstance(source, str | os.PathLike):

@@ -110,7 +110,7 @@ def _by_measure(name: str, drops: Drops, values: Floats, high_is_bad: bool) -> I
 def _load_scale(load: Floats, unit: str) -> Scale:
     """Round limits at equal ratios, since a trunk carries a thousand times as much as a twig."""
     load = load[load > 0]
-    between = np.geomspace(np.quantile(load, 0.1), load.max(), len(RISING) + 1)[1:-1] if len(load) else []
+    between = np.geomspace(np.quantile(load, 0.1), load.max(), len(RISING) + 1)[1:-1] if len(load) else np.empty(0)
     rounded = {float(f"{limit:.1g}") for limit in between}
     limits = sorted(limit for limit in rounded if load.min() < limit <= load.max())
     if not limits:

@@ -1,7 +1,7 @@
 """Everything that `effects` leaves in its output folder."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +42,8 @@ def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> Findings:
     label = labels(problem)
     is_network = isinstance(problem, Network)
     write_csv(folder / "effects.csv", effect_table(ranking))
-    write_csv(folder / "interactions.csv", interaction_table(ranking))
+    pairs = interaction_table(ranking)
+    write_csv(folder / "interactions.csv", pairs)
     found = findings(ranking, label, is_network)
     fixed = ranking.levels >= 0
     named = found.stands_out | fixed
@@ -54,9 +55,10 @@ def write_ranking(problem: Problem, ranking: Ranking, folder: Path) -> Findings:
     }
     images = {}
     for name, figure in figures.items():
-        write_bytes(folder / f"{name}.png", image := rendered(figure))
+        image = rendered(figure)
+        write_bytes(folder / f"{name}.png", image)
         images[name] = base64.b64encode(image).decode()
-    tables = [_ranking_table(ranking, found, is_network), *_pair_tables(ranking, label)]
+    tables = [_ranking_table(ranking, found, is_network), *_pair_tables(pairs[1:], label)]
     content = {"ranking": ranking, "found": found, "n_fixed": fixed.sum(), "images": images, "tables": tables}
     write_text(folder / "effects.html", render("effects.html", network=is_network, **content))
     return found
@@ -87,8 +89,8 @@ def _ranking_table(ranking: Ranking, found: Findings, is_network: bool) -> Table
     return Table("ranking", "Ranking", hints, columns)
 
 
-def _pair_tables(ranking: Ranking, label: Mapping[str, str]) -> list[Table]:
-    if not (pairs := interaction_table(ranking)[1:]):
+def _pair_tables(pairs: Sequence[tuple[object, ...]], label: Mapping[str, str]) -> list[Table]:
+    if not pairs:
         return []
     first, second, values, relations = zip(*pairs, strict=True)
     even = Even.of(np.array(values))

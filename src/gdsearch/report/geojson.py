@@ -25,10 +25,6 @@ class Features:
     columns: Columns
     points: Sequence[Floats]  # For each, those of its line, or its one point; none if its place is unknown.
 
-    @property
-    def cells(self) -> dict[str, list[Any]]:
-        return {heading: plain_values(column) for heading, column in self.columns.items()}
-
 
 def places_of(network: Network, *nodes: int) -> Floats:
     """A row for each node; none at all if the place of one is unknown."""
@@ -47,7 +43,7 @@ def course_of(network: Network, link: int) -> Floats:
 def feature_collection(layers: Sequence[Features]) -> dict[str, Any]:
     features = []
     for layer in layers:
-        for points, *cells in zip(layer.points, *layer.cells.values(), strict=True):
+        for points, *cells in zip(layer.points, *map(plain_values, layer.columns.values()), strict=True):
             properties = {"kind": layer.kind, **dict(zip(layer.columns, cells, strict=True))}
             features.append({"type": "Feature", "geometry": _geometry(points.tolist()), "properties": properties})
     return {"type": "FeatureCollection", "features": features}

@@ -79,7 +79,7 @@ def _by_routing(network: Network, solver: Solver, deadline: float) -> Reasons:
     """The first scenario that falls short, from the largest down. Raises TimeoutError."""
     if network.has_diversity:  # The routing LP adds loads up, so it would find bottlenecks where there are none.
         return Reasons(_by_limits(network))
-    totals = np.bincount(network.demands.scenario, network.demands.amount)
+    totals = np.bincount(network.demands.scenario, network.demands.amount).astype(np.float64)
     for scenario in largest_first(totals, totals > 0):
         alone = network.in_scenarios(np.array([scenario]))[0]
         if shortfall := find_shortfall(core_of(alone), solver, deadline - time.monotonic()):

@@ -33,7 +33,7 @@ def write_layers(network: Network, design: Design, tables: Mapping[str, Columns]
     if shapes is not None:
         from gdsearch.formats.maps.geopackage import write_geopackage  # GDAL is slow to import.
 
-        named = {f"{layer.kind}s": (layer.cells, layer.points) for layer in layers}
+        named = {f"{layer.kind}s": (layer.columns, layer.points) for layer in layers}
         write_geopackage(folder / "design.gpkg", named, network.geographic, shapes.crs)
 
 

@@ -39,8 +39,8 @@ def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
     height = int(span[1] * zoom) + 2 * MARGIN
 
     def on_page(xy: Floats) -> Floats:
-        from_middle = xy - low - span / 2
-        return np.round(from_middle * [zoom, -zoom] + [WIDTH / 2, height / 2], 1)
+        from_middle = (xy - low - span / 2) * [zoom, -zoom]
+        return np.asarray(from_middle + np.array([WIDTH / 2, height / 2])).round(1)
 
     points, places = on_page(drawing.points), on_page(places)
 

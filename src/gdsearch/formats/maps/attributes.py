@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence, Set
 from dataclasses import replace
+from itertools import compress
 from pathlib import PurePath
 from shlex import quote
 from typing import Any
@@ -93,9 +94,9 @@ def elevated(layer: Layer, said: Said) -> tuple[Bools, list[ReadAs]]:
         values = layer.tag(key)
         own = says_something(values)
         is_unclear = own.copy()
-        is_unclear[own] = [word_of(values[at]) not in (*YES, "-1", *OFF_THE_GROUND) for at in np.flatnonzero(own)]
+        is_unclear[own] = [word_of(value) not in (*YES, "-1", *OFF_THE_GROUND) for value in compress(values, own)]
         if is_unclear.any() and not is_from_openstreetmap(layer):
-            value = as_text(cell_of(values[is_unclear.argmax()]))
+            value = as_text(cell_of(values[int(is_unclear.argmax())]))
             raise layer.first(is_unclear).error(
                 f"{key} is {shown(value)}, which may or may not mark a {level}",
                 f"Write yes or no; if it does not say where streets join, add --ignore streets.{key}",

@@ -79,7 +79,8 @@ def require_shapes(layer: Layer, role: str) -> None:
 
 def footprints(layer: Layer, geometry: Any) -> Any:
     """Each building or source as a point or a valid area, given its shape in metres."""
-    geometry, length = geometry.copy(), shapely.length(geometry)
+    geometry = geometry.copy()
+    length = shapely.length(geometry)
     is_line = (shapely.get_dimensions(geometry) == 1) & (length > 0)
     geometry[is_line] = shapely.build_area(geometry[is_line])  # An outline may be drawn as a closed line.
     if (is_open := is_line & (shapely.is_empty(geometry) | (length > LONGEST_OUTLINE))).any():

@@ -16,9 +16,10 @@ from gdsearch.arrays import Floats
 from gdsearch.errors import bad_input
 from gdsearch.formats.atomic import write_bytes
 from gdsearch.formats.projection import LON_LAT, reprojected
+from gdsearch.formats.spreadsheet import Column, Columns
 
 # The attributes by heading, and the points of each feature.
-Contents = tuple[Mapping[str, Sequence[Any]], Sequence[Floats]]
+Contents = tuple[Columns, Sequence[Floats]]
 VERSION = "1.2"  # GDAL before 3.7, and so older QGIS, warns of the latest.
 
 
@@ -35,7 +36,7 @@ def write_geopackage(path: Path, layers: Mapping[str, Contents], geographic: boo
                 pyogrio.raw.write(
                     draft,
                     shapely.to_wkb(_geometry(points, kind, system)),
-                    [_field(cells) for cells in columns.values()],
+                    [_field(column) for column in columns.values()],
                     list(columns),
                     layer=name,
                     driver="GPKG",
@@ -63,9 +64,8 @@ def _geometry(points: Sequence[Floats], kind: str, system: CRS | None) -> Any:
     return geometry
 
 
-def _field(cells: Sequence[Any]) -> Any:
+def _field(column: Column) -> Any:
     """A column of numbers stays one, so that a GIS can style by it. A capacity without limit is null there."""
-    is_text = any(isinstance(cell, str) and cell != "unlimited" for cell in cells)
-    if is_text:
-        return np.array([None if cell is None else str(cell) for cell in cells], dtype=object)
-    return np.array([np.nan if cell in (None, "unlimited") else cell for cell in cells], dtype=np.float64)
+    if isinstance(column, list):
+        return np.array(column, dtype=object)
+    return np.where(np.isinf(column), np.nan, column)

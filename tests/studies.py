@@ -33,6 +33,7 @@ SMALL = {
     "solver": "highs",
     "solver_options": "{mip_max_improving_sols: 1}",
 }
+WITHOUT_TABLES = ("--until", "runs")  # Tables and plots take seconds, and few tests read them.
 
 
 def arguments(folder, *more, **settings):

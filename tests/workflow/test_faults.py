@@ -8,7 +8,7 @@ import time
 import pytest
 from helpers import VALLEY, wait_for
 from samples import DOW
-from studies import reproducible, rows, started, study
+from studies import WITHOUT_TABLES, reproducible, rows, started, study
 
 KILLS = int(os.environ.get("GDSEARCH_TEST_KILLS", "3"))
 
@@ -43,7 +43,7 @@ def test_a_stopped_solve_resumes_from_its_design_with_the_time_left(tmp_path, bl
     before = wait_for(saved)
     os.killpg(process.pid, blow)
     process.wait()
-    study(tmp_path, **settings)
+    study(tmp_path, *WITHOUT_TABLES, **settings)
     after = json.loads(next(tmp_path.glob("results/cache/solves/*")).read_text())
     assert rows(tmp_path)[0]["resumed"] == "1"
     assert after["incumbents"][: len(before["incumbents"])] == before["incumbents"]
@@ -69,7 +69,7 @@ def test_a_truncated_artifact_is_named_and_remaking_it_repeats_no_solve(done):
     assert f"{paths.name}: it is damaged or cut short. Delete it" in study(done, code=1, **settings)
     assert not (done / "results/other/runs.csv").exists()
     paths.unlink()
-    study(done, **settings)
+    study(done, *WITHOUT_TABLES, **settings)
     old, new = (solved.with_name(row["artifact"]).read_text() for row in rows(done, "other"))
     assert old == before
     assert json.loads(new)["settings"]["seed"] == 1
@@ -85,7 +85,7 @@ def test_a_full_disk_is_named(done):
     finally:
         subprocess.run(["umount", disk], check=True)
     assert "cannot be written (No space left on device). Free some disk space" in output
-    study(done, sigma=2)
+    study(done, *WITHOUT_TABLES, sigma=2)
     assert rows(done)[1]["rule"] == "sigma 2"
 
 

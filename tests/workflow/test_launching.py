@@ -12,16 +12,14 @@ def test_a_solve_is_stored_under_the_threads_that_it_gets(done, limit):
     assert "asks for 4 threads a solve, but Snakemake grants 1" in output and "Nothing to be done" in output
 
 
-def test_more_threads_are_other_solves(done):
-    assert jobs(study(done, "--dry-run", "--cores", 4, threads=4))["solve"] == 2
-
-
 def test_a_users_own_profile_comes_before_a_shipped_one(done, tmp_path):
     env = os.environ | {"XDG_CONFIG_HOME": str(tmp_path)}
     assert "workflow/profiles/server" in study(done, "--dry-run", "--profile=server", env=env, sigma=2)
     (tmp_path / "snakemake/server").mkdir(parents=True)
     (tmp_path / "snakemake/server/config.yaml").write_text("cores: 3\n")
-    assert "Snakemake grants 3" in study(done, "--dry-run", "--profile", "server", env=env, threads=1000)
+    output = study(done, "--dry-run", "--profile", "server", env=env, threads=1000)
+    assert "Snakemake grants 3" in output
+    assert jobs(output)["solve"] == 2, "solves on more threads are other work"
 
 
 def test_ended_jobs_leave_no_timers_behind(tmp_path):

@@ -23,6 +23,6 @@ def test_a_directory_of_the_first_release_is_kept_and_extended(tmp_path):
 
 def test_later_changes_of_code_are_survived_too(done, tmp_path):
     env = edited_code(tmp_path, "formats/atomic.py", "X = 1")
-    assert "will redo 2 finished solves" in study(done, "--dry-run", env=env)
-    planned = jobs(study(done, "--dry-run", "--keep-results", env=env, sigma="[3,2]"))
-    assert planned == {"fixings": 1, "solve": 1, "runs": 1, "tables": 1}
+    output = study(done, "--dry-run", "--keep-results", env=env, sigma="[3,2]")
+    assert "Keeping 2 finished solves" in output
+    assert jobs(output) == {"fixings": 1, "solve": 1, "runs": 1, "tables": 1}

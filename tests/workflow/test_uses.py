@@ -5,13 +5,13 @@ import pytest
 import yaml
 from helpers import ROOT, command
 from samples import NATIVE
-from studies import make_here, planned, reproducible, rows, study
+from studies import WITHOUT_TABLES, make_here, planned, reproducible, rows, study
 
 
 def test_problems_on_cplex_agree_with_highs_on_every_sample(tmp_path, monkeypatch):
     cplex, highs, config = tmp_path / "cplex", tmp_path / "highs", ROOT / "config/cplex.yaml"
     settings = ["time_limit=30", "solver_options={mip.limits.nodes: 200}", "evaluator=printed", "problems=[2,21]"]
-    command("study", "--configfile", config, "--directory", cplex, "--config", *settings)
+    command("study", "--configfile", config, "--directory", cplex, *WITHOUT_TABLES, "--config", *settings)
     highs.mkdir()
     monkeypatch.chdir(highs)
     on_highs = planned(

@@ -39,9 +39,11 @@ def check_values(model: LinearModel, values: Floats) -> Verdict:
         faults.append(f"{column(j)} is {values[j]:.10g}, not a whole number")
     whole = np.where(model.integer, values, 0.0)
     sizes = abs(model.matrix)
-    taken, rest = model.matrix @ whole, model.matrix @ (values - whole)
+    taken = model.matrix @ whole
+    rest = model.matrix @ (values - whole)
     # The integers' terms leave the sides first, lest a big M swallow the others.
-    short, over = model.row_lower - taken, taken - model.row_upper
+    short = model.row_lower - taken
+    over = taken - model.row_upper
     blur = ARITHMETIC * (sizes @ np.abs(whole))
     short, over = (np.where((gap > 0) & (gap <= blur), 0.0, gap) for gap in (short, over))
     slack = np.maximum(TOLERANCE * (sizes @ continuous), row_floor)

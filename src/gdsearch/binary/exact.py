@@ -58,7 +58,9 @@ class ExactSearch:
     ) -> None:
         """`known_cost` is that of `options.start`, if that is a solution of this model."""
         self._model = with_whole_bounds(model)
-        self._solver, self._options, self._judge = solver, options, judge
+        self._solver = solver
+        self._options = options
+        self._judge = judge
         self._deadline = time.monotonic() + options.time_limit
         self._next_repair = time.monotonic()
         self._violated_rows = violated_rows

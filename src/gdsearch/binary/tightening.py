@@ -25,7 +25,9 @@ def leverage(model: LinearModel) -> Floats:
     """For each integer that is free to move: how far a step of it can move another variable. 0 for the others."""
     row, column, value = nonzeros(model)
     free = (model.lower < model.upper)[column]
-    row, column, size = row[free], column[free], np.abs(value[free])
+    row = row[free]
+    column = column[free]
+    size = np.abs(value[free])
     least = smallest_in_group(size, row, model.n_rows)
     most = largest_in_group(size / least[row], column, model.n_columns)
     return np.where(model.integer, most, 0.0)
@@ -87,8 +89,11 @@ def implied_bounds(model: LinearModel, cutoff: float) -> tuple[Floats, Floats] |
     side = np.concatenate([model.row_upper + SLACK, SLACK - model.row_lower, [cutoff - model.offset]])
     side[-1] += SLACK * abs(cutoff)
     kept = (entries.data != 0) & np.isfinite(side)[entries.row]
-    row, column, value = entries.row[kept], entries.col[kept], entries.data[kept]
-    lower, upper = model.lower, acyclic_bounds(model)
+    row = entries.row[kept]
+    column = entries.col[kept]
+    value = entries.data[kept]
+    lower = model.lower
+    upper = acyclic_bounds(model)
     positive = value > 0
     for _ in range(min(ROUNDS, 1 + MOST_WORK // max(len(value), 1))):
         term = value * np.where(positive, lower[column], upper[column])
@@ -115,7 +120,9 @@ def implied_bounds(model: LinearModel, cutoff: float) -> tuple[Floats, Floats] |
 def with_least_coefficients(model: LinearModel, lower: Floats, upper: Floats) -> LinearModel:
     """In a row with only an upper side, no integer needs a coefficient above the row's greatest possible excess."""
     entries = model.matrix.tocoo(copy=True)
-    row, value, n_rows = entries.row, entries.data, model.n_rows
+    row = entries.row
+    value = entries.data
+    n_rows = model.n_rows
     worst = np.where(value > 0, upper[entries.col], lower[entries.col])
     one_sided = np.isfinite(model.row_upper) & np.isinf(model.row_lower)
     excess = np.bincount(row, value * worst, n_rows) - np.where(one_sided, model.row_upper, -np.inf)

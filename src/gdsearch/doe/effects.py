@@ -43,7 +43,8 @@ class Interactions:
 
 def estimate_effects(design: Bools, response: Floats) -> Effects:
     """For an orthogonal design. The standard error is that of a regression on all main effects."""
-    (n_runs, n_factors), centred = design.shape, response - response.mean()
+    (n_runs, n_factors) = design.shape
+    centred = response - response.mean()
     blocks = range(0, n_factors, COLUMNS_AT_ONCE)
     effect = 4 / n_runs * np.concatenate([centred @ design[:, first : first + COLUMNS_AT_ONCE] for first in blocks])
     unexplained = max(centred @ centred - n_runs * (effect @ effect) / 4, 0.0) / max(n_runs - n_factors - 1, 1)

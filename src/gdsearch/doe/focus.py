@@ -13,11 +13,15 @@ def focused_effects(respond: Response, centre: Bools, factors: Ints, rounds: int
     A factor keeps the estimate of the last round that varied it.
     """
     centre = centre.copy()
-    effect, std_error, resolution = np.full(len(centre), np.nan), np.full(len(centre), np.nan), 0.0
+    effect = np.full(len(centre), np.nan)
+    std_error = np.full(len(centre), np.nan)
+    resolution = 0.0
     for round_number in range(rounds):
         design = foldover(len(factors), seed + round_number)
         latest = estimate_effects(design, respond(around(centre, factors, design)))
-        effect[factors], std_error[factors], resolution = latest.effect, latest.std_error, latest.resolution
+        effect[factors] = latest.effect
+        std_error[factors] = latest.std_error
+        resolution = latest.resolution
         centre[factors] = latest.effect < 0
         clearest = np.argsort(-np.abs(latest.effect), kind="stable")[: len(factors) // 3]
         if not len(clearest):

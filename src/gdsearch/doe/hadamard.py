@@ -56,7 +56,8 @@ def _conference(size: int) -> Signs:
     character[(2 * high * low % prime) * prime + (low**2 + root * high**2) % prime] = 1
     character[0] = 0
     matrix = np.zeros((size + 1, size + 1), dtype=np.int8)
-    matrix[0, 1:], matrix[1:, 0] = 1, 1 if size % 4 == 1 else -1
+    matrix[0, 1:] = 1
+    matrix[1:, 0] = 1 if size % 4 == 1 else -1
     for row in range(size):
         matrix[1 + row, 1:] = character[((high[row] - high) % prime) * prime + (low[row] - low) % prime]
     return matrix

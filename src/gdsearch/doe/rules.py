@@ -83,7 +83,8 @@ def oracle_levels(effects: Effects, best: Bools, count: int) -> Ints:
 
 def _by_count(effects: Effects, count: int, eligible: Bools, rng: np.random.Generator) -> Ints:
     """Chance breaks ties, so that the order of the factors does not. An effect at the mean goes by its own sign."""
-    z, levels = np.round(effects.z, TIE_DECIMALS), np.full(len(effects.effect), FREE)
+    z = np.round(effects.z, TIE_DECIMALS)
+    levels = np.full(len(effects.effect), FREE)
     shuffled = rng.permutation(np.flatnonzero(~np.isnan(z)))
     candidates = shuffled[eligible[shuffled]]
     chosen = candidates[_largest(z[candidates], count)]

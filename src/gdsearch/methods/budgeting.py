@@ -56,7 +56,9 @@ class _Listener(Channel):
 
     def __init__(self, core: Network, outer: Channel) -> None:
         super().__init__(self._hear, outer.deadline, outer.worker)
-        self.network, self._core, self._outer = _spending_only(core), core, outer
+        self.network = _spending_only(core)
+        self._core = core
+        self._outer = outer
         self.least, self.needed = np.inf, core.spent
         self._kept_back = KEPT_BACK * outer.remaining() if outer.remaining() < np.inf else 0.0
 

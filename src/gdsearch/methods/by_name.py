@@ -26,7 +26,8 @@ def solve_by(
     progress: Progress | None = None,
 ) -> Result:
     """With no method named, it is `hybrid` for a network, and for a model `gds` and then on to a proof."""
-    named, method = bool(method), method or ("hybrid" if isinstance(problem, Network) else "gds")
+    named = bool(method)
+    method = method or ("hybrid" if isinstance(problem, Network) else "gds")
     if method not in METHODS:
         raise unknown_name("method", method, METHODS)
     if method == "hybrid":

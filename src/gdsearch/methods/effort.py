@@ -24,8 +24,12 @@ class EffortMeter:
     """Hears a solver that minimises, and tells the supervisor. `sign` is -1 if the problem itself maximises."""
 
     def __init__(self, channel: Channel, sign: float, nodes_before: int) -> None:
-        self._channel, self._sign, self._before = channel, sign, nodes_before
-        self.nodes, self._effort, self._reported = nodes_before, Effort(), -math.inf
+        self._channel = channel
+        self._sign = sign
+        self._before = nodes_before
+        self.nodes = nodes_before
+        self._effort = Effort()
+        self._reported = -math.inf
 
     def add_nodes(self, count: int) -> None:
         self.nodes += count

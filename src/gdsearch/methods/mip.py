@@ -53,7 +53,9 @@ class Mip:
     """A problem's MIP, which can be solved with factors fixed or ranked. Inside, it minimises, in working units."""
 
     def __init__(self, problem: Problem, settings: Settings, form: Form | None = None) -> None:
-        self._problem, self._settings, self._factors = problem, settings, factors_of(problem)
+        self._problem = problem
+        self._settings = settings
+        self._factors = factors_of(problem)
         self._sign = -1.0 if maximizes(problem) else 1.0
         self._nodes = 0  # Of all its searches so far.
         if isinstance(problem, Network):
@@ -77,7 +79,8 @@ class Mip:
         """Search with those factors fixed, for a share of the time. False if they are proven to leave no solution."""
         chosen = levels >= 0
         channel.record(variables_fixed=int(chosen.sum()))
-        factors, fixed = self._factors[chosen], levels[chosen]
+        factors = self._factors[chosen]
+        fixed = levels[chosen]
         if isinstance(self._problem, Network):
             model = self._formulation.fixed(factors, fixed)
         else:
@@ -89,7 +92,9 @@ class Mip:
         """With one branching priority and direction a factor."""
         if isinstance(self._problem, Network):
             factor = np.searchsorted(self._factors, self._formulation.purchases.link)
-            columns, priorities, directions = np.arange(len(factor)), priorities[factor], directions[factor]
+            columns = np.arange(len(factor))
+            priorities = priorities[factor]
+            directions = directions[factor]
         else:
             columns = self._factors
         by_column = np.zeros((2, self._model.n_columns), dtype=np.int64)
@@ -121,18 +126,17 @@ class Mip:
 
     def _design(self, values: Floats) -> Design:
         """The model may underrate a drop. Then the same tree gets sizes that keep the limits, if there are any."""
-        design, network = self._formulation.design(values), self._formulation.network
+        design = self._formulation.design(values)
+        network = self._formulation.network
         if network.limits_drop and self._cost(design) == math.inf and (problem := rooted(network)):
             return sized(tree_along(problem, design.working_load(network) > 0), FINE_SIZING).design()
         return design
 
     def _run(self, channel: Channel, model: LinearModel, options: MipOptions, known_cost: float = math.inf) -> float:
         """Returns the model's bound, and leaves the best solution in the channel for the next search."""
-        best, meter, on_bound = (
-            self._cost(channel.best),
-            EffortMeter(channel, self._sign, self._nodes),
-            options.on_bound,
-        )
+        best = self._cost(channel.best)
+        meter = EffortMeter(channel, self._sign, self._nodes)
+        on_bound = options.on_bound
 
         def hear_bound(bound: float) -> None:
             meter.hear_bound(bound)

@@ -29,7 +29,8 @@ def _search_core(
         search(problem, *arguments, channel)
         return
     _offer_to_serve_nobody(presolved.stated, channel)
-    core, channel = presolved.core, _CoreChannel(channel, presolved)
+    core = presolved.core
+    channel = _CoreChannel(channel, presolved)
     if not core.demands.amount.any():
         if core.budget == np.inf or affordable_design(core, _build_nothing, channel):
             _build_nothing(core, channel)

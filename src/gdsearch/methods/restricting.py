@@ -18,7 +18,8 @@ def levels_from(fixed: Any, names: Sequence[str], kind: str) -> Ints:
     """One level for each name, from a user's {name: True or False}. A pandas Series serves too."""
     if not hasattr(fixed, "items"):
         raise InputError(f"A {type(fixed).__name__} fixes nothing. Give {{{kind}: True to open, False to close}}.")
-    position, levels = {name: at for at, name in enumerate(names)}, np.full(len(names), FREE)
+    position = {name: at for at, name in enumerate(names)}
+    levels = np.full(len(names), FREE)
     for key, level in fixed.items():
         name = str(key)
         if name not in position:
@@ -51,7 +52,8 @@ def as_restricted(result: Result, fixed: Mapping[str, bool]) -> Result:
 
 def _with_links_fixed(network: Network, levels: Ints) -> Network:
     """An open link is required, and a closed one has nothing on offer."""
-    prices, closed = network.prices, levels == 0
+    prices = network.prices
+    closed = levels == 0
     stays = prices.required | (~prices.buildable & (network.links.existing_capacity > 0))
     for link in np.flatnonzero(closed & stays):
         raise InputError(

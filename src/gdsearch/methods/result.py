@@ -93,7 +93,8 @@ class Result:
         """No solution is better than this."""
         if not self.bounds or self.proven_infeasible:
             return None
-        bound, objective = self.bounds[-1].value, self.objective
+        bound = self.bounds[-1].value
+        objective = self.objective
         if objective is None:
             return bound
         if objective == 0 and isinstance(self.problem, Network):

@@ -60,7 +60,8 @@ def _connected_pairs(size: ProblemSize, rng: np.random.Generator) -> Ints:
     rank = rng.random((size.nodes, size.nodes))
     order = rng.permutation(size.nodes)
     for position in range(1, size.nodes):
-        node, parent = order[position], order[rng.integers(position)]
+        node = order[position]
+        parent = order[rng.integers(position)]
         rank[node, parent] = rank[parent, node] = -1.0
     return np.sort(np.argsort(rank[np.triu_indices(size.nodes, 1)], kind="stable")[: size.links])
 

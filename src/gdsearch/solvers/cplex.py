@@ -99,7 +99,8 @@ class Cplex(Backend):
                 (docplex.integer_var if integer else docplex.continuous_var)(low, high)
                 for integer, low, high in zip(model.integer, lower, upper, strict=True)
             ]
-            matrix, rows = model.matrix.tocsr(), []
+            matrix = model.matrix.tocsr()
+            rows = []
             for row, (low, high) in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)):
                 entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
                 terms = docplex.scal_prod(

@@ -17,7 +17,9 @@ TIE = 1e-9  # Relative: an objective this near the cutoff is no better than it.
 def honouring_cutoff(
     solve: Callable[[LinearModel, MipOptions], MipOutcome], model: LinearModel, options: MipOptions
 ) -> MipOutcome:
-    cutoff, on_incumbent, on_bound = options.cutoff, options.on_incumbent, options.on_bound
+    cutoff = options.cutoff
+    on_incumbent = options.on_incumbent
+    on_bound = options.on_bound
     sign, weaker = (-1.0, max) if model.maximize else (1.0, min)
     if cutoff is None or sign * cutoff == math.inf:
         return solve(model, replace(options, cutoff=None))

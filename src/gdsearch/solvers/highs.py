@@ -72,7 +72,9 @@ class Highs(Backend):
         elif options.start is not None:
             integers = np.flatnonzero(model.integer).astype(np.int32)
             highs.setSolution(len(integers), integers, options.start[integers])
-        on_incumbent, on_bound, count_nodes = options.on_incumbent, options.on_bound, NodeCounter(options)
+        on_incumbent = options.on_incumbent
+        on_bound = options.on_bound
+        count_nodes = NodeCounter(options)
         for event in (highs.cbMipImprovingSolution, highs.cbMipInterrupt) if options.on_nodes else ():
             event.subscribe(lambda e: count_nodes(e.data_out.mip_node_count))
         if on_incumbent:
@@ -99,7 +101,8 @@ class HighsLp:
         self._default_method = highs.getOptionValue("solver")[1]
 
     def solve(self, time_limit: float = math.inf, algorithm: Algorithm = "default") -> LpOutcome:
-        highs, primal = self._highs, algorithm == "primal"
+        highs = self._highs
+        primal = algorithm == "primal"
         # HiGHS counts its limit over all the runs of one object.
         deadline = highs.getRunTime() + max(time_limit, 0.0)
         highs.setOptionValue("time_limit", deadline)

@@ -20,7 +20,9 @@ def run(highs: Any) -> None:
 
 def _ran_here(highs: Any) -> bool:
     """A pool that served is taken down again, unless this run is within a callback of another."""
-    nested, before, refused = getattr(_this_thread, "running", False), highs.getModelStatus(), False
+    nested = getattr(_this_thread, "running", False)
+    before = highs.getModelStatus()
+    refused = False
     _this_thread.running = True
     try:
         failed = highs.run() == highspy.HighsStatus.kError

@@ -35,12 +35,14 @@ class RebuiltLp:
         self._model = self._model.with_rows(matrix, lower, upper)
 
     def delete_columns(self, columns: Ints) -> None:
-        model, kept = self._model, np.delete(np.arange(self._model.n_columns), columns)
+        model = self._model
+        kept = np.delete(np.arange(self._model.n_columns), columns)
         arrays = {name: getattr(model, name)[kept] for name in ("cost", "lower", "upper", "integer")}
         self._model = replace(model, matrix=model.matrix[:, kept], column_names=(), **arrays)
 
     def delete_rows(self, rows: Ints) -> None:
-        model, kept = self._model, np.delete(np.arange(self._model.n_rows), rows)
+        model = self._model
+        kept = np.delete(np.arange(self._model.n_rows), rows)
         lower, upper = model.row_lower[kept], model.row_upper[kept]
         self._model = replace(model, matrix=model.matrix[kept, :], row_lower=lower, row_upper=upper, row_names=())
 

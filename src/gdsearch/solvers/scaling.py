@@ -26,7 +26,8 @@ def objective_scale(cost: Floats, offset: float = 0.0) -> float:
     if not len(sizes):
         return 1.0
     rank = int(SMALL_SHARE * len(sizes))
-    small, large = float(np.partition(sizes, rank)[rank]), float(sizes.max())
+    small = float(np.partition(sizes, rank)[rank])
+    large = float(sizes.max())
     scale = 1.0
     if small < ORDINARY[0]:
         scale = max(min(AIM[0] / small, AIM[1] / large), TOLERABLE[0] / small, 1.0)
@@ -58,8 +59,10 @@ class ScaledLp:
     """An LP whose scale follows its costs as they change."""
 
     def __init__(self, model: LinearModel, load: Callable[[LinearModel], Lp]) -> None:
-        self._cost, self._offset = model.cost.astype(np.float64), model.offset
-        self._scale, self._costs_changed = objective_scale(model.cost), False
+        self._cost = model.cost.astype(np.float64)
+        self._offset = model.offset
+        self._scale = objective_scale(model.cost)
+        self._costs_changed = False
         self._lp = load(scaled(replace(model, offset=0.0) if model.offset else model, self._scale))
 
     def solve(self, time_limit: float = math.inf, algorithm: Algorithm = "default") -> LpOutcome:
@@ -72,11 +75,13 @@ class ScaledLp:
         return LpOutcome(found.status, objective, found.values, found.duals / self._scale)
 
     def add_columns(self, cost: Floats, matrix: sparse.csc_array) -> None:
-        self._cost, self._costs_changed = np.append(self._cost, cost), True
+        self._cost = np.append(self._cost, cost)
+        self._costs_changed = True
         self._lp.add_columns(cost * self._scale, matrix)
 
     def delete_columns(self, columns: Ints) -> None:
-        self._cost, self._costs_changed = np.delete(self._cost, columns), True
+        self._cost = np.delete(self._cost, columns)
+        self._costs_changed = True
         self._lp.delete_columns(columns)
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:

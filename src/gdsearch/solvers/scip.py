@@ -54,7 +54,8 @@ class Scip(Backend):
     def _solve_mip(self, model: LinearModel, options: MipOptions, parameters: Parameters) -> MipOutcome:
         scip = _configured({**_mip_parameters(options), **parameters})
         scip.hideOutput(not options.log)
-        variables, count_nodes = _load(scip, model), NodeCounter(options)
+        variables = _load(scip, model)
+        count_nodes = NodeCounter(options)
         integers = np.flatnonzero(model.integer).tolist()
         if options.start is not None and integers:
             values = np.where(model.integer, np.round(options.start), options.start).tolist()
@@ -78,7 +79,9 @@ class Scip(Backend):
             bound = float(scip.getDualbound())
             return bound if abs(bound) < INFINITY else no_bound(model)
 
-        on_incumbent, on_bound, events = options.on_incumbent, options.on_bound, pyscipopt.SCIP_EVENTTYPE
+        on_incumbent = options.on_incumbent
+        on_bound = options.on_bound
+        events = pyscipopt.SCIP_EVENTTYPE
         if on_incumbent:
             scip.attachEventHandlerCallback(lambda *_: on_incumbent(best_values()), [events.BESTSOLFOUND])
         if on_bound:
@@ -96,7 +99,8 @@ class Scip(Backend):
 def _solve_lp(model: LinearModel, time_limit: float, algorithm: Algorithm) -> LpOutcome:
     """On SCIP's own LP solver, which alone gives the dual of every row. It has no interior point method."""
     lp = pyscipopt.LP(sense="maximize" if model.maximize else "minimize")
-    infinity, matrix = lp.infinity(), model.matrix
+    infinity = lp.infinity()
+    matrix = model.matrix
 
     def finite(bounds: Floats) -> list[float]:
         return list(np.clip(bounds, -infinity, infinity).tolist())

@@ -13,12 +13,13 @@ from gdsearch.network.presolve.core import core_of
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.prices import UNLIMITED
 from gdsearch.network.problem.sites import ANY_SITE, Sites
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial import exchange, upkeep
 from gdsearch.network.radial.annealing import COLD, HOT, Annealing
 from gdsearch.network.radial.branches import BranchPool, has_many_branches
 from gdsearch.network.radial.layout import MULTIPLIER, OVERLOAD
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import Tree
 from gdsearch.network.radial.ways import shortest_path_tree, tree_along
 from gdsearch.solvers.highs import Highs
 from gdsearch.solvers.protocol import MipOptions

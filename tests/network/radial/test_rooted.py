@@ -8,10 +8,10 @@ from rooted_networks import RADIAL, rooted_network
 
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.paths import Paths
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.problem.variant import Variant
 from gdsearch.network.radial.rises import COST, MAX_STEPS, rises_of
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import NO_LINK
 from gdsearch.network.radial.ways import shortest_path_tree
 
 DEMANDS = [(0, 1, 2), (0, 2, 3)]

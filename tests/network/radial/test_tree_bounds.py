@@ -8,11 +8,11 @@ from rooted_networks import RADIAL, rooted_network, streets, tree_model
 
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.problem.check import check_design
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.ascent import ascend
 from gdsearch.network.radial.chains import runs_of
 from gdsearch.network.radial.rises import rises_of
 from gdsearch.network.radial.rooted import rooted
-from gdsearch.network.radial.tree import NO_LINK
 from gdsearch.network.radial.uses import uses_of
 from gdsearch.network.radial.ways import shortest_path_tree
 from gdsearch.solvers.highs import Highs

@@ -66,7 +66,8 @@ class CodeCache(caching.NullCache):  # type: ignore[misc]
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        folder, stem = writable_folder(), self._stem
+        folder = writable_folder()
+        stem = self._stem
         if folder is None or result.library.has_dynamic_globals:
             return
         module = result.library._final_module

@@ -69,12 +69,14 @@ def rank(
     """`on_run` hears how many runs of the present design are done, and of how many."""
     if isinstance(problem, Network):
         presolved = presolve(problem)
-        problem, around = presolved.core, presolved.in_core(around) if isinstance(around, Design) else None
+        problem = presolved.core
+        around = presolved.in_core(around) if isinstance(around, Design) else None
     if plan.design == "focused":
         problem, centre, undecided = find_centre(problem, settings.solver, sampling, around)
     elif around is not None or plan.vary:
         raise InputError("Only a focused design has a centre and chosen links. Set the design to focused.")
-    experiment, n_runs = make_experiment(problem, sampling, settings.solver), 0
+    experiment = make_experiment(problem, sampling, settings.solver)
+    n_runs = 0
 
     def respond(runs: Bools) -> Floats:
         nonlocal n_runs
@@ -83,7 +85,8 @@ def rank(
 
     if plan.design == "focused":
         varied = _positions(experiment.names, plan.vary) if plan.vary else undecided
-        effects, backgrounds = (focused_effects(respond, centre, varied, plan.rounds, settings.seed), centre[None])
+        effects = focused_effects(respond, centre, varied, plan.rounds, settings.seed)
+        backgrounds = centre[None]
     else:
         n_factors = len(experiment.names)
         design = foldover(n_factors, settings.seed) if plan.design == "foldover" else full_factorial(n_factors)

@@ -65,14 +65,16 @@ def make_experiment(problem: Problem, sampling: Sampling, solver: Solver, fit_pe
         if not len(factors):
             raise InputError(f"{problem.name or 'The network'} has no link to build, so there is nothing to sample.")
         network = with_paths_listed(problem, sampling.k, sampling.max_hops)
-        names, least = problem.links.ids, least_penalty(network)
+        names = problem.links.ids
+        least = least_penalty(network)
     else:
         if not len(factors):
             raise InputError(
                 f"{problem.name or 'The model'} has no free binary variables, so there is nothing to sample. "
                 "Solve it with the method mip."
             )
-        names, least = problem.column_names, binary.least_penalty(problem)
+        names = problem.column_names
+        least = binary.least_penalty(problem)
     penalty, notes = choose_penalty(sampling.penalty, least, fit_penalty)
     make: Callable[[], Evaluator]
     if isinstance(problem, Network):
@@ -96,7 +98,9 @@ def _simplifications(network: Network) -> tuple[str, ...]:
 
 def _in_unit(network: Network, unit: float) -> Network:
     """The same network with its amounts counted in this unit, since solvers' tolerances are absolute."""
-    links, prices, demands = network.links, network.prices, network.demands
+    links = network.links
+    prices = network.prices
+    demands = network.demands
 
     def capacity(given: Floats) -> Floats:
         return np.where(given < UNLIMITED, given / unit, given)
@@ -115,7 +119,8 @@ def _in_unit(network: Network, unit: float) -> Network:
 def _link_evaluator(kind: type[ReducedLp | PrintedLp], network: Network, penalty: float, solver: Solver) -> Evaluator:
     unit = flow_unit(network)
     evaluate = kind(_in_unit(network.relaxed(), unit), penalty * unit, solver)
-    opened, factors = np.zeros(len(network.links), dtype=bool), factors_of(network)
+    opened = np.zeros(len(network.links), dtype=bool)
+    factors = factors_of(network)
 
     def evaluate_factors(levels: Bools) -> float:
         opened[factors] = levels

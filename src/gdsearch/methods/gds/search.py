@@ -49,7 +49,8 @@ def solve_gds(
 
 
 def _search(problem: Problem, settings: Settings, sampling: Sampling, rule: Rule | None, channel: Channel) -> None:
-    mip, began = Mip(problem, settings), time.monotonic()
+    mip = Mip(problem, settings)
+    began = time.monotonic()
     try:
         effects = _sample(problem, settings, sampling, SAMPLING_SHARE, channel, channel.note)
     except _TooSlowError as error:
@@ -71,7 +72,9 @@ def _search(problem: Problem, settings: Settings, sampling: Sampling, rule: Rule
 
 def _search_on(problem: Problem, settings: Settings, sampling: Sampling, rule: Rule, channel: Channel) -> None:
     """The answer does not depend on the sampling here, so what befalls that is worth no note."""
-    mip, began, effects = Mip(problem, settings), time.monotonic(), None
+    mip = Mip(problem, settings)
+    began = time.monotonic()
+    effects = None
     with suppress(_TooSlowError, GdsearchError):
         effects = _sample(problem, settings, sampling, PRELUDE_SHARE, channel, lambda _: None)
     channel.record(preprocessing_s=time.monotonic() - began)
@@ -87,14 +90,16 @@ def _sample(
     experiment = make_experiment(problem, sampling, settings.solver, fit_penalty=True)
     for note in experiment.notes:
         say(note)
-    n_factors, began = len(experiment.names), time.monotonic()
+    n_factors = len(experiment.names)
+    began = time.monotonic()
     experiment.sample(np.arange(n_factors)[None] % 2 == 0)  # Any compiling is done before the pace is judged.
     guess = 2 * n_factors * (time.monotonic() - began)
     # A model compiles nothing, and may have so many binaries that their design would not fit in memory.
     if not isinstance(problem, Network) and guess > HOPELESS * share * channel.remaining():
         raise _TooSlowError(f"{np.ceil(guess):.0f}")
     design = foldover(n_factors, settings.seed)
-    began, available = time.monotonic(), share * channel.remaining()
+    began = time.monotonic()
+    available = share * channel.remaining()
 
     def on_run(done: int) -> None:
         elapsed = time.monotonic() - began

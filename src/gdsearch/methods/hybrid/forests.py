@@ -22,6 +22,7 @@ from gdsearch.network.graphs.route_limits import route_limits
 from gdsearch.network.problem.design import Design, design_from_flows
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.paths import Paths
+from gdsearch.network.problem.tree_paths import NO_LINK
 
 # Temperatures, as shares of the mean cost of a link that carries flow.
 HOT = 0.1
@@ -29,7 +30,6 @@ COLD = 0.003
 FIRST_TURN_S = 1.0
 TURN_GROWTH = 1.5
 SECONDS_PER_MOVE = 1e-3
-NO_LINK = -1
 
 
 class Trial(NamedTuple):

@@ -55,7 +55,9 @@ class ArcFlows:
         leaving: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for j in left:
             leaving[int(self.tail[j])].append((j, int(self.head[j])))
-        owners, routes, flows = [], [], []
+        owners = []
+        routes = []
+        flows = []
         for at in np.argsort(amount[self.demands], kind="stable").tolist():
             demand = int(self.demands[at])
             source, target = int(self.source_row[at]), int(self.target_row[at])
@@ -102,8 +104,10 @@ def arc_flows(network: Network, sharers: Floats | None = None) -> ArcFlows:
     Demands with the same entry in `sharers`, which NaN never is, share their variables if they have an end in
     common, similar sizes and no hop limit.
     """
-    demands, n_nodes = network.demands, len(network.nodes)
-    arcs, backward = arcs_of(network), arcs_of(network, backwards=True)
+    demands = network.demands
+    n_nodes = len(network.nodes)
+    arcs = arcs_of(network)
+    backward = arcs_of(network, backwards=True)
     chosen = np.flatnonzero(~network.listed & (demands.amount > 0))
     limited = network.hop_limited
     kind = np.where(limited, np.nan, np.nan if sharers is None else sharers)[chosen]
@@ -126,7 +130,9 @@ def arc_flows(network: Network, sharers: Floats | None = None) -> ArcFlows:
             reached = np.where(tail == source, hop == 0, distances(arcs, source[None])[0, tail] <= hop)
             in_time = hop + 1 + distances(backward, target[None])[0, head] <= demands.max_hops[demand]
             layer, kept = np.nonzero(reached & in_time)
-            arc, tail, head = arc[kept], tail[kept] + n_nodes * layer, head[kept]
+            arc = arc[kept]
+            tail = tail[kept] + n_nodes * layer
+            head = head[kept]
             head = np.where(head == target, head, head + n_nodes * (layer + 1))
         first_row = demand * stride
         parts.append(np.array([arcs.link[arc], first_row + tail, first_row + head, np.full(len(arc), demand)]))
@@ -160,7 +166,9 @@ def _commodities(network: Network, chosen: Ints, kind: Floats) -> tuple[Ints, Bo
     """On undirected links a pair goes to its end with more partners, which leaves fewer commodities."""
     demands = network.demands
     alone = np.isnan(kind)
-    source, target, amount = demands.source[chosen], demands.target[chosen], demands.amount[chosen]
+    source = demands.source[chosen]
+    target = demands.target[chosen]
+    amount = demands.amount[chosen]
     partners = np.bincount(np.append(source[~alone], target[~alone]), minlength=len(network.nodes))
     rank = partners * len(partners) - np.arange(len(partners))  # In a tie the earlier node wins.
     flipped = ~alone & (rank[target] > rank[source]) & (not network.one_way.any())

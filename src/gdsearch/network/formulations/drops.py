@@ -72,7 +72,8 @@ class DropRows:
 
     def _choose_sizes(self, assembly: Assembly, purchases: Purchases) -> None:
         """Each link has one size, which its purchases decide."""
-        sizes, n_links = self._sizes, len(self._network.links)
+        sizes = self._sizes
+        n_links = len(self._network.links)
         assembly.add_rows([(self._chosen, indicator(sizes.link, n_links))], 1.0, 1.0)
         with_setup = weighted_indicator(sizes.link, n_links, sizes.built)[purchases.link]
         with_module = sparse.csr_array(indicator(sizes.module + 1, len(self._network.prices.modules) + 1))
@@ -82,7 +83,8 @@ class DropRows:
 
     def _split_loads(self, assembly: Assembly, loads: Term, unit: float, certain: Floats) -> None:
         """All of a slot's load is that of its link's size."""
-        network, n_links = self._network, len(self._network.links)
+        network = self._network
+        n_links = len(self._network.links)
         channel = np.arange(network.n_channels)
         scenario = channel // (n_links * network.directions)
         slot = scenario * n_links + channel % n_links
@@ -97,7 +99,9 @@ class DropRows:
 
     def _add_up(self, assembly: Assembly, feeds: int, limit: Floats) -> None:
         """In each scenario a node's drop is its parent's and its link's. One with a negative limit is not fed."""
-        network, n_nodes, n_links = self._network, len(limit), len(self._network.links)
+        network = self._network
+        n_nodes = len(limit)
+        n_links = len(self._network.links)
         parent, child = feed_ends(network)
         assembly.add_rows([(feeds, sparse.csr_array([1.0 * (limit[child] < 0)]))], upper=0.0)
         fixed = network.links.fixed_drop / self._drop_unit

@@ -54,9 +54,12 @@ class PrintedLp:
     """The cost of a choice of links, by one cold solve."""
 
     def __init__(self, network: Network, penalty: float, solver: Solver) -> None:
-        self._levels, self._solver = levels_of(network), solver
+        self._levels = levels_of(network)
+        self._solver = solver
         network = self._levels.channels
-        paths, n_links, n_demands = network.paths, len(network.links), len(network.demands)
+        paths = network.paths
+        n_links = len(network.links)
+        n_demands = len(network.demands)
         flows = sparse.vstack([paths.incidence(n_links), indicator(paths.demand, n_demands)])
         slacks = sparse.diags_array(np.append(np.full(n_links, -1.0), np.ones(n_demands)))
         n_columns = len(paths) + n_links + n_demands

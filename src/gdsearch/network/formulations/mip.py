@@ -58,7 +58,8 @@ class Formulation:
 
     def start(self, design: Design) -> Floats | None:
         """The integer columns' values, for a design with the same links; None where they cannot all be given."""
-        values, normal = np.zeros(self.model.n_columns), self.normal
+        values = np.zeros(self.model.n_columns)
+        normal = self.normal
         values[: len(self.purchases)] = self.purchases.values(design.equipment)
         if not normal.integer.any():
             return values
@@ -93,7 +94,8 @@ def formulate(network: Network, form: Form | None = None) -> Formulation:
     network = with_staying_paths_listed(with_short_paths_listed(network))
     if form is None:
         form = "weak" if (~network.listed).sum() * len(network.links) <= MAX_WEAK_SIZE else "compact"
-    assembly, unit = Assembly(), flow_unit(network)
+    assembly = Assembly()
+    unit = flow_unit(network)
     purchases = purchases_of(network, unit)
     purchases.add_to(assembly)
     normal = StateFlows(assembly, network, unit, form == "compact")

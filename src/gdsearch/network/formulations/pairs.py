@@ -15,7 +15,8 @@ def disjoint_pair(network: Network, demand: int, solver: Solver) -> Paths | None
     whole, row = network, demand
     network, rows = whole.in_scenarios(whole.demands.scenario[[row]])
     demand = int(np.searchsorted(rows, row))
-    amount, paths = network.demands.amount[demand], network.paths
+    amount = network.demands.amount[demand]
+    paths = network.paths
     own = paths.take(np.flatnonzero(paths.demand == demand))
     alone = replace(
         network.without_unit_costs().with_capacity(

@@ -38,7 +38,8 @@ class Protection:
 
     def backups(self, values: Floats, closed: Bools, routes: Paths, flow: Floats) -> Backups:
         """Given the normal routing that the values stand for."""
-        network, parts = self._network, []
+        network = self._network
+        parts = []
         hits = network.hits(routes)
         for failure, flows in self.flows.items():
             if failure == ALWAYS:

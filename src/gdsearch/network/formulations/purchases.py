@@ -52,7 +52,8 @@ class Purchases:
         return self.by_link(self.capacity / unit), np.minimum(self.base, self.network.most_load) / unit
 
     def equipment(self, values: Floats) -> Equipment:
-        prices, modular = self.network.prices, self.module >= 0
+        prices = self.network.prices
+        modular = self.module >= 0
         values = np.where(self.integer, np.round(values[: len(self)]), np.maximum(values[: len(self)], 0.0))
         counts = np.zeros(len(prices.modules))
         counts[self.module[modular]] = (values * self.count)[modular]
@@ -73,7 +74,8 @@ class Purchases:
     def add_to(self, assembly: Assembly) -> None:
         """The columns, which must be the first; and the rows for the budget, the modules' limits and their setup."""
         assembly.add_columns(self.cost, self.upper, self.integer)
-        prices, modular = self.network.prices, self.module >= 0
+        prices = self.network.prices
+        modular = self.module >= 0
         if (budget := self.network.budget) < np.inf:
             unit = max(budget, self.cost.max(initial=0.0), 1e-300) / BUDGET_UNITS
             spending = sparse.csr_array((self.outlay * ~self.network.links.bypass[self.link])[None, :] / unit)

@@ -17,7 +17,9 @@ def add_tree_rows(assembly: Assembly, network: Network, flows: StateFlows) -> in
     Each node may have one parent, a link carries flow only if one of its ends is the other's parent, and a child lies
     deeper than its parent (Miller, Tucker and Zemlin, 1960). All hubs count as one node, so no tree has two sites.
     """
-    links, n_links, n_nodes = network.links, len(network.links), len(network.nodes)
+    links = network.links
+    n_links = len(network.links)
+    n_nodes = len(network.nodes)
     hubs = list(network.safe_nodes)
     node = np.arange(n_nodes)
     node[hubs] = min(hubs, default=0)

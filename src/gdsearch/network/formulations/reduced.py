@@ -56,9 +56,11 @@ class ReducedLp:
     """The same function as PrintedLp. One object serves one thread."""
 
     def __init__(self, network: Network, penalty: float, solver: Solver) -> None:
-        self._levels, self._solver = levels_of(network), solver
+        self._levels = levels_of(network)
+        self._solver = solver
         network = self._levels.channels
-        demands, n_links = network.demands, len(network.links)
+        demands = network.demands
+        n_links = len(network.links)
         cost = network.paths.cost + demands.unit_cost[network.paths.demand]
         order = np.lexsort((network.paths.hops, cost, network.paths.demand))
         order = order[cost[order] < penalty]
@@ -150,7 +152,8 @@ def _fit_on_cheapest(data: _Data) -> bool:
     fits = True
     for choosing in range(2):
         for demand in range(len(data.amount)):
-            first, end = data.first_usable[demand], data.first_usable[demand + 1]
+            first = data.first_usable[demand]
+            end = data.first_usable[demand + 1]
             if first == end:
                 data.key[demand] = -1
                 continue
@@ -186,7 +189,8 @@ def _fit_on_cheapest(data: _Data) -> bool:
 def _settle_safe_demands(data: _Data) -> bool:
     """One round of reduction 3. Leaves `spare` negative on the links that still need a row."""
     for link in range(len(data.spare)):
-        data.spare[link], data.mark[link] = data.capacity[link], -1
+        data.spare[link] = data.capacity[link]
+        data.mark[link] = -1
     for demand in range(len(data.amount)):
         for place in range(data.first_usable[demand], data.first_usable[demand + 1] if data.key[demand] >= 0 else 0):
             path = data.usable[place]
@@ -208,35 +212,47 @@ def _settle_safe_demands(data: _Data) -> bool:
             if safe:
                 for position in range(data.start[path], data.start[path + 1]):
                     data.capacity[data.links[position]] -= data.amount[demand]
-                data.key[demand], progress = -1, True
+                data.key[demand] = -1
+                progress = True
     return progress
 
 
 @inner
 def _write_departures(data: _Data, lp: _Lp) -> None:
     """A column moves flow from a demand's key path to another path, or to being unmet."""
-    n_rows, column, entry = 0, 0, 0
+    n_rows = 0
+    column = 0
+    entry = 0
     for link in range(len(data.spare)):
-        data.row[link], lp.row_upper[n_rows] = n_rows if data.spare[link] < 0 else -1, data.capacity[link]
+        data.row[link] = n_rows if data.spare[link] < 0 else -1
+        lp.row_upper[n_rows] = data.capacity[link]
         n_rows += data.spare[link] < 0
     for demand in range(len(data.amount)):
-        key, first, end = data.key[demand], data.first_usable[demand], data.first_usable[demand + 1]
+        key = data.key[demand]
+        first = data.first_usable[demand]
+        end = data.first_usable[demand + 1]
         if key < 0:
             continue
         for position in range(data.start[key], data.start[key + 1]):
             if data.row[data.links[position]] >= 0:
                 lp.row_upper[data.row[data.links[position]]] -= data.amount[demand]
         for place in range(first, end):
-            path, begin = data.usable[place], entry
+            path = data.usable[place]
+            begin = entry
             entry = _add_path(data, lp, key, -1.0, begin, entry)
             if path != key:
                 entry = _add_path(data, lp, path, 1.0, begin, entry)
             if end - first > 1:
-                lp.row[entry], lp.value[entry], entry = n_rows, 1.0, entry + 1
+                lp.row[entry] = n_rows
+                lp.value[entry] = 1.0
+                entry = entry + 1
             lp.cost[column] = (data.cost[path] if path != key else data.penalty) - data.cost[key]
-            lp.upper[column], lp.start[column + 1], column = data.amount[demand], entry, column + 1
+            lp.upper[column] = data.amount[demand]
+            lp.start[column + 1] = entry
+            column = column + 1
         if end - first > 1:
-            lp.row_upper[n_rows], n_rows = data.amount[demand], n_rows + 1
+            lp.row_upper[n_rows] = data.amount[demand]
+            n_rows = n_rows + 1
     lp.size[0], lp.size[1] = n_rows, column
 
 
@@ -244,11 +260,14 @@ def _write_departures(data: _Data, lp: _Lp) -> None:
 def _add_path(data: _Data, lp: _Lp, path: int, sign: float, begin: int, end: int) -> int:
     """Add to the column that lies from `begin` to `end`, and return its new end."""
     for position in range(data.start[path], data.start[path + 1]):
-        row, entry = data.row[data.links[position]], begin
+        row = data.row[data.links[position]]
+        entry = begin
         while entry < end and lp.row[entry] != row:
             entry += 1
         if entry < end:
             lp.value[entry] += sign
         elif row >= 0:
-            lp.row[end], lp.value[end], end = row, sign, end + 1
+            lp.row[end] = row
+            lp.value[end] = sign
+            end = end + 1
     return end

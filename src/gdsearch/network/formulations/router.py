@@ -125,7 +125,10 @@ class Router:
         return np.bincount(self._paths.avoiding(~opened[self._paths.links]), minlength=len(self._paths))
 
     def _set_capacity(self, capacity: Floats, free: Floats) -> None:
-        network, size, loaded, growing = self._network, self._size, self._loaded, self._growing
+        network = self._network
+        size = self._size
+        loaded = self._loaded
+        growing = self._growing
         plain = capacity.copy()
         plain[growing] = free[growing]
         upper = np.append(plain[loaded] / size[loaded], (capacity - free)[growing] / size[growing])

@@ -34,7 +34,9 @@ class Sizes(NamedTuple):
 
 
 def sizes_of(network: Network) -> Sizes:
-    links, prices, modules = network.links, network.prices, network.prices.modules
+    links = network.links
+    prices = network.prices
+    modules = network.prices.modules
     each = np.arange(len(links))
     set_up = np.flatnonzero(prices.has_setup)
     on_sale = np.flatnonzero(prices.has_modules[modules.link])

@@ -24,7 +24,8 @@ def pairs_as_sets(pairs: Ints, n_links: int) -> sparse.csr_array:
 
 def links_at_nodes(network: Network, chosen: Bools) -> tuple[sparse.csr_array, Floats]:
     """Nodes by links, and the limit of each node: for those that have more of these links than they may use."""
-    links, n_nodes = network.links, len(network.nodes)
+    links = network.links
+    n_nodes = len(network.nodes)
     most = network.max_links
     counted = chosen & ~links.virtual
     touching = indicator(links.source, n_nodes) + indicator(links.target, n_nodes)
@@ -42,10 +43,12 @@ def crossing_pairs(network: Network, chosen: Bools) -> Ints:
     import shapely  # It is slow to load, and few networks need it here.
 
     courses = network.courses
-    first, n_points = courses.start[link], np.diff(courses.start)[link]
+    first = courses.start[link]
+    n_points = np.diff(courses.start)[link]
     lines = shapely.linestrings(courses.points[ranges(first, n_points)], indices=owners(n_points))
     ends = courses.points[np.column_stack([first, first + n_points - 1])] @ np.array([1, 1j])
-    index, found = shapely.STRtree(lines), []
+    index = shapely.STRtree(lines)
+    found = []
     for begin in range(0, len(link), BATCH):
         one, other = index.query(lines[begin : begin + BATCH]) + np.array([[begin], [0]])
         one, other = one[one < other], other[one < other]

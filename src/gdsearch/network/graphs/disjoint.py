@@ -60,7 +60,9 @@ def _augment(finder: Finder, pair: PairSearch, link_price: Floats, demand: int) 
     while changed:
         changed = False
         for arc in range(len(taken)):
-            tail, head, link = arcs.tail[arc], arcs.head[arc], arcs.link[arc]
+            tail = arcs.tail[arc]
+            head = arcs.head[arc]
+            link = arcs.link[arc]
             length = link_price[link] + finder.unit_cost[link]
             has_room = not taken[arc] or not finder.can_fail[link]
             if has_room and distance[tail] + length < distance[head]:

@@ -41,7 +41,8 @@ def with_paths_listed(network: Network, k: int, max_hops: int) -> Network:
 
 def with_short_paths_listed(network: Network) -> Network:
     """The same problem, with the paths of its hop-limited demands listed if they are few enough."""
-    max_hops, open_ended = network.demands.max_hops, ~network.listed
+    max_hops = network.demands.max_hops
+    open_ended = ~network.listed
     # Long limits rarely leave few paths, and finding that out takes seconds.
     for longest, limit in ((len(network.nodes) - 2, MAX_SHORT_PATHS // 20), (2, MAX_SHORT_PATHS)):
         chosen = np.flatnonzero(open_ended & (max_hops <= longest))
@@ -53,9 +54,13 @@ def with_short_paths_listed(network: Network) -> Network:
 
 
 def _enumerate(network: Network, chosen: Ints, k: int, max_hops: int, limit: int) -> Paths:
-    demands, unit_cost = network.demands, network.links.unit_cost.tolist()
-    forward, backward = arcs_of(network), arcs_of(network, backwards=True)
-    parts, count, steps = [network.paths], 0, 0
+    demands = network.demands
+    unit_cost = network.links.unit_cost.tolist()
+    forward = arcs_of(network)
+    backward = arcs_of(network, backwards=True)
+    parts = [network.paths]
+    count = 0
+    steps = 0
     for target in np.unique(demands.target[chosen]).tolist():
         search = _TargetSearch(network, forward, backward, target)
         for demand in chosen[demands.target[chosen] == target].tolist():

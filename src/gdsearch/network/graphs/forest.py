@@ -77,7 +77,8 @@ def bridges(n_nodes: int, source: Ints, target: Ints) -> Bools:
     label[forest.edge[children]] = 0
     at_node = np.zeros(n_nodes, dtype=np.int64)
     np.bitwise_xor.at(at_node, np.append(source, target), np.append(label, label))
-    below, parent = at_node.tolist(), forest.parent.tolist()
+    below = at_node.tolist()
+    parent = forest.parent.tolist()
     for node in children[np.argsort(-forest.depth[children])].tolist():
         below[parent[node]] ^= below[node]
     is_bridge = np.zeros(len(source), dtype=bool)

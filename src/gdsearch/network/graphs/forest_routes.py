@@ -11,7 +11,8 @@ from gdsearch.network.problem.tree_paths import NO_LINK, Branches, TreePaths
 
 def forest_for(network: Network, links: Ints, routes: Paths) -> Forest:
     """Of these links. A tree hangs from its site, or else from the node at which most of the routes begin or end."""
-    n_nodes, (first, last) = len(network.nodes), network.path_ends(routes)
+    n_nodes = len(network.nodes)
+    (first, last) = network.path_ends(routes)
     rank = np.bincount(np.append(first, last), minlength=n_nodes) + 0.5 * np.isin(np.arange(n_nodes), first)
     rank[network.sites.node[routes.site[routes.site >= 0]]] = np.inf
     return Forest(n_nodes, network.links.source[links], network.links.target[links], rank)
@@ -19,7 +20,8 @@ def forest_for(network: Network, links: Ints, routes: Paths) -> Forest:
 
 def along_forest(network: Network, links: Ints, routes: Paths) -> Paths:
     """Routes for the same demands and sites, whose ends these links must join. They are not priced."""
-    forest, (first, last) = forest_for(network, links, routes), network.path_ends(routes)
+    forest = forest_for(network, links, routes)
+    (first, last) = network.path_ends(routes)
     is_root = forest.parent == NONE
     if not (is_root[first] | is_root[last]).all():
         start, edges, _ = forest.paths(first, last)

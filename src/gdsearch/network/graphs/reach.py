@@ -52,11 +52,13 @@ def _traced(graph: sparse.csr_array, before: Ints, demand: Ints, target: Ints, h
     link_to[reached] = graph[before[reached], reached] - 1
     start = starts_of(hops[target].astype(np.int64))
     links = np.empty(start[-1], dtype=np.int64)
-    node, position = target, start[1:] - 1
+    node = target
+    position = start[1:] - 1
     while len(node):
         links[position] = link_to[node]
         going_on = hops[node] > 1
-        node, position = before[node[going_on]], position[going_on] - 1
+        node = before[node[going_on]]
+        position = position[going_on] - 1
     return Paths(demand, start, links, np.zeros(len(demand)))
 
 
@@ -69,7 +71,8 @@ def _wide_listed(network: Network, capacity: Floats, wanted: Bools) -> Paths:
 
 def _graphs(network: Network, capacity: Floats, wanted: Bools) -> Iterator[tuple[Ints, sparse.csr_array]]:
     """Demands without listed paths that fit on the same links, and those links as a matrix of positions plus one."""
-    links, n_nodes = network.links, len(network.nodes)
+    links = network.links
+    n_nodes = len(network.nodes)
     free = np.flatnonzero(wanted & ~network.listed)
     widths = np.append(np.unique(capacity[capacity > 0]), np.nan)  # The last is for demands that fit on no link.
     needed = np.searchsorted(widths[:-1], network.grain[free])

@@ -40,13 +40,17 @@ class Finder(NamedTuple):
 
 
 def make_finder(network: Network) -> Finder:
-    demands, paths, n_nodes = network.demands, network.paths, len(network.nodes)
-    arcs, unit_cost = arcs_of(network), network.links.unit_cost
+    demands = network.demands
+    paths = network.paths
+    n_nodes = len(network.nodes)
+    arcs = arcs_of(network)
+    unit_cost = network.links.unit_cost
     targets, row = np.unique(demands.target, return_inverse=True)
     if unit_cost.any() and len(targets) * n_nodes <= MAX_ESTIMATES:
         to_go = _estimates(arcs_of(network, backwards=True), targets, unit_cost)
     else:
-        to_go, row = np.zeros((1, n_nodes)), np.zeros_like(row)
+        to_go = np.zeros((1, n_nodes))
+        row = np.zeros_like(row)
     layers = 1 + int(demands.max_hops[network.hop_limited].max(initial=0))
     first_path = group_starts(paths.demand, len(demands))
     heap_size = max(len(arcs.link) + 2, FEW_NODES)
@@ -91,7 +95,9 @@ def cheapest_path(finder: Finder, link_price: Floats, demand: int) -> int:
     """
     if finder.first_path[demand] < finder.first_path[demand + 1]:
         return _cheapest_listed(finder, link_price, demand)
-    source, target, arcs = finder.source[demand], finder.target[demand], finder.arcs
+    source = finder.source[demand]
+    target = finder.target[demand]
+    arcs = finder.arcs
     to_go = finder.to_go[finder.to_go_row[demand]]
     settle(finder, arcs, link_price, source, target, to_go, finder.distance)
     if finder.distance[target] == np.inf:
@@ -111,7 +117,8 @@ def cheapest_path(finder: Finder, link_price: Floats, demand: int) -> int:
         finder.route[hop - 1] = arcs.link[arc]
         cost += finder.unit_cost[arcs.link[arc]]
         node = arcs.tail[arc]
-    finder.price[0], finder.price[1] = finder.distance[target], cost
+    finder.price[0] = finder.distance[target]
+    finder.price[1] = cost
     return hops
 
 
@@ -134,8 +141,12 @@ def _settle_by_scanning(
 
     A key is the bits of an estimate, which sort as it does, with the node in place of the last eight.
     """
-    keys, via, unit_cost = finder.heap_node[: (len(to_go) + 15) // 16 * 16], finder.via[0], finder.unit_cost
-    start, heads, links = arcs.start, arcs.head, arcs.link
+    keys = finder.heap_node[: (len(to_go) + 15) // 16 * 16]
+    via = finder.via[0]
+    unit_cost = finder.unit_cost
+    start = arcs.start
+    heads = arcs.head
+    links = arcs.link
     for node in range(len(to_go)):
         distance[node] = np.inf
     for node in range(len(keys)):
@@ -143,11 +154,13 @@ def _settle_by_scanning(
     distance[source], least = 0.0, source
     while least < UNREACHED and least & 255 != target:
         tail = np.uint64(least & 255)  # An unsigned position needs no test for counting from the end.
-        keys[tail], here = UNREACHED, distance[tail]
+        keys[tail] = UNREACHED
+        here = distance[tail]
         for arc in range(np.uint64(start[tail]), np.uint64(start[tail + np.uint64(1)])):
             link, head = np.uint64(links[arc]), np.uint64(heads[arc])
             there = here + unit_cost[link] + link_price[link]
-            nearer, key = there < distance[head], np.float64(there + to_go[head]).view(np.int64) & ~255 | np.int64(head)
+            nearer = there < distance[head]
+            key = np.float64(there + to_go[head]).view(np.int64) & ~255 | np.int64(head)
             distance[head] = min(there, distance[head])
             via[head] += (np.int64(arc) - via[head]) * nearer
             keys[head] += (key - keys[head]) * nearer
@@ -160,15 +173,22 @@ def _settle_by_scanning(
 def _settle_by_heap(
     finder: Finder, arcs: Arcs, link_price: Floats, source: int, target: int, to_go: Floats, distance: Floats
 ) -> None:
-    keys, nodes, ceiling = finder.heap_key, finder.heap_node, np.inf
+    keys = finder.heap_key
+    nodes = finder.heap_node
+    ceiling = np.inf
     for node in range(len(to_go)):
         distance[node] = np.inf
-    distance[source], keys[1], nodes[1], size = 0.0, 0.0, source, 1
+    distance[source] = 0.0
+    keys[1] = 0.0
+    nodes[1] = source
+    size = 1
     while size:
         key, node = keys[1], nodes[1]
         if node == target:
             return
-        last_key, last_node, hole = keys[size], nodes[size], 1
+        last_key = keys[size]
+        last_node = nodes[size]
+        hole = 1
         size -= 1
         while 2 * hole <= size:
             child = 2 * hole
@@ -176,7 +196,9 @@ def _settle_by_heap(
                 child += 1
             if keys[child] >= last_key:
                 break
-            keys[hole], nodes[hole], hole = keys[child], nodes[child], child
+            keys[hole] = keys[child]
+            nodes[hole] = nodes[child]
+            hole = child
         keys[hole], nodes[hole] = last_key, last_node
         here = distance[node]
         if key > here + to_go[node]:
@@ -193,13 +215,16 @@ def _settle_by_heap(
             size += 1
             hole = size
             while hole > 1 and keys[hole // 2] > key:
-                keys[hole], nodes[hole], hole = keys[hole // 2], nodes[hole // 2], hole // 2
+                keys[hole] = keys[hole // 2]
+                nodes[hole] = nodes[hole // 2]
+                hole = hole // 2
             keys[hole], nodes[hole] = key, head
 
 
 @inner
 def _cheapest_listed(finder: Finder, link_price: Floats, demand: int) -> int:
-    best, ceiling = -1, np.inf
+    best = -1
+    ceiling = np.inf
     for path in range(finder.first_path[demand], finder.first_path[demand + 1]):
         price = finder.path_cost[path]
         for position in range(finder.path_start[path], finder.path_start[path + 1]):
@@ -213,14 +238,17 @@ def _cheapest_listed(finder: Finder, link_price: Floats, demand: int) -> int:
     hops: int = finder.path_start[best + 1] - finder.path_start[best]
     for hop in range(hops):
         finder.route[hop] = finder.path_links[finder.path_start[best] + hop]
-    finder.price[0], finder.price[1] = ceiling, finder.path_cost[best]
+    finder.price[0] = ceiling
+    finder.price[1] = finder.path_cost[best]
     return hops
 
 
 @inner
 def _spread_by_hops(finder: Finder, link_price: Floats, demand: int) -> int:
     """Bellman-Ford, one round a hop. Returns the round in which the target was last reached more cheaply."""
-    arcs, distance, n_nodes = finder.arcs, finder.distance, finder.via.shape[1]
+    arcs = finder.arcs
+    distance = finder.distance
+    n_nodes = finder.via.shape[1]
     for node in range(n_nodes):
         distance[node] = np.inf
     distance[finder.source[demand]], best_hops = 0.0, 0

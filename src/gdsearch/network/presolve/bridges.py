@@ -77,7 +77,9 @@ class FoldedBridges(Shrinking):
 
     def widen(self, flows: Backups) -> Backups:
         """Before each link of a route, and after its last, come the bridges that lead there."""
-        links, demands, settled = self._given.links, self._given.demands, self._settled
+        links = self._given.links
+        demands = self._given.demands
+        settled = self._settled
         forward = self.network.tails(flows.routes) == self.network.links.source[flows.routes.links]
         no_links = Paths.without_links(settled)
         flows = Backups.joined([super().widen(flows), Backups.of(ALWAYS, no_links, demands.amount[settled])])

@@ -14,7 +14,9 @@ from gdsearch.network.problem.prices import UNLIMITED
 
 
 def merge_chains(network: Network) -> "MergedChains | None":
-    links, demands, n_nodes = network.links, network.demands, len(network.nodes)
+    links = network.links
+    demands = network.demands
+    n_nodes = len(network.nodes)
     ends = np.append(links.source, links.target)
     plain = np.bincount(ends, minlength=n_nodes) == 2
     plain[ends[np.tile(links.bypass, 2)]] = False
@@ -35,7 +37,8 @@ def merge_chains(network: Network) -> "MergedChains | None":
 
 def _kind(network: Network, link: int) -> Hashable:
     """Links of one kind, given the same load, buy the same. So the price of both is that of one link."""
-    prices, existing = network.prices, network.links.existing_capacity[link]
+    prices = network.prices
+    existing = network.links.existing_capacity[link]
     if not prices.has_modules[link] and (not existing or not prices.has_setup[link]):
         return "built or not"
     own = slice(*prices.module_start[link : link + 2])
@@ -85,7 +88,9 @@ class MergedChains(Shrinking):
 
     def _priced(self, network: Network, leader: Ints, blocked: Bools) -> Network:
         """With each chain's prices and capacities on its leader. One-way links that oppose each other block it."""
-        links, prices, members = network.links, network.prices, self._members
+        links = network.links
+        prices = network.prices
+        members = self._members
         long = self._lengths > 1
         paid = self.widen_links(long) & prices.required
         setup_cost = np.where(paid, 0.0, prices.setup_cost)

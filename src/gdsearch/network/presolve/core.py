@@ -42,20 +42,23 @@ class Presolved:
         """The stated network's design for one of the core."""
         if not self.steps:
             return design
-        normal, backups = _flows(design), design.backups
+        normal = _flows(design)
+        backups = design.backups
         if _is_forest(self.core, design):
             normal = self._forest_back(design.routes)
         else:
             for step in reversed(self.steps):
                 normal, backups = step.back(normal, backups)
-        built, counts = design.equipment.built[: len(self.stated.links)], design.equipment.counts
+        built = design.equipment.built[: len(self.stated.links)]
+        counts = design.equipment.counts
         return _design(self.stated, normal, backups, None if self.reduced else Equipment(built, counts))
 
     def in_core(self, design: Design) -> Design:
         """The core's design for one of the stated network. One with needless detours may come out broken."""
         if not self.steps:
             return design
-        normal, backups = _flows(design), design.backups
+        normal = _flows(design)
+        backups = design.backups
         if _is_forest(self.stated, design):
             normal = self._forest_forth(normal)
         else:

@@ -26,14 +26,16 @@ def drop_dead_ends(network: Network) -> Shrinking | None:
 
 def _reached(n_nodes: int, tail: Ints, head: Ints, origins: Ints) -> Bools:
     outside = n_nodes  # One more node, which leads to all origins.
-    tail, head = np.append(tail, np.full(len(origins), outside)), np.append(head, origins)
+    tail = np.append(tail, np.full(len(origins), outside))
+    head = np.append(head, origins)
     graph = graph_of(n_nodes + 1, tail, head, np.ones(len(tail)))
     return np.isin(np.arange(n_nodes), csgraph.breadth_first_order(graph, outside, return_predecessors=False))
 
 
 def _behind_idle_bridges(network: Network, usable: Bools, origin: Ints, destination: Ints) -> Bools:
     """Of the usable links. Those between the same two nodes count as one, so two one-way links can be a bridge."""
-    n_nodes, links = len(network.nodes), network.links
+    n_nodes = len(network.nodes)
+    links = network.links
     ends = np.sort([links.source[usable], links.target[usable]], axis=0)
     pairs, pair_of = np.unique(ends[0] * n_nodes + ends[1], return_inverse=True)
     one, other = np.divmod(pairs, n_nodes)

@@ -44,7 +44,8 @@ class RevenueAsBypasses:
         connections = np.where(self._at_target, [demands.target, target], [source, demands.source]).T
         names = [demands.ids[row] for row in first.tolist()]
         network = replace(given, nodes=(*given.nodes, *(f"the end of {name}" for name in names)), coordinates=None)
-        free, one_way = np.zeros(len(first)), np.ones(len(first), dtype=bool)
+        free = np.zeros(len(first))
+        one_way = np.ones(len(first), dtype=bool)
         # The connection takes over the demand's own unit cost, which a demand that is left out does not pay.
         # A dedicated backup crosses it too, so then each of the two routes pays half.
         self._connection_cost = demands.unit_cost / (1 + (demands.protected & given.variant.has_backups))
@@ -73,7 +74,8 @@ class RevenueAsBypasses:
 
     def _connected(self, paths: Paths) -> Paths:
         """Each path of an optional demand goes on over its connection."""
-        optional, at_target = self._given.optional[paths.demand], self._at_target[paths.demand]
+        optional = self._given.optional[paths.demand]
+        at_target = self._at_target[paths.demand]
         start = starts_of(paths.hops + optional)
         links = np.repeat(self._connection[paths.demand], paths.hops + optional)
         links[ranges(start[:-1] + (optional & ~at_target), paths.hops)] = paths.links

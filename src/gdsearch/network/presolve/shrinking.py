@@ -26,7 +26,8 @@ class Shrinking(Reduction):
         self.new_demand = np.full(len(demands), GONE)
         self.new_demand[self.old_demand] = np.arange(len(self.old_demand))
 
-        smaller, left = network.restricted(kept), demands.take(self.old_demand)
+        smaller = network.restricted(kept)
+        left = demands.take(self.old_demand)
         ends = [merged[end] for end in (smaller.links.source, smaller.links.target, left.source, left.target)]
         old_node = np.unique(np.concatenate(ends))
         source, target, origin, destination = (np.searchsorted(old_node, end) for end in ends)

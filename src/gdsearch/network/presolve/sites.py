@@ -106,7 +106,8 @@ class SitesAsLinks:
         return len(self._stated.links) + np.arange(len(used))
 
     def _add_free_links(self, ends: Ints, one_way: bool = True) -> Ints:
-        network, free = self.network, np.zeros(len(ends))
+        network = self.network
+        free = np.zeros(len(ends))
         ids = [f"{network.nodes[tail]} to {network.nodes[head]}" for tail, head in ends]
         self.network = with_extra_links(network, ids, ends, free + UNLIMITED, free, free, np.full(len(ends), one_way))
         return len(network.links) + np.arange(len(ends))

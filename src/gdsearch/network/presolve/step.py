@@ -65,7 +65,9 @@ def with_extra_links(
     **columns: Floats | Ints | Bools,
 ) -> Network:
     """They come last, and cannot fail. `ends` has a row for each. One without a fixed cost exists already."""
-    prices, count, priced = network.prices, len(ids), fixed_cost > 0
+    prices = network.prices
+    count = len(ids)
+    priced = fixed_cost > 0
     extra = Links(tuple(ids), ends[:, 0], ends[:, 1], unit_cost, np.where(priced, 0.0, capacity), one_way)
     never = np.zeros(count, dtype=bool)
     added = vars(extra) | {"can_fail": never, "virtual": ~never, "length": np.zeros(count)} | columns
@@ -88,7 +90,8 @@ def with_extra_links(
 
 def in_failures_of(network: Network, flows: Backups, given_for: Network) -> Backups:
     """Renumber the failures, between two networks of which one has extra links and nodes that cannot fail."""
-    failure, n_links = flows.failure, len(network.links)
+    failure = flows.failure
+    n_links = len(network.links)
     renumbered = np.where(failure < len(given_for.links), failure, failure + n_links - len(given_for.links))
     of_extra_link = (failure >= n_links) & (failure < len(given_for.links))
     kept = np.flatnonzero(~of_extra_link & (renumbered < len(network.failed_node)))

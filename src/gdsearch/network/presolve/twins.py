@@ -15,7 +15,8 @@ def merge_twins(network: Network) -> Reduction | None:
     """Twins have the same ends. Split flows can share paths in proportion, and a radial network offers only one."""
     if network.variant.routing != "split" and not network.variant.radial:
         return None
-    demands, n_nodes = network.demands, len(network.nodes)
+    demands = network.demands
+    n_nodes = len(network.nodes)
     key = (demands.scenario * n_nodes + demands.source) * n_nodes + demands.target
     _, first, merged = np.unique(key, return_index=True, return_inverse=True)
     if len(first) == len(demands):
@@ -25,7 +26,9 @@ def merge_twins(network: Network) -> Reduction | None:
 
 def average_scenarios(network: Network) -> Reduction | None:
     """Where no capacity can bind and no load has a price, every scenario takes the cheapest paths of the design."""
-    prices, existing, most = network.prices, network.links.existing_capacity, network.most_load
+    prices = network.prices
+    existing = network.links.existing_capacity
+    most = network.most_load
     unbounded = (existing >= most) | ((existing == 0) & (prices.setup_capacity >= most) & ~prices.has_modules)
     if len(network.scenarios) == 1 or network.variant.routing == "integer":
         return None
@@ -71,7 +74,9 @@ class Merged(Reduction):
     ) -> None:
         """Each demand adds this share of its amount to the new one that `merged` names. `first` is one of each."""
         demands = network.demands
-        self._merged, self._share, self._amount = merged, share, demands.amount
+        self._merged = merged
+        self._share = share
+        self._amount = demands.amount
         amount = np.bincount(merged, share * demands.amount, len(first)).astype(np.float64)
         self.constant = network.cost_of_demands
         self.network = replace(

@@ -42,7 +42,8 @@ class CashFlow:
     @property
     def payback_years(self) -> float:
         """After which the net present value is zero; infinite if it never is. They may exceed the horizon."""
-        owed, rate = self.investment - self.one_off_sales, self.interest / 100
+        owed = self.investment - self.one_off_sales
+        rate = self.interest / 100
         if owed <= 0 <= self.surplus:
             return 0.0
         if self.surplus <= max(owed * rate, 0.0):
@@ -60,7 +61,8 @@ def cash_flow(network: Network, design: Design) -> CashFlow | None:
     by_year = replace(design, routes=yearly.priced(design.routes))
     by_year = replace(by_year, backups=replace(design.backups, routes=yearly.priced(design.backups.routes)))
     running = by_year.fixed_cost(yearly) + by_year.routing_cost(yearly)
-    losses, sales = float(network.prices.modules.loss_cost @ counts), yearly.revenue(is_served)
+    losses = float(network.prices.modules.loss_cost @ counts)
+    sales = yearly.revenue(is_served)
     once = design.fixed_cost(network) + design.routing_cost(network) - running - losses
     return CashFlow(
         investment=once if once > 1e-12 * (running + losses) else 0.0,
@@ -80,7 +82,10 @@ def _yearly_part(network: Network) -> Network:
     def part(column: str, prices: Floats) -> Floats:
         return prices * network.horizon.yearly.get(column, 0.0)
 
-    links, prices, sites, demands = network.links, network.prices, network.sites, network.demands
+    links = network.links
+    prices = network.prices
+    sites = network.sites
+    demands = network.demands
     modules = replace(prices.modules, cost=part("modules.cost", prices.modules.cost - prices.modules.loss_cost))
     return replace(
         network,

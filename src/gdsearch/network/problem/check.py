@@ -26,7 +26,8 @@ def check_design(network: Network, design: Design) -> Verdict:
     """Recompute the design's cost from the network, replay every failure, and list every rule that it breaks."""
     faults: list[str] = []
     capacity, fixed_cost = _equipment(network, design, faults)
-    routes, protection = routes_of(network, design, faults), network.variant.protection
+    routes = routes_of(network, design, faults)
+    protection = network.variant.protection
     lost_revenue = _lost_revenue(routes)
     require_whole(
         routes, routes.case_of(NORMAL, np.flatnonzero(routes.served)), serving_in(routes, NORMAL), lambda _: ""
@@ -52,7 +53,8 @@ def check_design(network: Network, design: Design) -> Verdict:
 
 def _lost_revenue(routes: Routes) -> float:
     """A demand may be left out only if it has a revenue, and then in every scenario and state."""
-    demands, lost = routes.network.demands, dict[str, float]()
+    demands = routes.network.demands
+    lost = dict[str, float]()
     for demand in np.flatnonzero(~routes.served).tolist():
         if math.isnan(demands.revenue[demand]):
             routes.fault(demand, "is left unserved, but has no revenue and must be met")
@@ -70,7 +72,9 @@ def _total(costs: Floats) -> float:
 
 def _equipment(network: Network, design: Design, faults: list[str]) -> tuple[Floats, float]:
     """The capacity of each link and then of each site, and the cost of all that is bought."""
-    prices, ids, built = network.prices, network.links.ids, design.equipment.built
+    prices = network.prices
+    ids = network.links.ids
+    built = design.equipment.built
     modules, counts = prices.modules, design.equipment.counts
     on_sale = (counts >= 0) & (counts < math.inf) & ((counts == np.floor(counts)) | prices.fractional)
     for module in np.flatnonzero(~on_sale).tolist():
@@ -133,7 +137,8 @@ def _peak_loads(routes: Routes, steady: Floats, capacity: Floats) -> Floats:
 
 def _require_radial(network: Network, carrying: Bools, faults: list[str]) -> None:
     """The links that carry flow form no loop, and no tree has two sites that do. All hubs count as one node."""
-    links, n_nodes = network.links, len(network.nodes)
+    links = network.links
+    n_nodes = len(network.nodes)
     node = np.arange(n_nodes)
     node[list(network.safe_nodes)] = min(network.safe_nodes, default=0)
     among_hubs = np.isin(links.source, network.safe_nodes) & np.isin(links.target, network.safe_nodes)

@@ -85,7 +85,9 @@ def _require_no_crossings(network: Network, in_use: Ints, faults: list[str]) -> 
 
 def _link_drops(network: Network, equipment: Equipment, load: Floats, capacity: Floats) -> Floats:
     """A module beside a link's own capacity shares the load with it, and the steeper of the two counts."""
-    links, prices, modules = network.links, network.prices, network.prices.modules
+    links = network.links
+    prices = network.prices
+    modules = network.prices.modules
     has_own = (links.existing_capacity > 0) | (equipment.built & (prices.setup_capacity > 0))
     per_length = np.where(has_own, links.drop_per_length, 0.0)
     bought = equipment.counts > 0
@@ -134,5 +136,7 @@ def _node_drops(routes: Routes, link_drop: Floats, at_site: Floats) -> Floats:
         node, position, stride, left = (column[going_on] for column in (node, position, stride, left))
         link = routes.links[position]
         node = np.where(links.source[link] == node, links.target[link], links.source[link])
-        position, left, drop = position + stride, left - 1, drop[going_on] + link_drop[link]
+        position = position + stride
+        left = left - 1
+        drop = drop[going_on] + link_drop[link]
     return at_node

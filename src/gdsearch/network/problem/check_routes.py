@@ -97,7 +97,8 @@ class Routes:
 
         In each scenario a bidirected link has a load for each direction. Any other link, and a site, has one for both.
         """
-        network, n_routes = self.network, len(self.demand)
+        network = self.network
+        n_routes = len(self.demand)
         n_assets = len(network.links) + len(network.sites)
         second = n_assets if network.variant.sharing == "bidirected" else 0
         shape = (n_routes, (n_assets + second) * len(network.scenarios))
@@ -111,7 +112,8 @@ class Routes:
 
     def _carried(self, flow: Floats) -> Floats:
         """What each route carries, with no trickles."""
-        amount, routing = self.network.demands.amount[self.demand], self.network.variant.routing
+        amount = self.network.demands.amount[self.demand]
+        routing = self.network.variant.routing
         sane = (flow >= 0) & (flow < UNLIMITED)
         for route in np.flatnonzero(~sane).tolist():
             self.route_fault(route, f"has the flow {flow[route]}")
@@ -144,7 +146,8 @@ class Routes:
     def _follow(self) -> tuple[Ints, Bools]:
         """Walk along every route. Returns its hops, and whether it is broken."""
         hops = np.diff(self.start)
-        network, (first, last) = self.network, self._ends()
+        network = self.network
+        (first, last) = self._ends()
         source, target = network.links.source[self.links], network.links.target[self.links]
         # From either end of a link, the exclusive or with both ends gives the other end.
         turned = np.append(0, np.bitwise_xor.accumulate(source ^ target))

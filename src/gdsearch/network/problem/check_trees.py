@@ -45,11 +45,14 @@ class TreeRoutes(Routes):
         return self._behind(start, max) + self._from_root(self._of_feed(of_link))
 
     def _follow(self) -> tuple[Ints, Bools]:
-        links, (first, last) = self.network.links, self._ends()
+        links = self.network.links
+        (first, last) = self._ends()
         node = np.arange(len(self._feed))
         is_fed = self._feed != NO_LINK
-        source, target = self._link_source, np.append(links.target, -1)[self._feed]
-        points_out, points_in = (source == self._parent) & (target == node), (source == node) & (target == self._parent)
+        source = self._link_source
+        target = np.append(links.target, -1)[self._feed]
+        points_out = (source == self._parent) & (target == node)
+        points_in = (source == node) & (target == self._parent)
         two_way = ~(self._of_feed(links.one_way) > 0) & (self.network.variant.sharing != "directed")
         passable_out, passable_in = points_out | (points_in & two_way), points_in | (points_out & two_way)
         blocked_out, blocked_in = (self._from_root(is_fed & ~passable) > 0 for passable in (passable_out, passable_in))
@@ -80,14 +83,16 @@ class TreeRoutes(Routes):
 
     def _from_root(self, of_node: Floats | Ints | Bools) -> Floats:
         """For each node, the sum over it and those before it."""
-        sums, parent = of_node.astype(np.float64).tolist(), self._parent.tolist()
+        sums = of_node.astype(np.float64).tolist()
+        parent = self._parent.tolist()
         for node in self._downwards:
             sums[node] += sums[parent[node]]
         return np.array(sums)
 
     def _behind(self, of_node: Floats, combine: Callable[[float, float], float]) -> Floats:
         """For each node, its own value combined with those of all that it feeds."""
-        values, parent = of_node.tolist(), self._parent.tolist()
+        values = of_node.tolist()
+        parent = self._parent.tolist()
         for node in reversed(self._downwards):
             values[parent[node]] = combine(values[parent[node]], values[node])
         return np.array(values)

@@ -158,7 +158,8 @@ def design_from_flows(
     backups = _changes(network, normal, _cleaned(network, backups)) if backups else Backups.none()
     open_sites = np.isin(np.arange(len(network.sites)), np.append(normal.routes.site, backups.routes.site))
     design = Design(nothing, normal.routes, normal.flow, backups, open_sites, left_out(network, normal.routes))
-    load, prices = design.peak_load(network), network.prices
+    load = design.peak_load(network)
+    prices = network.prices
     equipment = cheapest_equipment(network, load)
     if proposed is not None:
         holds = load <= network.capacity(proposed) + tolerated_overload(network, load)
@@ -187,7 +188,8 @@ def left_out(network: Network, routes: Paths) -> Ints:
 def _cleaned(network: Network, given: Backups) -> Backups:
     """Sorted by failure and demand, each route once, and each demand's flows adding up to its amount."""
     demand = given.routes.demand
-    amount, grain = network.demands.amount[demand], network.grain[demand]
+    amount = network.demands.amount[demand]
+    grain = network.grain[demand]
     flow = np.where(grain > 0, np.round(given.flow / np.where(grain > 0, grain, 1.0)) * grain, given.flow)
     used = np.flatnonzero((flow > np.where(grain > 0, 0.0, NEGLIGIBLE_SHARE * amount)) & (amount > 0))
     group = (given.failure * len(network.demands) + demand)[used]

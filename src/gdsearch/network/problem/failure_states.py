@@ -26,8 +26,10 @@ class FailureStates:
 
     def sizing_failure(self, n_links: int) -> Ints:
         """For each link, the failure in which it carries most; -1 if none exceeds the normal state."""
-        entries, sizing = self.load_changes.tocoo(), np.full(n_links, -1)
-        link, load = entries.col % n_links, self.normal_load[entries.col] + entries.data
+        entries = self.load_changes.tocoo()
+        sizing = np.full(n_links, -1)
+        link = entries.col % n_links
+        load = self.normal_load[entries.col] + entries.data
         above = np.flatnonzero(load > self.normal_load.reshape(-1, n_links).max(axis=0)[link] * (1 + NOISE))
         above = above[np.argsort(-load[above], kind="stable")]
         sized, first = np.unique(link[above], return_index=True)
@@ -40,7 +42,8 @@ def failure_states(network: Network, design: Design) -> FailureStates:
     backups = switched_over(network, routes, design.backups) if network.variant.has_backups else design.backups
     backups = backups.take(np.lexsort((backups.routes.demand, backups.failure)))
     design = replace(design, backups=backups)
-    in_failure, owner = indicator(backups.failure, len(network.failed_node)), indicator(routes.demand, len(amount))
+    in_failure = indicator(backups.failure, len(network.failed_node))
+    owner = indicator(routes.demand, len(amount))
 
     def by_demand(flow: Floats) -> sparse.csr_array:
         return sparse.csr_array((flow, (backups.failure, backups.routes.demand)), (in_failure.shape[0], len(amount)))
@@ -67,10 +70,12 @@ def failure_states(network: Network, design: Design) -> FailureStates:
 
 def switched_over(network: Network, normal: Paths, dedicated: Backups) -> Backups:
     """Each dedicated backup, once for each failure that cuts its demand's route but spares its ends."""
-    demands, n_demands = network.demands, len(network.demands)
+    demands = network.demands
+    n_demands = len(network.demands)
     same_demand = indicator(normal.demand, n_demands).T @ indicator(dedicated.routes.demand, n_demands)
     failure, backup = (index.astype(np.int64) for index in (network.hits(normal) @ same_demand).nonzero())
-    demand, node = dedicated.routes.demand[backup], network.failed_node[failure]
+    demand = dedicated.routes.demand[backup]
+    node = network.failed_node[failure]
     kept = network.protected[demand] & (demands.source[demand] != node) & (demands.target[demand] != node)
     return Backups(failure[kept], dedicated.routes.take(backup[kept]), dedicated.flow[backup[kept]])
 

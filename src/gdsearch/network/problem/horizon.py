@@ -21,5 +21,6 @@ class Horizon:
     @property
     def factor(self) -> float:
         """The present value of 1 at the end of each year."""
-        rate, years = self.interest / 100, self.years or 1.0
+        rate = self.interest / 100
+        years = self.years or 1.0
         return float(-np.expm1(-years * np.log1p(rate)) / rate) if rate else years

@@ -364,7 +364,8 @@ class Network:
     @cached_property
     def failed_links(self) -> sparse.csr_array:
         """Failures by links: 1 where the failure takes the link down."""
-        links, each = self.links, np.arange(len(self.links))
+        links = self.links
+        each = np.arange(len(self.links))
         first_node = len(links) + len(self.risks)
         risk = np.repeat(np.arange(len(links), first_node), [len(risk.links) for risk in self.risks])
         at_risk = np.array([link for risk in self.risks for link in risk.links], dtype=np.int64)
@@ -440,7 +441,9 @@ class Network:
 
         Each scenario has its own copy of the nodes, and its costs per unit are weighted.
         """
-        links, demands, n_scenarios = self.links, self.demands, len(self.scenarios)
+        links = self.links
+        demands = self.demands
+        n_scenarios = len(self.scenarios)
         n_own = self.directions * len(links)  # The channels of one scenario.
         capacity = self.greatest_capacity if capacity is None else capacity
         capacity = np.tile(np.append(capacity, np.where(links.one_way, 0.0, capacity))[:n_own], n_scenarios)

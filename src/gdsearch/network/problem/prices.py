@@ -198,7 +198,8 @@ def _whole_mix(capacity: tuple[float, ...], cost: tuple[float, ...], limit: floa
 
     def branch(depth: int, need: float, left: float, paid: float) -> None:
         nonlocal best, least, tried
-        module, later = order[depth], order[depth + 1 :]
+        module = order[depth]
+        later = order[depth + 1 :]
         largest = max((capacity[other] for other in later), default=0.0)
         enough = math.ceil(need / capacity[module])
         most = enough
@@ -213,7 +214,8 @@ def _whole_mix(capacity: tuple[float, ...], cost: tuple[float, ...], limit: floa
             spent = paid + count * cost[module]
             if count == enough:
                 if spent < least:
-                    best, least = counts.copy(), spent
+                    best = counts.copy()
+                    least = spent
                 continue
             if not later or tried > MAX_MIXES or rest > (left - count) * largest:
                 break

@@ -103,15 +103,19 @@ class TreePaths(Paths):
 
     def stretches(self, skipped: Ints, hops: Ints) -> Paths:
         """All paths climb towards the root together, so an outward one is written from its end."""
-        start, branches = starts_of(hops), self.branches
+        start = starts_of(hops)
+        branches = self.branches
         links = np.empty(start[-1], dtype=np.int64)
         node = branches.ancestors(self.far, np.where(self.outward, self.hops - skipped - hops, skipped))
-        position, stride = np.where(self.outward, start[1:] - 1, start[:-1]), np.where(self.outward, -1, 1)
+        position = np.where(self.outward, start[1:] - 1, start[:-1])
+        stride = np.where(self.outward, -1, 1)
         left = hops
         while (climbing := left > 0).any():
             node, position, stride, left = (column[climbing] for column in (node, position, stride, left))
             links[position] = branches.feed[node]
-            node, position, left = branches.parent[node], position + stride, left - 1
+            node = branches.parent[node]
+            position = position + stride
+            left = left - 1
         return Paths(self.demand, start, links, self.cost, self.site)
 
     def only(self, kept: Bools) -> "TreePaths":

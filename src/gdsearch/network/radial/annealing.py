@@ -8,13 +8,14 @@ from gdsearch.arrays import Floats
 from gdsearch.compiler import random_state
 from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.problem.design import cheapest_equipment
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.branches import has_many_branches
 from gdsearch.network.radial.exchange import sweep
 from gdsearch.network.radial.layout import MULTIPLIER, OVERLOAD, layout_for, place
 from gdsearch.network.radial.rooted import Rooted
 from gdsearch.network.radial.selection import draw_anchors, markup_for_budget, reselected
 from gdsearch.network.radial.sizing import FINE_SIZING, ROUGH_SIZING, sized
-from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import Tree
 
 # Temperatures are in mean prices of the links in use.
 HOT = 1.0
@@ -113,7 +114,9 @@ class Annealing:
 
         On one that is about full, a unit also crowds out another. The penalty is an upper estimate of what that costs.
         """
-        problem, layout, now = self.problem, self.layout, self.layout.now
+        problem = self.problem
+        layout = self.layout
+        now = self.layout.now
         tree = self.tree()
         node = np.flatnonzero((layout.flow > 0) & (layout.link != NO_LINK))
         link = layout.link[node]

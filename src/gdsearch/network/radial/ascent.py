@@ -86,10 +86,16 @@ def _raise_cuts(feeds: Feeds, work: _Work, terminals: Ints, largest_cut: int) ->
 @inner
 def _raise_cuts_around(feeds: Feeds, work: _Work, terminal: int, largest_cut: int) -> float:
     """Until the terminal's cut grows too large, or another active node reaches it. Returns what the bound gains."""
-    reduced_cost, inside, members, cut = work.reduced_cost, work.inside, work.members, work.cut
+    reduced_cost = work.reduced_cost
+    inside = work.inside
+    members = work.members
+    cut = work.cut
     members[0] = terminal
     inside[terminal] = True
-    n_members, n_scanned, n_cut, gain = 1, 0, 0, 0.0
+    n_members = 1
+    n_scanned = 0
+    n_cut = 0
+    gain = 0.0
     while work.active[terminal]:
         if n_scanned < n_members:
             node = members[n_scanned]

@@ -86,7 +86,8 @@ class BranchPool:
 
     def _partitioning(self, count: int | None = None) -> LinearModel:
         """Of the first so many branches: each terminal is in one, any other node in one at most, and none conflict."""
-        problem, n_links = self._problem, len(self._problem.network.links)
+        problem = self._problem
+        n_links = len(self._problem.network.links)
         cost = self._cost[:count]
         links = self._links[:, : len(cost)]
         wanted = np.where((problem.demand > 0) & ~self._trunk, 1.0, 0.0)

@@ -65,12 +65,16 @@ def runs_of(problem: Rooted) -> Runs:
         touching[target[link]].append(link)
     is_junction = [len(own) != 2 or node == problem.root for node, own in enumerate(touching)]
 
-    lengths, entry_link, entry_tail, last_links = [], [], [], set()
+    lengths = []
+    entry_link = []
+    entry_tail = []
+    last_links = set()
     for junction in np.flatnonzero(is_junction).tolist():
         for link in touching[junction]:
             if link in last_links:  # The chain was walked from its other end.
                 continue
-            chain, nodes = [link], [junction, source[link] + target[link] - junction]
+            chain = [link]
+            nodes = [junction, source[link] + target[link] - junction]
             while not is_junction[nodes[-1]]:
                 chain.append(sum(touching[nodes[-1]]) - chain[-1])
                 nodes.append(source[chain[-1]] + target[chain[-1]] - nodes[-1])
@@ -83,7 +87,8 @@ def runs_of(problem: Rooted) -> Runs:
 
 
 def _spurs(problem: Rooted, usable: Bools) -> Bools:
-    links, kept = problem.network.links, usable.copy()
+    links = problem.network.links
+    kept = usable.copy()
     while True:
         is_leaf = np.bincount(np.append(links.source[kept], links.target[kept]), minlength=problem.n_nodes) == 1
         is_leaf[problem.root] = False

@@ -58,8 +58,10 @@ class Choices:
 
     def _seen_from(self, run: Ints, begin: Ints, end: Ints) -> sparse.csr_array:
         """A chain's second run has its uses in the opposite order."""
-        chain, forward = run // 2, run % 2 == 0
-        first, last = self._first[chain], self._first[chain + 1]
+        chain = run // 2
+        forward = run % 2 == 0
+        first = self._first[chain]
+        last = self._first[chain + 1]
         return self._between(
             chain, np.where(forward, first + begin, last - end), np.where(forward, first + end, last - begin)
         )

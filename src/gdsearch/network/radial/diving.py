@@ -17,9 +17,12 @@ class Diving:
     """On some of the columns, in an LP of its own."""
 
     def __init__(self, root: LoadLp, columns: Ints, solver: Solver, rng: np.random.Generator) -> None:
-        self._model, self._columns, self._rng = root.model, columns, rng
+        self._model = root.model
+        self._columns = columns
+        self._rng = rng
         self._lp = solver.lp(root.restricted_to(columns))
-        self._feed, self._link = columns // root.model.width, root.model.link_of(columns)
+        self._feed = columns // root.model.width
+        self._link = root.model.link_of(columns)
         self._node = root.model.node_of(columns)
         network = root.model.problem.network
         self._crossings = crossing_pairs(network, np.bincount(self._link, minlength=len(network.links)) > 0)

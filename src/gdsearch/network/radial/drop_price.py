@@ -53,15 +53,19 @@ def priced_links(tree: Tree, price: float) -> Floats:
 
 def priced_rises(problem: Rooted, price: float) -> Rises:
     """Beneath what each link's best size and its drop cost, at any load."""
-    network, sizes, n_links = problem.network, problem.sizes, len(problem.network.links)
+    network = problem.network
+    sizes = problem.sizes
+    n_links = len(problem.network.links)
     held = problem.held_by(sizes.capacity * (1 + ROUNDING))
-    least, most = problem.demand[problem.terminals].min() * (1 - 1e-6), problem.demand.sum() * (1 + 1e-6)
+    least = problem.demand[problem.terminals].min() * (1 - 1e-6)
+    most = problem.demand.sum() * (1 + 1e-6)
     capacities, uses = np.unique(held[(least < held) & (held < most)], return_counts=True)
     doubling = np.geomspace(least, most, 1 + min(math.ceil(math.log2(most / least)), MOST_RANGES))
     ends = np.union1d(doubling, capacities[np.argsort(-uses)[:MOST_RANGES]])
     held[sizes.start[1:] - 1] = np.inf  # The model keeps loads within the largest size.
 
-    jumps, slopes = [], [np.zeros(n_links)]
+    jumps = []
+    slopes = [np.zeros(n_links)]
     reached = np.zeros(n_links)
     for low, high in pairwise(ends):
         demand, width = np.linspace(low, high, SAMPLES, endpoint=False, retstep=True)
@@ -92,7 +96,8 @@ def _priced_sizes(tree: Tree, price: float) -> Floats:
 
 
 def _sized_at(tree: Tree, price: float) -> Tree:
-    sizes, priced = tree.problem.sizes, _priced_sizes(tree, price)
+    sizes = tree.problem.sizes
+    priced = _priced_sizes(tree, price)
     is_least = priced == np.minimum.reduceat(priced, sizes.start[:-1])[sizes.link]
     return tree.with_sizes(np.maximum.reduceat(is_least * np.arange(len(priced)), sizes.start[:-1]))
 
@@ -101,7 +106,8 @@ def _least_price(tree: Tree, is_enough: Callable[[Tree], bool]) -> float:
     """About the least at which the sizes are enough; infinite if there is none."""
     problem = tree.problem
     typical = (tree.cost() or 1.0) / float(problem.demand.sum()) / problem.typical_drop
-    low, high = typical / PRICE_RANGE, typical * PRICE_RANGE
+    low = typical / PRICE_RANGE
+    high = typical * PRICE_RANGE
     if not is_enough(_sized_at(tree, high)):
         return math.inf
     for _ in range(BISECTIONS):

@@ -9,10 +9,10 @@ import math
 
 from gdsearch.arrays import Ints
 from gdsearch.compiler import RandomState, by_reference, compiled, inner, uniform, whole
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.adapting import adapt_markup, adapt_multipliers, adapt_penalties
 from gdsearch.network.radial.layout import CONFLICTS, OVERLOAD, ROUTES, Layout
 from gdsearch.network.radial.pricing import consider_only, paid_for, price_with
-from gdsearch.network.radial.tree import NO_LINK
 from gdsearch.network.radial.upkeep import (
     appraise,
     follow_routes,
@@ -86,7 +86,9 @@ def _feed_back(tree: Layout, feeder: int, top: int, allowance: float) -> int:
 def swap_within(tree: Layout, allowance: float, feed: int, back: int, opening: int, n_near: int, n_far: int) -> None:
     """Two full branches swap their ends, where either exchange alone would overload one. The first is paid for."""
     top = tree.near[opening]
-    old_feeder, old_link, before = tree.parent[top], tree.link[top], penalties(tree)
+    old_feeder = tree.parent[top]
+    old_link = tree.link[top]
+    before = penalties(tree)
     child, feeder = tree.fed[back], tree.feeder[feed]
     exchange_branch(tree, feeder, tree.feed_link[feed], opening, n_near, n_far)
     n_near, n_far = find_loop(tree, child, old_feeder)
@@ -118,7 +120,9 @@ def _exchange_within(
 ) -> None:
     """Make the move, and take it back if the penalties grow by more than is allowed."""
     top = tree.near[opening]
-    old_feeder, old_link, before = tree.parent[top], tree.link[top], penalties(tree)
+    old_feeder = tree.parent[top]
+    old_link = tree.link[top]
+    before = penalties(tree)
     exchange_branch(tree, feeder, link, opening, n_near, n_far)
     if penalties(tree) - before > allowance:
         n_near, n_far = find_loop(tree, top, old_feeder)

@@ -15,8 +15,9 @@ from gdsearch.compiler.containers import scalars
 from gdsearch.network.formulations.steps import Steps, outlay_of
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import tolerated_overload
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import Tree
 from gdsearch.network.radial.ways import trunk_of
 
 AMOUNT, COUNT, MULTIPLIER = range(3)  # What is summed behind each link, for each scenario.
@@ -100,8 +101,11 @@ class Layout(NamedTuple):
 def layout_for(start: Tree, steps: Steps) -> Layout:
     """For a search from this tree. It is empty until `place` has put a tree into it."""
     problem, network = start.problem, start.problem.network
-    links, amount, n_nodes = network.links, network.demands.amount, problem.n_nodes
-    feeds, chance = problem.feeds, _chances(start)
+    links = network.links
+    amount = network.demands.amount
+    n_nodes = problem.n_nodes
+    feeds = problem.feeds
+    chance = _chances(start)
     tried = np.flatnonzero(chance > 0)
     tried = tried[np.argsort(feeds.feeder[tried], kind="stable")]
     candidate = np.bincount(feeds.link[tried], minlength=len(links)) > 0
@@ -127,7 +131,8 @@ def layout_for(start: Tree, steps: Steps) -> Layout:
         resistance = problem.sizes.resistance
         outlay = problem.sizes.outlay(network)
     else:
-        resistance, outlay = np.zeros(len(steps.cost)), outlay_of(steps, network)
+        resistance = np.zeros(len(steps.cost))
+        outlay = outlay_of(steps, network)
     return Layout(
         now,
         breach=np.zeros(3),

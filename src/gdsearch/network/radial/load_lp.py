@@ -45,10 +45,12 @@ class LoadLp:
         of_links = (outcome.duals[~self._is_set_row] @ self._link_sets)[feeds.link]
         reduced_cost = model.cost - model.worth(self._rows, set_duals) - np.repeat(of_links, model.width)
         # Each node has one column at most, so it can lower the LP's cost by no more than its best.
-        by_feed, best = reduced_cost.reshape(-1, model.width), np.zeros(model.problem.n_nodes)
+        by_feed = reduced_cost.reshape(-1, model.width)
+        best = np.zeros(model.problem.n_nodes)
         np.minimum.at(best, feeds.node, by_feed.min(axis=1))
         if outcome.objective + best.sum() > self.bound:
-            self.bound, self.surcharge = outcome.objective + best.sum(), (by_feed - best[feeds.node, None]).ravel()
+            self.bound = outcome.objective + best.sum()
+            self.surcharge = (by_feed - best[feeds.node, None]).ravel()
 
         n_cuts = 0
         if -best.sum() < 0.01 * abs(outcome.objective):

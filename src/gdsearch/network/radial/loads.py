@@ -137,7 +137,8 @@ class LoadModel:
 
     def _grown_sets(self, tail: Ints, head: Ints, share: Floats) -> Bools:
         """From each node, always by the node that the most feeds join to the set; and all nodes together."""
-        n_nodes, seeds = len(self._trunk), np.flatnonzero(~self._trunk)
+        n_nodes = len(self._trunk)
+        seeds = np.flatnonzero(~self._trunk)
         joining = sparse.coo_array((share, (tail, head)), shape=(n_nodes, n_nodes)).toarray()
         joining += joining.T
         inside = np.eye(n_nodes, dtype=bool)[seeds]
@@ -166,7 +167,8 @@ class LoadModel:
     def worth(self, rows: SetRows, duals: Floats) -> Floats:
         """Of every column, to these rows."""
         feeds = self.problem.feeds
-        rows, duals = rows.take(duals != 0), duals[duals != 0, None]
+        rows = rows.take(duals != 0)
+        duals = duals[duals != 0, None]
         enters, leaves = _across(rows.inside.T[feeds.feeder], rows.inside.T[feeds.node])
         return np.asarray(enters @ (duals * rows.entering) + leaves @ (duals * rows.leaving)).ravel()
 

@@ -18,13 +18,14 @@ from gdsearch.arrays import (
 from gdsearch.network.formulations.assembly import Assembly
 from gdsearch.network.formulations.purchases import BUDGET_UNITS
 from gdsearch.network.problem.design import cheapest_equipment
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.chains import Runs
 from gdsearch.network.radial.choices import Choices
 from gdsearch.network.radial.cuts import unfed_sets
 from gdsearch.network.radial.drop_price import priced_links, priced_rises, worth_of_limits
 from gdsearch.network.radial.rises import COST, SPENDING, cost_and_spending, rises_of
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import Tree
 from gdsearch.network.radial.uses import uses_of
 from gdsearch.network.radial.ways import distances, least_constant_cost, tree_along
 from gdsearch.solvers.model import LinearModel
@@ -97,7 +98,9 @@ class TreeModel:
 
         Returns the first such column, and the first use of each.
         """
-        uses, each, unit = self._uses, self._choices.each, self._unit
+        uses = self._uses
+        each = self._choices.each
+        unit = self._unit
         direction = np.sign(uses.taken) * (uses.gap == NO_LINK)[:, None]
         alike = (np.diff(uses.chain) == 0) & (np.diff(direction[:, 0]) == 0)
         alike &= np.isclose(uses.rate[1:], uses.rate[:-1], rtol=1e-12, atol=0.0).all(axis=1)
@@ -123,7 +126,10 @@ class TreeModel:
         self._assembly.add_rows([(0, least), (more, further)], upper=left / unit)
 
     def _feed_once(self) -> None:
-        assembly, choices, runs, taken = self._assembly, self._choices, self._runs, self._uses.taken
+        assembly = self._assembly
+        choices = self._choices
+        runs = self._runs
+        taken = self._uses.taken
         has_demand = self._runs.demand[self._junctions] > 0
         fed = assembly.add_columns(np.zeros(len(has_demand)), 1.0)
         each_junction = sparse.eye_array(len(has_demand), format="csr")
@@ -142,7 +148,9 @@ class TreeModel:
 
         Without these rows, a sliver of the largest size would carry all the load at the best rate.
         """
-        problem, runs, choices = self._problem, self._runs, self._choices
+        problem = self._problem
+        runs = self._runs
+        choices = self._choices
         degree = np.bincount(runs.junction, minlength=problem.n_nodes)
         run, load = choices.run, choices.load
         wanted = (load > 0) & (runs.junction[run] != problem.root) & (degree[runs.junction[run]] <= MAX_DEGREE)
@@ -177,7 +185,10 @@ class TreeModel:
 
     def _limit_routes(self, kind: int) -> None:
         """A column for what the route to each node has used. A chain's use leaves its junction only so much."""
-        problem, runs, uses, assembly = self._problem, self._runs, self._uses, self._assembly
+        problem = self._problem
+        runs = self._runs
+        uses = self._uses
+        assembly = self._assembly
         usage, limit = problem.route_usage[:, kind], runs.route_limit[:, kind]
         unit = usage.max() or 1.0
         least = np.nan_to_num(distances(problem, usage[problem.feeds.link], np.array([problem.root])), posinf=0.0)

@@ -31,7 +31,9 @@ def unkeepable_limits(network: Network) -> Iterator[tuple[int, str]]:
 
 def broken_limit(tree: Tree) -> str:
     """The worst of the limits that this tree breaks even with the sizes that lose least; empty if it breaks none."""
-    problem, network, tree = tree.problem, tree.problem.network, tree.with_sizes(None)
+    problem = tree.problem
+    network = tree.problem.network
+    tree = tree.with_sizes(None)
     links, limits = network.links, network.limits
     in_use = (tree.load > 0) & ~links.virtual
     if tree.loses_too_much.any():
@@ -112,8 +114,12 @@ def _too_few_links(problem: Rooted) -> Iterator[tuple[int, str]]:
 
 def _too_much_drop(problem: Rooted) -> Iterator[tuple[int, str]]:
     """A link on no loop has the same load in every tree. Any other carries at least the demand in question."""
-    network, sizes, feeds = problem.network, problem.sizes, problem.feeds
-    links, exponent, root = network.links, network.limits.drop_exponent, np.array([problem.root])
+    network = problem.network
+    sizes = problem.sizes
+    feeds = problem.feeds
+    links = network.links
+    exponent = network.limits.drop_exponent
+    root = np.array([problem.root])
     tree = shortest_path_tree(problem)
     resistance = np.minimum.reduceat(np.where(sizes.capacity > 0, sizes.resistance, np.inf), sizes.start[:-1])
     is_certain = bridges(problem.n_nodes, links.source, links.target)

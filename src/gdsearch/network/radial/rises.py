@@ -32,7 +32,8 @@ class Rises(NamedTuple):
 
 def rises_of(problem: Rooted) -> Rises:
     network, prices = problem.network, problem.network.prices
-    n_links, existing = len(network.links), network.links.existing_capacity
+    n_links = len(network.links)
+    existing = network.links.existing_capacity
     most = np.minimum(largest_in_group(problem.most_load, problem.feeds.link, n_links), network.greatest_capacity)
     at_once = problem.least_simultaneity
     nothing = np.zeros((n_links, 2))
@@ -41,7 +42,8 @@ def rises_of(problem: Rooted) -> Rises:
 
     # Each step is the cheapest equipment that holds more than the last.
     equipment = prices.cheapest(np.zeros(n_links))
-    held, paid = network.capacity(equipment), cost_and_spending(network, equipment)
+    held = network.capacity(equipment)
+    paid = cost_and_spending(network, equipment)
     for _ in range(1 if prices.fractional else MAX_STEPS):
         full = held * (1 + ROUNDING)
         if not len(links := np.flatnonzero(full < most)):
@@ -52,7 +54,8 @@ def rises_of(problem: Rooted) -> Rises:
         equipment = prices.cheapest(need)
         price = cost_and_spending(network, equipment)
         parts.append((links, problem.held_by(full[links]), (price - paid)[links], nothing[links]))
-        held[links], paid[links] = network.capacity(equipment)[links], price[links]
+        held[links] = network.capacity(equipment)[links]
+        paid[links] = price[links]
 
     # No mix of modules costs less than their best rate. That line takes over where it reaches the last step.
     links = np.flatnonzero((held < most) & prices.has_modules & (problem.module_rate > 0))

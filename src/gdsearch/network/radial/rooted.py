@@ -92,7 +92,8 @@ class Rooted:
         """The most demand that can lie behind a link of this capacity. Under diversity many small ones fit best."""
         if not self.network.has_diversity:
             return capacity
-        demands, most = self.network.demands, np.zeros(len(capacity))
+        demands = self.network.demands
+        most = np.zeros(len(capacity))
         for scenario in range(len(self.network.scenarios)):
             smallest_sums = np.cumsum(np.sort(demands.amount[(demands.scenario == scenario) & (demands.amount > 0)]))
             share = self.network.limits.simultaneity(np.arange(1, len(smallest_sums) + 1))
@@ -165,8 +166,11 @@ class Rooted:
     @cached_property
     def linear_up_to(self) -> Floats:
         """For each link, the load up to which its entry cost and its rate are its whole price."""
-        network, prices, modules = self.network, self.network.prices, self.network.prices.modules
-        free, from_modules = network.base_capacity, _all_from_modules(network)
+        network = self.network
+        prices = self.network.prices
+        modules = self.network.prices.modules
+        free = network.base_capacity
+        from_modules = _all_from_modules(network)
         # Of the modules that the entry cost or the rate stands for, the one that holds most.
         price = modules.cost / modules.capacity if prices.fractional else modules.cost
         is_cheapest = price == smallest_in_group(price, modules.link, len(free))[modules.link]

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.adapting import MAX_MARKUP
-from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import Tree
 
 BISECTIONS = 12
 ANCHORED_AS_BEFORE = 0.75  # The share of anchors that are drawn from the terminals that are served already.

@@ -10,7 +10,8 @@ import numpy as np
 
 from gdsearch.arrays import Floats, Ints, group_starts, owners, ranges, starts_of
 from gdsearch.compiler import compiled, inner
-from gdsearch.network.radial.tree import DROP_ROUNDING, NO_LINK, Tree
+from gdsearch.network.problem.tree_paths import NO_LINK
+from gdsearch.network.radial.tree import DROP_ROUNDING, Tree
 
 # A front has a row for each point, in ascending order of both of the first two columns.
 ROOM, COST, OFFER = range(3)  # The drop that may come before; what that costs; and the first link's offer.
@@ -39,8 +40,10 @@ def sized(tree: Tree, effort: int) -> Tree:
     network, sizes = tree.problem.network, tree.problem.sizes
     node = np.concatenate(tree.levels)
     node = node[tree.load[tree.link[node]] > 0]
-    link, n_sizes = tree.link[node], np.diff(sizes.start)[tree.link[node]]
-    size, owner = ranges(sizes.start[link], n_sizes), owners(n_sizes)
+    link = tree.link[node]
+    n_sizes = np.diff(sizes.start)[tree.link[node]]
+    size = ranges(sizes.start[link], n_sizes)
+    owner = owners(n_sizes)
     size, owner = size[tree.holding[size]], owner[tree.holding[size]]
     first_offer = group_starts(owner, len(node))
     unsized = tree.with_sizes(None)
@@ -86,9 +89,13 @@ def _choose(
     branches: _Branches, points: int, fronts: Floats, first_point: Ints, work: Floats, drop: Floats, chosen: Ints
 ) -> bool:
     """Fills in each node's offer, and says whether any keep the limits."""
-    below, one, other = work[0], work[1], work[2]
+    below = work[0]
+    one = work[1]
+    other = work[2]
     for node in range(len(chosen)):
-        below[0, ROOM], below[0, COST], n_below = branches.limit[node], 0.0, 1
+        below[0, ROOM] = branches.limit[node]
+        below[0, COST] = 0.0
+        n_below = 1
         for child in branches.children[branches.first_child[node] : branches.first_child[node + 1]]:
             n_points = _side_by_side(below[:n_below], fronts[first_point[child] : first_point[child + 1]], one)
             n_below = _thinned(one[:n_points], points, below)
@@ -101,7 +108,8 @@ def _choose(
         first_point[node + 1] = first_point[node] + _thinned(one[:n_points], points, fronts[first_point[node] :])
 
     for node in range(len(chosen) - 1, -1, -1):
-        before, point = drop[branches.parent[node]], first_point[node]
+        before = drop[branches.parent[node]]
+        point = first_point[node]
         while fronts[point, ROOM] < before and point < first_point[node + 1] - 1:
             point += 1
         chosen[node] = int(fronts[point, OFFER])
@@ -115,7 +123,8 @@ def _side_by_side(one: Floats, other: Floats, joined: Floats) -> int:
     at_one = at_other = count = 0
     while at_one < len(one) and at_other < len(other):
         room = min(one[at_one, ROOM], other[at_other, ROOM])
-        joined[count, ROOM], joined[count, COST] = room, one[at_one, COST] + other[at_other, COST]
+        joined[count, ROOM] = room
+        joined[count, COST] = one[at_one, COST] + other[at_other, COST]
         count += 1
         at_one += one[at_one, ROOM] == room
         at_other += other[at_other, ROOM] == room
@@ -132,13 +141,18 @@ def _with_offer(branches: _Branches, parent: int, known: Floats, below: Floats, 
             at_below < len(below) and below[at_below, COST] + branches.offer_cost[offer] < known[at_known, COST]
         ):
             room = below[at_below, ROOM] - branches.offer_drop[offer]
-            cost, own = below[at_below, COST] + branches.offer_cost[offer], float(offer)
+            cost = below[at_below, COST] + branches.offer_cost[offer]
+            own = float(offer)
             at_below += 1
         else:
-            room, cost, own = known[at_known, ROOM], known[at_known, COST], known[at_known, OFFER]
+            room = known[at_known, ROOM]
+            cost = known[at_known, COST]
+            own = known[at_known, OFFER]
             at_known += 1
         if room > best_room:
-            front[count, ROOM], front[count, COST], front[count, OFFER] = room, cost, own
+            front[count, ROOM] = room
+            front[count, COST] = cost
+            front[count, OFFER] = own
             best_room = room
             count += 1
     return count
@@ -147,12 +161,15 @@ def _with_offer(branches: _Branches, parent: int, known: Floats, below: Floats, 
 @inner
 def _thinned(front: Floats, points: int, kept: Floats) -> int:
     """Both ends, and of each stretch between them the point that lies furthest below the front's slope there."""
-    count, last = min(len(front), points), len(front) - 1
+    count = min(len(front), points)
+    last = len(front) - 1
     for place in range(count):
         best = place if len(front) <= points else last if place == count - 1 else 0
         if len(front) > points and 0 < place < count - 1:
-            begin, end = 1 + (place - 1) * (last - 1) // (count - 2), 1 + place * (last - 1) // (count - 2)
-            low, high = max(begin - 1 - last // SLOPE_REACH, 0), min(end + last // SLOPE_REACH, last - 1)
+            begin = 1 + (place - 1) * (last - 1) // (count - 2)
+            end = 1 + place * (last - 1) // (count - 2)
+            low = max(begin - 1 - last // SLOPE_REACH, 0)
+            high = min(end + last // SLOPE_REACH, last - 1)
             slope = (front[high, COST] - front[low, COST]) / (front[high, ROOM] - front[low, ROOM])
             best = begin
             for point in range(begin + 1, end):

@@ -9,7 +9,7 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import Design, cheapest_equipment, tolerated_overload
 from gdsearch.network.problem.prices import Equipment
-from gdsearch.network.problem.tree_paths import NO_LINK as NO_LINK
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.problem.tree_paths import Branches, TreePaths
 from gdsearch.network.radial.rooted import Rooted
 
@@ -34,7 +34,8 @@ class Tree:
     @cached_property
     def parent(self) -> Ints:
         """For each node, the one that feeds it, or else itself."""
-        links, nodes = self.problem.network.links, np.arange(len(self.link))
+        links = self.problem.network.links
+        nodes = np.arange(len(self.link))
         return np.where(self.link == NO_LINK, nodes, links.source[self.link] + links.target[self.link] - nodes)
 
     @cached_property
@@ -56,7 +57,8 @@ class Tree:
 
     def sums_above(self, values: Floats) -> Floats:
         """For each node, the sum over its path from the root. The root's own value is left out."""
-        sums, ancestor = values.copy(), self.parent
+        sums = values.copy()
+        ancestor = self.parent
         sums[self.link == NO_LINK] = 0.0
         while (self.link[ancestor] != NO_LINK).any():  # Each round doubles the stretch that is counted.
             sums = sums + sums[ancestor]

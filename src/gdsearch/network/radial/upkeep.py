@@ -3,6 +3,7 @@
 import math
 
 from gdsearch.compiler import inner
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.layout import CONFLICTS, OVERLOAD, ROUTES, Layout
 from gdsearch.network.radial.pricing import (
     best_step,
@@ -14,7 +15,6 @@ from gdsearch.network.radial.pricing import (
     paid_for,
     to_drop_power,
 )
-from gdsearch.network.radial.tree import NO_LINK
 
 
 @inner
@@ -60,7 +60,9 @@ def follow_routes(tree: Layout, top: int) -> None:
     if not tree.usage.shape[1]:
         return
     for node in tree.queue[: list_branch(tree, top)]:
-        link, parent, excess = tree.link[node], tree.parent[node], 0.0
+        link = tree.link[node]
+        parent = tree.parent[node]
+        excess = 0.0
         if link == NO_LINK:
             continue
         for limit in range(tree.usage.shape[1]):
@@ -138,7 +140,8 @@ def appraise(tree: Layout) -> tuple[float, float]:
             load, strain, _ = loading(tree, node, 1.0, node, 0.0)
             step = best_step(tree, link, load, strain)
         else:
-            load, step = flow, fitting_step(tree, link, flow)
+            load = flow
+            step = fitting_step(tree, link, flow)
         own_cost, outlay = cost_and_outlay(tree, link, step, flow, load)
         overload = max(load - tree.steps.holds[step], 0.0)
         cost += own_cost

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gdsearch.arrays import Floats, Ints, count_below, group_starts, owners, previous_in_group, ranges, running
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.chains import Runs
 from gdsearch.network.radial.rises import Rises
 from gdsearch.network.radial.rooted import ROUNDING, Rooted
-from gdsearch.network.radial.tree import NO_LINK
 
 
 class Uses(NamedTuple):
@@ -51,10 +51,13 @@ class _RunPrices:
 
         first = group_starts(rises.link, len(network.links))
         counts = np.diff(first)[runs.link]
-        rise, entry = ranges(first[runs.link], counts), owners(counts)
+        rise = ranges(first[runs.link], counts)
+        entry = owners(counts)
         load = rises.load[rise] + self.before[entry]
         order = np.lexsort((load, runs.run[entry]))
-        self.run, self.load, rise = runs.run[entry][order], load[order], rise[order]
+        self.run = runs.run[entry][order]
+        self.load = load[order]
+        rise = rise[order]
         self._rate = running(np.add, rises.rate[rise], self.run)
         self._base = running(np.add, rises.jump[rise] - rises.rate[rise] * self.load[:, None], self.run)
 
@@ -83,7 +86,8 @@ def _breaks(runs: Runs, prices: _RunPrices) -> Uses:
     entry = np.flatnonzero(distinct & (runs.run % 2 == 0))
     both = np.column_stack([entry, runs.mirror[entry]])
     both = both[(prices.before[both] <= prices.most[runs.run[both]]).all(axis=1)]
-    taken, entry = prices.before[both], both[:, 0]
+    taken = prices.before[both]
+    entry = both[:, 0]
     price = np.add(*(prices.at(runs.run[end], prices.before[end])[0] for end in both.T))
     return Uses(runs.run[entry] // 2, runs.link[entry], taken, np.zeros(len(entry)), price, np.zeros_like(price))
 
@@ -101,7 +105,8 @@ def _passages(problem: Rooted, runs: Runs, prices: _RunPrices) -> tuple[Uses, In
     at_rises = np.column_stack([prices.run[within], prices.load[within]])
     at_most = np.column_stack([np.flatnonzero(possible), most[possible]])
     ends = np.unique(np.vstack([at_rises, at_most]), axis=0)
-    run, high = ends[:, 0].astype(np.int64), ends[:, 1]
+    run = ends[:, 0].astype(np.int64)
+    high = ends[:, 1]
     low = previous_in_group(high, group=run, first=least[run])
     # A rise at the very start of a range counts within it.
     price, rate = prices.at(run, np.minimum(np.nextafter(low, np.inf), high))

@@ -5,8 +5,9 @@ from scipy.sparse import csgraph
 
 from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.graphs.arcs import graph_of, shortest_of_parallel
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import Tree
 
 
 def shortest_path_tree(problem: Rooted, link_length: Floats | None = None) -> Tree:

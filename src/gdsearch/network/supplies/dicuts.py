@@ -56,7 +56,8 @@ class Dicuts:
 
     def _sets(self, sign: float, need: Floats, flow: Floats, opened: Floats) -> sparse.csr_array:
         """Sets by nodes. With a sign of 1 they need flow, and with -1 they must send it."""
-        feeds, n_nodes = self._flows.problem.feeds, len(need)
+        feeds = self._flows.problem.feeds
+        n_nodes = len(need)
         used = np.flatnonzero(flow > TINY)
         tail, head = (feeds.feeder[used], feeds.node[used]) if sign > 0 else (feeds.node[used], feeds.feeder[used])
         ends = np.append(tail, head)
@@ -84,7 +85,10 @@ class Dicuts:
         """Each is divided by its set's need."""
         needs = sets @ need
         crossing = sparse.coo_array(sets @ self._arriving)
-        row, feed, enters, leaves = crossing.row, crossing.col, crossing.data > 0, crossing.data < 0
+        row = crossing.row
+        feed = crossing.col
+        enters = crossing.data > 0
+        leaves = crossing.data < 0
         by_purchase = enters & ~full[feed] & (needs[row] * opened[feed] <= flow[feed] + TINY)
         # Where both are zero, the flow is the better term for a feed too narrow for the need.
         by_purchase &= self._flows.most[feed] > needs[row]

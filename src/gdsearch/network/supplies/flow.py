@@ -33,11 +33,13 @@ def add_flow(assembly: Assembly, problem: Rooted, unit_cost: Floats, most: Float
 
 def cheapest_flow(problem: Rooted, unit_cost: Floats, most: Floats, solver: Solver, time_limit: float) -> LpOutcome:
     """At these costs and capacities of the feeds. The outcome's values are the flows."""
-    feeds, usable = problem.feeds, most > 0
+    feeds = problem.feeds
+    usable = most > 0
     if not usable.any():  # A solver may call a model without columns solved, whatever its rows ask.
         return LpOutcome("infeasible", np.nan, np.empty(0), np.empty(0))
     kept = Feeds(starts_of(usable)[feeds.start], feeds.node[usable], feeds.feeder[usable], feeds.link[usable])
-    assembly, unit = Assembly(), flow_unit(problem.network)
+    assembly = Assembly()
+    unit = flow_unit(problem.network)
     add_flow(assembly, replace(problem, feeds=kept), unit_cost[usable], most[usable], unit)
     solver.require_size(assembly.n_columns, assembly.n_rows)
     outcome = solver.lp(assembly.model(0.0, problem.network.name)).solve(time_limit)

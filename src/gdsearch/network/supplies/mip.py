@@ -51,7 +51,8 @@ def flow_model(problem: Rooted) -> FlowModel:
     outflow = problem.demand / unit
     outflow[problem.root] = -outflow.sum()
 
-    assembly, purchases = Assembly(), purchases_of(network, unit)
+    assembly = Assembly()
+    purchases = purchases_of(network, unit)
     purchases.add_to(assembly)
     flows = add_flow(assembly, problem, network.links.unit_cost, most * unit, unit)
 
@@ -66,7 +67,9 @@ def flow_model(problem: Rooted) -> FlowModel:
 
 def _most_flow(problem: Rooted) -> Floats:
     """A feed carries no more than its feeder can spare, nor than its node can take or pass on."""
-    feeds, demand, total = problem.feeds, problem.demand, problem.demand.sum()
+    feeds = problem.feeds
+    demand = problem.demand
+    total = problem.demand.sum()
     capacity = np.minimum(problem.network.greatest_capacity[feeds.link], total)
     received = np.minimum(np.bincount(feeds.node, capacity, problem.n_nodes), total)
     received[problem.root] = total
@@ -78,8 +81,12 @@ def _most_flow(problem: Rooted) -> Floats:
 
 def _feeds_as_links(problem: Rooted) -> Network:
     """For its prices alone. What is required counts as paid for and existing, so that it is not paid twice."""
-    network, feeds, link = problem.network, problem.feeds, problem.feeds.link
-    links, prices, count = network.links, network.prices, len(link)
+    network = problem.network
+    feeds = problem.feeds
+    link = problem.feeds.link
+    links = network.links
+    prices = network.prices
+    count = len(link)
     existing = network.base_capacity
     unit_cost = links.unit_cost + prices.load_cost
     n_modules = np.diff(prices.module_start)[link]

@@ -33,7 +33,10 @@ def grow_sets(given: Support, seeds: Ints, noise: float, random: RandomState, me
     """Fill a row for each seed: the nodes in the order in which they joined, and the cover of the cut after each."""
     support = by_reference(given)
     for row in range(len(seeds)):
-        node, need, n_cut, size = seeds[row], 0.0, 0, 0
+        node = seeds[row]
+        need = 0.0
+        n_cut = 0
+        size = 0
         while node >= 0 and size < members.shape[1]:
             n_cut = _join(support, node, n_cut)
             need += support.need[node]
@@ -64,7 +67,8 @@ def _join(support: Support, node: int, n_cut: int) -> int:
 @inner
 def _best_neighbour(support: Support, n_cut: int, need: float, noise: float, random: RandomState) -> int:
     """Returns -1 if there is none that leaves the set in need."""
-    best, least = -1, math.inf
+    best = -1
+    least = math.inf
     for arc in support.cut[:n_cut]:
         node = support.head[arc] if support.inside[support.tail[arc]] else support.tail[arc]
         cover = _cover(support, n_cut, node, need + support.need[node]) + noise * uniform(random)

@@ -77,7 +77,8 @@ def ascend(given: Relaxation, decided: Ints, price: Floats, target: float, round
     direction = relaxation.direction
     for customer in range(len(price)):
         relaxation.trial[customer] = price[customer]
-    best, step = -math.inf, FIRST_STEP
+    best = -math.inf
+    step = FIRST_STEP
     for round_ in range(rounds):
         bound = _earn(relaxation, decided, relaxation.trial) + _choose(relaxation, decided)
         if bound > best:
@@ -146,7 +147,9 @@ def _earn(relaxation: Relaxation, decided: Ints, price: Floats) -> float:
 def _sell(relaxation: Relaxation, plant: int, count: int) -> float:
     """What the plant earns from the best of these margins. They are split at a pivot, as in quickselect."""
     margin, amount = relaxation.margin, relaxation.amount
-    room, earned, pivot = relaxation.table.capacity[plant], 0.0, 0.0
+    room = relaxation.table.capacity[plant]
+    earned = 0.0
+    pivot = 0.0
     relaxation.threshold[plant] = 0.0
     relaxation.marginal_share[plant] = 0.0
     while count > 0:
@@ -195,7 +198,9 @@ def _choose(relaxation: Relaxation, decided: Ints) -> float:
 @inner
 def _choose_more(relaxation: Relaxation, decided: Ints, lacking: float) -> float:
     """Add the cheapest free plants that hold so much, by dynamic programming. Returns their net cost."""
-    least, taken, chosen = relaxation.least, relaxation.taken, relaxation.chosen
+    least = relaxation.least
+    taken = relaxation.taken
+    chosen = relaxation.chosen
     least[:] = math.inf
     least[0] = 0.0
     for plant in range(len(decided)):
@@ -228,7 +233,8 @@ def _update_means(relaxation: Relaxation, n_rounds: int) -> float:
     for plant in range(len(openness)):
         openness[plant] += blend * (relaxation.chosen[plant] - openness[plant])
     _serve(relaxation)
-    blend, norm = max(DIRECTION_BLEND, 1 / n_rounds), 0.0
+    blend = max(DIRECTION_BLEND, 1 / n_rounds)
+    norm = 0.0
     for customer in range(len(direction)):
         direction[customer] += blend * (1 - relaxation.served[customer] - direction[customer])
         norm += relaxation.table.demand[customer] * direction[customer] ** 2

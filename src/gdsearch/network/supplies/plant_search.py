@@ -53,7 +53,8 @@ class PlantSearch:
     def explore(self, cutoff: float) -> None:
         """One branch. Only designs that cost less than the cutoff are of interest."""
         branch = heapq.heappop(self._waiting)
-        decided, price = branch.decided, branch.price.copy()
+        decided = branch.decided
+        price = branch.price.copy()
         cutoff = min(cutoff, self._least_cost)
         bound = max(branch.bound, self._ascend(decided, price, cutoff, branch.rounds))
         if bound >= cutoff:

@@ -15,7 +15,9 @@ NOT_ON_PATH = -1
 
 
 def flow_of(problem: Rooted, design: Design) -> Floats:
-    network, feeds, routes = problem.network, problem.feeds, design.routes
+    network = problem.network
+    feeds = problem.feeds
+    routes = design.routes
     source = network.links.source
     feed_at = np.zeros((len(source), 2), dtype=np.int64)  # By link, and by whether the feeder is the link's source.
     feed_at[feeds.link, (feeds.feeder == source[feeds.link]).astype(np.int64)] = np.arange(len(feeds.link))
@@ -128,7 +130,8 @@ def _trace(tracing: _Tracing, first: int, root: int, path: Ints) -> int:
 
 @inner
 def _fullest_feed(tracing: _Tracing, node: int) -> int:
-    fullest, most = -1, 0.0
+    fullest = -1
+    most = 0.0
     for feed in range(tracing.feeds.start[node], tracing.feeds.start[node + 1]):
         if tracing.left[feed] > most:
             fullest = feed

@@ -6,11 +6,12 @@ import numpy as np
 
 from gdsearch.network.formulations.steps import make_steps
 from gdsearch.network.problem.design import Design
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.annealing import HOT, WARM, Annealing, sweep_seconds
 from gdsearch.network.radial.drop_price import roughly_sized
 from gdsearch.network.radial.obstacles import broken_limit
 from gdsearch.network.radial.rooted import Rooted
-from gdsearch.network.radial.tree import NO_LINK, Tree
+from gdsearch.network.radial.tree import Tree
 from gdsearch.network.radial.ways import shortest_path_tree, within_reach
 
 SWEEPS = 1000  # Of an annealing of length 1.

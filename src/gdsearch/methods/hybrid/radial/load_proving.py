@@ -6,11 +6,11 @@ import numpy as np
 
 from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, links_in_use, offer, open_problem
 from gdsearch.methods.hybrid.state import State
+from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.annealing import WARM
 from gdsearch.network.radial.diving import Diving
 from gdsearch.network.radial.load_lp import LoadLp
 from gdsearch.network.radial.loads import LoadModel
-from gdsearch.network.radial.tree import NO_LINK
 from gdsearch.network.radial.ways import tree_along
 
 AFTER_TURNS = 4  # Of the whole search, so that a fair design is known.

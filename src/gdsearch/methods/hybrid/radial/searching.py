@@ -59,7 +59,8 @@ class BranchExchange:
         return seconds
 
     def step(self, state: State, effort: float) -> float | None:
-        start, cost_before = best_tree(state), state.cost
+        start = best_tree(state)
+        cost_before = state.cost
         problem = start.problem
         # Load proving does more with the time that the pool would take, but only the first worker runs it.
         has_better_use = state.traits.small_loads and state.channel.worker == 0

@@ -40,6 +40,14 @@ class Choices:
         assembly.add_rows([(0, self._between(chains, self._first[:-1], self._first[1:]))], 1.0, 1.0)
         assembly.add_rows([(0, self.each)], lower=0.0)
 
+    def values(self, chosen: Ints) -> Floats:
+        """Of the binaries, for one use of each chain."""
+        chain = self._uses.chain
+        use = np.arange(len(chain))
+        values = np.zeros(self.n_columns)
+        values[use + chain] = use <= chosen[chain]
+        return values
+
     def n_feeding(self, run: Ints, load: Floats) -> Ints:
         """How many uses can deliver more than this load to the run's junction."""
         return count_below(self.run, self.load, run, -load)

@@ -7,6 +7,7 @@ from gdsearch.arrays import (
     Bools,
     Floats,
     Ints,
+    first_in_group,
     indicator,
     owners,
     previous_in_group,
@@ -67,6 +68,22 @@ class TreeModel:
         in_use[self._runs.link] = True
         in_use[self._uses.gap[chosen & (self._uses.gap != NO_LINK)]] = False
         return tree_along(self._problem, in_use)
+
+    def start(self, tree: Tree) -> Floats:
+        """The binaries that stand for this tree. The other columns are zero."""
+        runs, uses = self._runs, self._uses
+        first_entry = runs.start[:-1:2]
+        first_link = runs.link[first_entry]
+        load = tree.on_links(tree.sums_below(self._problem.demand))[first_link]
+        feeds_junction = tree.link[runs.tail[first_entry]] == first_link
+        entering = np.where(feeds_junction, -load, load)[uses.chain]
+        taken = uses.taken[:, 0]
+        least = np.where(taken < 0, taken - uses.room, taken)
+        outside = np.maximum(least - entering, entering - least - uses.room)
+        # A load at the end of a range fits two uses, of which the cheaper is the true one.
+        order = np.lexsort((uses.price[:, COST], np.maximum(outside, NOISE * self._unit)))
+        binaries = self._choices.values(first_in_group(order, uses.chain))
+        return np.pad(binaries, (0, self.model.n_columns - len(binaries)))
 
     def violated_cuts(self, values: Floats) -> sparse.csr_array:
         """Rows that are at least zero in every tree, and below it at these values.

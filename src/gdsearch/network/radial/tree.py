@@ -9,8 +9,7 @@ from gdsearch.arrays import Bools, Floats, Ints
 from gdsearch.network.graphs.conflicts import conflicts_among
 from gdsearch.network.problem.design import Design, cheapest_equipment, tolerated_overload
 from gdsearch.network.problem.prices import Equipment
-from gdsearch.network.problem.tree_paths import NO_LINK
-from gdsearch.network.problem.tree_paths import Branches, TreePaths
+from gdsearch.network.problem.tree_paths import NO_LINK, Branches, TreePaths
 from gdsearch.network.radial.rooted import Rooted
 
 OF_ANY_SIZES = ("parent", "depth", "levels", "node_loads", "load", "holding")

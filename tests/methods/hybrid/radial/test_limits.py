@@ -106,6 +106,16 @@ def test_the_tree_mip_and_dual_ascent_lie_beneath_the_optimum():
         assert ascent.bound <= optimum + 1e-6, seed
 
 
+def test_the_start_of_a_tree_is_a_solution_of_the_tree_mip_at_its_cost():
+    for seed, problem, optimum in feasible_cases(("groups", "hops", "length", "revenues", "existing"), range(20)):
+        if len(runs := runs_of(problem)):
+            trees = TreeModel(problem, runs)
+            tree = trees.tree(Highs().solve_mip(trees.model, MipOptions(gap=1e-9)).values)
+            binaries = np.flatnonzero(trees.model.integer)
+            fixed = trees.model.fixed(binaries, trees.start(tree)[binaries])
+            assert Highs().lp(fixed).solve().objective == pytest.approx(optimum), seed
+
+
 def test_the_tree_mip_is_exact_for_limits_on_routes():
     for seed, problem, optimum in feasible_cases(("groups", "hops", "length", "revenues", "existing"), range(20)):
         assert model_bound(problem) == pytest.approx(optimum), seed

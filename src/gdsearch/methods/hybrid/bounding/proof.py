@@ -46,8 +46,8 @@ class Branching:
         seconds = min(seconds, self._state.clock.remaining())
         return seconds > LONGER * self._last_s or self._state.gap < NARROWER * self._last_gap
 
-    def run(self, model: LinearModel, cuts: Rows, effort: float, start: Floats | None = None) -> None:
-        """`start` has the integers of the best design."""
+    def run(self, model: LinearModel, cuts: Rows, effort: float, start: Floats | None) -> None:
+        """`start` has the integers of the best design. HiGHS prunes only by that, and not by a cutoff."""
         if not self.is_solved:
             options = replace(self._state.mip_options(effort), start=start, on_incumbent=self.judge)
             outcome = self.solve(with_cuts(model, cuts), options)
@@ -104,7 +104,7 @@ class Proof:
             if not self.is_cutting:
                 return
 
-    def branch(self, effort: float, start: Floats | None = None) -> None:
+    def branch(self, effort: float, start: Floats) -> None:
         self.branching.run(self.lp.model, self.lp.rows(), effort, start)
 
     def _add_cuts(self) -> bool:

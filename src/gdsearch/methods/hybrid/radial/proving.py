@@ -108,7 +108,7 @@ class _TreeProof(Proof):
                 anneal(state, tree, POLISHING_SWEEPS, effort / 4, WARM)
         left = effort - (state.clock.elapsed() - began)
         if not self.is_cutting and not state.finished and left > effort / 2:
-            self.branch(left)
+            self.branch(left, self._trees.start(best_tree(state)))
 
     def _offer(self, values: Floats) -> float:
         tree = self._trees.tree(values)

@@ -63,7 +63,7 @@ class Highs(Backend):
     def _solve_mip(self, model: LinearModel, options: MipOptions, parameters: Parameters) -> MipOutcome:
         highs = load_model(model, {**_mip_parameters(options), **parameters})
         if options.cutoff is not None:
-            # The branch and bound reads it as a bound on the objective that it minimises.
+            # Where the branch and bound reads it, it bounds the objective that it minimises. HiGHS 1.16 ignores it.
             highs.setOptionValue("objective_bound", float(-options.cutoff if model.maximize else options.cutoff))
         if options.start is not None and options.start_is_complete:
             solution = highspy.HighsSolution()

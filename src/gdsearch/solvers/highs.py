@@ -61,10 +61,8 @@ class Highs(Backend):
         return HighsLp(load_model(model, {**self.parameters, "threads": 1}))
 
     def _solve_mip(self, model: LinearModel, options: MipOptions, parameters: Parameters) -> MipOutcome:
+        """HiGHS has no cutoff for a MIP: it ignores `objective_bound` there, and prunes only by a solution."""
         highs = load_model(model, {**_mip_parameters(options), **parameters})
-        if options.cutoff is not None:
-            # Where the branch and bound reads it, it bounds the objective that it minimises. HiGHS 1.16 ignores it.
-            highs.setOptionValue("objective_bound", float(-options.cutoff if model.maximize else options.cutoff))
         if options.start is not None and options.start_is_complete:
             solution = highspy.HighsSolution()
             solution.col_value, solution.value_valid = options.start, True

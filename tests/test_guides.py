@@ -59,6 +59,14 @@ def test_the_backbone_under_each_protection(folder):
     assert costs == pytest.approx(shown, rel=0.05)  # So few turns end up to 2% above the guide's minute.
 
 
+def test_the_valley_of_the_readme(folder):
+    links, cost = re.search(
+        r"builds (\d+) links for ([\d,.]+), proven optimal", (ROOT / "README.md").read_text()
+    ).groups()
+    result = gdsearch.solve(gdsearch.read(folder / "instances/examples/valley"))
+    assert (len(result.open_links), result.objective, result.status) == (int(links), number(cost), "optimal")
+
+
 def test_the_wind_farm(folder):
     text = page("wind.md")
     solution = solved(text, "farm", folder, turns=1000)  # The proof ends it long before.

@@ -83,7 +83,8 @@ def _delaunay(points: Floats, with_diagonals: bool = False) -> Ints:
     pairs = np.concatenate([sides, mesh.coplanar[:, [0, 2]]])
     if with_diagonals:
         triangle, corner = np.nonzero(mesh.neighbors >= 0)
-        near_corner, corner_sum = mesh.simplices[triangle, corner], mesh.simplices.sum(axis=1)
+        near_corner = mesh.simplices[triangle, corner]
+        corner_sum = mesh.simplices.sum(axis=1)
         far_corner = corner_sum[mesh.neighbors[triangle, corner]] - (corner_sum[triangle] - near_corner)
         pairs = np.concatenate([pairs, np.column_stack([near_corner, far_corner])])
     return np.asarray(pairs[(pairs < len(points)).all(axis=1)], dtype=np.int64)

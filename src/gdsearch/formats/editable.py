@@ -67,8 +67,8 @@ class Network(plain.Network):
         from gdsearch.formats.reading import read_objects
         from gdsearch.formats.tables.writer import needs_nodes
 
-        for name in changes.keys() - {*TABLES, *RULES}:
-            raise unknown_name("table or rule", name, (*TABLES, *RULES))
+        if unknown := changes.keys() - {*TABLES, *RULES}:
+            raise unknown_name("table or rule", min(unknown), (*TABLES, *RULES))
         if changes.get("links", "") is None:
             raise InputError("A network needs links. Give a table of them, or leave the keyword out.")
         kept = self.tables

@@ -84,10 +84,14 @@ def _cheapest_is_least_outlay(
     if math.comb(len(cost) + count, count) > MOST_MIXES:
         return False
     terms = np.array([(*capacity, 0.0), (*cost, 0.0), (*loss, 0.0)]).T  # The last stands for no module.
-    holds, total, lost = terms[list(combinations_with_replacement(range(len(terms)), max(count, 1)))].sum(axis=1).T
-    holds, total, outlay = np.minimum(holds, most_load), np.round(total, 9), total - lost
+    mixes = list(combinations_with_replacement(range(len(terms)), max(count, 1)))
+    holds, total, lost = terms[mixes].sum(axis=1).T
+    outlay = total - lost
+    holds = np.minimum(holds, most_load)
+    total = np.round(total, 9)
     for load in np.unique(holds):
         enough = holds >= load
-        if outlay[enough & (total == total[enough].min())].max() > outlay[enough].min() + 1e-9:
+        is_cheapest = enough & (total == total[enough].min())
+        if outlay[is_cheapest].max() > outlay[enough].min() + 1e-9:
             return False
     return True

@@ -34,8 +34,9 @@ def settings_of(medium: str | None, given: Mapping[str, str]) -> dict[str, float
     if medium is not None and medium not in tuple(SETTINGS):
         raise unknown_name("medium", medium, list(SETTINGS))
     known = SETTINGS.get(medium or "", {})
-    for name in [name for name in given if name not in known]:
-        for other in [other for other, own in SETTINGS.items() if name in own]:
+    if unknown := [name for name in given if name not in known]:
+        name = unknown[0]
+        if other := next((other for other, own in SETTINGS.items() if name in own), None):
             raise InputError(f"--set medium.{name} is a setting of --medium {other}. Use that, or leave it out.")
         if medium is None:
             raise InputError(f"--set medium.{name} needs a medium. Add --medium heat, water or power.")

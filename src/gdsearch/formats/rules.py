@@ -33,12 +33,9 @@ def _require_places(network: Network) -> None:
     ends = np.union1d(network.links.source, network.links.target)
     unplaced = ends if network.coordinates is None else ends[np.isnan(network.coordinates[ends]).any(axis=1)]
     if len(unplaced):
-        raise bad_input(
-            network.name,
-            f"--no-crossings needs the place of each link's ends, but {shown(network.nodes[unplaced[0]])} has none"
-            + f", nor have {len(unplaced) - 1:,} more" * (len(unplaced) > 1),
-            "Give them x and y, or lon and lat, in a nodes table",
-        )
+        cause = f"--no-crossings needs the place of each link's ends, but {shown(network.nodes[unplaced[0]])} has none"
+        cause += f", nor have {len(unplaced) - 1:,} more" if len(unplaced) > 1 else ""
+        raise bad_input(network.name, cause, "Give them x and y, or lon and lat, in a nodes table")
 
 
 def _require_one_root(network: Network, limit: str) -> None:

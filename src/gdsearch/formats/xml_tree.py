@@ -15,7 +15,10 @@ MOST_ELEMENTS = 10_000_000
 
 def parse_xml(content: bytes, path: Path, encoding: str | None = None) -> Element:
     """Each element gets the attribute `line`. Tags lose their prefixes, which exporters often fail to declare."""
-    builder, parser, depth, count = TreeBuilder(), expat.ParserCreate(), 0, itertools.count(1)
+    builder = TreeBuilder()
+    parser = expat.ParserCreate()
+    depth = 0
+    count = itertools.count(1)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth

@@ -303,7 +303,8 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
 def _price_by_length(text: str) -> tuple[str, str] | None:
     """The column and the unit of a heading such as 'cost (EUR/km)', 'price_per_mile (USD)' or 'EUR/km'."""
     named = PRICE_OF_BUILDING.match(text)
-    inside, outside = " ".join(BRACKETS.findall(text)), BRACKETS.sub("", text[named.end() :] if named else text)
+    inside = " ".join(BRACKETS.findall(text))
+    outside = BRACKETS.sub("", text[named.end() :] if named else text)
     for unit in (inside, f"{inside} {outside}".strip()) if named else (outside,):
         rest, length = split_rate(unit)
         money, per = parse_price(rest)

@@ -14,10 +14,7 @@ from gdsearch.formats.tables.references import LinkNames
 from gdsearch.formats.tables.rows import Rows
 from gdsearch.formats.tables.words import ANY_SITE, NOTHING
 
-DEMAND_DEFAULTS = {
-    **dict.fromkeys(("max_hops", "max_length", "max_drop"), math.inf),
-    **{"amount": 0.0, "unit_cost": 0.0, "routing_unit": 1.0, "protected": True, "revenue": math.nan, "scenario": ""},
-}
+NO_LIMITS = dict.fromkeys(("max_hops", "max_length", "max_drop"), math.inf)
 
 
 def supplies_of(nodes: Rows) -> tuple[Rows, Rows]:
@@ -99,7 +96,9 @@ def add_demands(builder: NetworkBuilder, demands: Rows, groups: Set[str]) -> Non
     demands.require_filled("amount")
     if demands.is_matrix:
         demands = demands.take(demands.numbers("amount") != 0)
-    terms = demands.records(**DEMAND_DEFAULTS)
+    terms = demands.records(
+        amount=0.0, unit_cost=0.0, routing_unit=1.0, protected=True, revenue=math.nan, scenario="", **NO_LIMITS
+    )
     for place, name, ends, own in zip(demands.places(), demands.ids, demands.ends(), terms, strict=True):
         builder.add_demand(place, name, ends, **own)
 

@@ -27,7 +27,8 @@ def grids_of(
     source: Any, tables: Mapping[str, Any], named: Mapping[str, Grid], options: ReadOptions
 ) -> dict[str, Grid]:
     """From a data frame of links, a graph or nothing; the other tables by kind; and the grids of files."""
-    for kind in named.keys() & {*tables, *(["links"] if source is not None else [])}:
+    objects = {*tables} if source is None else {*tables, "links"}
+    if kind := min(named.keys() & objects, default=""):
         raise InputError(f"The {kind} are given twice, as an object and by a file's name. Leave out one of the two.")
     is_referred_to = not {*tables, *named}.isdisjoint(("modules", "risks", "paths"))
     grids = {**named, **{kind: grid_of(table, kind) for kind, table in tables.items() if kind != "demands"}}

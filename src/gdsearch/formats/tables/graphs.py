@@ -65,7 +65,8 @@ class Graph:
 
 def with_two_way_edges(graph: Graph, said: Said) -> Graph:
     """Where edges of a directed graph are said not to be directed, two opposite ones on the same terms are one link."""
-    heading, usual = said.headings.get("directed", "directed"), said.values.get("directed", "").casefold()
+    heading = said.headings.get("directed", "directed")
+    usual = said.values.get("directed", "").casefold()
     read = [key for key in (heading, "oneway") if key not in said.ignored]
     is_stated = heading in read and any(word_of(edge.data.get(heading)) in NO for edge in graph.edges)
     if not graph.directed or not (is_stated or usual in NO):

@@ -56,10 +56,12 @@ class Places:
         if lacking.any() and not self.has_candidates:
             how = "the great-circle distance in km" if self.degrees else "the straight distance in units of x and y"
             notify(f"{links.where}: {lacking.sum()} of {needed.sum()} links have no length, so it is {how}.")
-        source, target = np.vstack([self.points, [np.nan, np.nan]])[ends.T]
+        points = np.vstack([self.points, [np.nan, np.nan]])  # The last is that of an end with no place.
+        source, target = points[ends[:, 0]], points[ends[:, 1]]
         distances = self.scale * (great_circle_km(source, target) if self.degrees else np.hypot(*(source - target).T))
         has_both = (lengths > 0) & (distances > 0)
-        if has_both.any() and not 1 / 2 < (ratio := np.median(lengths[has_both] / distances[has_both])) < MOST_DETOUR:
+        ratio = np.median(lengths[has_both] / distances[has_both]) if has_both.any() else 1.0
+        if not 1 / 2 < ratio < MOST_DETOUR:
             raise links.first(lacking).error(
                 f"the link has no length, and the others' are {ratio:.3g} times the distance between their ends, "
                 "so they seem to be in another unit",
@@ -69,7 +71,7 @@ class Places:
 
     def _require_places(self, links: Rows, names: NDArray[Any], ends: Ints) -> None:
         if unplaced := list(dict.fromkeys(names[ends < 0])):
-            count = f" ({len(unplaced):,} nodes)" * (len(unplaced) > MOST_NAMED)
+            count = f" ({len(unplaced):,} nodes)" if len(unplaced) > MOST_NAMED else ""
             raise links.first(ends.min(axis=1) < 0).error(
                 f"the link has no length, and {listed(unplaced)}{count} {'have' if unplaced[1:] else 'has'} no "
                 "position, but a price or a limit depends on the length",

@@ -12,10 +12,8 @@ from gdsearch.formats.tables.columns import plain
 from gdsearch.formats.tables.grid import listed
 from gdsearch.formats.tables.rows import Rows, rounded
 
-LINK_DEFAULTS = {
-    **dict.fromkeys(("capacity", "existing_capacity", "fixed_cost", "unit_cost", "drop_per_length"), 0.0),
-    **{"required": False, "directed": False, "max_modules": math.inf, "length": math.nan},
-}
+LINK_DEFAULTS = dict.fromkeys(("capacity", "existing_capacity", "fixed_cost", "unit_cost", "drop_per_length"), 0.0)
+LINK_DEFAULTS |= {"required": False, "directed": False, "max_modules": math.inf, "length": math.nan}
 SAME_WITHIN = 0.01  # A total may have been rounded.
 
 
@@ -46,9 +44,9 @@ def _is_product(links: Rows, whole: str, rate: str, by_length: Floats) -> bool:
     is_edited = has_both & ~is_same
     if is_same.sum() > 1 and not is_edited.any():
         return True
+    cause = f"{shown(links.heading(whole))} is {shown(links.heading(rate))} times the length"
     raise links.first(is_edited if is_edited.any() else is_same).error(
-        f"{shown(links.heading(whole))} is {shown(links.heading(rate))} times the length"
-        + " in other rows, but not in this one" * bool(is_edited.any()),
+        f"{cause} in other rows, but not in this one" if is_edited.any() else cause,
         f"If they are one price, add {links.ignoring(rate)} or {links.ignoring(whole)}; "
         f"if both are paid, add {links.flag(rate)}",
     )

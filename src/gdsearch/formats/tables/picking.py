@@ -152,7 +152,7 @@ def _find_by_header(roles: _Roles) -> None:
         by_name = [sheet for sheet in roles.others if sheet.hints_at("demands") and sheet.is_current]
         roles.choose("demands", with_both or with_an_end or ([] if _has_supplies(roles) else by_name))
     for kind in filter(roles.is_open, ("risks", "paths", "nodes", "sites", "modules")):
-        is_needed = _lacks_nodes(roles) if kind == "nodes" else kind != "paths" and _is_needed(roles, kind)
+        is_needed = kind != "paths" and _is_needed(roles, kind)
         current = [sheet for sheet in roles.fitting(kind) if sheet.is_current and sheet.has_rows]
         plain = [sheet for sheet in current if is_needed and _is_plainly(roles, sheet, kind)]
         roles.choose(kind, [sheet for sheet in current if sheet in plain or _bears_name(sheet, kind)])
@@ -215,9 +215,8 @@ def _is_plainly(roles: _Roles, sheet: Sheet, kind: str) -> bool:
     if kind == "modules":
         links = roles.columns(roles.chosen["links"], "links") if "links" in roles.chosen else {"length"}
         lacks_lengths = "length" not in links and "nodes" not in roles.chosen
-        if "node" in roles.columns(sheet, "sites") or (
-            lacks_lengths and "cost_per_length" in roles.columns(sheet, kind)
-        ):
+        needs_lengths = "cost_per_length" in roles.columns(sheet, kind)
+        if "node" in roles.columns(sheet, "sites") or (needs_lengths and lacks_lengths):
             return False
     return kind in ("risks", "nodes") or sheet.hints_at(kind) or roles.is_all_known(sheet, kind)
 
@@ -231,10 +230,6 @@ def _lacks_sites(roles: _Roles) -> bool:
     demands = next(map(roles.chosen.get, demand_keys(roles.chosen)), None)
     has = roles.columns(demands, "demands") if demands else set()
     return "amount" in has and not {*ENDS} <= has and not _has_supplies(roles)
-
-
-def _lacks_nodes(roles: _Roles) -> bool:
-    return (not demand_keys(roles.chosen) or bool(roles.options.candidates)) and "sites" not in roles.chosen
 
 
 def _merit_as_links(roles: _Roles, sheet: Sheet) -> int:
@@ -329,6 +324,8 @@ def _is_needed(roles: _Roles, kind: str) -> bool:
     """Whether any table of this kind would change the answer."""
     if kind == "risks":
         return roles.options.protects
+    if kind == "nodes":
+        return (not demand_keys(roles.chosen) or bool(roles.options.candidates)) and "sites" not in roles.chosen
     return _lacks_sites(roles) if kind == "sites" else kind in ("modules", "paths", "demands")
 
 

@@ -73,7 +73,7 @@ def _on_sale(modules: Rows) -> Bools:
         place, n_others = modules.first(~priced), int((~priced).sum()) - 1
         if not priced.any():
             raise place.error("no module has a cost or a cost_per_length", "Give their prices, or --set modules.cost=0")
-        others = f", like {n_others:,} more" * bool(n_others)
+        others = f", like {n_others:,} more" if n_others else ""
         notify(f"{place}: the module has no cost and no cost_per_length, so it is taken as not on sale{others}.")
     return priced
 
@@ -113,7 +113,8 @@ def _require_one_price(modules: Rows) -> None:
 
 def _same_modules(modules: Rows, for_all: Bools) -> Iterator[tuple[int, list[int]]]:
     """Each row for every link, with the rows for some links that have its capacity and no other name."""
-    capacities, names = modules.numbers("capacity"), [spelling_key(name) for name in modules.names("name")]
+    capacities = modules.numbers("capacity")
+    names = [spelling_key(name) for name in modules.names("name")]
     for general in np.flatnonzero(for_all).tolist() if not for_all.all() else ():
         alike = np.flatnonzero(~for_all & (capacities == capacities[general])).tolist()
         if own := [row for row in alike if names[row] == names[general] or not (names[row] and names[general])]:

@@ -79,5 +79,6 @@ def require_prices(table: Table, rows: Rows, has_price_list: bool) -> None:
 def _lacking_beside(rows: Rows, role: str, partner: str, needs_either: bool) -> Bools:
     """A row may be priced as a whole or by its length, and a few may have both. But where most have, all need both."""
     own, other = rows.active & rows.given(role), rows.active & rows.given(partner)
-    is_usual = not (own & ~other).any() and 2 * own.sum() >= other.sum() + (rows.name != "modules")
+    is_most = 2 * own.sum() >= other.sum() if rows.name == "modules" else 2 * own.sum() > other.sum()
+    is_usual = is_most and not (own & ~other).any()
     return np.asarray(~own & np.where(other, is_usual, rows.active & needs_either))

@@ -30,22 +30,22 @@ def review(network: Network, rows: Mapping[str, Rows]) -> None:
     if network.variant.sharing == "undirected" and (keys := demand_keys(rows)):
         _note_halves(rows[keys[0]], network)
     if len(network.sites) and min(network.demands.source.min(), network.demands.target.min()) >= 0:
-        notify(
-            f"{rows.get('sites', nodes or links).where}: every demand has a node at both ends, so the sites serve none."
-        )
+        where = rows.get("sites", nodes or links).where
+        notify(f"{where}: every demand has a node at both ends, so the sites serve none.")
 
 
 def _require_one_name_a_node(links: Rows, declared: Sequence[str], unlisted: Sequence[str]) -> None:
     """Two names that are nearly the same are two nodes if the nodes table lists both, or if a link joins them."""
     known = set(declared)
-    for pair in chain(look_alikes([*declared, *unlisted]), (pair[::-1] for pair in near_names(unlisted, declared))):
-        if pair[1] in known:
+    slips = ((meant, typed) for typed, meant in near_names(unlisted, declared))
+    for meant, typed in chain(look_alikes([*declared, *unlisted]), slips):
+        if typed in known:
             continue
-        source, target = (np.isin(links.columns[end], pair) for end in ENDS)
-        is_named = (links.columns["source"] == pair[1]) | (links.columns["target"] == pair[1])
-        if is_named.any() and not (source & target).any():
-            raise links.first(is_named).error(
-                f"{shown(pair[1])} could be the node {shown(pair[0])}, or another",
+        source, target = (np.isin(links.columns[end], (meant, typed)) for end in ENDS)
+        if not (source & target).any():
+            links.refuse(
+                (links.columns["source"] == typed) | (links.columns["target"] == typed),
+                f"{shown(typed)} could be the node {shown(meant)}, or another",
                 "If they are one place, spell them alike; if not, list both in a nodes table",
             )
 
@@ -63,8 +63,12 @@ def _note_dead_end(where: str, network: Network, unlisted: Sequence[str]) -> Non
 
 def _note_arcs(where: str, network: Network) -> None:
     """A few parallel links may be typed either way round, but not most."""
-    source, target, n_nodes = network.links.source, network.links.target, len(network.nodes)
-    mirrored = np.isin(target * n_nodes + source, source * n_nodes + target) & (source != target)
+    source = network.links.source
+    target = network.links.target
+    n_nodes = len(network.nodes)
+    forward = source * n_nodes + target  # One number for each pair of ends.
+    backward = target * n_nodes + source
+    mirrored = np.isin(backward, forward) & (source != target)
     if 2 * mirrored.sum() > len(source):
         notify(
             f"{where}: most links are listed in both directions, and each row is a link of its own that carries flow "

@@ -43,13 +43,11 @@ def with_whole_rows(risks: Table) -> Table:
     """In the risks table, a risk's links or a link's risks may run on across the row."""
     if marked := _columns_of_marks(risks):
         return _from_marks(risks, marked)
-    ranks = COLUMNS["risks"].ranks
     for role in [role for role in ("link", "risk") if role in risks]:
-        further = [heading for heading in risks.unknown if ranks.get(_stem(heading), ("", 9)) in ((role, 0), (role, 1))]
+        usual_names = [word for word, (own, rank) in COLUMNS["risks"].ranks.items() if own == role and rank <= 1]
+        further = [heading for heading in risks.unknown if _stem(heading) in usual_names]
         if role == "risk":
-            further += [
-                heading for heading in risks.unknown if heading not in further and _has_more_risks(risks, heading)
-            ]
+            further += [own for own in risks.unknown if own not in further and _has_more_risks(risks, own)]
         last = max(heading.at for heading in (risks.columns[role], *further))
         for heading in sorted(risks.unknown, key=lambda heading: heading.at):
             if not heading.text and heading.at == last + 1:
@@ -75,9 +73,8 @@ def forms_groups(texts: Sequence[str]) -> bool:
 def _has_more_risks(risks: Table, heading: Heading) -> bool:
     """As a column 'second risk' does, which names some of the same."""
     names = set(risks.texts_under(heading)).difference(NO_RISK)
-    return bool(re.search("risk|srlg", heading.word)) and any(
-        name in names and not name.isdigit() for name in risks.texts("risk")
-    )
+    shared = names.intersection(risks.texts("risk"))
+    return bool(re.search("risk|srlg", heading.word)) and not all(map(str.isdigit, shared))
 
 
 def _stem(heading: Heading) -> str:
@@ -93,7 +90,7 @@ def _joined(table: Table, role: str, further: Sequence[Heading], numbers_need_he
     columns = []
     for heading in headings:
         texts = table.texts_under(heading)
-        prefix = f"{_stem(heading)} " * numbers_need_heading
+        prefix = f"{_stem(heading)} " if numbers_need_heading else ""
         columns.append([prefix + text if text.isdigit() and text != "0" else text for text in texts])
     cells = [";".join(filter(None, row)) for row in zip(*columns, strict=True)]
     return table.merging(role, headings).with_cells(role, cells)

@@ -25,7 +25,7 @@ def with_switches(table: Table, protects: bool) -> Table:
             table = table.without_role(role)
             continue
         if heading.word != plain(role) and words:
-            opposite = "the opposite of " * (heading.word in NEGATIONS)
+            opposite = "the opposite of " if heading.word in NEGATIONS else ""
             notify(f"{table.grid.where}: the column {shown(heading.text)} is read as {opposite}{role}.")
         if protects or role != "protected":
             _refuse_idle_ticks(table, role)

@@ -119,7 +119,7 @@ class Table:
     def missing(self, role: str, remedy: str) -> InputError:
         unknown = [heading.text for heading in self.unknown if heading.text]
         if self.grid.layer:  # Its many attributes are meant for something else, so a guess would mislead.
-            has = f"Its other attributes are {listed(unknown)}. " * bool(unknown)
+            has = f"Its other attributes are {listed(unknown)}. " if unknown else ""
             return self.place.error(
                 f"nothing gives the {role} of the {self.name}",
                 f"{has}Name the attribute with --column {self.name}.{role}=HEADING, or give all the same with "

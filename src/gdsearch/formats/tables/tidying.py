@@ -236,7 +236,8 @@ def _require_tables_for_flags(tables: Mapping[str, Table], where: object, option
 
 def _with_one_way_to_state_demands(tables: dict[str, Table], where: object) -> dict[str, Table]:
     """Beside a demands table, the nodes' column demand is mostly its sums, unless only it can give the sites."""
-    nodes, demands = tables.get("nodes"), next(map(tables.get, demand_keys(tables)), None)
+    nodes = tables.get("nodes")
+    demands = next(map(tables.get, demand_keys(tables)), None)
     if demands is None and (nodes is None or not nodes.has_any("supply", "demand")):
         raise bad_input(where, "there are no demands", "Give a demands table, or the nodes a column supply")
     if nodes is None or demands is None or "demand" not in nodes or nodes.columns["demand"].said:

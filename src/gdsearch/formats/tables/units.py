@@ -180,8 +180,9 @@ def price_factor(text: str, common: str) -> float | None:
     (money, per), (common_money, common_per) = parse_price(rest), parse_price(common_rest)
     factor = (money or plain).factor(common_money or plain)
     for own, other in ((length, common_length), (per, common_per)):
-        ratio = other.factor(own) if own and other else None if own or other else 1.0
-        factor = factor * ratio if factor and ratio else None
+        if own or other:
+            ratio = other.factor(own) if own and other else None
+            factor = factor * ratio if factor and ratio else None
     return factor
 
 

@@ -168,7 +168,7 @@ def with_unused_settled(table: Table, rows: Rows, tables: Mapping[str, Table], o
         remedies = (_remedy(table, *suspect) for suspect in suspects)
         raise table.place.error(", and ".join(islice(causes, MOST_NAMED)), ". ".join(islice(remedies, MOST_NAMED)))
     if unknown:
-        naming = f" --column {table.name}.ROLE=HEADING reads one." * bool(table.grid.layer)
+        naming = f" --column {table.name}.ROLE=HEADING reads one." if table.grid.layer else ""
         notify(f"{table.grid.where}: ignoring the unknown column{'s' * bool(unknown[1:])} {listed(unknown)}.{naming}")
     return replace(table, unused=unused)
 

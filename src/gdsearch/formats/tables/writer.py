@@ -11,6 +11,7 @@ import numpy as np
 from gdsearch.arrays import Floats, Ints
 from gdsearch.errors import InputError, Notice, bad_input
 from gdsearch.formats.atomic import write_text
+from gdsearch.formats.instructions import TABLES
 from gdsearch.formats.options import options_of
 from gdsearch.formats.spreadsheet import csv_text
 from gdsearch.formats.tables.assembly import network_from_grids
@@ -37,17 +38,8 @@ DEFAULTS = {
 
 def tables_of(network: Network) -> dict[str, Columns]:
     """Those that have rows. The rules and the budget are no part of them."""
-    makers = {
-        "links": _links,
-        "demands": _demands,
-        "nodes": _nodes,
-        "sites": _sites,
-        "modules": _modules,
-        "risks": _risks,
-        "paths": _paths,
-        "scenarios": _scenarios,
-    }
-    tables = in_trade_columns(network, {name: columns(network) for name, columns in makers.items()})
+    makers = (_links, _demands, _nodes, _sites, _modules, _risks, _paths, _scenarios)
+    tables = in_trade_columns(network, {name: make(network) for name, make in zip(TABLES, makers, strict=True)})
     return {name: columns for name, columns in tables.items() if any(map(len, columns.values()))}
 
 
@@ -222,13 +214,11 @@ def _modules(network: Network) -> Columns:
         "capacity": _capacities(modules.capacity),
         "cost": (rounded(modules.cost, 12) if network.prices.modules.loss_cost.any() else modules.cost).tolist(),
         **({"loss_per_length": watts.tolist()} if len(watts) else {}),
+        **_drops(network, modules.drop_per_length),
     }
-    terms = {**terms, **_drops(network, modules.drop_per_length)}
     each = len(modules.link) // n_links
-    are_alike = np.array_equal(modules.link, np.repeat(np.arange(n_links), each)) and all(
-        cells == list(cells[:each]) * n_links for cells in terms.values()
-    )
-    if are_alike:
+    have_as_many = np.array_equal(modules.link, np.repeat(np.arange(n_links), each))
+    if have_as_many and all(cells == list(cells[:each]) * n_links for cells in terms.values()):
         return {"link": [""] * each, **{name: cells[:each] for name, cells in terms.items()}}
     return {"link": _names(network.links.ids, modules.link), **terms}
 

@@ -93,7 +93,7 @@ def _require_plausible(table: Rows, kind: str) -> None:
         numbers = table.numbers(role)
         is_outside = np.isfinite(numbers) & ((numbers < quantity.least) | (numbers > quantity.most))
         if (is_wrong := is_outside & ~((numbers == 0) & quantity.may_be_zero)).any():
-            other_unit = "; if it is in another unit, state that in brackets in the heading" * bool(quantity.unit)
+            other_unit = "; if it is in another unit, state that in brackets in the heading" if quantity.unit else ""
             raise table.first(is_wrong).error(
                 f"{role} is {numbers[is_wrong][0]:g}{f' {quantity.unit}'.rstrip()}, which cannot be meant",
                 f"Give {quantity.meaning}, from {quantity.least:g} to {quantity.most:,g}{other_unit}",

@@ -83,7 +83,7 @@ def require_sizes(catalogue: Table, medium: str | None) -> Table:
     if medium is None:
         if "capacity" not in catalogue:
             media = [name for name, roles in SIZE_COLUMNS.items() if roles[0] in catalogue]
-            from_sizes = f", or add --medium {' or '.join(media)} to work it out from the sizes" * bool(media)
+            from_sizes = f", or add --medium {' or '.join(media)} to work it out from the sizes" if media else ""
             raise catalogue.missing("capacity", f"Give each module's capacity{from_sizes}")
         return catalogue
     with_own_columns(catalogue, medium)
@@ -102,7 +102,9 @@ def in_own_units(table: Table, medium: str | None) -> Table:
     for role, quantity in QUANTITIES.get(medium or "", {}).items():
         if role not in table:
             continue
-        heading, cells, scales = table.columns[role], list(table[role]), np.ones(len(table))
+        heading = table.columns[role]
+        cells = list(table[role])
+        scales = np.ones(len(table))
         typed = set()
         for row, cell in enumerate(cells):
             in_format = table.grid.shown_units.get((table.lines[row], heading.at), "")
@@ -111,7 +113,7 @@ def in_own_units(table: Table, medium: str | None) -> Table:
                 cells[row], unit = parts
             typed.add(unit)
             scales[row] = _factor(table, role, quantity, unit, row if parts else None)
-        remark = f"converted to {quantity.unit}" * bool((scales != 1).any())
+        remark = f"converted to {quantity.unit}" if (scales != 1).any() else ""
         unit = heading.unit or quantity.unit * any(typed)
         table = table.with_cells(role, cells, remark).with_unit(role, unit)
         table = replace(table, scales={**table.scales, role: scales})

@@ -16,24 +16,24 @@ def in_trade_columns(network: Network, plain: Mapping[str, Columns]) -> Mapping[
     medium = network.medium
     if medium is None:
         return plain
-    tables = dict(plain)
+    tables = {name: dict(columns) for name, columns in plain.items()}
     tables["modules"] = _with_sizes(plain["modules"], "capacity", medium)
     tables["links"] = _with_sizes(plain["links"], "existing_capacity", medium)
     if medium.top_head is not None:
         at_rest, max_drop = network.limits.max_drop, network.demands.max_drop
         needed = np.round(medium.below_top(max_drop) - medium.below_top(at_rest[network.far_end]), 9)
-        tables["demands"] = {name: cells for name, cells in plain["demands"].items() if name != "max_drop"}
-        tables["demands"] = {**tables["demands"], "min_pressure": needed.tolist()}
-        tables["sites"] = {**plain["sites"], "head": medium.below_top(network.sites.drop).tolist()}
-        tables["nodes"] = {**plain["nodes"], "elevation": medium.below_top(at_rest).tolist()}
+        tables["demands"].pop("max_drop", None)
+        tables["demands"]["min_pressure"] = needed.tolist()
+        tables["sites"]["head"] = medium.below_top(network.sites.drop).tolist()
+        tables["nodes"]["elevation"] = medium.below_top(at_rest).tolist()
     if medium.length_scale != 1:
-        tables["links"] = {**tables["links"], "length_unit": [network.units.length] * len(network.links)}
+        tables["links"]["length_unit"] = [network.units.length] * len(network.links)
     for name in ("demands", "sites") if medium.amount_scale != 1 else ():
-        tables[name] = {**tables[name], "unit": [network.units.amount] * len(tables[name]["id"])}
+        tables[name]["unit"] = [network.units.amount] * len(tables[name]["id"])
     return tables
 
 
-def _with_sizes(columns: Columns, capacity: str, medium: Medium) -> Columns:
+def _with_sizes(columns: Columns, capacity: str, medium: Medium) -> dict[str, Sequence[object]]:
     drops = columns.get("drop_per_length", [0.0] * len(columns[capacity]))
     sizes = medium.sizes_of(np.array(columns[capacity]), np.array(drops))
     stated = {role: sizes[role].tolist() for role in SIZE_COLUMNS[medium.kind] if np.isfinite(sizes[role]).any()}

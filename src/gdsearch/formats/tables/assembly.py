@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from gdsearch.arrays import starts_of
 from gdsearch.errors import notify, shown
 from gdsearch.formats.builder import NetworkBuilder
 from gdsearch.formats.fields import Place, require_count, wrapped_longitudes
@@ -35,10 +36,11 @@ from gdsearch.formats.tables.review import review
 from gdsearch.formats.tables.risks import add_risks
 from gdsearch.formats.tables.rows import Rows, Tables
 from gdsearch.formats.tables.scenarios import add_scenarios, demand_tables
-from gdsearch.formats.tables.wkt import shapes_from
+from gdsearch.formats.wkt import courses_from
 from gdsearch.network.problem.account import ReadAs
 from gdsearch.network.problem.limits import Limits
 from gdsearch.network.problem.network import Network
+from gdsearch.network.problem.shapes import Shapes
 from gdsearch.network.problem.variant import Variant
 
 NODE_COLUMNS = {"links": ENDS, "demands": ENDS, "nodes": ("id",), "sites": ("node",)}
@@ -84,10 +86,19 @@ def network_from_tables(
     if tables.medium:
         network = with_medium(network, tables.medium, rows, where, options)
     if links.has("geometry"):
-        network = replace(network, shapes=shapes_from(network, links))
+        network = replace(network, shapes=_shapes(network, links))
     if not tables.from_map:
         review(network, {**rows, "links": links})
     return network
+
+
+def _shapes(network: Network, links: Rows) -> Shapes | None:
+    if (courses := courses_from(network, links.names("geometry"), list(links.places()))) is None:
+        return None
+    starts = starts_of(np.array([len(course) for course in courses]))
+    features = tuple(links.names("feature"))
+    is_service = links.answers("service_line", False)
+    return Shapes(np.concatenate(courses), starts, links.numbers("length"), features, is_service)
 
 
 def _with_one_name_a_node(rows: Mapping[str, Rows], where: object) -> dict[str, Rows]:

@@ -23,7 +23,7 @@ from gdsearch.formats.tables.numbers import is_ambiguous
 from gdsearch.formats.tables.rows import rounded
 from gdsearch.formats.tables.sheets import kind_called
 from gdsearch.formats.tables.units import parse_price
-from gdsearch.formats.tables.wkt import shape_columns
+from gdsearch.formats.wkt import shape_columns
 from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.network import Network
 from gdsearch.network.problem.prices import NO_LIMIT, UNLIMITED

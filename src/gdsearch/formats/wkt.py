@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gdsearch.arrays import Floats, starts_of
+from gdsearch.arrays import Floats
 from gdsearch.errors import notify
-from gdsearch.formats.tables.rows import Rows
+from gdsearch.formats.fields import Place
 from gdsearch.network.problem.network import Network
-from gdsearch.network.problem.shapes import Shapes
 
 
 def shape_columns(network: Network) -> dict[str, list[object]]:
@@ -26,28 +25,20 @@ def shape_columns(network: Network) -> dict[str, list[object]]:
     }
 
 
-def shapes_from(network: Network, links: Rows) -> Shapes | None:
-    """From one row a link. Shapes change no cost, so one that is of no use gets a note, and its link is straight."""
-    texts = links.names("geometry")
+def courses_from(network: Network, texts: Sequence[str], places: Sequence[Place]) -> list[Floats] | None:
+    """The points of each link. Shapes change no cost, so one of no use gets a note, and its link is straight."""
     if network.coordinates is None:
         if any(texts):
-            notify(f"{links.where}: the geometry is not drawn, since no nodes table gives the nodes' places.")
+            notify(f"{places[0].where}: the geometry is not drawn, since no nodes table gives the nodes' places.")
         return None
     ends = network.coordinates[np.column_stack([network.links.source, network.links.target])]
     courses = [_fitted(drawn, own) for drawn, own in zip(_parsed(texts), ends, strict=True)]
     if unfit := [row for row, course in enumerate(courses) if texts[row] and course is None]:
         others = f", as in {len(unfit) - 1} more rows" if unfit[1:] else ""
         cause = f"the geometry is no LINESTRING between the link's ends{others}, so the link is drawn straight"
-        notify(str(links.place(unfit[0]).error(cause, "Correct or empty the cell")))
+        notify(str(places[unfit[0]].error(cause, "Correct or empty the cell")))
     straight = (own if np.isfinite(own).all() else own[:0] for own in ends)
-    drawn = [line if course is None else course for course, line in zip(courses, straight, strict=True)]
-    return Shapes(
-        np.concatenate(drawn),
-        starts_of(np.array([len(course) for course in drawn])),
-        links.numbers("length"),
-        tuple(links.names("feature")),
-        links.answers("service_line", False),
-    )
+    return [line if course is None else course for course, line in zip(courses, straight, strict=True)]
 
 
 def _parsed(texts: Sequence[str]) -> list[Floats]:

@@ -58,6 +58,13 @@ def test_a_table_beside_a_file_is_refused_until_a_flag_decides(source, kind, tex
     assert kind not in noted(path, table=demands, ignore=ignore, protection="shared")[0].tables
 
 
+def test_nodes_beside_a_file_are_refused_only_if_they_hold_more_than_places(tmp_path):
+    links = saved(tmp_path, nodes="id,x,y\nA,0,0") / "links.csv"
+    assert noted(links, table="demands=demands.csv")[0].coordinates is None
+    saved(tmp_path, nodes="id,supply\nA,2\nB,-2")
+    assert flags_offered(links, table="demands=demands.csv") == ["nodes=nodes.csv", "nodes"]
+
+
 def test_a_workbook_in_a_folder_can_be_left_out_as_the_refusal_says(tmp_path):
     (saved(tmp_path) / "modules.xlsx").write_bytes(b"")
     assert "modules" not in noted(tmp_path, ignore=flags_offered(tmp_path)[1])[0].tables

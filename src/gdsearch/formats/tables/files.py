@@ -10,7 +10,7 @@ from gdsearch.formats.instructions import LAYERS, TABLES, locate
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.columns import kind_of
 from gdsearch.formats.tables.csv_files import SUFFIXES, CsvFile
-from gdsearch.formats.tables.grid import Grid, listed
+from gdsearch.formats.tables.grid import Grid, columns_of, listed
 from gdsearch.formats.tables.picking import pick_grids
 from gdsearch.formats.tables.sheets import Sheet, kind_called, load_grid
 from gdsearch.formats.text import read_bytes
@@ -18,6 +18,7 @@ from gdsearch.network.problem.account import ReadAs
 
 ZIP = b"PK\x03\x04"
 OTHER_TABLES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+TERMS_OF_PLACES = {"supply", "demand", "max_links", "capacity", "fixed_cost", "unit_cost"}
 BESIDE_MAPS = ("modules", "risks", "scenarios")
 
 Picked = tuple[dict[str, Grid], list[ReadAs]]  # The grids by kind, and an account of what is not read.
@@ -56,12 +57,15 @@ def refuse_tables_beside(path: Path, options: ReadOptions) -> None:
     """For a graph file or a lone table of links. What lies beside a file may be another network's."""
     instructions = options.instructions
     settled = {*map(kind_of, instructions.files), *instructions.ignored}
-    kinds = {"demands", "modules", "paths", "scenarios"} | ({"risks"} if options.protects else set())
+    kinds = set(TABLES) - {"links", *(() if options.protects else ("risks",))}
     named = {path.resolve(), *_named_files(options, path)}
     for file in _files_in(path.parent):
         kind = _kind_by_name(file)
         is_table = Path(file.name.removesuffix(".gz")).suffix.lower() in (*SUFFIXES, *OTHER_TABLES)
-        if is_table and kind in kinds - settled and file.resolve() not in named:
+        if not is_table or kind not in kinds - settled or file.resolve() in named:
+            continue
+        is_about_places = kind in ("nodes", "sites")  # Places alone are asked for where they are needed.
+        if not is_about_places or columns_of(CsvFile(file, options.encoding).head, kind) & TERMS_OF_PLACES:
             remedy = f"If it does, add --table {quote(f'{kind}={file.name}')}; if not, add --ignore {kind}"
             raise bad_input(file, f"it may hold the {kind} of {path.name}", remedy)
 

@@ -27,6 +27,7 @@ TRIALS = {
     "exchanging": LARGER_PROBLEMS,
     "exchanging, on complete graphs": COMPLETE,
     "covering": SPLIT_MODULES,
+    "covering, under scenarios": [f"scenarios/{name}" for name in ("r04-7-16", "r05-8-32", "r06-9-16", "r07-9-64")],
     "rerouting": CANAD + SINGLE_PATHS,
     "reheating": CANAD + SINGLE_PATHS,
     "slope scaling": ["2000 nodes"],

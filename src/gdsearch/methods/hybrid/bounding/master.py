@@ -3,8 +3,6 @@
 import math
 from collections import deque
 
-import numpy as np
-
 from gdsearch.arrays import Floats
 from gdsearch.methods.hybrid.bounding.proof import Branching, Proof
 from gdsearch.methods.hybrid.state import State
@@ -43,10 +41,6 @@ class MasterProof(Proof):
         self._routes_states = False  # That waits until the cuts that need no LP have stalled.
         self._rows_added = 0
         self._flat_rounds = 0
-
-    def start(self) -> Floats:
-        purchases = self.master.purchases
-        return np.pad(purchases.values(self._state.best.equipment), (0, self.lp.model.n_columns - len(purchases)))
 
     def _report(self, bound: float) -> None:
         self.bound = max(self.bound, self._state.grid.lift(bound))

@@ -46,7 +46,7 @@ class Branching:
         seconds = min(seconds, self._state.clock.remaining())
         return seconds > LONGER * self._last_s or self._state.gap < NARROWER * self._last_gap
 
-    def run(self, model: LinearModel, cuts: Rows, effort: float, start: Floats | None) -> None:
+    def run(self, model: LinearModel, cuts: Rows, effort: float, start: Floats | None = None) -> None:
         """`start` has the integers of the best design. HiGHS prunes only by that, and not by a cutoff."""
         if not self.is_solved:
             options = replace(self._state.mip_options(effort), start=start, on_incumbent=self.judge)

@@ -157,7 +157,7 @@ class Proving:
             if many_states:
                 solve_and_size(state, proof, model, effort)
             else:
-                proof.branching.run(model, proof.lp.rows(), effort, proof.start())
+                proof.branching.run(model, proof.lp.rows(), effort)
             if not proof.branching.is_solved:
                 return
         if state.finished:
@@ -197,7 +197,7 @@ class _ExactModel:
         formulation = self._formulation
         on_purchases = master_cuts.take(np.flatnonzero(master_cuts.within(len(formulation.purchases))))
         model = _without_hopeless(self._state, formulation.model, formulation.purchases)
-        self.branching.run(model, on_purchases, effort, formulation.start(self._state.best))
+        self.branching.run(model, on_purchases, effort)
 
     def _offer(self, values: Floats) -> float:
         self._state.offer_flows(self._formulation.design(values))

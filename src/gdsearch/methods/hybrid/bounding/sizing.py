@@ -24,7 +24,7 @@ def solve_and_size(state: State, proof: MasterProof, model: LinearModel, effort:
     """Solve the master, test its solution in every state, and again."""
     branching = proof.branching
     for _ in state.pace(effort, SECONDS_PER_MASTER):
-        options = replace(state.mip_options(effort / MASTERS_PER_TURN), start=proof.start(), good_start=False)
+        options = replace(state.mip_options(effort / MASTERS_PER_TURN), good_start=False)
         outcome = branching.solve(with_cuts(model, proof.lp.rows(NEAR_ROWS)), options)
         if outcome.values is None or state.finished or _size_for_states(state, proof, outcome.values) == 0:
             branching.is_solved = outcome.status != "stopped"

@@ -189,7 +189,8 @@ def solve(
         if progress:
             progress(Result.of(as_restricted(result, fixed)))
 
-    sampling, fixing = Sampling(penalty), Rule(rule, sigma, fraction)
+    sampling = Sampling(penalty)
+    fixing = Rule(rule, sigma, fraction)
     result = solve_by(method, problem, settings, sampling, fixing, given_solution(problem, start), report)
     return Result.of(as_restricted(result, fixed))
 

@@ -59,9 +59,15 @@ def bar(title: str) -> Iterator[Callable[..., None]]:
 
 
 def progress_text(result: Result, activity: str) -> str:
-    label, best, bound, gap = "best", result.objective, result.bound, result.gap
+    label = "best"
+    best = result.objective
+    bound = result.bound
+    gap = result.gap
     if result.profit is not None or result.profit_bound is not None:
-        label, best, bound, gap = "profit", result.profit, result.profit_bound, result.profit_gap
+        label = "profit"
+        best = result.profit
+        bound = result.profit_bound
+        gap = result.profit_gap
     return f"{label} {number(best)}  bound {number(bound)}  gap {DASH if gap is None else f'{gap:.2%}'}  {activity}"
 
 

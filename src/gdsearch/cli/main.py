@@ -99,7 +99,8 @@ def solve(
 
     limit = time_limit_for(time_limit, iterations)
     settings = Settings(get_solver(solver), limit, 1 if threads is None else threads, seed, iterations=iterations)
-    sampling, fixing = Sampling(shared.penalty_from(penalty)), Rule(rule, sigma, fraction)
+    sampling = Sampling(shared.penalty_from(penalty))
+    fixing = Rule(rule, sigma, fraction)
     problem = read_problem(source, reading)
     if threads is None and iterations is None:  # A run of so many iterations must be the same on any machine.
         settings = replace(settings, threads=affordable_threads(problem))
@@ -159,7 +160,8 @@ def effects(
 
     settings = Settings(get_solver(solver), threads=threads, seed=seed)
     plan = Plan(design, interactions, vary or (), rounds)
-    sampling, fixing = (Sampling(shared.penalty_from(penalty), k, max_hops, evaluator), Rule(rule, sigma, fraction))
+    sampling = Sampling(shared.penalty_from(penalty), k, max_hops, evaluator)
+    fixing = Rule(rule, sigma, fraction)
     problem = read_problem(source, reading)
     with claim_for_effects(problem, out) as folder:
         with bar("sampling") as update:

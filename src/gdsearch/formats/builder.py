@@ -81,7 +81,9 @@ class NetworkBuilder:
 
     def __init__(self, name: str, variant: Variant, fractional: bool = False) -> None:
         """`fractional` lets parts of modules be bought."""
-        self._name, self._variant, self._fractional = name, variant, fractional
+        self._name = name
+        self._variant = variant
+        self._fractional = fractional
         self._directed = variant.sharing == "directed"
         self._modules: list[_Module] = []
         self._risks: dict[str, dict[int, None]] = {}
@@ -305,7 +307,8 @@ class NetworkBuilder:
 
     def _demand_rows(self) -> tuple[Demands, Paths]:
         """A demand has a row in each of its scenarios, and each row has all of its listed paths."""
-        stated, ids = self._demands, list(self._positions["demand"])
+        stated = self._demands
+        ids = list(self._positions["demand"])
         demand, scenario = np.array(list(self._amounts), dtype=np.int64).T
         once = Demands(tuple(ids), amount=np.zeros(len(stated)), **_columns(stated, _Demand))
         rows_of: dict[int, list[int]] = defaultdict(list)
@@ -344,7 +347,8 @@ class NetworkBuilder:
         return self._find(place, "node", name)
 
     def _register(self, place: Place, kind: str, name: str) -> int:
-        positions, name = self._positions[kind], checked_name(place, kind, name)
+        positions = self._positions[kind]
+        name = checked_name(place, kind, name)
         if name in positions:
             raise place.error(f"the {kind} id {shown(name)} is used twice", f"Give each {kind} its own id")
         require_count(place, kind, len(positions) + 1)

@@ -49,7 +49,8 @@ class Instructions:
         files = _pairs("table", table)
         for key in files:
             _table_name("demands" if key.startswith("demands.") else key)
-        headings, defaults = _by_table("column", column), _by_table("set", values, "medium")
+        headings = _by_table("column", column)
+        defaults = _by_table("set", values, "medium")
         medium = defaults.pop("medium", {})
         whole: list[str] = []
         ignored: dict[str, list[str]] = {}

@@ -17,7 +17,8 @@ MOST_MIXES = 5000  # Of one link's modules. With more, they are not all compared
 
 def with_losses(network: Network) -> Network:
     """In place of any losses that the modules' costs held before."""
-    horizon, prices = network.horizon, network.prices.without_losses()
+    horizon = network.horizon
+    prices = network.prices.without_losses()
     modules, watts = prices.modules, horizon.loss_per_length
     if horizon.loss_price is None:
         if watts.any():

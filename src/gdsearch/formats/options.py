@@ -234,7 +234,10 @@ def differing_flags(solution: Mapping[str, object], network: "Network") -> str:
 
 def options_of(network: "Network") -> ReadOptions:
     """Those that give tables this network's rules."""
-    variant, limits, medium, horizon = network.variant, network.limits, network.medium, network.horizon
+    variant = network.variant
+    limits = network.limits
+    medium = network.medium
+    horizon = network.horizon
     has_own_drop_exponent = not medium and limits.drop_exponent != type(limits).drop_exponent
     has_own_diversity_exponent = network.has_diversity and limits.diversity_exponent != 1
     percent_sign = "%" if 0 < horizon.interest <= LIKE_A_FRACTION else ""

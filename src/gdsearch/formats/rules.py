@@ -16,7 +16,9 @@ def with_rules(network: Network, options: ReadOptions) -> Network:
     flags["no_crossings"] = bool(options.no_crossings)
     budget = math.inf if options.budget is None else float(options.budget)
     network = replace(network, limits=replace(network.limits, **flags), budget=budget)
-    years, interest, loss_price = options.years, options.percent, options.loss_price
+    years = options.years
+    interest = options.percent
+    loss_price = options.loss_price
     network = replace(network, horizon=replace(network.horizon, years=years, interest=interest, loss_price=loss_price))
     if years and not network.horizon.yearly and loss_price is None:
         notify(f"{network.name}: no price has a unit such as EUR/year, so all are paid once, whatever --years is.")

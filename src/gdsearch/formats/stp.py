@@ -83,7 +83,9 @@ def _lines(text: str, path: Path) -> Iterator[tuple[str, Line]]:
         fields = line.partition("#")[0].split()
         if not fields:
             continue
-        place, keyword, fields = Place(path, number), fields[0].lower(), fields[1:]
+        place = Place(path, number)
+        keyword = fields[0].lower()
+        fields = fields[1:]
         expected = KEYWORDS.get(section, {}).get(keyword)
         if expected == len(fields):
             if keyword == "edges" and fields[0].isascii() and fields[0].isdigit():

@@ -58,7 +58,9 @@ def _fitted(points: Floats, ends: Floats) -> Floats | None:
     """The points from the source to the target, ending exactly there; None if they lie somewhere else."""
     if len(points) < 2 or not np.isfinite(points).all() or not np.isfinite(ends).all():
         return None
-    (source, target), first, last = ends.tolist(), points[0].tolist(), points[-1].tolist()
+    (source, target) = ends.tolist()
+    first = points[0].tolist()
+    last = points[-1].tolist()
     forward = math.dist(first, source) + math.dist(last, target)
     backward = math.dist(last, source) + math.dist(first, target)
     # A node may have been moved a little, but not by more than the line's own extent.

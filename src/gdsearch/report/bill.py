@@ -42,7 +42,8 @@ def whole_bill(network: Network, design: Design, trade: Trade) -> list[Item]:
     items = [item._replace(name=item.name or trade.module) for item in bill_of_modules(network, design)]
     paying = design.built & ((prices.setup_cost > 0) | (prices.setup_capacity > 0))
     if count := int(paying.sum()):
-        cost, length = prices.setup_cost[paying].sum(), network.links.length[paying].sum()
+        cost = prices.setup_cost[paying].sum()
+        length = network.links.length[paying].sum()
         items.append(Item(trade.setups, math.nan, count, count, cost, length))
     site_cost = network.sites.fixed_cost[design.open_sites]
     if count := int(np.count_nonzero(site_cost)):

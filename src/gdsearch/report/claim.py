@@ -33,7 +33,10 @@ class Claim:
 
         If the run fails and the earlier files come back, those of its own that are `rescued` stay under another name.
         """
-        self.path, self._page, self._files, self._inputs = path, page, files, inputs
+        self.path = path
+        self._page = page
+        self._files = files
+        self._inputs = inputs
         self._rescued = rescued or {}
         self._hidden = path / f".gdsearch-{Path(page).stem}"
         self._draft, self._earlier = self._hidden / "draft", self._hidden / "earlier"

@@ -64,7 +64,8 @@ def by_size(names: list[str], capacity: Floats) -> Colouring:
     classes = np.array_split(np.arange(len(rising)), min(len(rising), len(DISTINCT)))
     scale = []
     for ranks, colour in zip(classes, _spread(DISTINCT, len(classes)), strict=True):
-        least, most = rising[ranks[0]], rising[ranks[-1]]
+        least = rising[ranks[0]]
+        most = rising[ranks[-1]]
         scale.append((float(ranks[0]), colour, least if least == most else f"{least} to {most}"))
     return Colouring("size", "Size:", scale, np.array([rank[name] for name in names], dtype=float))
 

@@ -156,7 +156,8 @@ def module_table(network: Network, design: Design) -> Columns:
     """What to order for each link."""
     offered, links = network.prices.modules, network.links
     bought = np.flatnonzero(design.equipment.counts)
-    link, count = offered.link[bought], design.equipment.counts[bought]
+    link = offered.link[bought]
+    count = design.equipment.counts[bought]
     price = (offered.cost - offered.loss_cost)[bought]
     return {
         "link": names_at(links.ids, link),

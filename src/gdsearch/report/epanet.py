@@ -20,17 +20,22 @@ def epanet_text(drops: Drops) -> str:
     network = drops.network
     table = {heading: plain_values(column) for heading, column in drops.node_table.items()}
     rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
-    sources, fed = [row for row in rows if not row["link"]], [row for row in rows if row["link"]]
-    node_id, link_id = _ids(table["node"]), _ids([row["link"] for row in fed])
+    sources = [row for row in rows if not row["link"]]
+    fed = [row for row in rows if row["link"]]
+    node_id = _ids(table["node"])
+    link_id = _ids([row["link"] for row in fed])
     # Where no head is given, one that is just enough stands in for it. An unknown elevation is the lowest known.
     enough = max(table.get("drop", ()), default=0.0)
     lowest = min((height for height in table.get("elevation", ()) if height is not None), default=0.0)
 
     junctions, pipes = [], []
     for row in fed:
-        node, link, elevation = row["node"], row["link"], row.get("elevation")
+        node = row["node"]
+        link = row["link"]
+        elevation = row.get("elevation")
         junctions.append(_line(node_id[node], lowest if elevation is None else elevation, row["draw"], name=node))
-        ends, size = (node_id[row["upstream"]], node_id[node]), (row["diameter"], row["roughness"])
+        ends = (node_id[row["upstream"]], node_id[node])
+        size = (row["diameter"], row["roughness"])
         pipes.append(_line(link_id[link], *ends, max(row["metres"], SHORTEST_PIPE), *size, 0, "Open", name=link))
     reservoirs = [_line(node_id[row["node"]], row.get("head", enough), name=row["node"]) for row in sources]
     places = () if network.coordinates is None else zip(network.nodes, network.coordinates.tolist(), strict=True)

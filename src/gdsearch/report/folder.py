@@ -13,7 +13,10 @@ from gdsearch.report.claim import Claim
 from gdsearch.runtime.interrupts import uninterrupted
 from gdsearch.runtime.memory import collector_paused
 
-SOLUTION, SNDLIB_SOLUTION, REPORT, WORKBOOK = "solution.json", "solution.txt", "report.html", "design.xlsx"
+SOLUTION = "solution.json"
+SNDLIB_SOLUTION = "solution.txt"
+REPORT = "report.html"
+WORKBOOK = "design.xlsx"
 EPANET = "design.inp"
 UNFINISHED = "design_unfinished.json"  # The solution.json of a run that failed, beside the files of an earlier one.
 # Each table's title in the workbook, by its name.

@@ -22,7 +22,9 @@ from gdsearch.report.words import names_at
 
 MapData = dict[str, Any]
 GRID = 1_000_000  # Places are whole numbers up to this, which keeps the page small.
-SHOWN_DIGITS, MONEY_DIGITS, MEASURE_DIGITS = 8, 13, 5
+SHOWN_DIGITS = 8
+MONEY_DIGITS = 13
+MEASURE_DIGITS = 5
 SEVERAL_SITES = -2
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 

@@ -128,7 +128,8 @@ class Drops:
         while upstream[way[-1]] != NONE:
             way.append(int(upstream[way[-1]]))
         nodes = np.array(way[::-1])
-        links, drop = self._tree.feed[nodes[1:]], self._node_drop[network.demands.scenario[demand], nodes]
+        links = self._tree.feed[nodes[1:]]
+        drop = self._node_drop[network.demands.scenario[demand], nodes]
         state = self._state(nodes, drop)
         limit = self._limit[demand]
         words = network.drop_in_words(nodes[-1], drop[-1], limit)
@@ -145,7 +146,8 @@ class Drops:
             return {"drop": drop, "voltage": medium.settings["voltage"] * (1 - drop / 100)}
         if medium is None or medium.top_head is None:
             return {"drop": drop}
-        elevation, head = medium.below_top(self._node_limit[nodes]), medium.top_head - drop
+        elevation = medium.below_top(self._node_limit[nodes])
+        head = medium.top_head - drop
         return {"elevation": elevation, "head": head, "pressure": head - elevation}
 
     @cached_property

@@ -16,7 +16,9 @@ from gdsearch.report.words import TIMES, Even, quantity, size
 
 
 def links(rows: Rows, usage: Usage) -> Table:
-    network, variant, table = rows.network, rows.network.variant, rows.table
+    network = rows.network
+    variant = rows.network.variant
+    table = rows.table
     listed = np.flatnonzero(usage.in_use)[rows.chosen]
     ends = zip(rows["source"], np.where(network.one_way[listed], "→", "-").tolist(), rows["target"], strict=True)
     columns = [rows.names("Link", "id", "link", listed.tolist()), Column("Ends", [" ".join(own) for own in ends])]

@@ -29,7 +29,10 @@ class Rows:
         self, network: Network, trade: Trade, money: Even, tables: Mapping[str, Columns], name: str, largest: str = ""
     ) -> None:
         """The rows with the greatest values in the column `largest` come first."""
-        self.network, self.trade, self.even_money, self._name = network, trade, money, name
+        self.network = network
+        self.trade = trade
+        self.even_money = money
+        self._name = name
         self.table = tables[name]
         self.total = n_rows(self.table)
         order = np.argsort(-np.asarray(self.table[largest]), kind="stable") if largest else np.arange(self.total)
@@ -90,11 +93,13 @@ def bill(rows: Rows) -> Table:
     counts = [rows.numbers("Count", "count"), rows.numbers("On links", "links")]
     if length and trade.by_length:  # A count of pieces orders nothing, so only what has no length is counted.
         counted_names = [f"{name} ({count})" for name, count in zip(names, counts[0].cells, strict=True)]
-        names, counts = np.where(np.isnan(rows["length"]), counted_names, names).tolist(), []
+        names = np.where(np.isnan(rows["length"]), counted_names, names).tolist()
+        counts = []
     columns = [Column("Item", names), rows.amounts("Capacity", "capacity"), *length, *counts]
     columns.append(rows.money("Cost", "cost"))
     totals = [""] * len(columns)
-    totals[0], totals[-1] = "In all", rows.even_money.number(float(np.sum(rows.table["cost"])))
+    totals[0] = "In all"
+    totals[-1] = rows.even_money.number(float(np.sum(rows.table["cost"])))
     columns = [
         Column(column.heading, [*column.cells, Cell(total, "total")], column.style)
         for column, total in zip(columns, totals, strict=True)

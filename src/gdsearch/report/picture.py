@@ -11,7 +11,9 @@ from gdsearch.report.colourings import Scale
 from gdsearch.report.drawing import Drawing
 from gdsearch.report.usage import Usage
 
-WIDTH, MAX_HEIGHT, MARGIN = 960, 640, 50
+WIDTH = 960
+MAX_HEIGHT = 640
+MARGIN = 50
 MAX_LINES = 5000  # The busiest.
 MAX_DOTS, MAX_NAMED = 1000, 60
 UNUSED_COLOUR = "#d5d9df"
@@ -34,7 +36,8 @@ def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
     # A town's unused roads run far out into the country.
     only_used = network.shapes is not None and drawing.n_used > 0
     everything = drawing.points[: drawing.start[drawing.n_used]] if only_used else places[drawing.nodes]
-    low, span = everything.min(axis=0), np.maximum(np.ptp(everything, axis=0), 1e-12)
+    low = everything.min(axis=0)
+    span = np.maximum(np.ptp(everything, axis=0), 1e-12)
     zoom = min((WIDTH - 2 * MARGIN) / span[0], (MAX_HEIGHT - 2 * MARGIN) / span[1])
     height = int(span[1] * zoom) + 2 * MARGIN
 
@@ -42,7 +45,8 @@ def picture_of(network: Network, drawing: Drawing, usage: Usage) -> Picture:
         from_middle = (xy - low - span / 2) * [zoom, -zoom]
         return np.asarray(from_middle + np.array([WIDTH / 2, height / 2])).round(1)
 
-    points, places = on_page(drawing.points), on_page(places)
+    points = on_page(drawing.points)
+    places = on_page(places)
 
     n_used = min(drawing.n_used, MAX_LINES)
     _, heading, scale, values = drawing.colourings[0]

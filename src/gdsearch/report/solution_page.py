@@ -64,7 +64,9 @@ def design_page(
     trade = trade_of(network)
     money = money_of(result)
     rows_of = partial(page_tables.Rows, network, trade, money, tables)
-    accounts, supply, profile = [], [], None
+    accounts = []
+    supply = []
+    profile = None
     if "bill" in tables:
         accounts.append(page_tables.bill(rows_of("bill")))
     if "money" in tables:

@@ -36,7 +36,9 @@ STATUS = {
     "infeasible": "infeasible",
     "no_solution": "no solution found, though there may be one; allow more time",
 }
-MOST_NAMED, MOST_SITES, MOST_SIZES = 5, 3, 12
+MOST_NAMED = 5
+MOST_SITES = 3
+MOST_SIZES = 12
 
 
 def summary(result: Result) -> list[Fact]:
@@ -73,12 +75,14 @@ def _costs(result: Result, network: Network, design: Design, trade: Trade, money
     split = f" = {terms}" if len(parts) > 1 else "".join(f", all {part.removeprefix('of ')}" for part in parts)
     yield "Cost", money(result.objective) + split
     if network.existing_cost and result.objective is not None:
-        total, existing = money(result.objective + network.existing_cost), money.number(network.existing_cost)
+        total = money(result.objective + network.existing_cost)
+        existing = money.number(network.existing_cost)
         yield "Total", f"{total}, with {existing} for existing capacity, as SNDlib counts it"
     if flow := cash_flow(network, design):
         yield from _over_time(flow, network.horizon.years, money)
     elif result.profit is not None:
-        earned, paid = network.revenue(network.optional) - lost, sum(spent.values())
+        earned = network.revenue(network.optional) - lost
+        paid = sum(spent.values())
         yield "Profit", f"{money(earned - paid)} = {money.number(earned)} of revenue - {money.number(paid)} of costs"
     if math.isfinite(network.budget):
         yield "Budget", f"{money.number(design.spending(network))} of {money(network.budget)} spent"
@@ -107,7 +111,8 @@ def _bound(result: Result, money: Even) -> Iterator[Fact]:
     if result.bound is None:
         return
     if most is None:
-        text, gap = money(result.bound), "" if result.gap is None else f", a gap of {result.gap:.2%}"
+        text = money(result.bound)
+        gap = "" if result.gap is None else f", a gap of {result.gap:.2%}"
     else:
         over_time = isinstance(result.problem, Network) and result.problem.horizon.years is not None
         text = f"a {'net present value' if over_time else 'profit'} of {money(most)} at most"
@@ -157,7 +162,8 @@ def _demands(network: Network, rows: Bools, noun: str = "demand") -> str:
 
 def _open_sites(network: Network, design: Design, trade: Trade) -> str:
     """The busiest first."""
-    sites, load = network.sites, site_peaks(network, design).peak
+    sites = network.sites
+    load = site_peaks(network, design).peak
     n_demands = demands_served(network, design)
     opened = largest_first(load, design.open_sites)
     texts = []
@@ -171,7 +177,8 @@ def _open_sites(network: Network, design: Design, trade: Trade) -> str:
 
 def _site_name(network: Network, site: int) -> str:
     """An id that is only a row's number says little without its node."""
-    name, node = network.sites.ids[site], network.nodes[network.sites.node[site]]
+    name = network.sites.ids[site]
+    node = network.nodes[network.sites.node[site]]
     if not name.isdigit():
         return name
     return node if name in node.split() else f"{name} at {node}"

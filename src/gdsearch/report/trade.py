@@ -22,7 +22,8 @@ class Trade:
         return self.along_streets or self.module != Trade.module
 
 
-PIPES, CABLES = Trade("pipe", "source", setups="trenches"), Trade("cable", setups="trenches")
+PIPES = Trade("pipe", "source", setups="trenches")
+CABLES = Trade("cable", setups="trenches")
 MEDIA = {"heat": replace(PIPES, site="plant"), "water": PIPES, "power": replace(CABLES, site="substation")}
 # How catalogues name their sizes: DN40 or PE 63; 4x150, 95 mm² or NAYY.
 PIPE_NAME = re.compile(r"\b(DN|PE|PVC) ?\d|\bpipe", re.IGNORECASE)

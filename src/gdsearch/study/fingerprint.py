@@ -16,7 +16,8 @@ OPTIONAL_SOLVERS = ("cplex", "scip")
 def fingerprint(script: Path, solver: str | None) -> str:
     """Covers every module that it imports, however indirectly, but no comment, docstring or unused back end."""
     seen = {*IGNORED, *(f"gdsearch.solvers.{other}" for other in OPTIONAL_SOLVERS if other != solver)}
-    digests, waiting = [], [script]
+    digests = []
+    waiting = [script]
     while waiting:
         digest, imported = _module(waiting.pop())
         digests.append(digest)

@@ -12,7 +12,9 @@ from gdsearch.network.problem.network import Network
 from gdsearch.study.locations import HOME
 
 SMALL_NODES = 10
-K, MAX_HOPS, MAX_HOPS_SMALL = 5, 2, 3
+K = 5
+MAX_HOPS = 2
+MAX_HOPS_SMALL = 3
 REPORTED = ("paper_objective", "best_known", "paper_fixed")
 
 

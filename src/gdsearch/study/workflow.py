@@ -72,7 +72,8 @@ class Study:
         self.folder = f"results/{self.config.name}"
         figure = {name: step for name, step in self._steps.effects.items() if name in in_figure}
         solves = [step for _, step in self._steps.runs]
-        self.solves, self.figure_effects = _to_make(solves), _to_make(figure.values())
+        self.solves = _to_make(solves)
+        self.figure_effects = _to_make(figure.values())
         self._gathered = {"solves": _paths(solves), "effects": _paths(figure.values())}
         self._rows: dict[str, Any] = {"rows": [run.row | {"kept": solve.kept} for run, solve in self._steps.runs]}
         self._readable = readable_names(self._steps)

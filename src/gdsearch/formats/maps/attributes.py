@@ -62,7 +62,8 @@ def layer_grid(layer: Layer, role: str, kind: str, said: Said, without: Collecti
         if heading not in without and not (heading == "@id" and "id" in layer.columns and heading not in named)
     }
     if not headings:  # A row needs a cell.
-        layer, headings = replace(layer, columns={"id": layer.numbers}), {"id": "id"}
+        layer = replace(layer, columns={"id": layer.numbers})
+        headings = {"id": "id"}
     return Grid(layer.where, _rows(layer, headings), layer.delimiter, layer=role, label=label_of(layer))
 
 
@@ -118,7 +119,8 @@ def _uncut(heading: str, layer: Layer, role: str, kind: str, need_units: Set[str
         return longer[0] if len(longer) == 1 else heading
     flag = f"--column {quote(f'{role}.{name}={heading}')}"
     if longer:
-        cause, other = f"may be {name} or {longer[0]}", f"add --column {role}.{longer[0]}={heading}"
+        cause = f"may be {name} or {longer[0]}"
+        other = f"add --column {role}.{longer[0]}={heading}"
     elif plain(name) in map(plain, need_units):
         cause, other = "its unit may be that of the other columns or not", "save the layer as a GeoPackage"
     else:

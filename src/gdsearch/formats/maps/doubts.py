@@ -64,7 +64,8 @@ def settle_overlaps(graph: Graph, length: Floats, streets: Rows, terms: Sequence
     ends = np.sort(np.column_stack([graph.source, graph.target]), axis=1)
     middle = np.add.reduceat(graph.points, graph.start[:-1]) / np.diff(graph.start)[:, None]
     order = np.lexsort((length, ends[:, 1], ends[:, 0]))
-    link, next_link = order[:-1], order[1:]
+    link = order[:-1]
+    next_link = order[1:]
     overlaps = (ends[link] == ends[next_link]).all(axis=1) & (length[next_link] > SLIGHT_OVERLAP)
     overlaps &= np.abs(length[link] - length[next_link]) <= TOUCH
     # Two ways round a block may be equally long, but they do not have the same middle.
@@ -96,7 +97,8 @@ def find_gaps(
         return ()
     islands = component[nodes[stranded]]
     building_ids = buildings.ids
-    gaps, widest = [], 0.0
+    gaps = []
+    widest = 0.0
     for opening, behind in barriers(drawn, component[graph.node_of_line], served, np.unique(islands)):
         cut_off: Ints = stranded[np.isin(islands, behind)]
         chainage = np.array([drawn.ends[opening.end], opening.foot])

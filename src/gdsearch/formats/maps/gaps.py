@@ -62,7 +62,8 @@ def barriers(lines: Lines, component: Ints, served: Ints, wanted: Ints) -> list[
     far_side = component[lines.line_at(np.array([opening.foot for opening in openings]))].tolist()
     found = []
     for opening, far in zip(openings, far_side, strict=True):
-        kept, absorbed = group[component[opening.end // 2]], group[far]
+        kept = group[component[opening.end // 2]]
+        absorbed = group[far]
         if kept is absorbed:
             continue
         if absorbed is mainland or (kept is not mainland and len(absorbed) > len(kept)):

@@ -31,7 +31,8 @@ def read_geojson(text: str, where: str) -> Layer:
 
     text = QUOTED_COORDINATES.sub(lambda found: found[0].replace('"', ""), text)
     decoder = json.JSONDecoder(object_pairs_hook=without_crs)
-    features, at = [], 0
+    features = []
+    at = 0
     try:
         while (at := BETWEEN_DOCUMENTS.match(text, at).end()) < len(text):  # type: ignore[union-attr]
             document, at = decoder.raw_decode(text, at)

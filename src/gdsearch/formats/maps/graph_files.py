@@ -51,7 +51,8 @@ def read_graph(content: bytes, is_graphml: bool, path: Path, tables: Mapping[str
 def _require_one(lines: Sequence[int], path: Path) -> None:
     """Given the line at which each graph of the file begins."""
     if len(lines) != 1:
-        cause, line = f"the file holds {len(lines)} graphs", lines[1] if lines else None
+        cause = f"the file holds {len(lines)} graphs"
+        line = lines[1] if lines else None
         raise bad_input(path, cause, "Keep the one that is meant, or put all nodes and edges into one", line)
 
 
@@ -133,7 +134,9 @@ def _gml(text: str, path: Path) -> Graph:
         (line, value) for key, value, line in _gml_pairs(text, path) if key == "graph" and isinstance(value, list)
     ]
     _require_one([line for line, _ in graphs], path)
-    nodes, edges, rest = [], [], []
+    nodes = []
+    edges = []
+    rest = []
     for key, value, line in graphs[0][1]:
         data = _gml_record(value) if key in ("node", "edge") and isinstance(value, list) else None
         if data is None:
@@ -226,7 +229,8 @@ def _names(
     labels = {
         name: next((as_text(cell_of(data[key])) for key in keys if key in data), "") or name for name, data, _ in nodes
     }
-    by_label, by_id = mentioned & set(labels.values()), mentioned & ids.keys()
+    by_label = mentioned & set(labels.values())
+    by_id = mentioned & ids.keys()
     if not chosen and len(by_id) > len(by_label):
         return ids
     if not chosen and ids_are_names and by_id == by_label and (unclear := sorted(n for n in by_id if labels[n] != n)):

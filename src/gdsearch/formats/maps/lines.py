@@ -159,7 +159,8 @@ class Lines:
         """The positions of boxes, and of the segments within their reach. A few at a time, to give up early."""
         boxes = shapely.box(*(bounds + reach * np.array([-1, -1, 1, 1])).T)
         step = max(PAIRS_AT_ONCE // len(self.first_point), 64)
-        found, count = [np.empty((2, 0), dtype=np.int64)], 0
+        found = [np.empty((2, 0), dtype=np.int64)]
+        count = 0
         for first in range(0, len(boxes), step):
             pairs = self.segments.query(boxes[first : first + step])
             pairs[0] += first

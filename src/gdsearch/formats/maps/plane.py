@@ -40,7 +40,8 @@ class Datum:
 
     @classmethod
     def of(cls, system: CRS) -> "Datum":
-        crs, ellipsoid = system.geodetic_crs, system.get_geod()
+        crs = system.geodetic_crs
+        ellipsoid = system.get_geod()
         assert crs is not None and ellipsoid is not None
         degrees_a_unit = math.degrees(crs.axis_info[0].unit_conversion_factor)
         if system.is_bound:  # It states its own shift to WGS 84, as older .prj files do.

@@ -109,7 +109,9 @@ class _Reader:
         draft.cost, draft.offset = self._expressions.sum(at_section)
 
     def _read_constraint(self, is_cut: bool) -> None:
-        draft, tokens, read = self._draft, self._tokens, self._expressions
+        draft = self._draft
+        tokens = self._tokens
+        read = self._expressions
         self._n_rows += 1
         name = tokens.take().text if tokens.peek().kind == "label" else f"c{self._n_rows}"
         first = self._leading_limit() if self._starts_range() else None
@@ -159,12 +161,15 @@ class _Reader:
         return draft.column(name), name
 
     def _read_bound(self) -> None:
-        draft, tokens, read = self._draft, self._tokens, self._expressions
+        draft = self._draft
+        tokens = self._tokens
+        read = self._expressions
         first: tuple[str, float] | None = self._leading_limit() if read.number_length() else None
         column, name = self._known_variable()
         if first is None and tokens.peek().text.lower() == "free":
             tokens.take()
-            first, last = (">", -math.inf), ("<", math.inf)
+            first = (">", -math.inf)
+            last = ("<", math.inf)
         elif first is None or tokens.peek().kind == "relation":
             last = (read.relation(), read.number(BOUND_FORM))
         else:

@@ -47,7 +47,8 @@ class _Reader:
         self._numbers: dict[str, dict[str, tuple[float, int]]] = {"RHS": {}, "RANGES": {}}  # By row, with their lines.
         self._sets: dict[str, str] = {}  # The first of each section.
         self._left_out: set[tuple[str, str]] = set()
-        self._column, self._column_rows = "", set[str]()
+        self._column = ""
+        self._column_rows = set[str]()
         self._in_markers = False
         self._negative: dict[int, tuple[str, int]] = {}  # The columns with an upper bound below zero.
 
@@ -143,7 +144,8 @@ class _Reader:
             if name in draft.columns:
                 cause = f"the variable {shown(name)} comes again after others"
                 raise draft.error(cause, "Give each its own name, and keep its lines together")
-            self._column, self._column_rows = name, set()
+            self._column = name
+            self._column_rows = set()
         column = draft.column(name)
         if self._in_markers:
             draft.integer.add(column)

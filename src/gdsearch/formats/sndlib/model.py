@@ -75,7 +75,8 @@ class Model:
 
 def modular_model(network: Network) -> Model:
     """The model that keeps the rules that this network was read under, but allows any number of modules."""
-    setup_costs, listed_paths = bool(network.prices.setup_cost.any()), bool(network.listed.any())
+    setup_costs = bool(network.prices.setup_cost.any())
+    listed_paths = bool(network.listed.any())
     hop_limits = bool((network.demands.max_hops != NO_HOP_LIMIT).any())
     return Model(network.variant, "modular", setup_costs, listed_paths, hop_limits)
 

@@ -56,8 +56,11 @@ def _link(tokens: Tokens, assembly: Assembly, name: str) -> None:
 
 
 def _demand(tokens: Tokens, assembly: Assembly, name: str) -> None:
-    place, ends = tokens.place, tokens.pair("a node")
-    unit, value, limit = (tokens.number("the routing unit"), tokens.number("the amount"), tokens.take("the hop limit"))
+    place = tokens.place
+    ends = tokens.pair("a node")
+    unit = tokens.number("the routing unit")
+    value = tokens.number("the amount")
+    limit = tokens.take("the hop limit")
     max_hops = NO_HOP_LIMIT if limit.upper() == "UNLIMITED" else place.number(limit, "the hop limit")
     assembly.add_demand(place, name, ends, unit, value, max_hops)
 

@@ -33,7 +33,8 @@ def parse_network_xml(content: bytes, path: Path, model: Model) -> Network:
         modules = [_module(module) for module in link.all("additionalModules", "addModule")]
         assembly.add_link(link.place, link.id, _ends(link), terms, modules)
     for demand in root.all("demands", "demand"):
-        unit, value = demand.number("routingUnit", 1.0), demand.number("demandValue")
+        unit = demand.number("routingUnit", 1.0)
+        value = demand.number("demandValue")
         assembly.add_demand(
             demand.place, demand.id, _ends(demand), unit, value, demand.number("maxPathLength", NO_HOP_LIMIT)
         )

@@ -49,7 +49,8 @@ def routes_from_feeds(network: Network, document: Mapping[str, Any]) -> tuple[Pa
     ends_elsewhere = (network.links.source[link] != node) & (network.links.target[link] != node)
     if ends_elsewhere.any():
         at = ends_elsewhere.argmax()
-        name, link_name = shown(network.nodes[node[at]]), shown(network.links.ids[link[at]])
+        name = shown(network.nodes[node[at]])
+        link_name = shown(network.links.ids[link[at]])
         raise MismatchError(f"node {name} is fed by link {link_name}, which does not end there")
     is_open = np.ones(len(network.sites), dtype=bool)
     if (opened := document.get("open_sites")) is not None:

@@ -14,7 +14,8 @@ class Finder:
     """Turns a name into its position."""
 
     def __init__(self, kind: str, names: Sequence[str]) -> None:
-        self._kind, self._positions = kind, {name: position for position, name in enumerate(names)}
+        self._kind = kind
+        self._positions = {name: position for position, name in enumerate(names)}
 
     def __call__(self, name: object) -> int:
         try:

@@ -159,7 +159,9 @@ def _unit_columns(table: Table) -> tuple[Table, dict[str, Sequence[str]]]:
 
 def _split_column(key: str, table: Table, role: str, stated: Sequence[str]) -> tuple[Table, _Column]:
     """Gives the table with bare numbers in this column."""
-    cells, heading, family = table[role], table.columns[role], _family(role)
+    cells = table[role]
+    heading = table.columns[role]
+    family = _family(role)
     shown_units = _shown_units(table, role)
     if not stated and not shown_units and has_only_digits(cells):
         return table, _Column(key, role, (), False)

@@ -269,7 +269,8 @@ def matches(header: Sequence[str], kind: str, said: Said, is_layer: bool = False
 def unit_in(text: str) -> str:
     """The unit of any heading: in brackets, or at its end as in peak_kw and dig_per_km."""
     text = text[:LONGEST_HEADING]
-    inside, outside = ",".join(BRACKETS.findall(text)), BRACKETS.sub("", text).strip()
+    inside = ",".join(BRACKETS.findall(text))
+    outside = BRACKETS.sub("", text).strip()
     for gap in re.finditer(r"[\s_,]+(in[\s_]+)?|(?=/)", outside):
         ending = outside[gap.end() :]
         money, per = parse_price(ending)
@@ -289,7 +290,8 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
     if plain(text) in ranks:
         return plain(text), ",".join(BRACKETS.findall(text)) or "km" * (plain(text) == "km")
     for gap in reversed(list(re.finditer(r"[\s_,/]+(in[\s_]+)?", text))):
-        word, unit = plain(text[: gap.start()]), text[gap.end() :]
+        word = plain(text[: gap.start()])
+        unit = text[gap.end() :]
         role = COLUMNS[kind].role_of(word)
         # A cost per km or per tonne is no fixed cost.
         is_rate = role in ("fixed_cost", "cost", "revenue") and not is_unit(unit, "money")

@@ -22,8 +22,12 @@ from gdsearch.formats.tables.units import (
 from gdsearch.network.problem.account import Units
 from gdsearch.network.problem.horizon import Horizon
 
-AMOUNT, SUPPLY, DEMAND = ("demands", "amount"), ("nodes", "supply"), ("nodes", "demand")
-CAPACITY, EXISTING, MODULE = ("links", "capacity"), ("links", "existing_capacity"), ("modules", "capacity")
+AMOUNT = ("demands", "amount")
+SUPPLY = ("nodes", "supply")
+DEMAND = ("nodes", "demand")
+CAPACITY = ("links", "capacity")
+EXISTING = ("links", "existing_capacity")
+MODULE = ("modules", "capacity")
 SITE = ("sites", "capacity")
 # Each with the columns whose unit it has if it states none. The first stated unit is the common one.
 FLOWS: Mapping[Column, tuple[Column, ...]] = {

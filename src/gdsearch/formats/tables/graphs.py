@@ -73,7 +73,8 @@ def with_two_way_edges(graph: Graph, said: Said) -> Graph:
         return graph
     keys = {key for edge in graph.edges for key in edge.data}
     terms = [key for key in keys if key in (*LISTS, *said.headings.values()) or _role(key) in NUMERIC]
-    edges, unpaired = [], Counter[object]()
+    edges = []
+    unpaired = Counter[object]()
     for edge in graph.edges:
         answer = next((word_of(edge.data.get(key)) for key in read if key in keys), "") or usual
         own = tuple(_rounded(edge.data.get(key)) for key in terms)

@@ -14,7 +14,8 @@ from gdsearch.network.problem.network import Network
 def horizon_of(network: Network, yearly: Set[tuple[str, str]], links: Rows, offers: Offers | None) -> Horizon:
     """`yearly` has the kind and the role of each price that became a present value."""
     shares = {f"{kind}.{role}": np.ones(1) for kind, role in yearly if role != "cost_per_length"}
-    lengths, modules = np.nan_to_num(network.links.length), network.prices.modules
+    lengths = np.nan_to_num(network.links.length)
+    modules = network.prices.modules
 
     def of_modules(role: str) -> Floats:
         """In the network's order, which is by link."""
@@ -27,7 +28,8 @@ def horizon_of(network: Network, yearly: Set[tuple[str, str]], links: Rows, offe
         ("links", "fixed_cost", network.prices.setup_cost, links.numbers("cost_per_length", 0.0) * lengths),
         ("modules", "cost", modules.cost, of_modules("cost_per_length") * lengths[modules.link]),
     ):
-        is_yearly, is_rate_yearly = (kind, role) in yearly, (kind, "cost_per_length") in yearly
+        is_yearly = (kind, role) in yearly
+        is_rate_yearly = (kind, "cost_per_length") in yearly
         if is_yearly or is_rate_yearly:
             of_length = np.round(by_length[whole > 0] / whole[whole > 0], 12)
             paid = of_length * is_rate_yearly + (1 - of_length) * is_yearly

@@ -44,7 +44,8 @@ class Places:
 
     def lengths(self, links: Rows, needed: Bools) -> Floats:
         """NaN where a link needs none, and its table or its ends give none."""
-        lengths, lacking = links.numbers("length"), needed & ~links.given("length")
+        lengths = links.numbers("length")
+        lacking = needed & ~links.given("length")
         links.take(needed).require_amounts("length")
         if not lacking.any() and (links.has("length") or not len(self.nodes) or self.degrees != self.geographic):
             return lengths

@@ -44,7 +44,8 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
     """The links, with rows for the nodes that have a place but no link."""
     from gdsearch.formats.candidates import candidate_pairs  # SciPy's geometry is slow to import.
 
-    links, nodes = tables["links"], tables.get("nodes")
+    links = tables["links"]
+    nodes = tables.get("nodes")
     if nodes is None or "x" not in nodes or "y" not in nodes:
         raise bad_input(
             where, "--candidates needs the nodes' places", "Give a nodes table with x and y, or lon and lat"
@@ -75,7 +76,8 @@ def with_candidates(tables: Mapping[str, Table], where: object, options: ReadOpt
 
 def _roots(tables: Mapping[str, Table], names: Sequence[str]) -> Ints:
     """The positions of the sites' nodes, or else of an end that all demands share."""
-    nodes, demands = tables["nodes"], [tables[key] for key in demand_keys(tables)]
+    nodes = tables["nodes"]
+    demands = [tables[key] for key in demand_keys(tables)]
     roots = set(tables["sites"].texts("node")) if "sites" in tables else set()
     for role, sign in (("supply", 1), ("demand", -1)):
         amounts = (

@@ -60,7 +60,8 @@ def add_modules(builder: NetworkBuilder, offers: Offers, links: Rows) -> None:
     share = np.where(offers.for_all[module], 1.0, links.numbers("share", 1.0)[offers.link])
     by_length = modules.numbers("cost_per_length", 0.0)[module] * np.nan_to_num(links.numbers("length"))[offers.link]
     costs = rounded(modules.numbers("cost", 0.0)[module] * share + by_length)
-    places, ids = list(modules.places()), links.ids
+    places = list(modules.places())
+    ids = links.ids
     terms = list(modules.records(capacity=np.nan, name="", drop_per_length=0.0))
     for row, link, cost in zip(module.tolist(), offers.link.tolist(), costs.tolist(), strict=True):
         builder.add_module(places[row], ids[link], cost=cost, **terms[row])
@@ -70,7 +71,8 @@ def _on_sale(modules: Rows) -> Bools:
     """Beside modules that have a price, one that has none cannot be bought."""
     priced = modules.given("cost") | modules.given("cost_per_length")
     if not priced.all():
-        place, n_others = modules.first(~priced), int((~priced).sum()) - 1
+        place = modules.first(~priced)
+        n_others = int((~priced).sum()) - 1
         if not priced.any():
             raise place.error("no module has a cost or a cost_per_length", "Give their prices, or --set modules.cost=0")
         others = f", like {n_others:,} more" if n_others else ""

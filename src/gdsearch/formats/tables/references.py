@@ -19,7 +19,9 @@ class LinkNames:
 
     def __init__(self, links: Rows, directed: bool, street: str = "feature") -> None:
         """`street` is the column that gives all pieces of a street one name."""
-        self._links, self._directed, self._street = links, directed, street
+        self._links = links
+        self._directed = directed
+        self._street = street
         self._active = links.active.tolist()
         self._position = (links.active.cumsum() - 1).tolist()
 
@@ -34,7 +36,8 @@ class LinkNames:
 
     def along_path(self, text: str) -> list[str] | None:
         """The ids of a path's links; None if one is not active."""
-        names, ids = split_links(text, self.ids), self._ids_in_order
+        names = split_links(text, self.ids)
+        ids = self._ids_in_order
         if any(name in self._rows and not self._active[self._rows[name][0]] for name in names):
             return None
         return [ids[self._rows[name][0]] if name in self._rows else name for name in names]

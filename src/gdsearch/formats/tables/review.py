@@ -14,7 +14,8 @@ from gdsearch.network.problem.network import Network
 
 
 def review(network: Network, rows: Mapping[str, Rows]) -> None:
-    links, nodes = rows["links"], rows.get("nodes")
+    links = rows["links"]
+    nodes = rows.get("nodes")
     declared = dict.fromkeys(nodes.names("id") if nodes else ())
     if unlisted := [node for node in network.nodes if node not in declared]:
         _require_one_name_a_node(links, list(declared), unlisted)
@@ -52,7 +53,9 @@ def _require_one_name_a_node(links: Rows, declared: Sequence[str], unlisted: Seq
 
 def _note_dead_end(where: str, network: Network, unlisted: Sequence[str]) -> None:
     """Of the dead ends without a demand, only one whose name is near another's is worth a word."""
-    nodes, links, demands = network.nodes, network.links, network.demands
+    nodes = network.nodes
+    links = network.links
+    demands = network.demands
     degree = np.bincount(np.append(links.source, links.target), minlength=len(nodes))
     wanted = np.concatenate([demands.source, demands.target, network.sites.node])
     degree[wanted[wanted >= 0]] = 0

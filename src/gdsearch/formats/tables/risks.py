@@ -16,7 +16,9 @@ from gdsearch.formats.tables.words import DASHES, NO_RISK
 
 ALWAYS_BETWEEN = re.compile(r"[;|\n]")
 # These may as well be part of one name, so the other names decide.
-COMMA, AND, SPACE = re.compile(","), re.compile(r"[/+&]|\s(?:and|und|et)\s"), re.compile(r"\s+")
+COMMA = re.compile(",")
+AND = re.compile(r"[/+&]|\s(?:and|und|et)\s")
+SPACE = re.compile(r"\s+")
 
 
 class Entry(NamedTuple):

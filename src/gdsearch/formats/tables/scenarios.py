@@ -91,7 +91,8 @@ def _respelled(demands: Sequence[Rows], meant: Mapping[str, str]) -> list[Rows]:
 def _require_ids_of_customers(demands: Rows) -> None:
     """Only an id makes one demand of a customer's rows, with one revenue."""
     first: dict[tuple[str, ...], str] = {}
-    ends, scenarios = list(demands.ends()), demands.names("scenario")
+    ends = list(demands.ends())
+    scenarios = demands.names("scenario")
     for row in np.flatnonzero(demands.given("revenue")).tolist():
         if first.setdefault(ends[row], scenarios[row]) != scenarios[row]:
             raise demands.place(row).error(

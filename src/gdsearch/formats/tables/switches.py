@@ -34,7 +34,8 @@ def with_switches(table: Table, protects: bool) -> Table:
 
 def answers_of(table: Table, role: str) -> Floats:
     """1 for yes, 0 for no, and NaN where the cell says neither."""
-    heading, texts = table.columns[role], table.texts(role)
+    heading = table.columns[role]
+    texts = table.texts(role)
     words = {text: text.casefold() for text in dict.fromkeys(texts)}
     answers = {text: _answer(role, heading.word, word) for text, word in words.items() if word not in UNSAID}
     for text, answer in answers.items():
@@ -45,7 +46,8 @@ def answers_of(table: Table, role: str) -> Floats:
 
 def _refuse_idle_ticks(table: Table, role: str) -> None:
     """Where rows are ticked for what holds anyway, an empty cell could mean the opposite."""
-    answers, heading = answers_of(table, role), table.columns[role]
+    answers = answers_of(table, role)
+    heading = table.columns[role]
     is_unsaid = np.isnan(answers)
     is_usual = (answers[~is_unsaid] == (role in YES_BY_DEFAULT)).all()
     are_ticks = (role in YES_BY_DEFAULT) != (heading.word in NEGATIONS)

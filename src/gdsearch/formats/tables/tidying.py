@@ -102,7 +102,8 @@ def _names_scenarios(demands: Grid, said: Said) -> bool:
 
 def _lists_nodes(grids: Mapping[str, Grid], nodes: Set[str], options: ReadOptions) -> bool:
     """People also call their nodes sites. Such a table is the sites only where a demand can be served from one."""
-    sites, instructions = grids["sites"], options.instructions
+    sites = grids["sites"]
+    instructions = options.instructions
     if sites.layer or "sites" in instructions.files or instructions.about("sites") or not fits(sites, "nodes"):
         return False
     if not demand_keys(grids) or _needs_nodes_table(options):

@@ -98,7 +98,8 @@ def is_unit(text: str, family: str | None = None) -> bool:
 
 def repeats_unit(text: str, stated: str) -> bool:
     """Whether it says nothing new, as € does under EUR or EUR/m."""
-    own, other = parse_price(text)[0], parse_price(split_rate(stated)[0])[0]
+    own = parse_price(text)[0]
+    other = parse_price(split_rate(stated)[0])[0]
     is_same_money = own and other and own.currency & other.currency and own.scale == other.scale
     return text.casefold() == stated.casefold() or bool(is_same_money and not PER.search(_without_remarks(text)))
 
@@ -132,7 +133,8 @@ def parse_price(text: str) -> tuple[Unit | None, Unit | None]:
     """The money of a cost, and what it is paid for: k€ and km of 'k€/km'."""
     text = re.sub(r"\bpa$", "/year", _without_remarks(text))  # Per annum, and here no pascal.
     above, *below = (part.strip() for part in PER.split(text))
-    money, below = _money(above), [part for part in below if part]
+    money = _money(above)
+    below = [part for part in below if part]
     per = parse_unit("/".join(below))
     if below and _singular(below[-1]) in PERIODS and not (per and per.family == "bit rate"):
         period = below.pop()

@@ -151,7 +151,9 @@ def _without_unit(text: str) -> str:
 
 def with_unused_settled(table: Table, rows: Rows, tables: Mapping[str, Table], options: ReadOptions) -> Table:
     """Gives each unused heading its remark, unless it is refused."""
-    unused, unknown, suspects = [], [], []
+    unused = []
+    unknown = []
+    suspects = []
     for heading in table.unused:
         column = _Unread(table, heading, tables, options)
         if heading.said:
@@ -239,7 +241,9 @@ def _as_price(column: _Unread) -> Suspicion | None:
 
 def _as_slip(column: _Unread) -> Suspicion | None:
     """A column that is misspelt, or that belongs in another table."""
-    table, options, word = column.table, column.options, column.heading.word
+    table = column.table
+    options = column.options
+    word = column.heading.word
     idle = (*(() if options.medium else MEDIA_COLUMNS), *(() if options.loss_price else ("loss_per_length",)))
     rules = {*TREE_LIMITS, *MEDIA_COLUMNS, "loss_per_length"}.difference(idle, table.columns)
     could_be_rule = len(word) > 1 and not (column.is_attribute and table.kind == "links")
@@ -273,7 +277,8 @@ def _as_limit(column: _Unread) -> Suspicion | None:
 
 def _as_rival(column: _Unread) -> Suspicion | None:
     """A column under its own name has no rival, but one under a synonym may."""
-    table, schema = column.table, COLUMNS[column.table.kind]
+    table = column.table
+    schema = COLUMNS[column.table.kind]
     if table.kind == "nodes" and not demand_keys(column.tables) and column.is_called(f"{BALANCE}|{AMOUNT}"):
         return Suspicion("a supply or demand", "supply" if column.is_called(BALANCE) else "demand")
     role = schema.role_of(column.heading.word)
@@ -286,7 +291,8 @@ def _as_rival(column: _Unread) -> Suspicion | None:
 
 def _as_length(column: _Unread) -> Suspicion | None:
     """Without it, the links would be taken as straight."""
-    table, unit = column.table, parse_length(column.heading.unit)
+    table = column.table
+    unit = parse_length(column.heading.unit)
     is_needed = any(other.has_any(*NEED_LENGTHS) for other in column.tables.values()) or column.options.medium
     is_length = column.is_called(LENGTH) or (unit and unit.family == "length" and not column.is_called(OTHER_NUMBERS))
     lacks_one = table.kind == "links" and "length" not in table and not table.grid.layer
@@ -342,7 +348,8 @@ def _as_unit(column: _Unread) -> Suspicion | None:
 
 def _as_direction(column: _Unread) -> Suspicion | None:
     """A street's direction is the traffic's, and not the pipe's."""
-    kind, ways = column.table.kind, OWN_ANSWERS["directed"]
+    kind = column.table.kind
+    ways = OWN_ANSWERS["directed"]
     if column.is_attribute or kind not in ("links", "demands"):
         return None
     is_usual = kind == "demands"  # Whether a row is one-way unless it says otherwise.

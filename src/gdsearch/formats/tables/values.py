@@ -76,7 +76,8 @@ def rows_of(table: Table, mark: str, factors: Mapping[str, float]) -> Rows:
         else:
             names = table.texts(role)
             columns[role] = np.array(names if "".join(names).isascii() else list(map(clean_name, names)), dtype=object)
-    lines, noun = np.array(table.lines, dtype=np.int64), table.grid.place(0).noun
+    lines = np.array(table.lines, dtype=np.int64)
+    noun = table.grid.place(0).noun
     return Rows(table.grid.where, lines, columns, noun, table.is_matrix, table.name, table.columns)
 
 

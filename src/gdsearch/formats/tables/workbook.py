@@ -57,7 +57,9 @@ class Worksheet(Sheet):
     def __init__(self, book: Workbook, sheet: Any) -> None:
         self.label = self.stem = sheet.title
         self.hidden = sheet.sheet_state != "visible"
-        self._book, self._sheet, self._where = book, sheet, f"{book.path}, sheet {sheet.title}"
+        self._book = book
+        self._sheet = sheet
+        self._where = f"{book.path}, sheet {sheet.title}"
         sheet.reset_dimensions()  # Some programs store a wrong size.
 
     def load(self, most_rows: int | None = None) -> Grid:

@@ -207,7 +207,8 @@ def _paths(network: Network) -> Columns:
 
 
 def _modules(network: Network) -> Columns:
-    modules, n_links = network.prices.without_losses().modules, len(network.links)
+    modules = network.prices.without_losses().modules
+    n_links = len(network.links)
     watts = network.horizon.loss_per_length
     terms: Columns = {
         "name": list(modules.name),

@@ -35,10 +35,13 @@ def progress_columns(row: Mapping[str, Any], best: float) -> dict[str, Any]:
 
 def primal_integral(incumbents: Sequence[Sequence[float]], best: float, horizon: float) -> float:
     """Berthold (2013): the mean over the horizon of (cost - best) / cost, which is 1 while there is no design."""
-    area, since, gap = 0.0, 0.0, 1.0
+    area = 0.0
+    since = 0.0
+    gap = 1.0
     for seconds, cost in incumbents:
         if seconds >= horizon:
             break
         area += gap * (seconds - since)
-        since, gap = seconds, max(cost - best, 0.0) / cost if cost else 0.0
+        since = seconds
+        gap = max(cost - best, 0.0) / cost if cost else 0.0
     return (area + gap * (horizon - since)) / horizon

@@ -42,11 +42,13 @@ def solve_own(given: Mapping[str, Any], network: Network, settings: Settings, *_
 
 def _judged(answer: object, blank: Result) -> Result:
     if isinstance(answer, Result):
-        document, result = solution_document(answer), _carried_over(answer, blank)
+        document = solution_document(answer)
+        result = _carried_over(answer, blank)
         if answer.solution is None:
             return result
     elif isinstance(answer, Mapping):
-        document, result = dict(answer), blank
+        document = dict(answer)
+        result = blank
     else:
         raise GdsearchError(f"It returned {answer!r:.40}, and not a Result or a solution as a dict")
     # A claim about a changed network is no claim about ours, and the check works the cost out itself.

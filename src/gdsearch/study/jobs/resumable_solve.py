@@ -66,7 +66,8 @@ def _solve(
         **provenance(job, solver),
     }
     heartbeat = min(max(given["time_limit"] / 100, 1.0), 60.0)
-    saved_at, saved_objective = -math.inf, None
+    saved_at = -math.inf
+    saved_objective = None
 
     def save(result: Result, finished: bool = False) -> dict[str, Any]:
         new_designs = result.incumbents if start is None else result.incumbents[1:]  # The first is the start.

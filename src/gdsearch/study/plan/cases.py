@@ -36,7 +36,8 @@ def cases_of(entry: OwnNetwork, model: str | None = None) -> list[Case]:
     count = math.prod(map(len, choices.values()))
     if count > MOST_CASES:
         raise InputError(f"its lists make {count:,} cases, and the limit is {MOST_CASES:,}. Shorten or split them.")
-    cases, impossible = [], defaultdict(list)
+    cases = []
+    impossible = defaultdict(list)
     for words in itertools.product(*choices.values()):
         chosen = dict(zip(choices, words, strict=True))
         own = _with_values(entry, {setting: choices[setting][word] for setting, word in chosen.items()})

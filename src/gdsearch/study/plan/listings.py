@@ -44,7 +44,8 @@ def read_references(path: Path) -> dict[tuple[str, str | None], float]:
     last = max((at for _, cells in grid.rows for at, cell in enumerate(cells) if cell != ""), default=0)
     valued = [at for at, (_, cells) in enumerate(grid.rows) if _is_number(cells[last : last + 1])]
     if valued and columns.keys() != HEADINGS.keys():
-        first, columns = valued[0], columns | {"network": 0, "reference": last}
+        first = valued[0]
+        columns = columns | {"network": 0, "reference": last}
     if "reference" not in columns:
         raise Place(path).error("it has no reference values", "Put each network's name first and its value last")
     rows = _listed(path, grid, first, columns)

@@ -24,7 +24,8 @@ def read_config_file(path: Path) -> dict[str, Any]:
         values = yaml.safe_load(text)
         tree = yaml.compose(text, yaml.SafeLoader)
     except (yaml.YAMLError, ValueError, RecursionError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", error)
         remedy = "Write each setting as `key: value`, and indent with spaces"
         raise bad_input(path, f"it is not valid YAML ({problem})", remedy, mark.line + 1 if mark else None) from None
     if tree is None or not isinstance(values, dict):
@@ -108,15 +109,18 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
     line = next((number for number, text in enumerate(lines, 1) if is_its_line(text)), None)
     if fault["type"] == "extra_forbidden":
         known = (Config if len(location) == 1 else OwnNetwork).model_fields
-        cause, remedy = (f"there is no key {shown(named)}", f"{suggestion(named, known)}docs/config.md lists the keys")
+        cause = f"there is no key {shown(named)}"
+        remedy = f"{suggestion(named, known)}docs/config.md lists the keys"
         if "." in named and len(location) > 1:
             remedy = f"To give a column a value, write `set: {{{named}: VALUE}}`"
         elif len(location) == 1 and named in OwnNetwork.model_fields:
             remedy = "It belongs in an entry of `networks`, in line with its `path`"
     elif fault["type"] == "missing":
-        cause, remedy = f"an entry of {key} has no {location[-1]}", "Add it"
+        cause = f"an entry of {key} has no {location[-1]}"
+        remedy = "Add it"
     elif fault["input"] is None:
-        cause, remedy = f"{named} has an empty value", "Write the value, or take it out"
+        cause = f"{named} has an empty value"
+        remedy = "Write the value, or take it out"
     elif fault["type"] == "int_parsing" and key == "problems":
         cause = f"problems cannot be {shown(fault['input'])}"
         remedy = "Give the numbers of problems, as in [1, 2], or the word all"
@@ -124,7 +128,9 @@ def _worded(error: ValidationError, files: Sequence[Path], values: Mapping[str, 
         cause = f"{named} cannot be {shown(fault['input'])}"
         remedy = "It names a folder; use letters, digits and spaces"
     elif fault["type"] == "too_short" and named != key:
-        cause, remedy = f"{named} has an empty list", "Give it one value or more"
+        cause = f"{named} has an empty list"
+        remedy = "Give it one value or more"
     else:
-        cause, remedy = f"{named} cannot be {shown(str(fault['input']))}", message[0].upper() + message[1:]
+        cause = f"{named} cannot be {shown(str(fault['input']))}"
+        remedy = message[0].upper() + message[1:]
     return bad_input(source or "--config", cause, remedy, line)

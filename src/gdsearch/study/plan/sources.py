@@ -45,12 +45,14 @@ def located_tables(table: Mapping[str, str], network: Path, data: Path) -> tuple
         if found := locate(named, network) or locate(named, data):
             file, sheet = found
             part = f":{sheet}" if sheet else ""
-            whole[role], short[role] = f"{file.absolute()}{part}", f"{file.name}{part}"
+            whole[role] = f"{file.absolute()}{part}"
+            short[role] = f"{file.name}{part}"
     return whole, short
 
 
 def contents_of(files: Sequence[Path]) -> Contents:
-    digest, size = hashlib.sha256(), 0.0
+    digest = hashlib.sha256()
+    size = 0.0
     for file in files:
         content = read_bytes(file)
         digest.update(f"{file.name} {len(content)} ".encode() + content)

@@ -124,10 +124,13 @@ class Steps:
         return self._add(_step("fixings", script, run.instance, given, inputs))
 
     def _add_solve(self, run: Run, inputs: Mapping[str, Sequence[Step]]) -> Step:
-        config, backend, instance = self._config, run.backend, run.instance
+        config = self._config
+        backend = run.backend
+        instance = run.instance
         settings = {"solver": backend.solver, "solver_options": backend.options, "seed": run.seed, **self._clock}
         settings |= {"time_limit": run.time_limit, "threads": backend.threads}
-        method, aside = run.method, {}
+        method = run.method
+        aside = {}
         if OWN.fullmatch(method):
             own, place = own_function(method)
             method = "own"

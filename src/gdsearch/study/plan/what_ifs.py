@@ -19,7 +19,8 @@ class WhatIfs:
         for run, solve in steps.runs:
             solves[run.instance.name].append(solve)
         self._steps: dict[str, list[Step]] = {"networks": [], "solves": []}
-        cases, left_out = defaultdict(list), {}
+        cases = defaultdict(list)
+        left_out = {}
         for instance in instances:
             if instance.case is not None:
                 case: dict[str, Any] = {"label": instance.case.label, "values": instance.case.values}

@@ -65,7 +65,8 @@ def _sizes(table: Rows, sized: Bools, medium: Medium, max_drop: float) -> dict[s
 
 def _scale(what: str, stated: str, wanted: str, where: object) -> float:
     """How many of the wanted unit make one of the stated."""
-    unit, common = parse_unit(stated or wanted), parse_unit(wanted)
+    unit = parse_unit(stated or wanted)
+    common = parse_unit(wanted)
     scale = unit.factor(common) if unit and common else None
     if scale is None:
         raise bad_input(

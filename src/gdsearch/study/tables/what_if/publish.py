@@ -65,7 +65,9 @@ def _publish(what_if: Mapping[str, Any], inputs: Mapping[str, Sequence[Path]], f
 
 
 def _gathered(cases: Sequence[Case]) -> tuple[list[Outcome], Shares, Units]:
-    outcomes, shares, units = [], Shares(), Units()
+    outcomes = []
+    shares = Shares()
+    units = Units()
     for outcome, network, design in outcomes_of(cases):
         outcomes.append(outcome)
         if network is not None and design is not None:

@@ -67,7 +67,10 @@ class Shares:
         self.n_designs += 1
         self.has_revenues |= bool(network.optional.any())
         self.geographic = network.geographic
-        nodes, links, sites, demands = network.nodes, network.links, network.sites, network.demands
+        nodes = network.nodes
+        links = network.links
+        sites = network.sites
+        demands = network.demands
         if len(nodes) <= MOST_TOWNS and network.shapes is None:
             self.towns |= {name: point for node, name in enumerate(nodes) for point in places_of(network, node)}
 

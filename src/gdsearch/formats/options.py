@@ -146,9 +146,10 @@ class ReadOptions:
                 "--failures nodes says what to protect against, but there is no protection. "
                 "Add --protection dedicated, shared or reroute."
             )
-        for name in () if variant.radial else LIMIT_FLAGS:
-            if getattr(self, name) is not None and getattr(self, name) is not False:
-                raise InputError(f"{_flag(name)} holds only in a radial design. Add --topology radial.")
+        if not variant.radial:
+            for name in LIMIT_FLAGS:
+                if getattr(self, name) is not None and getattr(self, name) is not False:
+                    raise InputError(f"{_flag(name)} holds only in a radial design. Add --topology radial.")
         return variant
 
     def rule_flags(self) -> list[str]:

@@ -81,7 +81,7 @@ def _too_little_supply(network: Network) -> Iterator[str]:
             which = f"the group {group}" if group else "the sites"
             if scenario := network.scenarios.ids[totals.argmax()]:
                 which += f" in scenario {scenario}"
-            backups = ", backups included" * bool(network.variant.has_backups)
+            backups = ", backups included" if network.variant.has_backups else ""
             yield (
                 f"There is too little supply: the demands need {needed:.10g} from {which}{backups}, but "
                 f"{len(offered)} site{'s have' if len(offered) != 1 else ' has'} a capacity of {offered.sum():.10g}. "

@@ -73,8 +73,9 @@ class Highs(Backend):
         on_incumbent = options.on_incumbent
         on_bound = options.on_bound
         count_nodes = NodeCounter(options)
-        for event in (highs.cbMipImprovingSolution, highs.cbMipInterrupt) if options.on_nodes else ():
-            event.subscribe(lambda e: count_nodes(e.data_out.mip_node_count))
+        if options.on_nodes:
+            for event in (highs.cbMipImprovingSolution, highs.cbMipInterrupt):
+                event.subscribe(lambda e: count_nodes(e.data_out.mip_node_count))
         if on_incumbent:
             highs.cbMipImprovingSolution.subscribe(lambda e: on_incumbent(np.array(e.data_out.mip_solution)))
         if on_bound:

@@ -278,7 +278,7 @@ def unit_in(text: str) -> str:
             return f"{inside} {ending}".strip()
         if not inside and len(ending) > 1 and is_unit(ending):
             return ending
-    return inside or "A" * bool(AMPERES.search(outside))
+    return inside or ("A" if AMPERES.search(outside) else "")
 
 
 @lru_cache(maxsize=4096)
@@ -288,7 +288,7 @@ def _split(text: str, kind: str) -> tuple[str, str] | None:
     if "costperlength" in ranks and (rate := _price_by_length(text)) and rate[0] in ranks:
         return rate
     if plain(text) in ranks:
-        return plain(text), ",".join(BRACKETS.findall(text)) or "km" * (plain(text) == "km")
+        return plain(text), ",".join(BRACKETS.findall(text)) or ("km" if plain(text) == "km" else "")
     for gap in reversed(list(re.finditer(r"[\s_,/]+(in[\s_]+)?", text))):
         word = plain(text[: gap.start()])
         unit = text[gap.end() :]

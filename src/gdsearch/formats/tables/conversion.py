@@ -107,7 +107,7 @@ def convert_units(tables: Mapping[str, Table], where: object, currency: str, hor
         conversion.yearly = yearly_columns(paid, flow)
         for column, price in paid.items():
             conversion.multiply(column, YEAR / price.period * horizon.factor if price.period else 1.0)
-    in_money = (money or currency.partition("/")[0] or "money" * bool(period)) + period
+    in_money = (money or currency.partition("/")[0] or ("money" if period else "")) + period
     plane = None if in_degrees(tables.get("nodes")) else _distance_unit(tables.get("nodes"))
     conversion.units = Units(in_money, *(unit.text if unit else "" for unit in (flow, length, plane)))
     return conversion

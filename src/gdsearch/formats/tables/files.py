@@ -101,7 +101,7 @@ def _other_file(path: Path, options: ReadOptions, found: Collection[str]) -> Rea
     kind = _kind_by_name(path)
     could_be_table = path.suffix.lower() in OTHER_TABLES or (kind and path.suffix.lower() == ".gz")
     if could_be_table and path.stem != "design":
-        flag = quote(f"{kind or 'ROLE'}={path.name}{':SHEET' * (not kind)}")
+        flag = quote(f"{kind}={path.name}" if kind else f"ROLE={path.name}:SHEET")
         if kind and kind not in found and kind not in options.instructions.ignored:
             cause = f"it is called like the {kind} table, but in a folder only CSV files are read"
             raise bad_input(path, cause, f"Add --table {flag} to read it, or --ignore {quote(path.name)}")

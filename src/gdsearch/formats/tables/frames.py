@@ -38,12 +38,15 @@ def grids_of(
         grids["links"] = grid_of(source, "links", is_referred_to)
     if "links" not in grids and not options.candidates:
         raise InputError("There are no links. Give a row or an edge for each, or let candidates='delaunay' make them.")
-    for key, demands in _by_scenario(tables["demands"]).items() if "demands" in tables else ():
-        frame = _demand_frame(demands, grids)
-        _require_few_cells(frame)
-        grids[key] = grid_of(frame, "demands", "paths" in grids)
-        if key != "demands":
-            grids[key] = replace(grids[key], where=grids[key].where.replace("demands", key), label=f"the {key} table")
+    if "demands" in tables:
+        for key, demands in _by_scenario(tables["demands"]).items():
+            frame = _demand_frame(demands, grids)
+            _require_few_cells(frame)
+            grids[key] = grid_of(frame, "demands", "paths" in grids)
+            if key != "demands":
+                grids[key] = replace(
+                    grids[key], where=grids[key].where.replace("demands", key), label=f"the {key} table"
+                )
     as_nodes = columns_of(grids["nodes"], "nodes", options.about("nodes")) if "nodes" in grids else set()
     if not demand_keys(grids) and as_nodes.isdisjoint(("supply", "demand")):
         raise InputError(

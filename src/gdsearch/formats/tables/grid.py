@@ -85,7 +85,7 @@ def listed(names: Sequence[str]) -> str:
 def numbered(noun: str, numbers: Sequence[int]) -> str:
     """As in 'lines 2, 5'."""
     more = f" and {len(numbers) - MOST_NAMED:,} more" if len(numbers) > MOST_NAMED else ""
-    return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:MOST_NAMED]))}{more}"
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:MOST_NAMED]))}{more}"
 
 
 def names_under(grid: Grid, kind: str, roles: Sequence[str], said: Said) -> list[list[str]]:

@@ -68,10 +68,11 @@ def twins(names: Iterable[str], distinct: Iterable[Collection[str]]) -> dict[str
         spellings[without_decimals(name)].append(name)
     shortest = {name: min(group, key=len) for group in spellings.values() for name in group}
     same = {name: meant for name, meant in shortest.items() if name != meant}
-    for group in distinct if same else ():
-        for name in group:
-            if name in same and same[name] in group:
-                del same[name]
+    if same:
+        for group in distinct:
+            for name in group:
+                if name in same and same[name] in group:
+                    del same[name]
     return same
 
 
@@ -109,10 +110,11 @@ def near_names(suspects: Collection[str], names: Iterable[str]) -> Iterator[tupl
     for suspect in suspects:
         for form in _shortened(suspect):
             by_form[form].append(suspect)
-    for name in names if by_form else ():
-        for suspect in dict.fromkeys(suspect for form in _shortened(name) for suspect in by_form.get(form, ())):
-            if _is_slip(suspect, name):
-                yield suspect, name
+    if by_form:
+        for name in names:
+            for suspect in dict.fromkeys(suspect for form in _shortened(name) for suspect in by_form.get(form, ())):
+                if _is_slip(suspect, name):
+                    yield suspect, name
 
 
 def _shortened(name: str) -> list[str]:

@@ -38,7 +38,9 @@ def parse(text: str, mark: str) -> float | None:
     match = PATTERNS[mark].fullmatch(text)
     if not match or not (match[1] or match[2]):
         return None
-    return float(f"{'-' * text.startswith('-')}0{re.sub('[^0-9]', '', match[1])}.{match[2] or 0}{match[3] or ''}")
+    sign = "-" if text.startswith("-") else ""
+    whole = re.sub("[^0-9]", "", match[1])
+    return float(f"{sign}0{whole}.{match[2] or 0}{match[3] or ''}")
 
 
 def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
@@ -92,9 +94,10 @@ def evident_mark(cells: Iterable[Cell]) -> str | None:
 def decimal_mark(cells: Sequence[tuple[Place, Cell]], delimiter: str, decimal: str | None) -> str:
     """For a short list of numbers: as the user says, or as they show."""
     mark = said_mark(decimal) or evident_mark(cell for _, cell in cells)
-    for place, cell in () if mark else cells:
-        if is_ambiguous(cell) and is_unusual(str(cell), delimiter):
-            raise ambiguity(place, str(cell))
+    if not mark:
+        for place, cell in cells:
+            if is_ambiguous(cell) and is_unusual(str(cell), delimiter):
+                raise ambiguity(place, str(cell))
     return mark or "."
 
 

@@ -42,4 +42,6 @@ def several(value: Any) -> list[Any]:
     """From a collection, a single value or nothing."""
     if isinstance(value, set | frozenset):
         return sorted(value, key=str)
-    return list(value) if isinstance(value, list | tuple | np.ndarray) else [value] * (cell_of(value) != "")
+    if isinstance(value, list | tuple | np.ndarray):
+        return list(value)
+    return [] if cell_of(value) == "" else [value]

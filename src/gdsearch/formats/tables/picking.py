@@ -117,13 +117,14 @@ def _set_aside(roles: _Roles, sheets: Sequence[Sheet], unread: Sequence[str]) ->
     instructions = roles.options.instructions
     names = {name.casefold(): name for sheet in sheets for name in (sheet.label, sheet.stem)}
     names |= {name.casefold(): name for name in (*NAMES, *unread)}
-    for name in instructions.ignored if "links" in roles.kinds else ():
-        if name.casefold() not in names:
-            raise bad_input(
-                roles.where,
-                f"--ignore names {shown(name)}, but there is no such table, file or sheet",
-                f"{suggestion(name, names.values())}Correct it, or leave it out",
-            )
+    if "links" in roles.kinds:
+        for name in instructions.ignored:
+            if name.casefold() not in names:
+                raise bad_input(
+                    roles.where,
+                    f"--ignore names {shown(name)}, but there is no such table, file or sheet",
+                    f"{suggestion(name, names.values())}Correct it, or leave it out",
+                )
     ignored = {name.casefold() for name in instructions.ignored}
     for sheet in list(roles.others):
         kind = kind_called(sheet.stem)

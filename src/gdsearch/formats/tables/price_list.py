@@ -117,7 +117,8 @@ def _same_modules(modules: Rows, for_all: Bools) -> Iterator[tuple[int, list[int
     """Each row for every link, with the rows for some links that have its capacity and no other name."""
     capacities = modules.numbers("capacity")
     names = [spelling_key(name) for name in modules.names("name")]
-    for general in np.flatnonzero(for_all).tolist() if not for_all.all() else ():
-        alike = np.flatnonzero(~for_all & (capacities == capacities[general])).tolist()
-        if own := [row for row in alike if names[row] == names[general] or not (names[row] and names[general])]:
-            yield general, own
+    if not for_all.all():
+        for general in np.flatnonzero(for_all).tolist():
+            alike = np.flatnonzero(~for_all & (capacities == capacities[general])).tolist()
+            if own := [row for row in alike if names[row] == names[general] or not (names[row] and names[general])]:
+                yield general, own

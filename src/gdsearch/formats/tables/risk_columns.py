@@ -29,11 +29,12 @@ def with_risks_of_links(links: Table, protects: bool) -> Table:
     ]
     if not others:
         return links
-    for heading in others if protects else ():
-        notify(
-            f"{links.grid.where}: the column {shown(heading.text)} is read as risks, so links with the same entry "
-            "fail together."
-        )
+    if protects:
+        for heading in others:
+            notify(
+                f"{links.grid.where}: the column {shown(heading.text)} is read as risks, so links with the same entry "
+                "fail together."
+            )
     # Duct 1 and conduit 1 are two risks, but the columns srlg1 and srlg2 draw on one set of numbers.
     kinds = {_stem(heading) for heading in others} | ({"risks"} if "risks" in links else set())
     return _joined(links, "risks", others, numbers_need_heading=len(kinds) > 1)

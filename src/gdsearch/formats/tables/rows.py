@@ -121,10 +121,11 @@ class Rows:
 
     def require_amounts(self, *roles: str) -> None:
         """For numbers that are added or multiplied before the builder sees them."""
-        for role in roles if len(self) else ():
-            numbers = self.numbers(role, 0.0)
-            for row in (int(numbers.argmin()), int(numbers.argmax())):
-                require_amounts(self.place(row), **{role: float(numbers[row])})
+        if len(self):
+            for role in roles:
+                numbers = self.numbers(role, 0.0)
+                for row in (int(numbers.argmin()), int(numbers.argmax())):
+                    require_amounts(self.place(row), **{role: float(numbers[row])})
 
 
 @dataclass(frozen=True)

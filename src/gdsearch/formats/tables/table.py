@@ -123,7 +123,7 @@ class Table:
             return self.place.error(
                 f"nothing gives the {role} of the {self.name}",
                 f"{has}Name the attribute with --column {self.name}.{role}=HEADING, or give all the same with "
-                f"--set {self.name}.{role}=VALUE{'; or add a price list, modules.csv' * (self.kind == 'links')}",
+                f"--set {self.name}.{role}=VALUE{'; or add a price list, modules.csv' if self.kind == 'links' else ''}",
             )
         hint = suggestion(role, unknown).replace("Did you mean", "Is it")
         if unknown and not hint:
@@ -247,7 +247,7 @@ def _unused(
     taken = {heading.at for heading in columns.values()}
     ignored = {at for heading in said.ignored for at in positions_of(heading, headings)}
     return [
-        Heading(at, text, plain(text), unit_in(text), at in ignored, "left out by --ignore" * (at in ignored))
+        Heading(at, text, plain(text), unit_in(text), at in ignored, "left out by --ignore" if at in ignored else "")
         for at, text in enumerate(headings)
         if at not in taken and (text or cells[at].count("") < len(cells[at]))
     ]

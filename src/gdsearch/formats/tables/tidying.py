@@ -154,14 +154,15 @@ def _demands(grid: Grid, said: Said, nodes: Set[str], has_sites: bool) -> Table:
 def _refuse_unknown_end(table: Table, nodes: Set[str]) -> None:
     """An end under a heading that is not known would be left to the sites."""
     for end, other in (ENDS, ENDS[::-1]):
-        for heading in table.unknown if end not in table else ():
-            names = table.texts_under(heading)
-            are_nodes = nodes >= set(names) - {""} and any(names) and names != table.texts(other)
-            if are_nodes and (not all(name.isdigit() for name in names if name) or is_misspelt(heading, end)):
-                raise table.place.error(
-                    f"there is no column {end}, so any site would serve, but {shown(heading.text)} names nodes",
-                    f"If it is the {end}, add {table.flag(end, heading)}; if not, add {table.ignoring(heading)}",
-                )
+        if end not in table:
+            for heading in table.unknown:
+                names = table.texts_under(heading)
+                are_nodes = nodes >= set(names) - {""} and any(names) and names != table.texts(other)
+                if are_nodes and (not all(name.isdigit() for name in names if name) or is_misspelt(heading, end)):
+                    raise table.place.error(
+                        f"there is no column {end}, so any site would serve, but {shown(heading.text)} names nodes",
+                        f"If it is the {end}, add {table.flag(end, heading)}; if not, add {table.ignoring(heading)}",
+                    )
 
 
 def _refuse_balances(grid: Grid, said: Said) -> None:
@@ -182,8 +183,9 @@ def _price_list(table: Table, medium: str | None) -> Table:
     if table.unknown and not table.has_any("cost", "cost_per_length"):
         raise table.missing("cost", "A module needs a cost, a cost_per_length, or both")
     ends = [end for end in ENDS if end in table]
-    for end in ends if "link" in table else ():
-        table = table.without_role(end)
+    if "link" in table:
+        for end in ends:
+            table = table.without_role(end)
     # Passed over, these would offer each link's modules to all links.
     if "link" not in table and len(ends) == 1:
         (other,) = set(ENDS) - set(ends)

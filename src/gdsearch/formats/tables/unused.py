@@ -171,7 +171,8 @@ def with_unused_settled(table: Table, rows: Rows, tables: Mapping[str, Table], o
         raise table.place.error(", and ".join(islice(causes, MOST_NAMED)), ". ".join(islice(remedies, MOST_NAMED)))
     if unknown:
         naming = f" --column {table.name}.ROLE=HEADING reads one." if table.grid.layer else ""
-        notify(f"{table.grid.where}: ignoring the unknown column{'s' * bool(unknown[1:])} {listed(unknown)}.{naming}")
+        columns = "columns" if len(unknown) > 1 else "column"
+        notify(f"{table.grid.where}: ignoring the unknown {columns} {listed(unknown)}.{naming}")
     return replace(table, unused=unused)
 
 
@@ -387,7 +388,9 @@ def _as_switch(column: _Unread) -> Suspicion | None:
         return None
     if column.is_called("exist|built"):
         return EXISTS if column.table.kind != "demands" else None
-    role = "required" if column.is_called("mandatory|must|required") else "protected" * column.is_called("protect")
+    role = "protected" if column.is_called("protect") else ""
+    if column.is_called("mandatory|must|required"):
+        role = "required"
     if role == "protected" and not column.options.protects:
         return None
     return Suspicion("a switch", role or misspelt or "active", "Remove the rows that it switches off")

@@ -58,9 +58,10 @@ def decimal_marks(tables: Mapping[str, Table], decimal: str | None) -> dict[str,
         alike = {mark for other, mark in evident.items() if mark and tables[other].grid.delimiter == delimiter}
         mark = evident[kind] or (alike.pop() if len(alike) == 1 else None)
         marks[kind] = mark or "."
-        for role in table.numeric_roles if mark != "," else ():
-            if cell := unclear_number(tables, kind, role, is_evident=mark is not None):
-                raise ambiguity(table.place_of(table[role].index(cell)), cell)
+        if mark != ",":
+            for role in table.numeric_roles:
+                if cell := unclear_number(tables, kind, role, is_evident=mark is not None):
+                    raise ambiguity(table.place_of(table[role].index(cell)), cell)
     return marks
 
 

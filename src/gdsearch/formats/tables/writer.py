@@ -98,10 +98,13 @@ def _require_same(network: Network, tables: Mapping[str, Columns], texts: Mappin
 
 
 def _require_no_other(folder: Path, texts: Mapping[Path, str]) -> None:
-    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
-        is_table = path.suffix.lower() in SUFFIXES and kind_called(path.stem)
-        if is_table and path.is_file() and path.read_bytes() != texts.get(path, "").encode():
-            raise bad_input(path, "it exists already, with other content", "Choose another folder, or delete the file")
+    if folder.is_dir():
+        for path in sorted(folder.iterdir()):
+            is_table = path.suffix.lower() in SUFFIXES and kind_called(path.stem)
+            if is_table and path.is_file() and path.read_bytes() != texts.get(path, "").encode():
+                raise bad_input(
+                    path, "it exists already, with other content", "Choose another folder, or delete the file"
+                )
 
 
 def _text(columns: Columns) -> str:

@@ -87,12 +87,13 @@ def make_experiment(problem: Problem, sampling: Sampling, solver: Solver, fit_pe
 
 def _simplifications(network: Network) -> tuple[str, ...]:
     variant = network.variant
-    kept_out = [
-        *[f"with split flows, though the routing is {variant.routing}"] * (variant.routing != "split"),
-        *["with loops allowed, though the topology is radial"] * variant.radial,
-        *["without the budget"] * (network.budget < math.inf),
-        *[f"in the normal state only, though the protection is {variant.protection}"] * variant.protects,
-    ]
+    applies = {
+        f"with split flows, though the routing is {variant.routing}": variant.routing != "split",
+        "with loops allowed, though the topology is radial": variant.radial,
+        "without the budget": network.budget < math.inf,
+        f"in the normal state only, though the protection is {variant.protection}": variant.protects,
+    }
+    kept_out = [phrase for phrase in applies if applies[phrase]]
     return (f"The effects were sampled {', and '.join(kept_out)}.",) if kept_out else ()
 
 

@@ -60,9 +60,10 @@ def _lost_revenue(routes: Routes) -> float:
             routes.fault(demand, "is left unserved, but has no revenue and must be met")
         else:
             lost[demands.ids[demand]] = float(demands.revenue[demand])
-    for demand in np.unique(routes.demand[routes.flow > 0]).tolist() if lost else ():
-        if demands.ids[demand] in lost:
-            routes.fault(demand, "is left unserved, but has routes")
+    if lost:
+        for demand in np.unique(routes.demand[routes.flow > 0]).tolist():
+            if demands.ids[demand] in lost:
+                routes.fault(demand, "is left unserved, but has routes")
     return math.fsum(lost.values())
 
 

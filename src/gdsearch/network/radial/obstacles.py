@@ -106,7 +106,7 @@ def _too_few_links(problem: Rooted) -> Iterator[tuple[int, str]]:
         unit = f" {network.units.amount}".rstrip()
         yield (
             0,
-            f"Node {network.nodes[node]} may have {allowed} link{'s' * (allowed != 1)}, which can carry at most "
+            f"Node {network.nodes[node]} may have {allowed} link{'' if allowed == 1 else 's'}, which can carry at most "
             f"{held:,.10g}{unit} of the {needed:,.10g}{unit} that must pass it. "
             "Raise its max_links, or offer larger sizes.",
         )

@@ -28,8 +28,9 @@ def in_trade_columns(network: Network, plain: Mapping[str, Columns]) -> Mapping[
         tables["nodes"]["elevation"] = medium.below_top(at_rest).tolist()
     if medium.length_scale != 1:
         tables["links"]["length_unit"] = [network.units.length] * len(network.links)
-    for name in ("demands", "sites") if medium.amount_scale != 1 else ():
-        tables[name]["unit"] = [network.units.amount] * len(tables[name]["id"])
+    if medium.amount_scale != 1:
+        for name in ("demands", "sites"):
+            tables[name]["unit"] = [network.units.amount] * len(tables[name]["id"])
     return tables
 
 

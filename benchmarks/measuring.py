@@ -30,6 +30,7 @@ from gdsearch.study.tables.typeset import Table
 ROOT = Path(__file__).resolve().parents[1]
 PUBLISHED = ROOT / "results/reference/benchmarks"
 NEAREST = 16
+DIRECTED = ("flows/", "plants/", "scenarios/")  # The folders whose tables have one-way links.
 MODULAR = [
     f"modular/{sharing}_{name}.txt:{model}-M-N-C-A-N-N"
     for sharing, model in (("bidirected", "D-B"), ("directed", "D-D"), ("undirected", "U-U"))
@@ -92,7 +93,7 @@ def load(data: Path, instance: str, seed: int = 0) -> Network:
     file, _, model = instance.partition(":")
     rules = {"model": model or None, "budget": float(budget) if budget else None, "topology": topology or None}
     with warnings.catch_warnings(action="ignore", category=gdsearch.Notice):
-        return gdsearch.read(data / file, **rules)
+        return gdsearch.read(data / file, directed=file.startswith(DIRECTED), **rules)
 
 
 def name_of(instance: str) -> str:

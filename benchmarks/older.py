@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
-from measuring import MODULAR, ROOT, Run, cost_change, name_of, parser, report
+from measuring import DIRECTED, MODULAR, ROOT, Run, cost_change, name_of, parser, report
 
 SNDLIB = "sndlib/{}.txt:{}".format
 SETS = {
@@ -47,9 +47,12 @@ import json, sys, warnings
 import gdsearch
 from gdsearch.study.problems import study_network
 warnings.simplefilter("ignore")
-data, instance, seed, time_limit = sys.argv[1:]
+data, instance, directed, seed, time_limit = sys.argv[1:]
 file, _, model = instance.partition(":")
-network = study_network(int(file)) if file.isdigit() else gdsearch.read(f"{data}/{file}", model=model or None)
+if file.isdigit():
+    network = study_network(int(file))
+else:
+    network = gdsearch.read(f"{data}/{file}", model=model or None, directed=directed == "True")
 result = gdsearch.solve(network, seed=int(seed), time_limit=float(time_limit), threads=1)
 print(json.dumps([result.objective, 100 * (1 if result.gap is None else result.gap), result.total_s]))
 """
@@ -92,7 +95,8 @@ def main() -> None:
         for seed in range(arguments.seeds):
             for name, instances in sets.items():
                 for instance in instances:
-                    task = ("-c", SOLVE, arguments.data, instance, seed, arguments.time_limit)
+                    directed = instance.startswith(DIRECTED)
+                    task = ("-c", SOLVE, arguments.data, instance, directed, seed, arguments.time_limit)
                     now, then = (Run(*json.loads(printed)) for printed in side_by_side((ROOT, older), *task))
                     print(name, name_of(instance), seed, *now, *then, sep="\t", file=sys.stderr)
                     pairs[name].append((now, then))

@@ -16,6 +16,14 @@ GERMANY = "sndlib/germany50.txt:{}".format
 SPLIT_MODULES = [GERMANY("U-U-M-N-C-A-N-N"), *(name for name in MODULAR if "bidirected" not in name)]
 CANAD = ["canad/c52.dow", "canad/c62.dow", "canad/r13.9.dow", "canad/c100_400_30_F_L_10.dow"]
 SINGLE_PATHS = [GERMANY("U-U-M-N-S-A-N-S"), "sndlib/sun.txt:D-D-M-N-S-A-N-P", GERMANY("U-U-M-N-S-A-N-N")]
+MANY_ROUTES = [
+    "sndlib/brain.txt:U-U-M-N-S-A-N-N",
+    "sndlib/cost266.txt:U-U-M-N-S-A-N-S",
+    "sndlib/cost266.txt:U-U-M-N-S-A-N-P",
+    GERMANY("U-U-M-N-C-A-N-U"),
+    "sndlib/zib54.txt:U-U-E-N-S-A-N-N",
+    "sndlib/janos-us.txt:D-D-M-N-S-A-N-S",
+]
 # All the paper's problems of 30 nodes or more: each group of ten ends with six. Each seed draws them anew.
 LARGER_PROBLEMS = [f"{10 * group + number} anew" for group in range(4) for number in range(5, 11)]
 # Like the paper's first ten, every pair has a link and a demand. The sizes are none of the paper's.
@@ -30,6 +38,7 @@ TRIALS = {
     "covering, under scenarios": [f"scenarios/{name}" for name in ("r04-7-16", "r05-8-32", "r06-9-16", "r07-9-64")],
     "rerouting": CANAD + SINGLE_PATHS,
     "reheating": CANAD + SINGLE_PATHS,
+    "reheating, with many routes": MANY_ROUTES,
     "slope scaling": ["2000 nodes"],
     "regions": ["2000 nodes"],
     "pricing the budget": ["canad/c39.dow within 34000", "canad/c57.dow within 12000"],

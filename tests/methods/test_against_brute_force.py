@@ -63,13 +63,13 @@ def test_hybrid_proves_the_optimum(seed):
 
 @cache
 def misleading_cases():
-    """Those whose first design is not optimal."""
+    """Those on which the walks run, and whose first design is not optimal."""
     first_designs = (in_process(partial(search, case(seed)[0], Settings(iterations=1), {})) for seed in range(60))
     costs = [judge(*case(seed), said, exact=False) for seed, said in enumerate(first_designs)]
     return [
         case(seed)
         for seed, cost in enumerate(costs)
-        if cost > case(seed)[1] * (1 + 1e-6) and Traits(case(seed)[0]).meshed
+        if cost > case(seed)[1] * (1 + 1e-6) and Traits(case(seed)[0]).ordinary
     ]
 
 

@@ -59,7 +59,7 @@ def by_one_flow(network: gdsearch.Network, seconds: float) -> Run:
         runs.append(solved(presolved, seconds, as_tree=True))
     if not runs or runs[0].gap > 1e-4:
         runs.append(solved(presolved, seconds, as_tree=False))
-    return min(runs)
+    return min(runs, key=lambda run: (np.isnan(run.cost), run.cost, run.gap))
 
 
 def solved(presolved: Presolved, seconds: float, as_tree: bool) -> Run:
@@ -68,7 +68,7 @@ def solved(presolved: Presolved, seconds: float, as_tree: bool) -> Run:
     outcome = Highs().solve_mip(one_flow_model(problem, as_tree), MipOptions(time_limit=seconds, gap=1e-6))
     took = time.monotonic() - began
     if outcome.values is None:
-        return Run(np.inf, 100.0, took)
+        return Run(np.nan, 100.0, took)
     used, flow = outcome.values.reshape(2, -1)
     verdict = check_design(presolved.stated, presolved.postsolve(design_of(problem, flow * used.round())))
     assert verdict.passed, verdict.faults

@@ -7,6 +7,7 @@ search and a solver take turns, each time for longer.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
@@ -22,7 +23,7 @@ from gdsearch.methods.hybrid.traits import Traits
 from gdsearch.methods.settings import Settings
 from gdsearch.network.formulations.mip import formulate
 from gdsearch.network.formulations.states import route_states
-from gdsearch.network.formulations.steps import make_steps
+from gdsearch.network.formulations.steps import Steps, make_steps
 from gdsearch.network.graphs.reach import fewest_hop_paths
 from gdsearch.network.problem.check import check_design
 from gdsearch.network.problem.design import Design, design_from_flows, redesigned
@@ -124,14 +125,18 @@ class _Construction:
 
     def _by_search(self, turn: int) -> Design | None:
         if self.trees and self._traits.tree:
-            return self.trees.by_annealing(GROWTH**turn, self._in_time)
+            return self.trees.by_annealing(self._steps, GROWTH**turn, self._in_time)
         if self._traits.radial:
             moves = self._in_time(int(FIRST_TURN_S * GROWTH**turn / SECONDS_PER_MOVE))
-            return first_forest(self._network, make_steps(self._network), self._rng, moves)
+            return first_forest(self._network, self._steps, self._rng, moves)
         lp_settles_it = turn == 0 and self._network.variant.plain
         if lp_settles_it or (self._is_first_run and turn <= TURNS_BEFORE_COMPILING):
             return None
         return self._packing.by_walk(GROWTH**turn, self._in_time, fineness=min(2.0**turn, 8.0))
+
+    @cached_property
+    def _steps(self) -> Steps:
+        return make_steps(self._network)
 
     def _in_time(self, count: int) -> Iterator[int]:
         """Counts up to that, or until the time is up."""

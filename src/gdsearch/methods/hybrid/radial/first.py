@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from gdsearch.network.formulations.steps import make_steps
+from gdsearch.network.formulations.steps import Steps
 from gdsearch.network.problem.design import Design
 from gdsearch.network.problem.tree_paths import NO_LINK
 from gdsearch.network.radial.annealing import HOT, WARM, Annealing, sweep_seconds
@@ -41,9 +41,9 @@ class FirstTrees:
             tree = self._cheapest if measure is None else shortest_path_tree(self.problem, measure)
             yield design_if_it_fits(roughly_sized(tree) if network.limits_drop else tree)
 
-    def by_annealing(self, length: int, in_time: Callable[[int], Iterable[int]]) -> Design | None:
+    def by_annealing(self, steps: Steps, length: int, in_time: Callable[[int], Iterable[int]]) -> Design | None:
         """The first tree that keeps the rules. It starts afresh, since penalties that have run away freeze a tree."""
-        self._annealing = Annealing(self._cheapest, make_steps(self.problem.network), self._rng)
+        self._annealing = Annealing(self._cheapest, steps, self._rng)
         sweeps = SWEEPS * length
         for done in in_time(sweeps):
             self._annealing.sweep(HOT * (WARM / HOT) ** (done / sweeps))

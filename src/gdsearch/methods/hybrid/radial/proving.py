@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gdsearch.arrays import Floats
-from gdsearch.methods.hybrid.bounding.proof import Branching, Proof
+from gdsearch.methods.hybrid.bounding.proof import LONGER, Branching, Proof
 from gdsearch.methods.hybrid.radial.searching import anneal, best_tree, offer, open_problem
 from gdsearch.methods.hybrid.state import State
 from gdsearch.network.bounds.cut_lp import CutLp
@@ -125,7 +125,7 @@ class ExactProving:
     def effort(self, state: State, turns_taken: int) -> float:
         seconds = EXACT_FIRST_S * EXACT_GROWTH ** min(turns_taken, 20)
         seconds = min(seconds, EXACT_SHARE * state.clock.horizon, state.clock.remaining())
-        return seconds if seconds > 1.5 * self._last_s else 0.0
+        return seconds if seconds > LONGER * self._last_s else 0.0
 
     def step(self, state: State, effort: float) -> float:
         formulation = formulate(state.network, "strong")

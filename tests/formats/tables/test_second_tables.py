@@ -4,6 +4,7 @@ import re
 import shlex
 
 import networkx as nx
+import pandas as pd
 import pytest
 from helpers import contents
 from tables import DEMANDS, LINKS, noted, saved
@@ -58,11 +59,22 @@ def test_a_table_beside_a_file_is_refused_until_a_flag_decides(source, kind, tex
     assert kind not in noted(path, table=demands, ignore=ignore, protection="shared")[0].tables
 
 
-def test_nodes_beside_a_file_are_refused_only_if_they_hold_more_than_places(tmp_path):
-    links = saved(tmp_path, nodes="id,x,y\nA,0,0") / "links.csv"
+@pytest.mark.parametrize(
+    ("name", "save"),
+    [("nodes.csv", pd.DataFrame.to_csv), ("nodes.csv.gz", pd.DataFrame.to_csv), ("nodes.xlsx", pd.DataFrame.to_excel)],
+)
+def test_nodes_beside_a_file_are_refused_only_if_they_hold_more_than_places(name, save, tmp_path):
+    links = saved(tmp_path) / "links.csv"
+    save(pd.DataFrame({"id": ["A"], "x": [0], "y": [0]}), tmp_path / name, index=False)
     assert noted(links, table="demands=demands.csv")[0].coordinates is None
-    saved(tmp_path, nodes="id,supply\nA,2\nB,-2")
-    assert flags_offered(links, table="demands=demands.csv") == ["nodes=nodes.csv", "nodes"]
+    save(pd.DataFrame({"id": ["A", "B"], "supply": [2, -2]}), tmp_path / name, index=False)
+    assert flags_offered(links, table="demands=demands.csv") == [f"nodes={name}", "nodes"]
+
+
+def test_nodes_beside_a_file_are_refused_if_their_format_cannot_be_read(tmp_path):
+    (saved(tmp_path) / "nodes.ods").write_bytes(b"")
+    _, ignore = flags_offered(tmp_path / "links.csv", table="demands=demands.csv")
+    assert noted(tmp_path / "links.csv", table="demands=demands.csv", ignore=ignore)[0].demands.amount.tolist() == [6]
 
 
 def test_a_workbook_in_a_folder_can_be_left_out_as_the_refusal_says(tmp_path):

@@ -4,15 +4,14 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from shlex import quote
 from typing import TYPE_CHECKING, Any
 
-from gdsearch.errors import InputError, bad_input
+from gdsearch.errors import InputError
 from gdsearch.formats.instructions import LAYERS
 from gdsearch.formats.maps.files import Entry, is_csv, is_points_file, map_files, map_format, shown_files, unpacked
 from gdsearch.formats.options import ReadOptions
 from gdsearch.formats.tables.csv_files import CsvFile
-from gdsearch.formats.tables.files import BESIDE_MAPS, named_grids, side_tables
+from gdsearch.formats.tables.files import BESIDE_MAPS, named_grids, side_tables, unclaimed_table
 from gdsearch.formats.tables.grid import Grid, fits
 from gdsearch.network.problem.network import Network
 
@@ -113,6 +112,5 @@ def _table_beside(path: Path, role: str, options: ReadOptions) -> dict[str, Grid
         if path.is_dir() and (file.suffix.lower() == ".xlsx" or is_csv(file)):
             return named_grids(replace(options, table=(f"{role}={file.name}",)), path)
         if role != "risks" or options.protection not in (None, "none"):
-            remedy = f"If it does, add --table {quote(f'{role}={file.name}')}; if not, add --ignore {role}"
-            raise bad_input(file, f"it may hold the {role} of {path.name}", remedy)
+            raise unclaimed_table(file, role, path)
     return {}

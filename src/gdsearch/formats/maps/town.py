@@ -74,7 +74,7 @@ def town_of(layers: Mapping[str, Layer], rows: Mapping[str, Rows], plane: Plane,
     for role in ("buildings", "sources"):
         shapes = footprints(layers[role], plane.project(role, layers[role].geometry))
         places[role] = shapely.get_coordinates(shapely.centroid(shapes))
-        _refuse_points_in_outlines(rows[role], shapes, role, amounts_matter)
+        _refuse_nested(rows[role], shapes, role, amounts_matter)
         _refuse_copies(layers[role], rows[role], places[role], role, amounts_matter)
     streets, demands, sources = (with_ids(rows[role], role) for role in ("streets", "buildings", "sources"))
     first = _first_of_each(demands, places["buildings"])
@@ -96,28 +96,40 @@ def with_ids(rows: Rows, role: str) -> Rows:
     return rows.with_columns(id=ids)
 
 
-def _refuse_points_in_outlines(rows: Rows, shapes: Any, role: str, amounts_matter: bool) -> None:
-    """A point on an outline or inside it may be the same building again, or a flat or shop with a demand of its own."""
+def _refuse_nested(rows: Rows, shapes: Any, role: str, amounts_matter: bool) -> None:
+    """What lies in an outline may be the same building again, or a flat or wing with a demand of its own."""
     counts = rows.numbers("amount", 0.0) > 0 if role == "buildings" else np.ones(len(rows), dtype=bool)
-    points = np.flatnonzero(counts & (shapely.get_dimensions(shapes) == 0))
-    outlines = np.flatnonzero(counts & (shapely.get_dimensions(shapes) == 2))
-    pairs = shapely.STRtree(shapes[outlines]).query(shapes[points], predicate="dwithin", distance=TOUCH)
-    point, outline = points[pairs[0]], outlines[pairs[1]]
-
     scenario = np.array(rows.names("scenario"))
-    is_twice = (scenario[point] == scenario[outline]) | (scenario[point] == "") | (scenario[outline] == "")
+    inner, outer = _nested_pairs(shapes, np.flatnonzero(counts), scenario)
+
+    is_twice = (scenario[inner] == scenario[outer]) | (scenario[inner] == "") | (scenario[outer] == "")
     if not amounts_matter and role == "buildings":  # Then only a second service line would change the answer.
-        is_twice &= shapely.distance(shapes[point], shapely.centroid(shapes[outline])) > TOUCH
+        is_twice &= shapely.distance(shapely.centroid(shapes[inner]), shapely.centroid(shapes[outer])) > TOUCH
     if is_twice.any():
         first = int(is_twice.argmax())
-        n_points = len(np.unique(point[is_twice]))
-        others = f" ({n_points:,} points lie in outlines)" if n_points > 1 else ""
-        raise rows.place(int(point[first])).error(
-            f"the point lies in the outline of number {rows.lines[outline[first]]}{others}, "
+        n_nested = len(np.unique(inner[is_twice]))
+        others = f" ({n_nested:,} features lie in outlines)" if n_nested > 1 else ""
+        raise rows.place(int(inner[first])).error(
+            f"it lies in the outline of number {rows.lines[outer[first]]}{others}, "
             f"so the two may be one {role.removesuffix('s')} or two",
-            "If one, remove the point or the outline, or give it the attribute active = no; "
-            "if both count, replace the outline by a point",
+            "If one, remove either, or give it the attribute active = no; if both count, make each a point",
         )
+
+
+def _nested_pairs(shapes: Any, features: Ints, scenario: Any) -> tuple[Ints, Ints]:
+    """Each point or outline that lies in another outline, and that outline. Exact copies are no such pair."""
+    drawing = shapely.to_wkb(shapes)
+    distinct = {(drawing[feature], scenario[feature]): feature for feature in features.tolist()}
+    features = np.array(list(distinct.values()), dtype=np.int64)
+    is_outline = shapely.get_dimensions(shapes[features]) == 2
+    outlines = features[is_outline]
+
+    # An outline is tested by a point well inside it, since neighbours share walls and may overlap by a sliver.
+    probes = np.where(is_outline, shapely.point_on_surface(shapes[features]), shapes[features])
+    pairs = shapely.STRtree(shapes[outlines]).query(probes, predicate="dwithin", distance=TOUCH)
+    inner, outer = features[pairs[0]], outlines[pairs[1]]
+    differs = drawing[inner] != drawing[outer]
+    return inner[differs], outer[differs]
 
 
 def _refuse_copies(layer: Layer, rows: Rows, places: Floats, role: str, amounts_matter: bool) -> None:

@@ -17,7 +17,8 @@ from gdsearch.formats.text import read_bytes
 from gdsearch.network.problem.account import ReadAs
 
 ZIP = b"PK\x03\x04"
-OTHER_TABLES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+UNREADABLE_TABLES = (".xls", ".ods", ".parquet")
+OTHER_TABLES = (".xlsx", ".xlsm", *UNREADABLE_TABLES)
 TERMS_OF_PLACES = {"supply", "demand", "max_links", "capacity", "fixed_cost", "unit_cost"}
 BESIDE_MAPS = ("modules", "risks", "scenarios")
 
@@ -65,9 +66,22 @@ def refuse_tables_beside(path: Path, options: ReadOptions) -> None:
         if not is_table or kind not in kinds - settled or file.resolve() in named:
             continue
         is_about_places = kind in ("nodes", "sites")  # Places alone are asked for where they are needed.
-        if not is_about_places or columns_of(CsvFile(file, options.encoding).head, kind) & TERMS_OF_PLACES:
-            remedy = f"If it does, add --table {quote(f'{kind}={file.name}')}; if not, add --ignore {kind}"
-            raise bad_input(file, f"it may hold the {kind} of {path.name}", remedy)
+        if not is_about_places or _may_state_terms(file, kind, options):
+            raise unclaimed_table(file, kind, path)
+
+
+def unclaimed_table(file: Path, kind: str, beside: Path) -> InputError:
+    remedy = f"If it does, add --table {quote(f'{kind}={file.name}')}; if not, add --ignore {kind}"
+    return bad_input(file, f"it may hold the {kind} of {beside.name}", remedy)
+
+
+def _may_state_terms(file: Path, kind: str, options: ReadOptions) -> bool:
+    """Whether a table of nodes or sites may hold more than their places."""
+    if file.suffix.lower() in UNREADABLE_TABLES:
+        return True
+    content = read_bytes(file)
+    sheets = _worksheets(content, file) if content.startswith(ZIP) else [CsvFile(file, options.encoding)]
+    return any(columns_of(sheet.head, kind) & TERMS_OF_PLACES for sheet in sheets)
 
 
 def _named_files(options: ReadOptions, source: Path) -> set[Path]:

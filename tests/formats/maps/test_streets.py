@@ -128,7 +128,7 @@ def test_a_point_in_an_outline_is_not_counted_beside_it(outline, points, role):
         read(town([MAIN], [(150, 10)]) | {role: both}, set=A_METRE)
 
 
-@pytest.mark.parametrize("other", [(42, 12, 48, 18), (41, 11, 61, 31)], ids=["a wing", "drawn twice"])
+@pytest.mark.parametrize("other", [(42, 12, 48, 18), (39.995, 10, 50, 30)], ids=["a tower", "a wing"])
 def test_an_outline_in_another_is_not_counted_beside_it(other):
     both = layer([shapely.box(*other), HOUSE], amount=[5, 5])
     with pytest.raises(gdsearch.InputError, match=r"feature 0: it lies in the outline of number 1"):
@@ -142,10 +142,10 @@ def test_an_outline_in_another_is_not_counted_beside_it(other):
         ([HOUSE, (45, 12), (55, 28)], {"amount": [5, 2, 3], "active": ["no", "yes", "yes"]}, 5),
         ([HOUSE, (45, 12)], {"amount": [5, 2], "scenario": ["day", "night"]}, 7),
         ([HOUSE.difference(shapely.box(44, 14, 56, 26)), (46, 16)], {"amount": [5, 2]}, 7),
-        ([HOUSE, shapely.box(59.7, 10, 80, 30)], {"amount": [5, 2]}, 7),
+        ([HOUSE, shapely.box(45, 12, 65, 32)], {"amount": [5, 2]}, 7),
         ([HOUSE, HOUSE], {"amount": [5, 2], "id": ["left", "right"]}, 7),
     ],
-    ids=["flats", "not active", "scenarios", "courtyard", "a terrace", "two meters"],
+    ids=["flats", "not active", "scenarios", "courtyard", "overlapping", "two meters"],
 )
 def test_features_count_where_the_outline_round_them_does_not(shapes, columns, total):
     network, _ = read(town([MAIN], [(9, 9)]) | {"buildings": layer(shapes, **columns)}, set=A_METRE)

@@ -117,19 +117,21 @@ def _refuse_nested(rows: Rows, shapes: Any, role: str, amounts_matter: bool) -> 
 
 
 def _nested_pairs(shapes: Any, features: Ints, scenario: Any) -> tuple[Ints, Ints]:
-    """Each point or outline that lies in another outline, and that outline. Exact copies are no such pair."""
+    """Each point or outline that lies wholly in another outline, and that outline. Exact copies are no such pair."""
     drawing = shapely.to_wkb(shapes)
     distinct = {(drawing[feature], scenario[feature]): feature for feature in features.tolist()}
     features = np.array(list(distinct.values()), dtype=np.int64)
     is_outline = shapely.get_dimensions(shapes[features]) == 2
     outlines = features[is_outline]
 
-    # An outline is tested by a point well inside it, since neighbours share walls and may overlap by a sliver.
+    # Testing a point of each outline first spares us the many neighbours that only share a wall.
     probes = np.where(is_outline, shapely.point_on_surface(shapes[features]), shapes[features])
     pairs = shapely.STRtree(shapes[outlines]).query(probes, predicate="dwithin", distance=TOUCH)
     inner, outer = features[pairs[0]], outlines[pairs[1]]
     differs = drawing[inner] != drawing[outer]
-    return inner[differs], outer[differs]
+    inner, outer = inner[differs], outer[differs]
+    is_inside = shapely.covered_by(shapes[inner], shapely.buffer(shapes[outer], TOUCH))
+    return inner[is_inside], outer[is_inside]
 
 
 def _refuse_copies(layer: Layer, rows: Rows, places: Floats, role: str, amounts_matter: bool) -> None:
